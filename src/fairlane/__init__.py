@@ -1,0 +1,1 @@
+"""Exact multi-path utility max-min fair bandwidth allocation, with a proof."""

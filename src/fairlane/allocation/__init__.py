@@ -1,0 +1,1 @@
+"""A solved problem as users see it: tables, summaries and plan files."""

@@ -1,0 +1,135 @@
+"""The result of a solve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from fairlane.allocation import tables
+from fairlane.allocation.summary import summarise
+from fairlane.model.arrays import Bools, Floats
+from fairlane.model.flows import Flows
+from fairlane.model.network import Network
+from fairlane.model.problem import Problem
+from fairlane.model.solution import Claim, Level, Solution
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Path(NamedTuple):
+    """One path of a flow: node names, link ids and Mbit/s."""
+
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    rate: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Allocation:
+    """A rate and paths for every flow. Arrays follow the order of the flows, or of the arcs."""
+
+    problem: Problem
+    solution: Solution
+
+    def __repr__(self) -> str:
+        return (
+            f"<Allocation: {len(self.flows):,} flows, {self.claim}, "
+            f"minimum utility {self.min_utility:.6g}>"
+        )
+
+    @property
+    def network(self) -> Network:
+        return self.problem.network
+
+    @property
+    def flows(self) -> Flows:
+        return self.problem.flows
+
+    @property
+    def claim(self) -> Claim:
+        """What the solver claims: "optimal", "partial", "fixed-routes" or "feasible"."""
+        return self.solution.claim
+
+    @property
+    def rates(self) -> Floats:
+        """Each flow's Mbit/s."""
+        return self.solution.rates
+
+    @cached_property
+    def utilities(self) -> Floats:
+        """Each flow's utility, or its rate over its weight if it has none."""
+        return self.flows.utility_at(self.rates)
+
+    @property
+    def levels(self) -> tuple[Level, ...]:
+        """The levels at which flows stopped rising, in the order they were reached."""
+        return self.solution.levels
+
+    @cached_property
+    def loads(self) -> Floats:
+        """The Mbit/s on each arc."""
+        return self.solution.routing.loads(len(self.network.tail))
+
+    @cached_property
+    def connected(self) -> Bools:
+        """Which flows have a usable path."""
+        connected = np.ones(len(self.flows), dtype=bool)
+        connected[self.solution.unreachable] = False
+        return connected
+
+    @cached_property
+    def limited(self) -> Bools:
+        """Which connected flows get less than they want."""
+        return self.connected & (self.rates < self.flows.ceiling * (1 - 1e-9))
+
+    @property
+    def min_utility(self) -> float:
+        """The lowest utility of a connected flow, or 0 if none is connected."""
+        return float(self.utilities[self.connected].min()) if self.connected.any() else 0.0
+
+    @property
+    def min_limited_utility(self) -> float | None:
+        """The lowest utility of a flow that wants more, or None if none does.
+
+        It differs from `min_utility` where a flow with a small demand is low but content.
+        """
+        return float(self.utilities[self.limited].min()) if self.limited.any() else None
+
+    @property
+    def total_rate(self) -> float:
+        return float(self.rates.sum())
+
+    def paths(self, flow: str | int) -> list[Path]:
+        """Return the paths of a flow, given by id or by position."""
+        routing = self.solution.routing
+        position = self.flows.index(flow) if isinstance(flow, str) else flow
+        return [
+            Path(*self.network.describe(routing.paths[path]), float(routing.rates[path]))
+            for path in routing.paths.of_flow(position)
+        ]
+
+    def summary(self) -> str:
+        """Return a few lines for people: the totals, the worst-off flows and the bottlenecks."""
+        return summarise(self)
+
+    def flow_table(self) -> "DataFrame":
+        """Return one row a flow: its rate, its utility and what limits it."""
+        return tables.frame(tables.flow_columns(self))
+
+    def path_table(self) -> "DataFrame":
+        """Return one row a path: its hops, its rate and its share of the flow."""
+        return tables.frame(tables.path_columns(self))
+
+    def link_table(self) -> "DataFrame":
+        """Return one row for each direction of a link: its capacity and load."""
+        return tables.frame(tables.link_columns(self))
+
+    def level_table(self) -> "DataFrame":
+        """Return one row a level: its value, how many flows stop there, and its bottlenecks."""
+        return tables.frame(tables.level_columns(self))
+
+    def fraction_table(self) -> "DataFrame":
+        """Return the paper's routing matrix R: the fraction of each flow on each link it uses."""
+        return tables.frame(tables.fraction_columns(self))

@@ -1,0 +1,86 @@
+"""The `fairlane` command: finds the subcommand, and turns errors into messages and exit codes."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from fairlane.cli.console import note, show
+from fairlane.cli.groups import expand_groups
+from fairlane.errors import FairlaneError, FairlaneWarning, InputError
+
+# Each is a module in `commands` with a function `run`.
+COMMANDS = (
+    "solve",
+    "verify",
+    "report",
+    "explain",
+    "diff",
+    "tunnels",
+    "sweep",
+    "schedule",
+    "evaluate",
+    "study",
+    "traffic",
+    "inspect",
+    "convert",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        show(f"fairlane {version('fairlane')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Share a network's bandwidth so that the worst-off flow is as well off as any routing allows.
+
+    \b
+    Example:
+      fairlane solve topohub:sndlib/germany50 --capacity 100M -o plan.json
+    """
+
+
+def _build(commands: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name in commands:
+        app.command(name)(expand_groups(import_module(f"fairlane.cli.commands.{name}").run))
+    return app
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    note(f"warning: {message}")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. Return 0 for success, 1 for a failed proof or solve, 2 for bad input."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    app = _build(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", FairlaneWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="fairlane")
+        except FairlaneError as error:
+            note(f"error: {error}")
+            return 2 if isinstance(error, InputError) else 1
+        except SystemExit as stop:
+            return int(stop.code or 0)
+    return 0

@@ -1,0 +1,202 @@
+"""The flows that compete for a network."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fairlane.errors import InputError, RowError, suggestion
+from fairlane.model.arrays import Floats, Ints
+from fairlane.model.names import unique_ids
+from fairlane.model.network import Network
+from fairlane.model.units import parse_rate
+from fairlane.model.utility.shapes import Utility
+from fairlane.model.utility.table import Utilities
+
+_NUMBER_COLUMNS = ("demand", "weight", "priority", "minimum")
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One flow. `utility` is a `Utility`, its text, or an increasing function of Mbit/s."""
+
+    source: str
+    target: str
+    utility: Utility | str | Callable[[float], float] | None = None
+    demand: float | str | None = None
+    weight: float = 1.0
+    priority: int = 0
+    minimum: float | str = 0.0
+    id: str = ""
+
+
+class Flows:
+    """An immutable table of flows, one array a column. A scalar stands for a whole column.
+
+    A flow with a utility is as well off as that utility says, and takes no more than it needs to
+    reach 1. Any other flow is as well off as its rate over its `weight`. No flow gets more than
+    its `demand` or less than its `minimum`, and `priority` 0 is served first.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[str],
+        targets: Sequence[str],
+        *,
+        ids: Sequence[str | None] | None = None,
+        utilities: Utilities | Sequence[Any] | None = None,
+        demand: ArrayLike = np.inf,
+        weight: ArrayLike = 1.0,
+        priority: ArrayLike = 0,
+        minimum: ArrayLike = 0.0,
+    ) -> None:
+        self.sources = list(map(str, sources))
+        self.targets = list(map(str, targets))
+        if len(self.sources) != len(self.targets):
+            raise InputError("sources and targets differ in length. Give one of each a flow.")
+        pairs = [f"{s}>{t}" for s, t in zip(self.sources, self.targets, strict=True)]
+        self.ids = unique_ids(ids, pairs, "flow")
+        self._require(
+            np.array([s != t for s, t in zip(self.sources, self.targets, strict=True)], bool),
+            "starts and ends at the same node. Remove it.",
+        )
+        self._set_columns(utilities, demand, weight, priority, minimum)
+
+    def _set_columns(
+        self, utilities: Any, demand: Any, weight: Any, priority: Any, minimum: Any
+    ) -> None:
+        if not isinstance(utilities, Utilities):
+            utilities = Utilities.of([None] * len(self) if utilities is None else utilities)
+        if len(utilities) != len(self):
+            raise InputError(f"{len(utilities)} utilities for {len(self)} flows. Give one each.")
+        self.utilities: Utilities = utilities
+        self.demand = self._column("demand", demand)
+        self.weight = self._column("weight", weight)
+        self.minimum = self._column("minimum", minimum)
+        classes = self._column("priority", priority)
+        self._require(self.demand >= 0, "has a negative or NaN demand. Give 0 or more.")
+        self._require(
+            (self.weight > 0) & np.isfinite(self.weight), "needs a finite weight above 0."
+        )
+        self._require(
+            (self.minimum >= 0) & np.isfinite(self.minimum), "needs a finite minimum, 0 or more."
+        )
+        self._require(self.minimum <= self.demand, "has a minimum above its demand. Lower it.")
+        self._require(
+            (classes >= 0) & (classes < 2**31) & (classes == np.floor(classes)),
+            "needs a whole number, 0 or more, as its priority.",
+        )
+        self.priority: Ints = classes.astype(np.int64)
+        present = self.utilities.present
+        self._require(
+            present | ~np.isin(self.priority, self.priority[present]),
+            "has no utility, but others of its priority do, and the two scales cannot be "
+            "compared. Give it a utility, or another priority.",
+        )
+
+    def _column(self, name: str, values: ArrayLike) -> Floats:
+        try:
+            return np.broadcast_to(np.asarray(values, dtype=float), len(self)).copy()
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name} must be one number, or one for each flow.") from error
+
+    def _require(self, holds: Any, complaint: str) -> None:
+        if not holds.all():
+            row = int(np.argmin(holds))
+            raise RowError(f"flow {self.ids[row]!r} {complaint}", row)
+
+    @classmethod
+    def of(cls, flows: "Flows | Iterable[Flow | Sequence[Any]]") -> "Flows":
+        """Build the table from `Flow` objects or `(source, target[, utility])` tuples."""
+        if isinstance(flows, Flows):
+            return flows
+        rows = [flow if isinstance(flow, Flow) else Flow(*flow) for flow in flows]
+        return cls(
+            [flow.source for flow in rows],
+            [flow.target for flow in rows],
+            ids=[str(flow.id) for flow in rows],
+            utilities=[flow.utility for flow in rows],
+            demand=[np.inf if f.demand in (None, np.inf) else _rate(f.demand) for f in rows],
+            weight=[flow.weight for flow in rows],
+            priority=[flow.priority for flow in rows],
+            minimum=[_rate(flow.minimum) for flow in rows],
+        )
+
+    @classmethod
+    def all_pairs(cls, network: Network) -> "Flows":
+        """Return one flow, of weight 1 and unlimited demand, for every ordered pair of nodes."""
+        pairs = [(s, t) for s in network.nodes for t in network.nodes if s != t]
+        return cls([s for s, _ in pairs], [t for _, t in pairs])
+
+    def __len__(self) -> int:
+        return len(self.sources)
+
+    def __repr__(self) -> str:
+        return f"<Flows: {len(self):,}>"
+
+    def index(self, flow_id: str) -> int:
+        """Return a flow's position, or raise an error that suggests the nearest id."""
+        if flow_id not in self._positions:
+            hint = suggestion(flow_id, self.ids[:50_000]) or " Check the id."
+            raise InputError(f"there is no flow {flow_id!r}.{hint}")
+        return self._positions[flow_id]
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {flow_id: row for row, flow_id in enumerate(self.ids)}
+
+    def endpoints(self, network: Network) -> tuple[Ints, Ints]:
+        """Return the positions in `network` of every flow's source and target."""
+        return self._locate(self.sources, network), self._locate(self.targets, network)
+
+    def _locate(self, names: list[str], network: Network) -> Ints:
+        try:
+            return np.fromiter(map(network.node_index.__getitem__, names), np.int64, len(names))
+        except KeyError as unknown:
+            row = names.index(unknown.args[0])
+            try:
+                network.node(names[row])
+            except InputError as error:
+                raise RowError(f"flow {self.ids[row]!r}: {error}", row) from None
+            raise
+
+    @property
+    def ceiling(self) -> Floats:
+        """The rate at which each flow wants no more: its demand, or enough for full utility."""
+        return np.maximum(self.minimum, np.minimum(self.demand, self.utilities.full))
+
+    def utility_at(self, rates: Floats) -> Floats:
+        """Return how well off each flow is: its utility, or else its rate over its weight."""
+        return np.where(self.utilities.present, self.utilities.value(rates), rates / self.weight)
+
+    def replace(self, **columns: Any) -> "Flows":
+        """Return a copy with new `utilities`, `demand`, `weight`, `priority` or `minimum`."""
+        copy = object.__new__(Flows)
+        copy.sources, copy.targets, copy.ids = self.sources, self.targets, self.ids
+        current = {name: getattr(self, name) for name in ("utilities", *_NUMBER_COLUMNS)}
+        copy._set_columns(**(current | columns))
+        return copy
+
+    def take(self, rows: Ints, renames: Mapping[str, str] | None = None) -> "Flows":
+        """Return the flows at `rows`, with their nodes renamed if asked."""
+        rename = (renames or {}).get
+        return Flows(
+            [rename(self.sources[row], self.sources[row]) for row in rows],
+            [rename(self.targets[row], self.targets[row]) for row in rows],
+            ids=[self.ids[row] for row in rows],
+            utilities=self.utilities.take(rows),
+            **{name: getattr(self, name)[rows] for name in _NUMBER_COLUMNS},
+        )
+
+    def merged(self, renames: Mapping[str, str]) -> "Flows":
+        """Return a copy in which each old node is part of its new one. Flows inside are dropped."""
+        ends = zip(self.sources, self.targets, strict=True)
+        kept = [renames.get(s, s) != renames.get(t, t) for s, t in ends]
+        return self.take(np.flatnonzero(kept), renames)
+
+
+def _rate(rate: Any) -> float:
+    return parse_rate(rate) if isinstance(rate, str) else rate

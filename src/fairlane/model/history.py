@@ -1,0 +1,69 @@
+"""Measured traffic over time."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairlane.errors import InputError, InputWarning, listing
+from fairlane.model.arrays import Floats
+from fairlane.model.flows import Flows
+from fairlane.model.utility.shapes import empirical
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Traffic in Mbit/s: `rates[t, p]` is pair p at `times[t]`, or NaN where it is missing.
+
+    `times` is None for matrices without timestamps. If `timezone` is None, the times are readings
+    of an unnamed clock. Otherwise they are UTC, and `timezone` names the clock on which dates and
+    hours are chosen.
+    """
+
+    times: NDArray[np.datetime64] | None
+    pairs: tuple[tuple[str, str], ...]
+    rates: Floats
+    timezone: str | None = None
+    generated: bool = False
+
+    def __len__(self) -> int:
+        return len(self.rates)
+
+    def take(self, rows: Any) -> "History":
+        """Return the intervals that a mask, a slice or positions pick."""
+        times = None if self.times is None else self.times[rows]
+        return replace(self, times=times, rates=self.rates[rows])
+
+    def merged(self, renames: Mapping[str, str]) -> "History":
+        """Add each old node's traffic to its new node's. A sum with a missing part is missing."""
+        columns: dict[tuple[str, str], list[int]] = {}
+        for column, (source, target) in enumerate(self.pairs):
+            pair = renames.get(source, source), renames.get(target, target)
+            if pair[0] != pair[1]:
+                columns.setdefault(pair, []).append(column)
+        rates = np.empty((len(self), len(columns)))
+        for merged, parts in enumerate(columns.values()):
+            rates[:, merged] = self.rates[:, parts].sum(axis=1)
+        return replace(self, pairs=tuple(columns), rates=rates)
+
+    def flows(self) -> Flows:
+        """Return a flow a pair: its utility is the chance of acceptance, its weight the mean."""
+        measured = ~np.isnan(self.rates).all(axis=0)
+        if not measured.any():
+            raise InputError("the history has no samples. Widen the dates, hours or weekdays.")
+        if not measured.all():
+            names = listing(">".join(self.pairs[column]) for column in np.flatnonzero(~measured))
+            warnings.warn(f"dropped pairs without any sample: {names}.", InputWarning, stacklevel=2)
+        columns = np.flatnonzero(measured)
+        utilities = [empirical(self.rates[:, column]) for column in columns]
+        means = np.array([utility.parameters.mean() for utility in utilities])
+        return Flows(
+            [self.pairs[column][0] for column in columns],
+            [self.pairs[column][1] for column in columns],
+            utilities=utilities,
+            # A pair that is always zero wants nothing, so any weight will do.
+            weight=np.where(means > 0, means, 1.0),
+        )

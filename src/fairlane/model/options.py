@@ -1,0 +1,54 @@
+"""How to solve: the method and the operator's policy."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from fairlane.errors import InputError, suggestion
+
+Method = Literal["exact", "epsilon", "ummf", "wmmf", "ecmp"]
+METHODS: tuple[Method, ...] = get_args(Method)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of a solve. A plan records them."""
+
+    method: Method = "exact"
+    epsilon: float = 0.001
+    """The relative accuracy of the `epsilon` method."""
+    headroom: float = 0.0
+    """The fraction of each link to keep free."""
+    spare: bool = False
+    """Hand out what is left after flows reach full utility, in proportion to their full rates."""
+    paths: int | None = None
+    """Allow each flow only this many shortest paths."""
+    max_hops: int | None = None
+    """Allow only paths of at most this many links."""
+    max_tunnels: int | None = None
+    """Round the routing to at most this many paths a flow."""
+    split_quantum: float | None = None
+    """Round each path's share of its flow to a multiple of this, such as 1/4."""
+    time_limit: float | None = None
+    """Stop proving levels after this many seconds, and fill the rest on the paths at hand."""
+    shorten: bool = True
+    """Among the routings of the fair rates, pick one of least total weighted length."""
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            hint = suggestion(str(self.method), METHODS) or f" Use one of {', '.join(METHODS)}."
+            raise InputError(f"there is no method {self.method!r}.{hint}")
+        if not 1e-7 <= self.epsilon <= 1:
+            raise InputError(f"epsilon is {self.epsilon}. Give a number from 1e-7 to 1.")
+        if not 0 <= self.headroom < 1:
+            raise InputError(f"headroom is {self.headroom:.0%}. Give at least 0% and under 100%.")
+        for name in ("paths", "max_hops", "max_tunnels"):
+            count = getattr(self, name)
+            if count is not None and not (count >= 1 and count % 1 == 0):
+                raise InputError(f"{name} is {count}. Give a whole number, 1 or more.")
+        quantum = self.split_quantum
+        if quantum is not None and not (
+            1e-6 <= quantum <= 1 and abs(1 / quantum - round(1 / quantum)) < 1e-6
+        ):
+            raise InputError(f"the split quantum {quantum} does not divide 1. Give one like 1/4.")
+        if self.time_limit is not None and not 0 <= self.time_limit < float("inf"):
+            raise InputError(f"the time limit is {self.time_limit}. Give seconds, 0 or more.")

@@ -1,0 +1,72 @@
+"""Paths through a network, and the rates sent over them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from fairlane.model.arrays import Floats, Ints, offsets, ranges
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Path p serves `flow[p]` over `arcs[start[p]:start[p + 1]]`. Paths are sorted by flow."""
+
+    flow: Ints
+    start: Ints
+    arcs: Ints
+
+    @classmethod
+    def of(cls, paths: Iterable[tuple[int, Sequence[int]]]) -> "Paths":
+        """Build from (flow position, arcs) pairs, which must be sorted by flow."""
+        rows = list(paths)
+        return cls(
+            np.array([flow for flow, _ in rows], dtype=np.int64),
+            offsets([len(arcs) for _, arcs in rows]),
+            np.fromiter(chain.from_iterable(arcs for _, arcs in rows), dtype=np.int32),
+        )
+
+    def __len__(self) -> int:
+        return len(self.flow)
+
+    def __getitem__(self, path: int) -> Ints:
+        return self.arcs[self.start[path] : self.start[path + 1]]
+
+    @property
+    def hops(self) -> Ints:
+        """The number of arcs on each path."""
+        return np.diff(self.start)
+
+    def of_flow(self, flow: int) -> range:
+        """Return the positions of one flow's paths."""
+        return range(*np.searchsorted(self.flow, [flow, flow + 1]))
+
+    def lengths(self, arc_lengths: Floats) -> Floats:
+        """Return each path's sum of `arc_lengths`."""
+        return np.add.reduceat(arc_lengths[self.arcs], self.start[:-1])
+
+    def take(self, paths: Ints) -> "Paths":
+        """Return the paths at the given positions, which must keep them sorted by flow."""
+        hops = self.hops[paths]
+        return Paths(self.flow[paths], offsets(hops), self.arcs[ranges(self.start[paths], hops)])
+
+
+@dataclass(frozen=True, eq=False)
+class Routing:
+    """Paths, and the Mbit/s on each."""
+
+    paths: Paths
+    rates: Floats
+
+    def loads(self, arc_count: int) -> Floats:
+        """Return the Mbit/s on each arc."""
+        loads = np.bincount(self.paths.arcs, np.repeat(self.rates, self.paths.hops), arc_count)
+        return loads.astype(float)
+
+    @property
+    def shares(self) -> Floats:
+        """Each path's part of its flow's rate. The paths of an idle flow share equally."""
+        flow = self.paths.flow
+        totals = np.bincount(flow, self.rates)[flow]
+        return np.divide(self.rates, totals, out=1 / np.bincount(flow)[flow], where=totals > 0)

@@ -1,0 +1,61 @@
+"""Everything that a solver returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fairlane.model.arrays import Floats, Ints
+from fairlane.model.routing import Routing
+
+Claim = Literal["optimal", "partial", "fixed-routes", "feasible"]
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A level at which some flows stopped rising, and the link prices that prove they had to.
+
+    Let a flow's *toll* be the price of its cheapest allowed path over arcs that are up or, under
+    the claim "fixed-routes", the mean price of its own paths by share. The proof is:
+
+    - Rates times tolls add up to prices times capacities, so a flow that pays a toll can only gain
+      at the cost of another one that pays.
+    - Each of `flows` pays a toll, and stands at `value` or above.
+    - No payer can fairly give way. It is at its minimum, or has a more urgent priority, or has
+      this priority and would stand at or below `value` with any less.
+
+    A flow stands at its utility, or else at rate / weight; under `wmmf` always at rate / weight.
+    On a `spare` level it stands at rate / ceiling, and only what a payer has beyond its ceiling
+    could be given up. Spare capacity comes after every priority, so on other levels no payer may
+    have any.
+    """
+
+    value: float
+    priority: int
+    flows: Ints
+    arcs: Ints
+    prices: Floats
+    spare: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Rates, a routing that carries them, and what is claimed of them.
+
+    - "optimal": max-min fair over all allowed routings. Each flow is at its ceiling, or
+      unreachable, or among the flows of a level.
+    - "partial": time ran out. The levels are proved as above, and other flows are only feasible.
+    - "fixed-routes": as "optimal", but given each flow's paths and shares.
+    - "feasible": no fairness is proved, and levels carry no prices.
+
+    A flow with rate 0 has no paths, except under "fixed-routes", where they belong to the proof.
+    """
+
+    rates: Floats
+    routing: Routing
+    levels: tuple[Level, ...]
+    claim: Claim
+    unreachable: Ints
+    """The positions of the flows that have no allowed path over arcs that are up."""
+    exact_min_utility: float | None = None
+    """For a plan rounded to router limits, the minimum utility before rounding."""
+    exact_total_rate: float | None = None
+    """For a plan rounded to router limits, the total rate before rounding."""

@@ -1,0 +1,121 @@
+"""The utilities of many flows, evaluated family by family."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fairlane.errors import InputError, RowError
+from fairlane.model.arrays import Bools, Floats, Ints
+from fairlane.model.utility.families import Family, Power
+from fairlane.model.utility.notation import parse_utility, plain_power
+from fairlane.model.utility.shapes import Utility, custom
+
+
+class Utilities:
+    """A column with one utility, or none, for each flow."""
+
+    def __init__(self, count: int, groups: list[tuple[Ints, Family]]) -> None:
+        """Each group pairs a family with the ascending rows of its members."""
+        self._count = count
+        self._groups = groups
+
+    @classmethod
+    def of(cls, cells: Sequence[Any]) -> "Utilities":
+        """Build the column from utilities, their text, functions, and None or "" for none."""
+        rows: dict[type[Family], list[int]] = defaultdict(list)
+        parameters: dict[type[Family], list[Any]] = defaultdict(list)
+        seen: dict[Any, Utility] = {}
+        for row, cell in enumerate(cells):
+            if cell is None or cell == "":
+                continue
+            family: type[Family] = Power
+            numbers = plain_power(cell) if isinstance(cell, str) else None
+            if numbers is None:
+                key = cell if isinstance(cell, str) else id(cell)
+                utility = seen[key] = seen.get(key) or _utility(cell, row)
+                family, numbers = utility.family, utility.parameters
+            rows[family].append(row)
+            parameters[family].append(numbers)
+        return cls(len(cells), [(np.array(rows[f]), f(parameters[f])) for f in rows])
+
+    @classmethod
+    def power(cls, full: Floats, exponent: Floats | float = 1.0) -> "Utilities":
+        """Build a column of power utilities straight from arrays."""
+        table = np.column_stack(np.broadcast_arrays(full, exponent))
+        if not (np.isfinite(table).all() and (table[:, 0] >= 0).all() and (table[:, 1] > 0).all()):
+            raise InputError("power utilities need finite full rates and exponents above 0.")
+        return cls(len(table), [(np.arange(len(table)), Power(table))])  # type: ignore[arg-type]
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, row: int) -> Utility | None:
+        group, member = self._places[:, row]
+        if group < 0:
+            return None
+        family = self._groups[group][1]
+        return Utility(type(family), family.parameters(member))
+
+    @cached_property
+    def _places(self) -> Ints:
+        places = np.full((2, self._count), -1)
+        for group, (rows, _) in enumerate(self._groups):
+            places[0, rows], places[1, rows] = group, np.arange(len(rows))
+        return places
+
+    @cached_property
+    def present(self) -> Bools:
+        """Which flows have a utility."""
+        return self._places[0] >= 0
+
+    @cached_property
+    def full(self) -> Floats:
+        """The least rate at which each utility stops rising, or infinity without one."""
+        return self._combine([family.full for _, family in self._groups], np.inf)
+
+    def value(self, rates: Floats) -> Floats:
+        """Return each utility at its rate, or NaN without one."""
+        parts = [f.value(np.clip(rates[rows], 0, f.full)) for rows, f in self._groups]
+        return np.clip(self._combine(parts, np.nan), 0, 1)
+
+    def need(self, level: float) -> Floats:
+        """Return the least rates that give utility `level`, or the full rates if none does."""
+        if level >= 1:
+            return self.full
+        return self._combine([family.need(level) for _, family in self._groups], np.nan)
+
+    def take(self, rows: Ints) -> "Utilities":
+        """Return the utilities at `rows`."""
+        if self._is_uniform:
+            return Utilities(len(rows), [(np.arange(len(rows)), self._groups[0][1].take(rows))])
+        groups, members = self._places[:, rows]
+        taken = [(np.flatnonzero(groups == g), f) for g, (_, f) in enumerate(self._groups)]
+        return Utilities(len(rows), [(at, f.take(members[at])) for at, f in taken if len(at)])
+
+    @property
+    def _is_uniform(self) -> bool:
+        return len(self._groups) == 1 and len(self._groups[0][0]) == self._count
+
+    def _combine(self, parts: list[Floats], missing: float) -> Floats:
+        if self._is_uniform:
+            return parts[0]
+        column = np.full(self._count, missing)
+        for (rows, _), part in zip(self._groups, parts, strict=True):
+            column[rows] = part
+        return column
+
+
+def _utility(cell: Any, row: int) -> Utility:
+    try:
+        if isinstance(cell, Utility):
+            return cell
+        if isinstance(cell, str):
+            return parse_utility(cell)
+        if callable(cell):
+            return custom(cell)
+        raise InputError(f"{cell!r} is not a utility. Write it like linear(full=100).")
+    except InputError as error:
+        raise RowError(str(error), row) from None
