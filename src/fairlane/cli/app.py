@@ -28,6 +28,7 @@ COMMANDS = (
     "inspect",
     "convert",
 )
+_LIST_FLAGS = ("--history",)
 
 
 def _show_version(asked: bool) -> None:
@@ -65,13 +66,26 @@ def _build(commands: Sequence[str]) -> typer.Typer:
     return app
 
 
+def _repeat_list_flags(arguments: Sequence[str]) -> list[str]:
+    """Turn `--history a b` into `--history a --history b`, the only form that Typer knows."""
+    repeated: list[str] = []
+    flag = None
+    for argument in arguments:
+        if argument.startswith("-"):
+            flag = argument if argument in _LIST_FLAGS else None
+        elif flag and repeated[-1] != flag:
+            repeated.append(flag)
+        repeated.append(argument)
+    return repeated
+
+
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     note(f"warning: {message}")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 for success, 1 for a failed proof or solve, 2 for bad input."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    arguments = _repeat_list_flags(sys.argv[1:] if arguments is None else arguments)
     app = _build(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
     with warnings.catch_warnings():
         warnings.simplefilter("default", FairlaneWarning)

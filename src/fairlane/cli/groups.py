@@ -1,6 +1,6 @@
 """Groups of options that mean the same in every command, each declared once as a dataclass."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import is_dataclass
 from functools import wraps
 from inspect import Parameter, Signature, signature
@@ -9,24 +9,29 @@ from typing import Any
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each dataclass parameter as its fields, and hand the command the dataclass."""
-    groups: dict[str, Any] = {}
-    parameters: list[Parameter] = []
-    for name, parameter in signature(command).parameters.items():
-        if is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            parameters += signature(groups[name]).parameters.values()
-        else:
-            parameters.append(parameter)
 
     @wraps(command)
     def expanded(**values: Any) -> None:
-        built = {
-            name: group(**{field: values.pop(field) for field in signature(group).parameters})
-            for name, group in groups.items()
-        }
-        command(**built, **values)
+        _call(command, values)
 
-    keywords = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in parameters]
-    expanded.__signature__ = Signature(keywords)  # type: ignore[attr-defined]
-    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
+    parameters = list(_leaves(command))
+    expanded.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return expanded
+
+
+def _leaves(target: Any) -> Iterator[Parameter]:
+    for parameter in signature(target).parameters.values():
+        if is_dataclass(parameter.annotation):
+            yield from _leaves(parameter.annotation)
+        else:
+            yield parameter.replace(kind=Parameter.KEYWORD_ONLY)
+
+
+def _call(target: Any, values: dict[str, Any]) -> Any:
+    return target(
+        **{
+            name: _call(p.annotation, values) if is_dataclass(p.annotation) else values[name]
+            for name, p in signature(target).parameters.items()
+        }
+    )
