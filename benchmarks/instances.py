@@ -1,0 +1,108 @@
+"""Benchmark instances: a real topology, and a generated flow for every ordered pair of nodes."""
+
+import csv
+import os
+from pathlib import Path
+from typing import Literal
+
+import networkx as nx
+import numpy as np
+
+from fairlane.model.arrays import Floats
+from fairlane.model.flows import Flows
+from fairlane.model.network import Network
+from fairlane.model.utility.table import Utilities
+
+Kind = Literal["power", "capped"]
+
+# The folder travels in the environment so that subprocesses and other sections see it too.
+ZOO_VARIABLE = "FAIRLANE_ZOO"
+_DEFAULT_ZOO = Path(__file__).parents[2] / "shared" / "data" / "formats" / "zoo-graphml"
+_CAPACITY = 1000.0
+# What the demands would put on their shortest paths, over what all links can carry.
+_PRESSURE = {"power": 2.0, "capped": 1.0}
+
+
+class MissingTopologyError(Exception):
+    """The topology is not on this machine. The message says how to get it."""
+
+
+def make_instance(name: str, kind: Kind = "power", seed: int = 0) -> tuple[Network, Flows]:
+    """Return noisy gravity traffic on a Topology Zoo name, a GraphML file or a topohub name.
+
+    Under "power" each flow has its own convex or concave utility. "capped" is classic max-min
+    fairness with demands. Parallel links count once, and all links carry 1000 Mbit/s each way.
+    """
+    graph = topology(name)
+    count = len(graph)
+    is_pair = ~np.eye(count, dtype=bool)
+    random = np.random.default_rng(seed)
+    mass = random.lognormal(0, 1, count)
+    demand = np.outer(mass, mass)[is_pair] * random.lognormal(0, 0.5, count * (count - 1))
+    exponent = 1 / random.uniform(0.5, 2, len(demand))
+    hops = nx.floyd_warshall_numpy(graph, range(count), weight=None)[is_pair]
+    demand *= _PRESSURE[kind] * _CAPACITY * 2 * len(graph.edges) / (demand @ hops)
+
+    names = np.array([f"n{node}" for node in range(count)], dtype=object)
+    network = Network([(names[a], names[b], _CAPACITY) for a, b in graph.edges], name=name)
+    sources, targets = (names[ends].tolist() for ends in np.nonzero(is_pair))
+    if kind == "capped":
+        return network, Flows(sources, targets, demand=_as_written(demand))
+    utilities = Utilities.power(_as_written(demand), _as_written(exponent))
+    return network, Flows(sources, targets, utilities=utilities)
+
+
+def write_instance(network: Network, flows: Flows, folder: Path) -> tuple[Path, Path]:
+    """Write an instance from `make_instance` as links.csv and flows.csv, and return their paths."""
+    folder.mkdir(parents=True, exist_ok=True)
+    utilities = [flows.utilities[row] for row in range(len(flows))]
+    wants = [
+        "power(full={:.12g}, exponent={:.12g})".format(*utility.parameters)
+        if utility
+        else f"{demand:.12g}"
+        for utility, demand in zip(utilities, flows.demand, strict=True)
+    ]
+    links = [(link.source, link.target, link.capacity) for link in network.links]
+    tables = {
+        folder / "links.csv": [("source", "target", "capacity"), *links],
+        folder / "flows.csv": [
+            ("source", "target", "utility" if utilities[0] else "demand"),
+            *zip(flows.sources, flows.targets, wants, strict=True),
+        ],
+    }
+    for path, rows in tables.items():
+        with path.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(rows)
+    return folder / "links.csv", folder / "flows.csv"
+
+
+def topology(name: str) -> nx.Graph:
+    """Return the largest connected part of a topology, as a simple graph on 0, 1, 2..."""
+    graph = _read(name)
+    main_part = max(nx.connected_components(graph), key=len)
+    # A subgraph keeps the file's node order, on which the random traffic depends.
+    numbered = nx.convert_node_labels_to_integers(graph.subgraph(main_part))
+    numbered.remove_edges_from([(node, node) for node in numbered])
+    return numbered
+
+
+def _read(name: str) -> nx.Graph:
+    zoo = Path(os.environ.get(ZOO_VARIABLE, _DEFAULT_ZOO))
+    for path in (Path(name), zoo / f"{name}.graphml"):
+        if path.is_file():
+            return nx.Graph(nx.read_graphml(path))
+    if "/" not in name:
+        raise MissingTopologyError(
+            f"{name}.graphml is not in {zoo}. Give a folder of Topology Zoo files with --zoo."
+        )
+    import topohub
+
+    try:
+        return nx.node_link_graph(topohub.get(name), edges="edges")
+    except KeyError:
+        raise MissingTopologyError(f"{name} is neither a file nor a topohub name.") from None
+
+
+def _as_written(numbers: Floats) -> Floats:
+    """Round to the 12 digits of the CSV file, so that both forms are the same instance."""
+    return np.array([float(f"{number:.12g}") for number in numbers.tolist()])

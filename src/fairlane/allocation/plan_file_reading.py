@@ -1,0 +1,208 @@
+"""The text of plan.json as an allocation. Only its form is checked here, not its truth."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import msgspec
+import numpy as np
+
+from fairlane.allocation.plan_file_routes import RouteReader, positions
+from fairlane.allocation.plan_file_schema import (
+    FLOWS_AT_ONCE,
+    FORMAT,
+    FlowRecord,
+    LevelRecord,
+    NetworkRecord,
+    PlanRecord,
+    Version,
+)
+from fairlane.allocation.result import Allocation
+from fairlane.errors import InputError, RowError, suggestion
+from fairlane.model.arrays import Floats
+from fairlane.model.flows import Flows
+from fairlane.model.network import Link, Network
+from fairlane.model.options import Options
+from fairlane.model.problem import Problem
+from fairlane.model.routing import Routing
+from fairlane.model.solution import Level, Solution
+
+_REMEDY = "Mend it, or write the plan again with `fairlane solve ... -o plan.json`."
+_FLOW_COLUMNS = [name for name in FlowRecord.__struct_fields__ if not name.endswith("paths")]
+_decode_flow = msgspec.json.Decoder(FlowRecord).decode
+
+
+class StoredPlan(NamedTuple):
+    """An allocation, and what only its file says."""
+
+    allocation: Allocation
+    stated_utilities: Floats
+    sampled_flows: int
+    """How many utilities stand in for Python functions."""
+
+
+def parse_plan(text: bytes | memoryview) -> StoredPlan:
+    try:
+        return _stored_plan(_plan_record(text))
+    except msgspec.ValidationError as error:
+        raise InputError(f"{error}. {_REMEDY}") from None
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"this is not a whole JSON plan ({error}). {_REMEDY}") from None
+    except RecursionError:
+        raise InputError(f"this is nested far more deeply than a plan. {_REMEDY}") from None
+
+
+def _plan_record(text: bytes | memoryview) -> PlanRecord:
+    try:
+        plan = msgspec.json.decode(text, type=PlanRecord)
+    except msgspec.ValidationError:
+        _check_format(msgspec.json.decode(text, type=Version))
+        raise
+    _check_format(plan)
+    return plan
+
+
+def _check_format(plan: Version) -> None:
+    if plan.format != FORMAT:
+        remedy = "Upgrade fairlane." if plan.format > FORMAT else _REMEDY
+        raise InputError(f"the plan has format {plan.format}, but only {FORMAT} is known. {remedy}")
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except RowError as error:
+        raise InputError(f"{place}[{error.row}]: {error}") from None
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _stored_plan(plan: PlanRecord) -> StoredPlan:
+    with _at("options"):
+        options = _options(plan.options)
+    network = _network(plan.network)
+    used, allowed = RouteReader(network, "paths"), RouteReader(network, "allowed_paths")
+    with _at("flows"):
+        columns = _flow_columns(plan.flows, used, allowed)
+        flows = _flows(columns)
+        problem = Problem(network, flows, options, allowed.paths() if allowed.is_used else None)
+        _ = problem.endpoints  # refuses unknown nodes
+    flow_index = {flow_id: row for row, flow_id in enumerate(flows.ids)}
+    with _at("unreachable"):
+        unreachable = positions(plan.unreachable, flow_index, flows.index)
+    levels = []
+    for number, level in enumerate(plan.levels):
+        with _at(f"levels[{number}]"):
+            levels.append(_level(level, flows, flow_index, used))
+    solution = Solution(
+        np.array(columns["rate"], dtype=float),
+        Routing(used.paths(), np.array(columns["path_rate"], dtype=float)),
+        tuple(levels),
+        plan.claim,
+        unreachable,
+        plan.exact_min_utility,
+        plan.exact_total_rate,
+    )
+    stated = np.array(columns["utility"], dtype=float)
+    return StoredPlan(Allocation(problem, solution), stated, sum(columns["sampled"]))
+
+
+def _options(values: dict[str, Any]) -> Options:
+    known = [field.name for field in fields(Options)]
+    for name in values:
+        if name not in known:
+            hint = suggestion(name, known) or " Upgrade fairlane, or remove it."
+            raise InputError(f"there is no option {name!r}.{hint}")
+    try:
+        return msgspec.convert(values, Options)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{str(error).rstrip('.')}. {_REMEDY}") from None
+
+
+def _network(record: NetworkRecord) -> Network:
+    names = Counter(node.id for node in record.nodes)
+    places = {}
+    for row, node in enumerate(record.nodes):
+        place = f"network.nodes[{row}]: node {node.id!r}"
+        if names[node.id] > 1:
+            raise InputError(f"{place} is listed twice. Remove one.")
+        if node.longitude is not None and node.latitude is not None:
+            places[node.id] = node.longitude, node.latitude
+        elif node.longitude != node.latitude:
+            raise InputError(f"{place} has half a position. Give longitude and latitude.")
+    with _at("network.links"):
+        for row, link in enumerate(record.links):
+            for end in (link.source, link.target):
+                if end not in names:
+                    hint = suggestion(end, names) or " Add it to the nodes."
+                    raise RowError(f"the network has no node {end!r}.{hint}", row)
+        links = [Link(**msgspec.structs.asdict(link)) for link in record.links]
+        return Network(
+            links, duplex=record.duplex, nodes=names, coordinates=places, name=record.name
+        )
+
+
+def _flow_columns(
+    texts: Sequence[msgspec.Raw], used: RouteReader, allowed: RouteReader
+) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = defaultdict(list)
+    for first in range(0, len(texts), FLOWS_AT_ONCE):
+        records = _flow_records(texts[first : first + FLOWS_AT_ONCE], first)
+        for name in _FLOW_COLUMNS:
+            columns[name] += [getattr(record, name) for record in records]
+        columns["path_rate"] += [path.rate for record in records for path in record.paths]
+        used.read(records, first)
+        if allowed.is_used or (first == 0 and records[0].allowed_paths is not None):
+            _require_alike(records, first, is_restricted=True)
+            allowed.read(records, first)
+        else:
+            _require_alike(records, first, is_restricted=False)
+    return columns
+
+
+def _flow_records(texts: Sequence[msgspec.Raw], first: int) -> list[FlowRecord]:
+    records: list[FlowRecord] = []
+    try:
+        for text in texts:
+            records.append(_decode_flow(text))
+    except msgspec.ValidationError as error:
+        raise RowError(f"{error}. {_REMEDY}", first + len(records)) from None
+    return records
+
+
+def _require_alike(records: list[FlowRecord], first: int, *, is_restricted: bool) -> None:
+    for row, record in enumerate(records, first):
+        if (record.allowed_paths is not None) != is_restricted:
+            raise RowError("some flows have `allowed_paths` and some do not. Give it to all.", row)
+
+
+def _flows(columns: dict[str, list[Any]]) -> Flows:
+    return Flows(
+        columns["source"],
+        columns["target"],
+        ids=columns["id"],
+        utilities=columns["utility_function"],
+        demand=[math.inf if demand is None else demand for demand in columns["demand"]],
+        weight=columns["weight"],
+        priority=columns["priority"],
+        minimum=columns["minimum"],
+    )
+
+
+def _level(record: LevelRecord, flows: Flows, index: dict[str, int], reader: RouteReader) -> Level:
+    return Level(
+        record.value,
+        record.priority,
+        positions(record.flows, index, flows.index),
+        reader.arcs(
+            [price.link for price in record.prices],
+            [price.source for price in record.prices],
+            [price.target for price in record.prices],
+        ),
+        np.array([price.price for price in record.prices], dtype=float),
+        record.spare,
+    )

@@ -1,0 +1,102 @@
+"""The records of plan.json. docs/plan-format.md describes them for users.
+
+Plans outlive versions: a change that an older reader would misread needs a new `FORMAT`.
+"""
+
+from typing import Annotated, Any
+
+from msgspec import Meta, Raw, Struct
+
+from fairlane.model.solution import Claim
+
+FORMAT = 1
+# Flows are converted this many at a time, as the names along all paths would not fit in memory.
+FLOWS_AT_ONCE = 2048
+
+Id = Annotated[str, Meta(min_length=1)]
+Amount = Annotated[float, Meta(ge=0)]
+Priority = Annotated[int, Meta(ge=0, lt=2**31)]
+
+
+class Record(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+    """Unknown fields are refused: a misspelt `minimum` must not pass as none."""
+
+
+class NodeRecord(Record):
+    id: str
+    longitude: float | None = None
+    latitude: float | None = None
+
+
+class LinkRecord(Record):
+    id: Id
+    source: str
+    target: str
+    capacity: Amount
+    weight: Amount
+
+
+class NetworkRecord(Record):
+    name: str
+    duplex: bool
+    nodes: list[NodeRecord]
+    links: list[LinkRecord]
+
+
+class RouteRecord(Record):
+    nodes: list[str]
+    links: Annotated[list[str], Meta(min_length=1)]
+
+
+class PathRecord(RouteRecord):
+    rate: Amount
+
+
+class FlowRecord(Record, kw_only=True):
+    id: Id
+    source: str
+    target: str
+    rate: Amount
+    utility: float
+    utility_function: Id | None = None
+    sampled: bool = False
+    demand: Amount | None = None
+    weight: float = 1.0
+    priority: Priority = 0
+    minimum: Amount = 0.0
+    paths: list[PathRecord]
+    allowed_paths: list[RouteRecord] | None = None
+
+
+class PriceRecord(Record):
+    link: str
+    source: str
+    target: str
+    price: float
+
+
+class LevelRecord(Record):
+    value: float
+    priority: Priority
+    spare: bool
+    prices: list[PriceRecord]
+    flows: Annotated[list[str], Meta(min_length=1)]
+
+
+class Version(Struct):
+    """The one field that every format has."""
+
+    format: int
+
+
+class PlanRecord(Version):
+    """Other top-level fields are ignored, so users can keep their own notes in a plan."""
+
+    claim: Claim
+    options: dict[str, Any]
+    network: NetworkRecord
+    flows: list[Raw]
+    unreachable: list[str]
+    levels: list[LevelRecord]
+    exact_min_utility: float | None = None
+    exact_total_rate: float | None = None
