@@ -59,6 +59,10 @@ def _plan_record(text: bytes | memoryview) -> PlanRecord:
     try:
         plan = msgspec.json.decode(text, type=PlanRecord)
     except msgspec.ValidationError:
+        if "schedule_format" in msgspec.json.decode(text, type=dict[str, msgspec.Raw]):
+            raise InputError(
+                "this is a schedule, not a plan. Solve one of its windows with `solve --hours`."
+            ) from None
         _check_format(msgspec.json.decode(text, type=Version))
         raise
     _check_format(plan)

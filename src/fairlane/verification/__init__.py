@@ -1,0 +1,1 @@
+"""Checks a plan with shortest paths and sums alone. It shares no code with the solvers."""

@@ -1,0 +1,148 @@
+"""Can the plan be deployed: real paths, within every limit, that carry the stated rates?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fairlane.allocation.result import Allocation
+from fairlane.model.arrays import Bools
+from fairlane.model.problem import Problem
+from fairlane.model.routing import Paths
+from fairlane.verification.findings import TOLERANCE, report
+from fairlane.verification.standing import highest_rates
+from fairlane.verification.tolls import Tolls
+
+_PATHS_AT_ONCE = 8192
+
+
+def feasibility_failures(allocation: Allocation, tolls: Tolls) -> Iterator[str]:
+    yield from _rate_failures(allocation)
+    yield from _path_failures(allocation)
+    yield from _router_failures(allocation)
+    yield from _load_failures(allocation)
+    yield from _unreachable_failures(allocation, tolls)
+
+
+def _rate_failures(allocation: Allocation) -> Iterator[str]:
+    flows, rates, routing = allocation.flows, allocation.rates, allocation.solution.routing
+    carried = np.bincount(routing.paths.flow, routing.rates, len(flows))
+    highest = highest_rates(allocation.problem)
+
+    def has(flow: int) -> str:
+        return f"flow {flows.ids[flow]!r} has rate {rates[flow]:.12g}"
+
+    yield from report(
+        ~(np.abs(carried - rates) <= TOLERANCE * np.abs(carried)),
+        lambda flow: f"{has(flow)}, but its paths carry {carried[flow]:.12g}",
+    )
+    yield from report(
+        rates < flows.minimum * (1 - TOLERANCE),
+        lambda flow: f"{has(flow)}, below its minimum of {flows.minimum[flow]:.12g}",
+    )
+    yield from report(
+        rates > highest * (1 + TOLERANCE),
+        lambda flow: f"{has(flow)}, more than the {highest[flow]:.12g} that it wants",
+    )
+
+
+def _path_failures(allocation: Allocation) -> Iterator[str]:
+    problem, routing = allocation.problem, allocation.solution.routing
+    paths, hop_limit = routing.paths, problem.options.max_hops
+    is_broken, has_loop = np.zeros((2, len(paths)), dtype=bool)
+    for first in range(0, len(paths), _PATHS_AT_ONCE):
+        batch = slice(first, first + _PATHS_AT_ONCE)
+        is_broken[batch], has_loop[batch] = _shape_faults(problem, paths, batch)
+    faults = {
+        "does not lead from its source to its target": is_broken,
+        "visits a node twice": has_loop,
+        "has a negative or NaN rate": ~(routing.rates >= 0),
+    }
+    if hop_limit is not None:
+        faults[f"has more than the {hop_limit} hops allowed"] = paths.hops > hop_limit
+    if problem.allowed is not None:
+        faults["is not among its allowed paths"] = ~_are_listed(problem, paths, problem.allowed)
+
+    def name(path: int) -> str:
+        nodes, _ = problem.network.describe(paths[path])
+        return f"path {'>'.join(nodes)} of flow {problem.flows.ids[paths.flow[path]]!r}"
+
+    for fault, has_fault in faults.items():
+        yield from report(has_fault, lambda path, fault=fault: f"{name(path)} {fault}")  # type: ignore[misc]
+
+
+def _shape_faults(problem: Problem, paths: Paths, batch: slice) -> tuple[Bools, Bools]:
+    """Return which paths of a batch fail to join their flow's ends, and which have a loop."""
+    network, owners = problem.network, paths.flow[batch]
+    starts = paths.start[batch.start : batch.stop + 1]
+    arcs, starts = paths.arcs[starts[0] : starts[-1]], starts - starts[0]
+    sources, targets = (ends[owners] for ends in problem.endpoints)
+    path_of_hop = np.repeat(np.arange(len(owners)), np.diff(starts))
+    heads = network.head[arcs]
+
+    expected_tails = np.roll(heads, 1)
+    expected_tails[starts[:-1]] = sources
+    is_broken = heads[starts[1:] - 1] != targets
+    is_broken[path_of_hop[network.tail[arcs] != expected_tails]] = True
+
+    size = len(network.nodes)
+    visits = np.concatenate((np.arange(len(owners)) * size + sources, path_of_hop * size + heads))
+    visits.sort()
+    has_loop = np.zeros(len(owners), dtype=bool)
+    has_loop[visits[1:][visits[1:] == visits[:-1]] // size] = True
+    return is_broken, has_loop
+
+
+def _are_listed(problem: Problem, paths: Paths, allowed: Paths) -> Bools:
+    """Compare sums of random 64-bit tags, drawn afresh so that no plan can be made to collide."""
+    random = np.random.default_rng()
+    arc_tags = random.integers(2**64, size=len(problem.capacity), dtype=np.uint64)
+    flow_tags = random.integers(2**64, size=len(problem.flows), dtype=np.uint64)
+    used, listed = (
+        np.add.reduceat(arc_tags[some.arcs], some.start[:-1]) + flow_tags[some.flow]
+        for some in (paths, allowed)
+    )
+    return np.isin(used, listed)
+
+
+def _router_failures(allocation: Allocation) -> Iterator[str]:
+    options, routing = allocation.problem.options, allocation.solution.routing
+    ids, owners, is_used = allocation.flows.ids, routing.paths.flow, routing.rates > 0
+    if options.max_tunnels is not None:
+        counts = np.bincount(owners[is_used], minlength=len(ids))
+        yield from report(
+            counts > options.max_tunnels,
+            lambda flow: (
+                f"flow {ids[flow]!r} uses {counts[flow]} paths, "
+                f"but at most {options.max_tunnels} are allowed"
+            ),
+        )
+    if options.split_quantum is not None:
+        parts, shares = round(1 / options.split_quantum), routing.shares
+        yield from report(
+            is_used & (np.abs(shares - np.round(shares * parts) / parts) > TOLERANCE),
+            lambda path: (
+                f"flow {ids[owners[path]]!r} sends {shares[path]:.12g} of its rate "
+                f"over one path, which is no multiple of 1/{parts}"
+            ),
+        )
+
+
+def _load_failures(allocation: Allocation) -> Iterator[str]:
+    loads, capacity = allocation.loads, allocation.problem.capacity
+    after = " after headroom" if allocation.problem.options.headroom else ""
+    yield from report(
+        ~(loads - capacity <= TOLERANCE * capacity),
+        lambda arc: (
+            f"link {allocation.network.arc_name(arc)} carries {loads[arc]:.12g}, "
+            f"over its capacity of {capacity[arc]:.12g}{after}"
+        ),
+    )
+
+
+def _unreachable_failures(allocation: Allocation, tolls: Tolls) -> Iterator[str]:
+    listed, ids = allocation.solution.unreachable, allocation.flows.ids
+    if len(listed):
+        yield from report(
+            np.isfinite(tolls(np.zeros_like(allocation.problem.capacity), listed)),
+            lambda at: f"flow {ids[listed[at]]!r} is listed as unreachable, but it has a path",
+        )
