@@ -1,19 +1,34 @@
-"""What a history holds and what it lacks, in words."""
+"""What a history holds and what it lacks."""
+
+import warnings
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from fairlane.errors import listing
+from fairlane.errors import InputWarning, listing
 from fairlane.model.history import History
 from fairlane.model.period import clock_times, format_time
 
 GENERATED_NOTE = "The traffic is generated, not measured."
 
 
+def measured_pairs(history: History) -> History:
+    """Drop the pairs without any sample, so that the columns line up with `history.flows()`."""
+    measured = ~np.isnan(history.rates).all(axis=0)
+    if measured.all() or not measured.any():
+        return history
+    names = listing(map(">".join, compress(history.pairs, ~measured)))
+    warnings.warn(f"dropped pairs without any sample: {names}.", InputWarning, stacklevel=2)
+    pairs = tuple(compress(history.pairs, measured))
+    return replace(history, pairs=pairs, rates=history.rates[:, measured])
+
+
 def describe_selection(whole: History, kept: History, label: str = "history") -> list[str]:
     """Say which intervals of `whole` were kept, and name their gaps and idle or missing data."""
     headline = f"{label}: {describe_span(kept)}, {len(kept.pairs):,} pairs"
     if len(kept) < len(whole):
-        headline += f"; {len(whole) - len(kept):,} other intervals left out"
+        headline += f"; {len(whole) - len(kept):,} left out"
     details = [*_gaps(whole, kept), *_missing(kept), *_idle(kept)]
     return [headline, *(f"  {detail}" for detail in details)]
 

@@ -1,0 +1,136 @@
+"""Seeded, generated traffic for any network: gravity matrices, and histories around them.
+
+The *load* is the utilization of the busiest link when the mean traffic takes shortest paths.
+"""
+
+import math
+import warnings
+from datetime import datetime
+
+import numpy as np
+
+from fairlane.errors import InputError, InputWarning, UnreachableWarning
+from fairlane.model.arrays import Floats, Ints
+from fairlane.model.flows import Flows
+from fairlane.model.history import History
+from fairlane.model.network import Network
+from fairlane.model.period import MINUTES_A_DAY
+from fairlane.model.utility.table import Utilities
+from fairlane.planning import solve
+
+_START = datetime(2024, 1, 1)  # a Monday
+_MOST_SAMPLES = 100_000_000
+_PEAK_HOUR, _PEAK_SPREAD_HOURS = 15.0, 2.0
+_NOISE_RANGE = (0.1, 0.4)
+_BURST_MINUTES, _BURST_HEIGHT = 30.0, 2.0
+
+
+def generate_flows(
+    network: Network, *, load: float = 1.0, pairs: int | None = None, seed: int = 0
+) -> Flows:
+    """Return one gravity matrix: a flow a pair, whose utility is the share of its demand met."""
+    sources, targets, gravity = _gravity(network, pairs, _random(seed))
+    names, demand = _at_load(network, sources, targets, gravity[None, :], load)
+    return Flows(
+        [source for source, _ in names],
+        [target for _, target in names],
+        demand=demand[0],
+        utilities=Utilities.power(demand[0]),
+        generated=True,
+    )
+
+
+def generate_history(
+    network: Network,
+    *,
+    days: float = 7,
+    step: int = 5,
+    load: float = 1.0,
+    swing: float = 0.5,
+    bursts: float = 1.0,
+    pairs: int | None = None,
+    seed: int = 0,
+) -> History:
+    """Return a matrix every `step` minutes: gravity, times a daily cycle, noise and bursts.
+
+    The cycle moves traffic up and down by `swing` of its mean, and each pair has `bursts` bursts a
+    day on average.
+    """
+    _require(step >= 1 and step % 1 == 0, f"the step is {step}. Give whole minutes, 1 or more.")
+    _require(
+        step <= days * MINUTES_A_DAY < math.inf, f"{days:g} days hold no interval. Give more days."
+    )
+    _require(0 <= swing <= 1, f"the swing is {swing:.0%}. Give 0% to 100%.")
+    _require(0 <= bursts < math.inf, f"bursts is {bursts:g}. Give a number a day, 0 or more.")
+    random = _random(seed)
+    sources, targets, gravity = _gravity(network, pairs, random)
+    intervals = int(days * MINUTES_A_DAY / step)
+    _require(
+        intervals * len(gravity) <= _MOST_SAMPLES,
+        f"{intervals:,} intervals of {len(gravity):,} pairs are over {_MOST_SAMPLES:,} samples. "
+        "Give fewer --days or --pairs, or a longer --step.",
+    )
+    minutes = np.arange(intervals) * int(step)
+    peaks = random.normal(_PEAK_HOUR, _PEAK_SPREAD_HOURS, len(network.nodes))
+    cycles = 1 + swing * np.cos((minutes[:, None] / 60 - peaks) * (2 * np.pi / 24))
+    rates = cycles[:, sources] * gravity
+    _roughen(rates, step, bursts, random)
+    names, rates = _at_load(network, sources, targets, rates, load)
+    times = np.datetime64(_START, "s") + minutes.astype("timedelta64[m]")
+    return History(times, names, rates, generated=True)
+
+
+def _require(holds: bool, complaint: str) -> None:
+    if not holds:
+        raise InputError(complaint)
+
+
+def _random(seed: int) -> np.random.Generator:
+    _require(seed >= 0, f"the seed is {seed}. Give 0 or more.")
+    return np.random.default_rng(seed)
+
+
+def _gravity(
+    network: Network, pairs: int | None, random: np.random.Generator
+) -> tuple[Ints, Ints, Floats]:
+    """Draw what each node sends and receives. A pair's traffic is the product."""
+    _require(pairs is None or pairs >= 1, f"pairs is {pairs}. Give 1 or more.")
+    count = len(network.nodes)
+    sends, receives = random.exponential(size=(2, count))
+    chosen = np.arange(count * (count - 1))
+    if pairs is not None and pairs < len(chosen):
+        chosen = np.sort(random.choice(chosen, pairs, replace=False))
+    sources, others = np.divmod(chosen, count - 1)
+    targets = others + (others >= sources)
+    return sources, targets, sends[sources] * receives[targets]
+
+
+def _roughen(rates: Floats, step: int, bursts: float, random: np.random.Generator) -> None:
+    """Multiply each interval by log-normal noise, and by bursts that start at random and fade."""
+    count = rates.shape[1]
+    spread = random.uniform(*_NOISE_RANGE, count)
+    burst = np.zeros(count)
+    for row in rates:
+        starts = random.random(count) < bursts * step / MINUTES_A_DAY
+        burst *= math.exp(-step / _BURST_MINUTES)
+        burst[starts] += random.exponential(_BURST_HEIGHT, starts.sum())
+        row *= random.lognormal(-(spread**2) / 2, spread) * (1 + burst)
+
+
+def _at_load(
+    network: Network, sources: Ints, targets: Ints, rates: Floats, load: float
+) -> tuple[tuple[tuple[str, str], ...], Floats]:
+    """Drop the pairs that have no path, and scale the rest to the load."""
+    _require(0 < load < math.inf, f"the load is {load:.0%}. Give a share above 0, like 80%.")
+    nodes = np.array(network.nodes, dtype=object)
+    flows = Flows(nodes[sources].tolist(), nodes[targets].tolist(), weight=rates.mean(axis=0))
+    with warnings.catch_warnings(action="ignore", category=UnreachableWarning):
+        filled = solve(network, flows, method="wmmf", shorten=False)
+    connected = filled.connected
+    _require(connected.any(), "no pair has a path. Give the links a capacity above 0.")
+    if not connected.all():
+        message = f"left out {np.sum(~connected):,} pairs that have no path."
+        warnings.warn(message, InputWarning, stacklevel=3)
+    names = tuple(zip(nodes[sources[connected]], nodes[targets[connected]], strict=True))
+    # The first link to fill does so at this multiple of the mean traffic.
+    return names, rates[:, connected] * (filled.min_utility * load)

@@ -1,0 +1,53 @@
+"""Splitting a history into traffic to plan from and traffic to score on."""
+
+import warnings
+
+import numpy as np
+
+from fairlane.errors import InputError, InputWarning
+from fairlane.model.history import History
+from fairlane.model.period import select_period
+
+_TRAINING_SHARE = 0.75
+
+
+def split_history(
+    history: History,
+    *,
+    since: str | None = None,
+    until: str | None = None,
+    test_since: str | None = None,
+    test_until: str | None = None,
+    hours: str | None = None,
+    weekdays: str | None = None,
+) -> tuple[History, History]:
+    """Return the training and the test intervals. Hours and weekdays apply to both.
+
+    Training ends at `until` and the test starts at `test_since`. Either one implies the other, and
+    with neither, the first three quarters are for training.
+    """
+    history = select_period(history, hours=hours, weekdays=weekdays)
+    train = select_period(history, since=since, until=until)
+    test = select_period(history, since=test_since, until=test_until)
+    if until is None and test_since is None:
+        chosen = select_period(train, until=test_until)
+        cut = int(len(chosen) * _TRAINING_SHARE)
+        train, test = chosen.take(slice(cut)), chosen.take(slice(cut, None))
+    else:
+        assert train.times is not None and test.times is not None  # dates were chosen
+        if test_since is None:
+            test = test.take(test.times > train.times.max())
+        elif until is None:
+            train = train.take(train.times < test.times.min())
+        elif shared := np.isin(test.times, train.times).sum():
+            warnings.warn(
+                f"{shared:,} test intervals are training intervals too, which flatters the scores.",
+                InputWarning,
+                stacklevel=2,
+            )
+    if not len(train) or not len(test):
+        raise InputError(
+            f"no interval is left to {'test' if len(train) else 'train'} on. "
+            "Split the history further inside, with --until or --test-since."
+        )
+    return train, test
