@@ -18,7 +18,7 @@ from fairlane.studies.circuits import Circuits, line_up
 from fairlane.studies.coverage import GENERATED_NOTE, describe_span
 from fairlane.studies.excess import mean_share, overflow, share
 from fairlane.studies.schedule import Schedule
-from fairlane.studies.text_table import text_table
+from fairlane.studies.sections import join_sections, section
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -152,8 +152,7 @@ class Evaluation:
     def summary(self) -> str:
         """Return a few lines for people: the totals and the least accepted flows."""
         notes = [GENERATED_NOTE] if self._circuits.traffic.generated else []
-        sections = (self._totals(), self._worst_flows(), notes)
-        return "\n\n".join("\n".join(lines) for lines in sections if lines)
+        return join_sections(self._totals(), self._worst_flows(), notes)
 
     def _totals(self) -> list[str]:
         overall = self.overall()
@@ -178,10 +177,9 @@ class Evaluation:
         short = np.flatnonzero(flows["achieved"] < 1)
         worst = short[np.argsort(flows["achieved"][short], kind="stable")[:_WORST_ROWS]]
         figures = ("promised", "achieved", "excess_demand")
-        rows = [(f"  {flows['id'][k]}", *(_percent(flows[f][k]) for f in figures)) for k in worst]
-        header = ("Least accepted", "Promised", "Achieved", "Excess")
-        return text_table([header, *rows]) if rows else []
+        rows = [(flows["id"][k], *(_percent(flows[f][k]) for f in figures)) for k in worst]
+        return section("Least accepted pairs", ("pair", "promised", "achieved", "excess"), rows)
 
 
 def _percent(value: float) -> str:
-    return "-" if np.isnan(value) else f"{value:.2%}"
+    return "-" if np.isnan(value) else f"{value:6.2%}"

@@ -23,7 +23,7 @@ from fairlane.model.units import format_rate
 from fairlane.output import PathLike, atomic_path
 from fairlane.planning import Solver
 from fairlane.studies.coverage import GENERATED_NOTE, measured_pairs
-from fairlane.studies.text_table import text_table
+from fairlane.studies.sections import join_sections, section
 
 FORMAT = 1
 
@@ -45,13 +45,13 @@ class Schedule:
 
     def summary(self) -> str:
         """Return a line a window for people."""
-        header = (f"Window ({self.timezone})" if self.timezone else "Window", "Minimum utility")
+        title = f"Schedule ({self.timezone})" if self.timezone else "Schedule"
         rows = [
             (str(hours), f"{plan.min_utility:.2%}", format_rate(plan.total_rate), plan.claim)
             for hours, plan in self.windows
         ]
-        notes = [GENERATED_NOTE] if any(plan.flows.generated for _, plan in self.windows) else []
-        return "\n".join([*text_table([(*header, "Total rate", "Claim"), *rows]), *notes])
+        table = section(title, ("window", "minimum utility", "total rate", "claim"), rows)
+        return join_sections(table, [GENERATED_NOTE] * self.windows[0].plan.flows.generated)
 
 
 def make_schedule(

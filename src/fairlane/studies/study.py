@@ -7,7 +7,7 @@ from fairlane.allocation.tables import frame
 from fairlane.model.arrays import Floats
 from fairlane.studies.capacities import Capacities
 from fairlane.studies.coverage import GENERATED_NOTE
-from fairlane.studies.text_table import text_table
+from fairlane.studies.sections import join_sections, section
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -82,16 +82,15 @@ class Study:
         trials = list(self.trials.values())
         sections = [self._section(figure) for figure in _TITLES if figure in trials[0].figures]
         if any(trial.figures["claim"] == "partial" for trial in trials):
-            sections.append("PARTIAL: time ran out in some solves. See the claim column.")
-        return "\n\n".join(sections + [GENERATED_NOTE] * self.generated)
+            sections.append(["PARTIAL: time ran out in some solves. See the claim column."])
+        return join_sections(*sections, [GENERATED_NOTE] * self.generated)
 
-    def _section(self, figure: str) -> str:
+    def _section(self, figure: str) -> list[str]:
         columns = {method: self.series(figure, method) for method in self.methods}
         if figure == "train_excess_demand":
             columns["least"] = list(self.least_excess.values())
         rows = [
-            (self.capacities.label(value), *(f"{share:7.2%}" for share in shares))
+            (self.capacities.label(value), *(f"{share:6.2%}" for share in shares))
             for value, *shares in zip(self.capacities.values, *columns.values(), strict=True)
         ]
-        lines = text_table([("Capacity", *columns), *rows])
-        return "\n  ".join([_TITLES[figure], *lines])
+        return section(_TITLES[figure], ("capacity", *columns), rows)
