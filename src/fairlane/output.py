@@ -1,6 +1,7 @@
 """Safe output: files appear whole or not at all, and users' text stays text."""
 
 import csv
+import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -24,6 +25,14 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
     if not target.parent.is_dir():
         raise InputError(f"{path}: the folder {target.parent} does not exist. Create it first.")
+
+
+def check_table_output(path: PathLike | None) -> None:
+    """Refuse a table's output path unless it ends in .csv, so that no plan is overwritten."""
+    if path is not None:
+        check_writable(path)
+        if Path(path).suffix.lower() != ".csv":
+            raise InputError(f"{path}: this output is a table. End its name in .csv.")
 
 
 @contextmanager
@@ -55,11 +64,20 @@ def unescape_cell(text: str) -> str:
 
 def write_csv(path: PathLike, columns: Mapping[str, Iterable[Any]]) -> None:
     """Write columns (or a DataFrame) at full precision, with NaN and None as empty cells."""
-    cells = [_cells(column) for _, column in columns.items()]
     with atomic_path(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(escape_cell(str(name)) for name in columns)
-        writer.writerows(zip(*cells, strict=True))
+        csv.writer(file).writerows(_rows(columns))
+
+
+def csv_text(columns: Mapping[str, Iterable[Any]]) -> str:
+    """Return what `write_csv` would write, for printing."""
+    text = io.StringIO(newline=None)
+    csv.writer(text).writerows(_rows(columns))
+    return text.getvalue()
+
+
+def _rows(columns: Mapping[str, Iterable[Any]]) -> Iterator[Iterable[Any]]:
+    yield [escape_cell(str(name)) for name in columns]
+    yield from zip(*(_cells(column) for _, column in columns.items()), strict=True)
 
 
 def _cells(column: Iterable[Any]) -> list[Any]:

@@ -82,7 +82,7 @@ class Allocation:
     @cached_property
     def limited(self) -> Bools:
         """Which connected flows get less than they want."""
-        return self.connected & (self.rates < self.flows.ceiling * (1 - 1e-9))
+        return self.connected & (self.rates < self.problem.ceiling * (1 - 1e-9))
 
     @property
     def min_utility(self) -> float:

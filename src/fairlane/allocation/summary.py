@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from fairlane.allocation.result import Allocation
 
 _ROWS = 5
-_CLAIMS = {
+CLAIMS = {
     "optimal": "max-min fair over all allowed routings",
     "partial": "PARTIAL: time ran out, so only the levels below are proved",
     "fixed-routes": "max-min fair on fixed routes",
@@ -23,6 +23,15 @@ _CLAIMS = {
 def format_utility_value(value: float, is_utility: bool) -> str:
     """Show a utility as a percentage, and a rate over a weight as a plain number."""
     return f"{value:.2%}" if is_utility else f"{value:.6g}"
+
+
+def format_level(allocation: "Allocation", level: Level) -> str:
+    """Show a level's value on the scale that it was filled on."""
+    by_utility = (
+        allocation.flows.utilities.present[level.flows].any()
+        and allocation.problem.options.method != "wmmf"
+    )
+    return format_utility_value(level.value, bool(level.spare or by_utility))
 
 
 def summarise(allocation: "Allocation") -> str:
@@ -49,10 +58,12 @@ def _totals(allocation: "Allocation") -> list[str]:
     rows = [
         ("Network", f"{len(network.nodes):,} nodes, {len(network.links):,} {reading} links"),
         ("Flows", f"{len(allocation.flows):,}: {kinds}"),
-        ("Method", f"{allocation.problem.options.method}: {_CLAIMS[allocation.claim]}"),
+        ("Method", f"{allocation.problem.options.method}: {CLAIMS[allocation.claim]}"),
         ("Minimum utility", lowest),
         ("Total rate", format_rate(allocation.total_rate)),
     ]
+    if allocation.flows.generated:
+        rows.insert(2, ("Traffic", "generated, not measured"))
     if solution.exact_min_utility and solution.exact_total_rate:
         kept = (
             f"keep {allocation.min_utility / solution.exact_min_utility:.2%} of the minimum "
@@ -87,15 +98,9 @@ def _bottlenecks(allocation: "Allocation") -> list[str]:
 
 
 def _level_line(allocation: "Allocation", level: Level) -> str:
-    flows = allocation.flows
-    is_utility = level.spare or (
-        flows.utilities.present[level.flows[0]] and allocation.problem.options.method != "wmmf"
-    )
     count = f"{len(level.flows):,} flow{'s' * (len(level.flows) != 1)}"
     links = listing(map(allocation.network.arc_name, level.arcs), most=4)
-    stage = f"priority {level.priority}: " if flows.priority.any() else ""
+    stage = f"priority {level.priority}: " if allocation.flows.priority.any() else ""
     if level.spare:
         stage += "spare: "
-    return (
-        f"  {format_utility_value(level.value, bool(is_utility)):>9}  {count:>13}  {stage}{links}"
-    )
+    return f"  {format_level(allocation, level):>9}  {count:>13}  {stage}{links}"

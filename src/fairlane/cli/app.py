@@ -28,7 +28,7 @@ COMMANDS = (
     "inspect",
     "convert",
 )
-_LIST_FLAGS = ("--history",)
+_LIST_FLAGS = ("--history", "--against")
 
 
 def _show_version(asked: bool) -> None:

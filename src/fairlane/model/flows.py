@@ -38,7 +38,8 @@ class Flows:
 
     A flow with a utility is as well off as that utility says, and takes no more than it needs to
     reach 1. Any other flow is as well off as its rate over its `weight`. No flow gets more than
-    its `demand` or less than its `minimum`, and `priority` 0 is served first.
+    its `demand` or less than its `minimum`, and `priority` 0 is served first. `generated`
+    marks traffic that was made up rather than measured, so that results can say so.
     """
 
     def __init__(
@@ -52,7 +53,9 @@ class Flows:
         weight: ArrayLike = 1.0,
         priority: ArrayLike = 0,
         minimum: ArrayLike = 0.0,
+        generated: bool = False,
     ) -> None:
+        self.generated = generated
         self.sources = list(map(str, sources))
         self.targets = list(map(str, targets))
         if len(self.sources) != len(self.targets):
@@ -175,6 +178,7 @@ class Flows:
     def replace(self, **columns: Any) -> "Flows":
         """Return a copy with new `utilities`, `demand`, `weight`, `priority` or `minimum`."""
         copy = object.__new__(Flows)
+        copy.generated = self.generated
         copy.sources, copy.targets, copy.ids = self.sources, self.targets, self.ids
         current = {name: getattr(self, name) for name in ("utilities", *_NUMBER_COLUMNS)}
         copy._set_columns(**(current | columns))
@@ -188,6 +192,7 @@ class Flows:
             [rename(self.targets[row], self.targets[row]) for row in rows],
             ids=[self.ids[row] for row in rows],
             utilities=self.utilities.take(rows),
+            generated=self.generated,
             **{name: getattr(self, name)[rows] for name in _NUMBER_COLUMNS},
         )
 

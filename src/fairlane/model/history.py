@@ -65,5 +65,7 @@ class History:
             [self.pairs[column][1] for column in columns],
             utilities=utilities,
             # A pair that is always zero wants nothing, so any weight will do.
+            demand=np.where(means > 0, np.inf, 0.0),
             weight=np.where(means > 0, means, 1.0),
+            generated=self.generated,
         )

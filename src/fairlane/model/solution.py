@@ -1,5 +1,6 @@
 """Everything that a solver returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,6 +8,9 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.routing import Routing
 
 Claim = Literal["optimal", "partial", "fixed-routes", "feasible"]
+
+Progress = Callable[[int, int], None]
+"""Called now and then during long work, with how much is done and how much there is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +44,8 @@ class Level:
 class Solution:
     """Rates, a routing that carries them, and what is claimed of them.
 
-    - "optimal": max-min fair over all allowed routings. Each flow is at its ceiling, or
-      unreachable, or among the flows of a level.
+    - "optimal": max-min fair over all allowed routings. Each flow is at the problem's ceiling,
+      or unreachable, or among the flows of a level.
     - "partial": time ran out. The levels are proved as above, and other flows are only feasible.
     - "fixed-routes": as "optimal", but given each flow's paths and shares.
     - "feasible": no fairness is proved, and levels carry no prices.
