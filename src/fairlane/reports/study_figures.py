@@ -7,17 +7,18 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from fairlane.errors import InputError
 from fairlane.output import PathLike, atomic_path
-from fairlane.reports.palette import FAINT, GREY, INK, method_colour
+from fairlane.reports.palette import FAINT, GREY, method_colour
 from fairlane.studies.coverage import GENERATED_NOTE
 from fairlane.studies.study import Study
 
 # Shapes and dashes keep the methods apart in greyscale, and where their lines coincide.
 _MARKERS = {"exact": "o", "epsilon": "x", "ummf": "s", "wmmf": "^", "ecmp": "D"}
 _DASHES = {"exact": "-", "epsilon": ":", "ummf": "--", "wmmf": "-.", "ecmp": ":"}
+_LEAST_RANGE = 1e-3  # so that rounding noise around 0 is not drawn as a curve
 _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -56,11 +57,15 @@ def _figure(study: Study, draw: Callable[[Axes, Study], None]) -> Figure:
     figure = Figure(figsize=(6, 3.8), layout="constrained")
     axes = figure.subplots()
     draw(axes, study)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.yaxis.set_major_formatter(_percent)
     axes.legend()
     if study.generated:
         figure.supxlabel(GENERATED_NOTE, x=0.99, ha="right", fontsize="small", color=GREY)
     return figure
+
+
+def _percent(share: float, _position: int) -> str:
+    return f"{round(100 * share, 6):g}%"
 
 
 def _flow_utilities(axes: Axes, study: Study) -> None:
@@ -95,9 +100,9 @@ def _by_capacity(axes: Axes, study: Study, figure: str) -> None:
             label=method,
             clip_on=False,
         )
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, max(axes.get_ylim()[1], _LEAST_RANGE))
     if study.capacities.relative:
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.xaxis.set_major_formatter(_percent)
     unit = "share of each link's own" if study.capacities.relative else "Mbit/s"
     axes.set_xlabel(f"Link capacity ({unit})")
 
@@ -113,10 +118,8 @@ def _excess_demand(axes: Axes, study: Study) -> None:
 
 
 def _price_of_fairness(axes: Axes, study: Study) -> None:
-    least = list(study.least_excess.values())
-    axes.plot(study.capacities.values, least, ".:", color=INK, label="least possible")
-    _by_capacity(axes, study, "train_excess_demand")
-    axes.set(title="Excess demand on the training traffic", ylabel="Share of offered traffic")
+    _by_capacity(axes, study, "price_of_fairness")
+    axes.set(title="Training excess above the least possible", ylabel="Share of offered traffic")
 
 
 _FIGURES = {

@@ -1,16 +1,18 @@
 """Comparing methods over a range of capacities: planned on some traffic, scored on other."""
 
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fairlane.errors import InputError
+from fairlane.errors import FairlaneWarning, InputError
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.model.options import Options
+from fairlane.model.solution import Progress
 from fairlane.planning import Solver
 from fairlane.studies.capacities import Capacities
 from fairlane.studies.coverage import measured_pairs
@@ -31,7 +33,7 @@ def compare_methods(
     reroute: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
     **options: Any,
 ) -> Study:
     """Plan from `train` with each method at each capacity, and score the plans on `test`.
@@ -47,11 +49,15 @@ def compare_methods(
     stretches = np.array_split(steps.values, len(steps.values) if scheduler else max(jobs, 1))
     tasks = [_Task(m, s.tolist()) for m in (*methods, None) for s in stretches if len(s)]
     results: dict[tuple[float, str | None], Any] = {}
-    for index, outcomes in run_tasks(work, tasks, jobs=jobs, scheduler=scheduler):
+    complaints: dict[str, type[Warning]] = {}
+    for index, (outcomes, caught) in run_tasks(work, tasks, jobs=jobs, scheduler=scheduler):
+        complaints |= caught
         method, values = tasks[index]
         results |= {(v, method): outcome for v, outcome in zip(values, outcomes, strict=True)}
         if progress:
             progress(len(results), len(steps.values) * (len(methods) + 1))
+    for message, category in complaints.items():
+        warnings.warn(message, category, stacklevel=2)
     return Study(
         capacities=steps,
         methods=methods,
@@ -85,7 +91,14 @@ class _Work:
     reroute: bool
     options: dict[str, Any]
 
-    def __call__(self, task: _Task) -> list[Trial] | list[float]:
+    def __call__(self, task: _Task) -> tuple[list[Any], dict[str, type[Warning]]]:
+        """Return the outcomes and the warnings, which a worker could not show to the user."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", FairlaneWarning)
+            outcomes = self._outcomes(task)
+        return outcomes, {str(warning.message): warning.category for warning in caught}
+
+    def _outcomes(self, task: _Task) -> list[Trial] | list[float]:
         networks = [self.capacities.apply(self.network, value) for value in task.values]
         # Paths shape the rates only where they are rounded to router limits.
         rounds = any(self.options.get(limit) for limit in ("max_tunnels", "split_quantum"))

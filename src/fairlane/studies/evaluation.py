@@ -1,6 +1,5 @@
 """How a plan or a schedule fares on other traffic."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,6 +11,7 @@ from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import Columns, frame
 from fairlane.model.arrays import Floats
 from fairlane.model.history import History
+from fairlane.model.solution import Progress
 from fairlane.output import PathLike, atomic_path
 from fairlane.studies import rerouting
 from fairlane.studies.circuits import Circuits, line_up
@@ -31,7 +31,7 @@ def evaluate(
     history: History,
     *,
     reroute: bool = False,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> "Evaluation":
     """Score a plan on a history. With `reroute`, excess may cross other circuits' unused part."""
     circuits = line_up(plan, history)

@@ -4,7 +4,7 @@ The circuits form a graph of their own. In each interval a maximum multi-commodi
 graph carries as much excess as the unused capacity allows. Its columns are chains of circuits.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from fairlane.model.arrays import Floats
 from fairlane.model.routing import Paths
+from fairlane.model.solution import Progress
 from fairlane.studies.packing import WORTH_ADDING, Columns, PackingProgram
 
 # Most prices are zero. Among equally cheap chains, this much leans towards the roomy ones.
@@ -23,7 +24,7 @@ def reroute(
     pairs: Sequence[tuple[str, str]],
     excess: Floats,
     unused: Floats,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Floats:
     """Return the Mbit/s re-routed in each interval. The matrices are intervals by pairs."""
     overlay = _Overlay(pairs)

@@ -2,8 +2,8 @@
 
 import warnings
 from codecs import BOM_UTF8
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.model.period import MINUTES_A_DAY, Hours, clock_times, parse_windows
+from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike, atomic_path
 from fairlane.planning import Solver
@@ -59,7 +60,7 @@ def make_schedule(
     history: History,
     windows: int | str = 4,
     *,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
     **options: Any,
 ) -> Schedule:
     """Plan each window of the day from the history's intervals in that window.
@@ -122,7 +123,7 @@ def _window_flows(history: History, hours: Hours) -> Flows:
         stacklevel=2,
     )
     rates = np.where(inside[:, None] | unseen, history.rates, np.nan)
-    return History(history.times, history.pairs, rates, generated=history.generated).flows()
+    return replace(history, rates=rates).flows()
 
 
 class _StoredWindow(msgspec.Struct):

@@ -45,12 +45,7 @@ class Study:
 
     def table(self) -> "DataFrame":
         """Return one row a capacity and method."""
-        rows = []
-        for (value, method), trial in self.trials.items():
-            least = self.least_excess[value]
-            price = max(0.0, trial.figures["train_excess_demand"] - least)
-            bound = {"least_excess_demand": least, "price_of_fairness": price}
-            rows.append(self._keys(value, method) | trial.figures | bound | self._origin)
+        rows = [self._keys(*key) | self._figures(*key) | self._origin for key in self.trials]
         return frame({name: [row[name] for row in rows] for name in rows[0]})
 
     def flow_table(self) -> "DataFrame":
@@ -62,6 +57,11 @@ class Study:
             flows = {"id": self.flow_ids, "rate": trial.rates, "utility": trial.utilities}
             parts.append(frame(self._keys(value, method) | flows | self._origin))
         return concat(parts, ignore_index=True)
+
+    def _figures(self, value: float, method: str) -> dict[str, Any]:
+        figures, least = self.trials[value, method].figures, self.least_excess[value]
+        price = max(0.0, figures["train_excess_demand"] - least)
+        return figures | {"least_excess_demand": least, "price_of_fairness": price}
 
     def _keys(self, value: float, method: str) -> dict[str, Any]:
         if not self.capacities.relative:
@@ -75,7 +75,7 @@ class Study:
 
     def series(self, figure: str, method: str) -> list[float]:
         """Return one column of the table for one method, by rising capacity."""
-        return [self.trials[value, method].figures[figure] for value in self.capacities.values]
+        return [self._figures(value, method)[figure] for value in self.capacities.values]
 
     def summary(self) -> str:
         """Return a small table for people for each of the main figures."""
