@@ -14,7 +14,7 @@ FAINT = "#DDE2E8"
 SERIES = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
 
 # From idle to full. Lightness falls all the way, so the order survives in greyscale.
-LOAD_SCALE = ("#C9E3D8", "#7FC4BC", "#3A9BB5", "#2462A0", "#231F5C")
+LOAD_SCALE = ("#B5D9CB", "#72BDB6", "#3A9BB5", "#2462A0", "#231F5C")
 
 _METHOD_COLOURS = {"exact": BLUE, "epsilon": SKY, "ummf": ORANGE, "wmmf": GREEN, "ecmp": PURPLE}
 

@@ -1,0 +1,42 @@
+"""fairlane report"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from fairlane.cli.console import note
+from fairlane.cli.training import check_output
+
+
+def run(
+    *,
+    plan_file: Annotated[Path, Argument(metavar="PLAN", help="A saved plan.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The page to write (.html).")
+    ],
+    against: Annotated[
+        list[Path] | None,
+        Option(metavar="PLAN...", help="Other plans, to overlay on the sorted utility curve."),
+    ] = None,
+    sweep: Annotated[
+        Path | None, Option(metavar="FILE", help="Add the table that `sweep` wrote.")
+    ] = None,
+    study: Annotated[
+        Path | None, Option(metavar="FILE", help="Add the table that `study` wrote.")
+    ] = None,
+) -> None:
+    """Verify a plan and write it up as one interactive page that works offline.
+
+    \b
+    Example:
+      fairlane report plan.json --against ummf.json --sweep sweep.csv -o plan.html
+    """
+    from fairlane.reports.page import write_report
+
+    check_output(output, ".html")
+    verdict = write_report(plan_file, output, against=against or (), sweep=sweep, study=study)
+    note(f"wrote {output}")
+    if not verdict.ok:
+        note(verdict.summary())
+        raise Exit(1)

@@ -1,0 +1,88 @@
+// Names as many nodes as fit without overlap, so that zooming in reveals more.
+
+import { arcs, nodes, style } from "data";
+import { range } from "dom";
+import { plain, shortened } from "format";
+import { coordinates } from "plot";
+
+const LONGEST_NAME = 24;
+const FONT_SIZE = 11.5;
+const CLEARANCE = 4;
+const NOTE_SIZE = { width: 44, height: 19 };
+const SIDES = [
+  ["top center", 0, 1],
+  ["bottom center", 0, -1],
+  ["middle right", 1, 0],
+  ["middle left", -1, 0],
+  ["top right", 1, 1],
+  ["top left", -1, 1],
+  ["bottom right", 1, -1],
+  ["bottom left", -1, -1],
+];
+
+const labels = nodes.name.map((name) => shortened(name, LONGEST_NAME));
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `${FONT_SIZE}px ${getComputedStyle(document.body).fontFamily}`;
+const widths = labels.map((label) => ruler.measureText(label).width);
+
+const neighbours = labels.map(() => []);
+arcs.tail.forEach((tail, arc) => {
+  neighbours[tail].push(arcs.head[arc]);
+  neighbours[arcs.head[arc]].push(tail);
+});
+const busiestFirst = range(0, labels.length).sort((a, b) => neighbours[b].length - neighbours[a].length);
+const clearestSides = labels.map((_, node) => [...SIDES].sort((a, b) => crowding(node, a) - crowding(node, b)));
+
+/** How nearly the closest of a node's links runs towards a side, as a cosine. */
+function crowding(node, [, right, up]) {
+  const [x, y] = nodes.point[node];
+  const cosines = neighbours[node].map((other) => {
+    const [toX, toY] = nodes.point[other];
+    return Math.cos(Math.atan2(toY - y, toX - x) - Math.atan2(up, right));
+  });
+  return Math.max(0.5, ...cosines);
+}
+
+const overlap = (a, b) =>
+  Math.abs(a.x - b.x) * 2 < a.width + b.width && Math.abs(a.y - b.y) * 2 < a.height + b.height;
+
+// A frame has the map's `width` and `height`, and `pixelOf(point)` counted from its centre.
+
+/** Give each note the first of its `places` that is free, as a `point` and a `box`. */
+export function placeNotes(notes, frame) {
+  const placed = [];
+  for (const { text, places } of notes) {
+    const choices = places.map((point) => ({ text, point, box: { ...frame.pixelOf(point), ...NOTE_SIZE } }));
+    const isFree = ({ box }) => !placed.some((other) => overlap(box, other.box));
+    placed.push(choices.find(isFree) ?? choices[0]);
+  }
+  return placed;
+}
+
+export function labelTrace(first, notes, frame) {
+  const inside = (box) =>
+    Math.abs(box.x) * 2 + box.width < frame.width && Math.abs(box.y) * 2 + box.height < frame.height;
+  const dots = nodes.point.map((point) => ({ ...frame.pixelOf(point), width: 4, height: 4 }));
+  const taken = [...dots.filter(inside), ...notes.map((note) => note.box)];
+  const placed = [];
+  for (const node of new Set([...first, ...busiestFirst])) {
+    const [width, height] = [widths[node] + 2, FONT_SIZE + 2];
+    for (const [side, right, up] of inside(dots[node]) ? clearestSides[node] : []) {
+      const x = dots[node].x + right * (width / 2 + CLEARANCE);
+      const box = { x, y: dots[node].y + up * (height / 2 + CLEARANCE), width, height };
+      if (!inside(box) || taken.some((other) => overlap(box, other))) continue;
+      taken.push({ ...box, width: width + CLEARANCE });
+      placed.push({ node, side });
+      break;
+    }
+  }
+  return {
+    ...coordinates(placed.map(({ node }) => nodes.point[node])),
+    mode: "markers+text",
+    marker: { opacity: 0, size: 9 },
+    text: placed.map(({ node }) => plain(labels[node])),
+    textposition: placed.map(({ side }) => side),
+    textfont: { size: FONT_SIZE, color: placed.map(({ node }) => (first.includes(node) ? style.ink : "#566070")) },
+    hoverinfo: "skip",
+  };
+}

@@ -1,0 +1,72 @@
+import io
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+
+from fairlane.errors import InputError
+from fairlane.planning import solve
+from fairlane.reports.figures import plot_flow_utility, plot_sweep, plot_utilities
+from fairlane.reports.network_figure import plot_network
+
+pyplot.switch_backend("agg")
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+def texts(labels):
+    return [label.get_text() for label in labels]
+
+
+def test_the_map_names_nodes_and_explains_its_marks(plan):
+    ax = plot_network(plan)
+    pyplot.close(ax.figure)
+    assert sorted(texts(ax.texts)) == list("ABCD")
+    assert {"full", "first bottleneck"} <= set(texts(ax.get_legend().texts))
+
+
+def test_the_map_of_a_flow_shows_its_splits(plan, ax):
+    plot_network(plan, "A>D", ax=ax)
+    assert {"75.0%", "25.0%"} <= set(texts(ax.texts))
+
+
+def test_sorted_utilities_overlay_other_plans(plan, ax):
+    other = solve(plan.network, plan.flows, method="ummf")
+    plot_utilities(plan, {"_single path": other}, ax=ax)
+    assert texts(ax.get_legend().texts) == ["exact", "_single path"]
+    assert ax.lines[1].get_ydata()[:-1] == pytest.approx(np.sort(other.utilities))
+
+
+def test_a_flows_curve_marks_what_it_gets(plan, ax):
+    curve, _, mark = plot_flow_utility(plan, "A>D", ax=ax).lines
+    assert curve.get_ydata() == pytest.approx(curve.get_xdata() ** 2 / 100)
+    assert mark.get_xydata()[0] == pytest.approx([plan.rates[0], plan.utilities[0]])
+
+
+def test_an_unknown_flow_is_an_input_error(plan, ax):
+    with pytest.raises(InputError, match="Did you mean"):
+        plot_network(plan, "A>E", ax=ax)
+
+
+def test_a_sweep_shows_its_worst_scenarios_first(sweep_table, ax):
+    marks, intact = plot_sweep(sweep_table, ax=ax).lines
+    assert marks.get_xdata().tolist() == [0.3, 0.5]
+    assert intact.get_xdata()[0] == 0.7
+
+
+def test_dollar_signs_are_not_read_as_formulas(markup_plan, markup, sweep_table):
+    formula, axes = markup[3], Figure().subplots(5)
+    plot_network(markup_plan, ax=axes[0])
+    plot_network(markup_plan, formula, ax=axes[1])
+    plot_flow_utility(markup_plan, formula, ax=axes[2])
+    plot_utilities(markup_plan, {formula: markup_plan}, ax=axes[3])
+    plot_sweep(sweep_table.assign(scenario=formula, method=formula), ax=axes[4])
+    drawing = io.StringIO()
+    with pyplot.rc_context({"svg.fonttype": "none"}):
+        axes[0].figure.savefig(drawing, format="svg")
+    # Outlined node names are drawn as shapes. Read as a formula, this one would have raised.
+    assert drawing.getvalue().count(f">{formula}</text>") == 5
