@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from fairlane.model.flows import Flows
     from fairlane.model.history import History
     from fairlane.model.network import Network
+    from fairlane.readers.formats.content import Topology
+    from fairlane.readers.options import ReadOptions
 
 
 def _text(metavar: str, meaning: str) -> Any:
@@ -26,6 +28,9 @@ CapacityOption = Annotated[str | None, _text("RATE", "Give every link this capac
 DefaultCapacityOption = Annotated[str | None, _text("RATE", "Capacity of links that state none.")]
 LinksOption = Annotated[
     str | None, _text("directed|duplex", "Whether a link runs one way or both.")
+]
+TwoWayOption = Annotated[
+    bool, Option("--two-way", help="Add the reverse of each demand that has none.")
 ]
 HistoryOption = Annotated[
     list[Path] | None, _text("FILE...", "Traffic over time: files, folders or archives.")
@@ -71,10 +76,12 @@ class Reading:
         given = {option.name: getattr(self, option.name) for option in fields(self)}
         return given | {"merge": Merge.parse(self.merge or ())}
 
-    def history(self, paths: Sequence[Path], network: "Network | None") -> "History":
+    def history(
+        self, paths: Sequence[Path], network: "Network | None", keep_unknown: bool = False
+    ) -> "History":
         from fairlane.readers.histories import read_history
 
-        history = read_history(paths, network, **self.keywords)
+        history = read_history(paths, network, keep_unknown=keep_unknown, **self.keywords)
         self.check_merges(network)
         return history
 
@@ -103,6 +110,41 @@ class NetworkInput:
 
 
 @dataclass(frozen=True, kw_only=True)
+class AnyFiles:
+    """What `inspect` and `convert` take."""
+
+    files: Annotated[
+        list[str],
+        Argument(metavar="FILE...", help="A file or topohub name, or the files of one history."),
+    ]
+    kind: Annotated[
+        str | None,
+        Option("--as", metavar="links|nodes|flows|history", help="What to read from the file."),
+    ] = None
+    network_source: Annotated[
+        str | None,
+        Option("--network", metavar="NETWORK", help="Name and check the traffic's nodes by this."),
+    ] = None
+    links: LinksOption = None
+    capacity: CapacityOption = None
+    default_capacity: DefaultCapacityOption = None
+    two_way: TwoWayOption = False
+    reading: Reading
+
+    def options(self) -> "ReadOptions":
+        from fairlane.readers.options import ReadOptions
+
+        own = ("links", "capacity", "default_capacity", "two_way")
+        return ReadOptions.of(self.reading.keywords | {name: getattr(self, name) for name in own})
+
+    def network(self) -> "Network | None":
+        """Return the network whose nodes are wanted. Its capacities and direction do not matter."""
+        if self.network_source is None:
+            return None
+        return NetworkInput(self.network_source, links="duplex").network(self.reading, "1")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Inputs:
     network_input: NetworkInput
     flows_file: Annotated[
@@ -115,27 +157,45 @@ class Inputs:
     ] = None
     history: HistoryOption = None
     capacity: CapacityOption = None
-    two_way: Annotated[
-        bool, Option("--two-way", help="Add the reverse of each demand that has none.")
-    ] = False
+    two_way: TwoWayOption = False
     period: Period
     reading: Reading
 
     def load(self) -> tuple["Network", "Flows"]:
-        from fairlane.readers.flows import read_flows
+        from fairlane.readers.networks import network_of, read_topology
+        from fairlane.readers.options import ReadOptions
 
         if self.period.is_set and not self.history:
             raise InputError(
                 "--since, --until, --hours and --weekdays choose part of a history. "
                 "Add --history FILE, or drop them."
             )
-        network = self.network_input.network(self.reading, self.capacity)
-        history = self.history and self.period.select(self.reading.history(self.history, network))
-        if self.flows_file:
-            return network, read_flows(self.flows_file, network, **self.reading.keywords)
-        if history:
-            return network, history.flows()
-        from fairlane.model.flows import Flows
+        if self.two_way and self.history:
+            raise InputError("--two-way is for one matrix of demands, not a history. Drop it.")
+        keywords = self.network_input.keywords(self.reading, self.capacity)
+        options = ReadOptions.of(keywords | {"two_way": self.two_way})
+        topology = read_topology(self.network_input.network_source, options)
+        network = network_of(topology, options)
+        flows = self._flows(topology, network, options)
+        self.reading.check_merges(network)
+        return network, flows
 
+    def _flows(self, topology: "Topology", network: "Network", options: "ReadOptions") -> "Flows":
+        from fairlane.model.flows import Flows
+        from fairlane.readers.flows import flows_of, read_flows
+        from fairlane.readers.formats.recognition import Recogniser
+
+        history = None
+        if self.history:
+            history = self.period.select(self.reading.history(self.history, network))
+        if self.flows_file:
+            return read_flows(self.flows_file, network, history=history, **vars(options))
+        if history is not None:
+            return history.flows()
+        if topology.demands:
+            flows = flows_of(topology.demands, Recogniser(options, network=network))
+            unit = topology.demands.unit
+            note(f"The flows are the network's own {len(flows):,} demands, in {unit}.")
+            return flows
         note("No flows were given, so every ordered pair of nodes is one unlimited flow.")
-        return network, Flows.all_pairs(network)
+        return Flows.all_pairs(network)

@@ -2,17 +2,24 @@
 
 from typing import Any
 
+from fairlane.errors import InputError
 from fairlane.model.network import Network
+from fairlane.readers.building import build_network
+from fairlane.readers.formats.attributed import from_networkx
+from fairlane.readers.options import ReadOptions
 
 
-def network_from_graph(graph: Any, capacity: float | str | None = None) -> Network:
-    """Convert a graph whose edges have a `capacity` and perhaps a `weight`."""
-    return Network(
-        [
-            (source, target, capacity or edge.get("capacity"), edge.get("weight", 1))
-            for source, target, edge in graph.edges(data=True)
-        ],
-        duplex=not graph.is_directed(),
-        nodes=graph.nodes,
-        coordinates={node: at for node, at in graph.nodes(data="pos") if at},
-    )
+def network_from_graph(graph: Any, **options: Any) -> Network:
+    """Convert a NetworkX graph whose edges have a `capacity`, and perhaps a `weight` and an `id`.
+
+    An undirected graph gives full-duplex links. Each node is called `str(node)`. The keywords are
+    those of `read_network`, such as `capacity` and `default_capacity`.
+    """
+    if not hasattr(graph, "is_directed"):
+        raise InputError(
+            f"a {type(graph).__name__} is not a network. Give a Network or a NetworkX graph."
+        )
+    how = ReadOptions.of(options)
+    topology = from_networkx(graph, "the graph", "NetworkX", labelled=False).topology(how)
+    topology.no_capacity = "Give each edge a `capacity` attribute. "
+    return how.merge.network(build_network(topology, how))

@@ -1,0 +1,36 @@
+"""Turn whatever was read into the text of a plain table."""
+
+from collections.abc import Iterator
+
+from fairlane.errors import InputError
+from fairlane.model.flows import Flows
+from fairlane.model.history import History
+from fairlane.readers.formats.content import Topology
+from fairlane.readers.identification import Identified, Nodes
+from fairlane.readers.networks import network_of
+from fairlane.readers.options import ReadOptions
+from fairlane.readers.problems import counted
+from fairlane.readers.writing import flows_text, history_text, links_text, nodes_text
+
+
+def plain_table(found: Identified, options: ReadOptions) -> tuple[Iterator[str], str]:
+    """Return the table's text, and a phrase that says what it holds and leaves out."""
+    value = found.value
+    if isinstance(value, Flows):
+        return flows_text(value), counted(len(value), "flow")
+    if isinstance(value, History):
+        size = f"{counted(len(value), 'interval')} of {counted(len(value.pairs), 'pair')}"
+        return history_text(value), size
+    if isinstance(value, Nodes):
+        return nodes_text(value.names, value.coordinates), counted(len(value.names), "node")
+    if not isinstance(value, Topology):
+        raise InputError(
+            f"{value.name}: this is not links, nodes, flows or a history. Use it as it is."
+        )
+    network = network_of(value, options)
+    phrases = [counted(len(network.links), "duplex link" if network.duplex else "directed link")]
+    if network.coordinates:
+        phrases.append("--as nodes gives the coordinates")
+    if value.demands:
+        phrases.append("--as flows gives the demands")
+    return links_text(network), "; ".join(phrases)

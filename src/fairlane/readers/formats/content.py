@@ -1,0 +1,105 @@
+"""What a file holds, as it was found, before options and checks make a model of it."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from fairlane.errors import InputError
+from fairlane.model.arrays import Floats
+from fairlane.model.network import Link
+from fairlane.readers.problems import Locator, shown
+from fairlane.readers.tables.units import Unit
+
+Pair = tuple[str, str]
+Coordinates = dict[str, tuple[float, float]]
+
+
+@dataclass
+class Traffic:
+    """Matrices: `rates[t, p]` is pair p in Mbit/s, and `place` locates a row.
+
+    `times` has timestamps, or numbers that only order the rows, or is None. In a `sparse` format a
+    pair that is left out had no traffic. `ids` name the demands of a format that lists them.
+    """
+
+    name: str
+    format: str
+    unit: Unit
+    pairs: Sequence[Pair]
+    rates: Floats
+    times: Sequence[datetime] | Sequence[float] | None = None
+    place: Locator | None = None
+    sparse: bool = False
+    ids: Sequence[str] | None = None
+    timezone: str | None = None
+    generated: bool = False
+
+    def row_place(self, row: int) -> str:
+        return self.place(row) if self.place else self.name
+
+
+@dataclass
+class Topology:
+    """Links, with NaN where a capacity is not stated.
+
+    `duplex` is None if the format leaves it open. `no_capacity` says why capacities may be absent.
+    """
+
+    name: str
+    format: str
+    unit: Unit
+    links: list[Link]
+    place: Locator
+    duplex: bool | None = None
+    nodes: Sequence[str] = ()
+    coordinates: Coordinates = field(default_factory=dict)
+    title: str = ""
+    demands: Traffic | None = None
+    no_capacity: str = ""
+
+
+def one_matrix(
+    name: str,
+    format_name: str,
+    unit: Unit,
+    pairs: Sequence[Pair],
+    rates: Sequence[float],
+    time: datetime | None = None,
+    ids: Sequence[str] | None = None,
+) -> Traffic:
+    """Return a matrix from a format that lists demands and leaves out those that are zero."""
+    row = unit.convert(np.array([rates], dtype=float))
+    return Traffic(
+        name, format_name, unit, pairs, row, [time] if time else None, sparse=True, ids=ids
+    )
+
+
+def number(text: object, what: str, place: str, least: float = 0.0) -> float:
+    """Return a number from a format that has one way to write them."""
+    try:
+        value = math.nan if isinstance(text, bool) else float(text)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        value = math.nan
+    if not (math.isfinite(value) and value >= least):
+        problem = "is missing" if text is None else f"is {shown(text)}"
+        bound = ", 0 or more" if least == 0 else ""
+        raise InputError(f"{place}: the {what} {problem}. Give a finite number{bound}.")
+    return value
+
+
+def position(x: object, y: object, place: str) -> tuple[float, float]:
+    return number(x, "longitude", place, -math.inf), number(y, "latitude", place, -math.inf)
+
+
+def distinct_names(labels: Sequence[str], ids: Sequence[object]) -> list[str]:
+    """Name nodes by label, by id without one, and like `Paris#12` where a label repeats."""
+    names = [label or str(node) for label, node in zip(labels, ids, strict=True)]
+    while len(uses := Counter(names)) < len(names):
+        has_twins = len(set(map(str, ids))) < len(ids)
+        tags = range(len(ids)) if has_twins else ids
+        names = [f"{n}#{tag}" if uses[n] > 1 else n for n, tag in zip(names, tags, strict=True)]
+    return names

@@ -1,0 +1,107 @@
+"""Node-link JSON, and the topologies of the topohub package, which are kept in it."""
+
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from fairlane.errors import InputError, suggestion
+from fairlane.readers.formats.attributed import AttributedGraph
+from fairlane.readers.formats.content import Topology, Traffic, number, one_matrix
+from fairlane.readers.options import ReadOptions
+from fairlane.readers.problems import shown, warn
+from fairlane.readers.tables.units import default_unit
+
+TOPOHUB = "topohub:"
+
+
+def read_node_link(document: Any, name: str, options: ReadOptions) -> Topology:
+    topology = _topology(document, name, "node-link JSON", options)
+    if topology.unit.is_assumed and any(0 < link.capacity < 1000 for link in topology.links):
+        warn(
+            f"{name} states no unit, so its capacities were read as Mbit/s. "
+            "If they are not, pass --capacity-unit, like --capacity-unit Gbps."
+        )
+    return topology
+
+
+def read_topohub(name: str, options: ReadOptions) -> Topology:
+    import topohub
+
+    key = name.removeprefix(TOPOHUB)
+    try:
+        document = topohub.get(key if re.fullmatch(r"[\w-]+(?:/[\w-][\w.-]*)+", key) else "")
+    except KeyError:
+        hint = suggestion(key, _topohub_keys()) or " Name one like topohub:sndlib/germany50."
+        raise InputError(f"{name}: topohub has no such topology.{hint}") from None
+    topology = _topology(document, name, "topohub", options)
+    topology.no_capacity = "topohub states none. "
+    return topology
+
+
+def _topohub_keys() -> list[str]:
+    from pathlib import Path
+
+    import topohub
+
+    folder = Path(topohub.__file__).with_name("data")
+    return [path.relative_to(folder).with_suffix("").as_posix() for path in folder.rglob("*.json")]
+
+
+def _topology(document: Any, name: str, format_name: str, options: ReadOptions) -> Topology:
+    """NetworkX's reader is passed over here: it merges parallel links unless they are declared."""
+    if isinstance(document, dict) and "format" in document and "flows" in document:
+        raise InputError(f"{name}: this is a plan. Give it to verify, report or explain.")
+    listed = _objects(document, name, "nodes")
+    nodes = {_id(node.get("id", index), name): node for index, node in enumerate(listed)}
+    if len(nodes) < len(listed):
+        raise InputError(f"{name}: two nodes have the same id. Give each its own.")
+    edges = [
+        (_end(edge, "source", nodes, name), _end(edge, "target", nodes, name), edge)
+        for edge in _objects(document, name, "edges" if "edges" in document else "links")
+    ]
+    directed = document.get("directed") if isinstance(document.get("directed"), bool) else None
+    about = document["graph"] if isinstance(document.get("graph"), dict) else {}
+    graph = AttributedGraph(name, format_name, nodes, edges, directed, about)
+    topology = graph.topology(options)
+    if about.get("demands"):
+        topology.demands = _demands(about["demands"], graph, options)
+    return topology
+
+
+def _objects(document: Any, name: str, key: str) -> list[dict[str, Any]]:
+    items = document.get(key) if isinstance(document, dict) else None
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise InputError(
+            f'{name}: there is no list of objects under "{key}". JSON is read as a node-link '
+            "graph, as networkx.node_link_data writes it."
+        )
+    return items
+
+
+def _id(value: Any, name: str) -> Hashable:
+    """Ids are compared as text, since some files write a number both as 7 and as "7"."""
+    text = str(tuple(value) if isinstance(value, list) else value).strip()
+    if value is None or not text or isinstance(value, dict):
+        raise InputError(f"{name}: a node or a link's end has no usable id. Give it one.")
+    return text.encode(errors="replace").decode()
+
+
+def _end(edge: dict[str, Any], key: str, nodes: Mapping[Hashable, Any], name: str) -> Hashable:
+    node = _id(edge.get(key), name)
+    if node not in nodes:
+        raise InputError(f'{name}: a link\'s {key} {shown(node)} is not among the "nodes". Add it.')
+    return node
+
+
+def _demands(rows: Any, graph: AttributedGraph, options: ReadOptions) -> Traffic:
+    name, names = graph.name, graph.node_names()
+    if not isinstance(rows, dict) or not all(isinstance(row, dict) for row in rows.values()):
+        raise InputError(f'{name}: "demands" must map each source to its targets and their rates.')
+    pairs, rates = [], []
+    for source, row in rows.items():
+        for target, rate in row.items():
+            ends = {"source": source, "target": target}
+            pair = tuple(names[_end(ends, key, names, name)] for key in ends)
+            pairs.append((pair[0], pair[1]))
+            rates.append(number(rate, f"demand {'>'.join(pair)}", name))
+    return one_matrix(name, graph.format, default_unit(options), pairs, rates)

@@ -1,0 +1,139 @@
+"""Tell a file's format from its content, and hand it to that format's reader."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from fairlane.errors import InputError, listing
+from fairlane.model.network import Network
+from fairlane.output import PathLike
+from fairlane.readers.files.decoding import Text
+from fairlane.readers.files.markup import parse_json, parse_xml
+from fairlane.readers.files.source import Source
+from fairlane.readers.files.unpacking import ZIP_MARK, only_source
+from fairlane.readers.formats import graph_files, node_link, repetita, sndlib, totem, zhang
+from fairlane.readers.formats.content import Coordinates, Topology, Traffic
+from fairlane.readers.formats.network_tables import read_nodes
+from fairlane.readers.options import ReadOptions
+from fairlane.readers.problems import shown, warn
+from fairlane.readers.tables.delimited import open_delimited
+from fairlane.readers.tables.table import Table
+
+Content = Topology | Traffic | Table
+
+_XML_READERS = {
+    "graphml": graph_files.read_graphml,
+    "network": sndlib.read_xml,
+    "domain": totem.read_domain,
+    "TrafficMatrixFile": totem.read_matrix,
+}
+_JSON_START = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Recogniser:
+    """`fits` picks a workbook's sheet. `network` names nodes that a format only counts."""
+
+    options: ReadOptions
+    fits: Callable[[Table], bool] = lambda table: table.kind is not None
+    network: Network | None = None
+
+    def path(self, path: PathLike) -> Content:
+        if isinstance(path, str) and path.startswith(node_link.TOPOHUB):
+            return node_link.read_topohub(path, self.options)
+        return self.source(only_source(path))
+
+    def table(self, path: PathLike) -> Table:
+        content = self.path(path)
+        if not isinstance(content, Table):
+            raise InputError(f"{path}: this is {content.format}, not a table. Give CSV or xlsx.")
+        return content
+
+    def source(self, source: Source) -> Content:
+        if source.head.startswith(ZIP_MARK):
+            from fairlane.readers.tables.workbook import open_workbook
+
+            return open_workbook(source, self.options, self.fits)
+        if source.head.startswith(b"PAR1\x15"):
+            from fairlane.readers.tables.arrow import open_parquet
+
+            return open_parquet(source, self.options)
+        if source.head.startswith(_OLD_OFFICE_MARK):
+            raise InputError(
+                f"{source.name}: this is an old or encrypted Office file. Save it as xlsx or CSV."
+            )
+        return self._text(Text(source, self.options.encoding))
+
+    def _text(self, text: Text) -> Content:
+        start, name, options = text.start(), text.name, self.options
+        if re.match(r"<[?!]|<[\w:]+(?:\s+[\w:]+=|\s*/?>\s*(?:<|\Z))", start):
+            return self._xml(text)
+        if _JSON_START.match(start):
+            return node_link.read_node_link(parse_json(text.whole(), name), name, options)
+        if sndlib.NATIVE_START.search(start):
+            return sndlib.read_native(text.whole(), name, options)
+        if repetita.START.match(start):
+            return repetita.read_repetita(text.whole(), name, self._own_order)
+        if zhang.TOPOLOGY_START.match(start):
+            return zhang.read_topology(text.whole(), name)
+        if zhang.node_count(start):
+            return zhang.read_matrices(text.whole(), name, lambda n: self._zhang_order(name, n))
+        if graph_files.GML_START.search(start[:2000]):
+            return graph_files.read_gml(text.whole(), name, options)
+        return open_delimited(text, options)
+
+    def _xml(self, text: Text) -> Content:
+        root = parse_xml(text.whole(), text.name)
+        if root.tag not in _XML_READERS:
+            raise InputError(
+                f"{text.name}: XML that starts with {shown(root.tag)} is no known format. "
+                "Give GraphML, SNDlib or TOTEM."
+            )
+        return _XML_READERS[root.tag](root, text.name, self.options)
+
+    def listed_nodes(self) -> tuple[list[str], Coordinates]:
+        """Return the nodes and coordinates of the nodes table, if there is one."""
+        if self.options.nodes is None:
+            return [], {}
+        content = Recogniser(self.options, lambda table: table.kind == "nodes").path(
+            self.options.nodes
+        )
+        if isinstance(content, Traffic):
+            raise InputError(f"{content.name}: this is traffic. Give --nodes a table of nodes.")
+        return (
+            read_nodes(content)
+            if isinstance(content, Table)
+            else (list(content.nodes), content.coordinates)
+        )
+
+    def _own_order(self) -> Sequence[str]:
+        """Return the network's nodes as its file had them, before any merging."""
+        merge = self.options.merge
+        if merge.unmerged_nodes or self.network is None:
+            return merge.unmerged_nodes or self.listed_nodes()[0]
+        if merge.renames and not merge.renames.keys() <= set(self.network.nodes):
+            return self.listed_nodes()[0]
+        return self.network.nodes
+
+    def _zhang_order(self, name: str, count: int) -> Sequence[str]:
+        """Zhang's order is alphabetical. A links table's is mere order of appearance."""
+        listed = self.listed_nodes()[0]
+        known = self._own_order()
+        if not listed and not known and self.network is None:
+            warn(
+                f"{name} names no nodes, so they are numbered from 0. Name them with --nodes FILE."
+            )
+            return [str(node) for node in range(count)]
+        nodes = listed or sorted(known)
+        if len(nodes) != count:
+            raise InputError(
+                f"{name}: this has traffic between {count} nodes, but {len(nodes)} are known. "
+                "List them in the file's order with --nodes FILE."
+            )
+        if not listed and list(known) != nodes:
+            warn(
+                f"X files name no nodes, so alphabetical order was assumed: {listing(nodes)}. "
+                "For another order, pass --nodes FILE."
+            )
+        return nodes

@@ -1,0 +1,161 @@
+"""SNDlib networks and demand matrices, native and XML. A matrix is a network without links."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from fairlane.errors import InputError, suggestion
+from fairlane.model.network import Link
+from fairlane.readers.formats.content import (
+    Coordinates,
+    Pair,
+    Topology,
+    Traffic,
+    number,
+    one_matrix,
+    position,
+)
+from fairlane.readers.options import ReadOptions
+from fairlane.readers.problems import located, shown
+from fairlane.readers.tables.times import time_in_name
+from fairlane.readers.tables.units import default_unit, stated_unit
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
+
+NATIVE_START = re.compile(r"\A\?SNDlib native|^[ \t]*(?:NODES|META) ?\([ \t]*$", re.M)
+
+_SECTION = re.compile(r"([A-Z_]+)\s*\(\s*(\))?")
+_SHAPES = {
+    "NODES": "id ( longitude latitude )",
+    "LINKS": "id ( source target ) capacity capacity_cost routing_cost setup_cost ( modules )",
+    "DEMANDS": "id ( source target ) routing_unit value max_path_length",
+}
+
+
+@dataclass
+class _Instance:
+    """Collects either syntax's records."""
+
+    name: str
+    format: str
+    meta: dict[str, str] = field(default_factory=dict)
+    nodes: dict[str, None] = field(default_factory=dict)
+    coordinates: Coordinates = field(default_factory=dict)
+    links: list[tuple[str, Pair, float, str]] = field(default_factory=list)
+    demand_ids: list[str] = field(default_factory=list)
+    pairs: list[Pair] = field(default_factory=list)
+    rates: list[float] = field(default_factory=list)
+
+    def add_link(self, link_id: str, ends: Pair, capacity: object, place: str) -> None:
+        self._check(ends, place)
+        self.links.append((link_id, ends, number(capacity, "installed capacity", place), place))
+
+    def add_demand(self, demand_id: str, ends: Pair, value: object, place: str) -> None:
+        self._check(ends, place)
+        self.demand_ids.append(demand_id)
+        self.pairs.append(ends)
+        self.rates.append(number(value, "demand", place))
+
+    def _check(self, ends: Pair, place: str) -> None:
+        for end in ends:
+            if end not in self.nodes and (self.nodes or not end):
+                hint = suggestion(end, self.nodes) or " Add it."
+                raise InputError(f"{place}: {shown(end)} is not among the file's nodes.{hint}")
+
+    def content(self, options: ReadOptions) -> Topology | Traffic:
+        with located(self.name):
+            stated = stated_unit(self.meta["unit"], options) if self.meta.get("unit") else None
+        unit = stated or default_unit(options)
+        demands = one_matrix(
+            self.name, self.format, unit, self.pairs, self.rates, self._time(), self.demand_ids
+        )
+        if not self.links:
+            return demands
+        unit = stated or default_unit(options, of_capacity=True)
+        return Topology(
+            self.name,
+            self.format,
+            unit,
+            [Link(*ends, unit.convert(c) or math.nan, id=id_) for id_, ends, c, _ in self.links],
+            lambda row: self.links[row][3],
+            nodes=list(self.nodes),
+            coordinates=self.coordinates,
+            demands=demands if self.pairs else None,
+            no_capacity="Their installed capacity is 0, and modules on offer are not capacity. ",
+        )
+
+    def _time(self) -> datetime | None:
+        return time_in_name(self.meta.get("time", "")) or time_in_name(self.name)
+
+
+def read_native(text: str, name: str, options: ReadOptions) -> Topology | Traffic:
+    if (kind := re.match(r"\s*\?SNDlib[^\n]{0,40}type: *(\w+)", text)) and kind[1] != "network":
+        raise InputError(f"{name}: this is an SNDlib {kind[1]} file. Give the network file.")
+    instance = _Instance(name, "SNDlib native")
+    for section, line, place in _records(text, name):
+        words = line.replace("(", " ( ").replace(")", " ) ").split()
+        has_pair = words[1:5:3] == ["(", ")"]
+        if section == "META":
+            key, _, value = line.partition("=")
+            instance.meta[key.strip()] = value.strip()
+        elif section == "NODES" and (len(words) == 1 or (has_pair and len(words) == 5)):
+            instance.nodes[words[0]] = None
+            if has_pair:
+                instance.coordinates[words[0]] = position(words[2], words[3], place)
+        elif section == "LINKS" and has_pair and words[9:10] == ["("] and words[-1] == ")":
+            instance.add_link(words[0], (words[2], words[3]), words[5], place)
+        elif section == "DEMANDS" and has_pair and len(words) == 8:
+            instance.add_demand(words[0], (words[2], words[3]), words[6], place)
+        elif section in _SHAPES:
+            raise InputError(f"{place}: this line is malformed. Write `{_SHAPES[section]}`.")
+    return instance.content(options)
+
+
+def _records(text: str, name: str) -> Iterator[tuple[str, str, str]]:
+    """Yield the section, text and place of each record."""
+    section, depth, sections = "", 0, 0
+    for index, raw in enumerate(text.split("\n"), 1):
+        line = raw.partition("#")[0].strip()
+        if not line or line[0] == "?":
+            continue
+        if depth:
+            # Admissible paths, which are skipped, nest over several lines.
+            depth += line.count("(") - line.count(")")
+            if line != ")":
+                yield section, line, f"{name}, line {index}"
+        elif opening := _SECTION.fullmatch(line):
+            section, depth, sections = opening[1], 0 if opening[2] else 1, sections + 1
+        else:
+            raise InputError(
+                f"{name}, line {index}: {shown(line)} is outside any section. "
+                "Put it inside one, such as `NODES (` ... `)`, or after a #."
+            )
+    if depth or not sections:
+        part = f"inside the {section} section" if depth else "before any section"
+        raise InputError(f"{name}: the file ends {part}. Check that it is complete.")
+
+
+def read_xml(root: "Element", name: str, options: ReadOptions) -> Topology | Traffic:
+    instance = _Instance(name, "SNDlib XML")
+    instance.meta = {item.tag: (item.text or "").strip() for item in root.iterfind("meta/*")}
+    for node in root.iterfind("networkStructure/nodes/node"):
+        node_id = node.get("id", "").strip()
+        instance.nodes[node_id] = None
+        if (at := node.find("coordinates")) is not None:
+            place = f"{name}, node {shown(node_id)}"
+            instance.coordinates[node_id] = position(at.findtext("x"), at.findtext("y"), place)
+    for link in root.iterfind("networkStructure/links/link"):
+        link_id, capacity = link.get("id", ""), link.findtext("preInstalledModule/capacity", "0")
+        instance.add_link(link_id, _ends(link), capacity, f"{name}, link {link_id}")
+    for demand in root.iterfind("demands/demand"):
+        demand_id, value = demand.get("id", ""), demand.findtext("demandValue")
+        instance.add_demand(demand_id, _ends(demand), value, f"{name}, demand {demand_id}")
+    return instance.content(options)
+
+
+def _ends(element: "Element") -> Pair:
+    return element.findtext("source", "").strip(), element.findtext("target", "").strip()

@@ -1,0 +1,228 @@
+"""Traffic in tables: wide (a column a pair), long (a row a rate) and square (one matrix)."""
+
+import re
+from collections import Counter
+from collections.abc import Container, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from fairlane.errors import InputError, listing
+from fairlane.model.arrays import Floats, Ints
+from fairlane.readers import limits
+from fairlane.readers.formats.content import Pair, Traffic
+from fairlane.readers.formats.long_rows import LongRows
+from fairlane.readers.pair_names import split_pair
+from fairlane.readers.problems import counted, located, shown, warn
+from fairlane.readers.tables.cells import TOTAL, Coded
+from fairlane.readers.tables.headings import columns_for, parse_heading
+from fairlane.readers.tables.table import TIMEZONE_MARK, Table
+from fairlane.readers.tables.times import parse_times, time_in_name
+from fairlane.readers.tables.units import SPELT_UNIT, Unit, stated_unit
+
+_WITH_UNIT = re.compile(rf"(.*?) ?[ _(\[]({SPELT_UNIT})[)\]]?", re.I | re.S)
+_UNIT_IN_CORNER = re.compile(rf"(?<![a-z])(?:{SPELT_UNIT})(?![a-z])", re.I)
+
+
+def is_traffic_table(table: Table) -> bool:
+    return table.kind in ("wide", "matrix") or (table.kind == "pairs" and table.has("rate"))
+
+
+def read_traffic(table: Table, nodes: Container[str]) -> Traffic:
+    """`nodes`, where known, help to split a wide table's headings."""
+    if table.kind == "wide":
+        return _read_wide(table, nodes)
+    if table.kind == "matrix":
+        return _read_square(table)
+    if not table.has("source") and not table.has("target"):
+        raise InputError(
+            f"{table.name}: the columns {listing(map(shown, table.header))} are not traffic. Give "
+            "`timestamp,A>B,...`, `time,source,target,rate`, or a matrix with node names on "
+            "both sides."
+        )
+    return _read_long(table)
+
+
+def _read_wide(table: Table, nodes: Container[str]) -> Traffic:
+    pairs, units = _pair_columns(table, nodes)
+    clock = _clock_columns(table, [c for c in range(len(table.header)) if c not in units])
+    ignored = [text for c, text in enumerate(table.header) if c not in units and c not in clock]
+    if any(ignored):
+        names = listing(map(shown, filter(None, ignored)))
+        warn(f"{table.name}: ignored columns that name no pair like A>B: {names}.")
+    blocks: list[Floats] = []
+    stamps: list[str] = []
+    lines: list[int] = []
+    for rows in table.measurements(clock, units):
+        blocks.append(rows.numbers)
+        lines += rows.lines
+        limits.check_history_size(table.name, len(lines) * len(pairs))
+        if clock:
+            texts, codes = _joined(rows.keys)
+            stamps += [texts[code] for code in codes.tolist()]
+    if not lines:
+        raise table.no_rows()
+    times = _times(table, clock, stamps, lines) if clock else None
+    return _traffic(
+        table, "wide table", next(iter(units.values())), pairs, _stacked(blocks), times, lines
+    )
+
+
+def _pair_columns(table: Table, nodes: Container[str]) -> tuple[list[Pair], dict[int, Unit]]:
+    pairs, units = [], {}
+    shared = table.unit(None)
+    for column, text in enumerate(table.header):
+        with located(table.name):
+            pair, stated = split_pair(text, nodes), table.unit_below(column)
+            if not (pair and pair[1] in nodes) and (match := _WITH_UNIT.fullmatch(text[:1000])):
+                pair, stated = split_pair(match[1], nodes), match[2]
+            if pair:
+                pairs.append(pair)
+                units[column] = stated_unit(stated, table.options) if stated else shared
+    if not pairs:
+        raise InputError(
+            f"{table.name}: none of the columns {listing(map(shown, table.header))} names a pair "
+            "of nodes. Head them like A>B, or use the columns time,source,target,rate."
+        )
+    pair, uses = Counter(pairs).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"{table.name}: {uses} columns are {'>'.join(pair)}. Keep one.")
+    return pairs, units
+
+
+def _clock_columns(table: Table, free: list[int]) -> list[int]:
+    """Return the columns that together spell the time. Unnamed, it is the first column."""
+    header = [table.header[column] for column in free]
+    date, time = (columns_for(role, header)[:1] for role in ("date", "time"))
+    is_time_of_day = time and parse_heading(header[time[0]]).key in ("time", "starttime", "timeutc")
+    named = date + time if is_time_of_day else time or date
+    if named:
+        return [free[index] for index in named]
+    return [0] if table.kind == "wide" and free[:1] == [0] else []
+
+
+def _joined(keys: Sequence[Coded]) -> tuple[list[str], Ints]:
+    """Put a date column and a time column together. A spreadsheet's date ends in a midnight."""
+    if len(keys) == 1:
+        return keys[0]
+    (dates, date_codes), (times, time_codes) = keys
+    used, codes = np.unique(
+        date_codes.astype(np.int64) * len(times) + time_codes, return_inverse=True
+    )
+    parts = (divmod(code, len(times)) for code in used.tolist())
+    return [f"{dates[d].removesuffix('T00:00:00')} {times[t]}".strip() for d, t in parts], codes
+
+
+def _times(table: Table, clock: list[int], stamps: list[str], lines: Sequence[int]) -> list[Any]:
+    with located(lambda row: table.place(lines[row])):
+        times: list[Any] = parse_times(stamps, table.options.date_order, table.name)
+    says_utc = re.search("(?<![a-z])(?:utc|gmt)(?![-+a-z])", table.header[clock[-1]], re.I)
+    if says_utc and isinstance(times[0], datetime):
+        return [time if time.tzinfo else time.replace(tzinfo=UTC) for time in times]
+    return times
+
+
+def _stacked(blocks: list[Floats]) -> Floats:
+    """Join blocks of rows, freeing each in turn so that memory never holds them all twice."""
+    rates, row = np.empty((sum(map(len, blocks)), blocks[0].shape[1])), 0
+    while blocks:
+        block = blocks.pop(0)
+        rates[row : row + len(block)] = block
+        row += len(block)
+    return rates
+
+
+def _read_long(table: Table) -> Traffic:
+    roles = table.assign(("source", "target", "rate"), ("unit", "time", "date"))
+    clock = _clock_columns(table, list(range(len(table.header))))
+    unit, long = table.unit(roles["rate"]), LongRows(table.name)
+    for rows in table.measurements(
+        [roles["source"], roles["target"], *clock], {roles["rate"]: unit}
+    ):
+        for end, (names, codes) in zip(("source", "target"), rows.keys, strict=False):
+            if "" in names and len(empty := np.flatnonzero(codes == names.index(""))):
+                raise InputError(
+                    f"{table.place(rows.lines[empty[0]])}: the {end} is empty. Fill it in."
+                )
+        stamps = _joined(rows.keys[2:]) if clock else ([""], np.zeros(len(rows.lines), np.int32))
+        long.add(Coded(*stamps), rows.keys[0], rows.keys[1], rows.numbers[:, 0], rows.lines)
+    if not long.pairs:
+        raise table.no_rows()
+    rates, stamp_of_row, lines, absent = long.matrix(
+        0.0 if table.options.absent == "zero" else np.nan
+    )
+    if absent and not table.options.absent:
+        warn(
+            f"{table.name}: {counted(absent, 'combination')} of time and pair had no row, and will "
+            "count as not measured. If they had no traffic, pass --absent zero."
+        )
+    times = (
+        _times(table, clock, list(long.stamps), lines)
+        if clock
+        else [time_in_name(table.name) or 0.0]
+    )
+    traffic = _traffic(
+        table, "long table", unit, list(long.pairs), rates, [times[s] for s in stamp_of_row], lines
+    )
+    traffic.sparse = table.options.absent == "zero" and not clock
+    return traffic
+
+
+def _read_square(table: Table) -> Traffic:
+    """Rows are sources and columns are targets. An empty cell was not measured."""
+    with located(table.name):
+        corner = _UNIT_IN_CORNER.search(table.header[0])
+        unit = stated_unit(corner[0], table.options) if corner else table.unit(None)
+    sources: list[str] = []
+    lines: list[int] = []
+    blocks = []
+    targets = {column: text for column, text in enumerate(table.header) if column and text}
+    for rows in table.measurements([0], dict.fromkeys(targets, unit)):
+        sources += [rows.keys[0].values[code] for code in rows.keys[0].codes.tolist()]
+        lines += rows.lines
+        blocks.append(rows.numbers)
+        if len(lines) * len(targets) > limits.TABLE_ROWS:
+            raise limits.too_large(table.name, f"{limits.TABLE_ROWS:,} cells in a matrix")
+    if not lines:
+        raise table.no_rows()
+    for side, labels in (("row", sources), ("column", list(targets.values()))):
+        label, uses = Counter(labels).most_common(1)[0]
+        if uses > 1 or "" in labels:
+            problem = (
+                f"{uses} {side}s are labelled {shown(label)}" if uses > 1 else "a row has no label"
+            )
+            raise InputError(f"{table.name}: {problem}. Give each {side} its own node.")
+    pairs = [(source, target) for source in sources for target in targets.values()]
+    totals = {label for label in (sources[-1], pairs[-1][1]) if TOTAL.fullmatch(label)}
+    if totals:
+        warn(f"{table.name}: ignored the totals headed {listing(map(shown, sorted(totals)))}.")
+    kept = [index for index, pair in enumerate(pairs) if totals.isdisjoint(pair)]
+    rates, time = _stacked(blocks).reshape(1, -1)[:, kept], time_in_name(table.name)
+    return _traffic(
+        table, "square matrix", unit, [pairs[k] for k in kept], rates, time and [time], lines
+    )
+
+
+def _traffic(
+    table: Table,
+    shape: str,
+    unit: Unit,
+    pairs: list[Pair],
+    rates: Floats,
+    times: Any,
+    lines: Sequence[int],
+) -> Traffic:
+    zones = [t.removeprefix(TIMEZONE_MARK) for t in table.titles if t.startswith(TIMEZONE_MARK)]
+    origin = f"{table.name}, {table.row_word}"
+    return Traffic(
+        table.name,
+        f"{shape}, {table.format}",
+        unit,
+        pairs,
+        rates,
+        times,
+        lambda row: f"{origin} {lines[row]}",
+        timezone=zones[0] if zones else table.timezone,
+        generated=table.is_generated,
+    )

@@ -1,0 +1,154 @@
+"""The body of a table, column by column."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from fairlane.errors import InputError
+from fairlane.model.arrays import Floats, Ints
+from fairlane.output import unescape_cell
+from fairlane.readers import limits
+from fairlane.readers.problems import counted, shown, warn
+
+TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
+_PADDING = "\0\u200b"
+
+
+class Number(str):
+    """The text of a cell that its file stored as a number, so no decimal mark is in doubt."""
+
+    __slots__ = ()
+
+
+class Coded(NamedTuple):
+    """A column of text as its distinct values, and each row's position among them."""
+
+    values: list[str]
+    codes: Ints
+
+
+class Measurements(NamedTuple):
+    """Rows of a history's table: the columns that say what was measured, and the numbers."""
+
+    keys: list[Coded]
+    numbers: Floats
+    lines: Sequence[int]
+
+
+@dataclass
+class Cells:
+    """Columns of text. `origin` is what goes before a row's number, like "links.csv, line"."""
+
+    origin: str
+    columns: list[list[str]]
+    lines: list[int]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def place(self, row: int) -> str:
+        return f"{self.origin} {self.lines[row]}"
+
+    def texts(self, column: int) -> list[str]:
+        cells = self.columns[column]
+        cleaned = {cell: clean(cell) for cell in set(cells)}
+        return list(map(cleaned.__getitem__, cells))
+
+    def names(self, column: int, what: str) -> list[str]:
+        """Return a column in which no cell may be empty."""
+        names = self.texts(column)
+        if "" in names:
+            place = self.place(names.index(""))
+            raise InputError(f"{place}: the {what} is empty. Fill it in, or remove the row.")
+        return names
+
+    def coded(self, column: int) -> Coded:
+        positions: dict[str, int] = {}
+        codes = [positions.setdefault(cell, len(positions)) for cell in self.columns[column]]
+        return Coded(list(map(clean, positions)), np.array(codes, dtype=np.int32))
+
+    def drop_last(self) -> None:
+        self.lines.pop()
+        for column in self.columns:
+            column.pop()
+
+
+class Chunk(Protocol):
+    """Consecutive rows of a table."""
+
+    @property
+    def size(self) -> int:
+        """The bytes that the rows take up now."""
+
+    def cells(self) -> Cells: ...
+
+    def typed(self, keys: list[int], values: list[int], mark: str | None) -> Measurements | None:
+        """Return the rows quickly if their numbers are plain, with this decimal mark."""
+
+
+def clean(cell: str) -> str:
+    return unescape_cell(cell.strip().strip(_PADDING).strip())
+
+
+def gather(origin: str, rows: Iterable[tuple[int, list[str]]], width: int) -> Cells:
+    """Turn numbered rows into columns, leaving out blank rows and comments."""
+    flat: list[str] = []
+    lines: list[int] = []
+    short: list[int] = []
+    most_rows = min(limits.TABLE_ROWS, limits.TABLE_CELLS // width)
+    for line, row in rows:
+        if len(row) != width or not row[0].strip() or row[0][0] in "#`":
+            if _is_filler(row, width):
+                continue
+            if len(row) < width:
+                short.append(line)
+            row = _fitted(row, width, f"{origin} {line}")
+        flat += row
+        lines.append(line)
+        if len(lines) > most_rows:
+            raise table_too_large(f"{origin} {line}")
+    if short:
+        warn(
+            f"{origin} {short[0]}: {counted(len(short), 'row')} ended before the last column. "
+            "The rest was read as empty."
+        )
+    return Cells(origin, [flat[column::width] for column in range(width)], lines)
+
+
+def table_too_large(place: str) -> InputError:
+    what = f"{limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells in a table"
+    return limits.too_large(place, what)
+
+
+def _is_filler(row: list[str], width: int) -> bool:
+    if not "".join(row).strip():
+        return True
+    # A full row is data even if it starts with #, since an id or a name may.
+    is_alone = row[0].lstrip().startswith(("#", "```")) and not "".join(row[1:]).strip()
+    return is_alone or (row[0].startswith("# ") and len(row) != width)
+
+
+def _fitted(row: list[str], width: int, place: str) -> list[str]:
+    if "".join(row[width:]).strip():
+        row = _with_brackets_joined(row)
+    if extra := [cell for cell in row[width:] if cell.strip()]:
+        raise InputError(
+            f"{place}: there are more cells than the header's {width}, such as {shown(extra[0])}. "
+            "Put quotes around any cell that has the separator in it."
+        )
+    return row[:width] + [""] * (width - len(row))
+
+
+def _with_brackets_joined(row: list[str]) -> list[str]:
+    """Mend a utility like power(full=5, exponent=2) that was typed without quotes."""
+    groups: list[list[str]] = []
+    depth = 0
+    for cell in row:
+        if depth <= 0:
+            groups.append([])
+        groups[-1].append(cell)
+        depth = max(depth, 0) + cell.count("(") - cell.count(")")
+    return row if depth > 0 else [",".join(group) for group in groups]

@@ -1,0 +1,107 @@
+"""What a column's heading means, however it is spelt."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from fairlane.readers.tables.units import SPELT_UNIT
+
+_SPEEDS = "bandwidth bw"
+_TRAFFIC = f"traffic {_SPEEDS} throughput trafficrate bitrate datarate value load volume"
+# For each role, its names without case, spaces or punctuation. Earlier names win.
+_NAMES = {
+    "source": "source src from origin ingress sourcenode srcnode fromnode sourceid sourcesite "
+    "fromsite sourcerouter nodea node1 sitea routera aend anode asite a u",
+    "target": "target dst to destination dest egress sink targetnode dstnode destnode tonode "
+    "destinationnode targetid targetsite destinationsite tosite targetrouter nodeb nodez node2 "
+    "siteb sitez routerb bend zend bnode znode zsite b z v",
+    "capacity": f"capacity linkcapacity cap {_SPEEDS} linkbandwidth speed linkspeed linerate rate",
+    "link weight": "weight ospfweight igpweight routingweight linkweight metric igpmetric "
+    "ospfmetric isismetric ospfcost igpcost routingcost ospf igp cost",
+    "link id": "id linkid link circuitid",
+    "direction": "direction",
+    "flow id": "id flowid flow demandid",
+    "demand": f"demand demands maximum max maxrate rate {_TRAFFIC}",
+    "weight": "weight flowweight",
+    "utility": "utility utilityfunction",
+    "priority": "priority prio priorityclass",
+    "minimum": "minimum min minrate minimumrate guarantee guaranteed guaranteedrate cir",
+    "time": "timestamp datetime time timestamputc datetimeutc timeutc utc starttime ts epoch "
+    "unixtime t interval step slot period",
+    "date": "date day",
+    "rate": f"rate demand {_TRAFFIC}",
+    "unit": "unit units",
+    "node": "node nodename nodeid router name label id site pop city",
+    "longitude": "longitude lon long lng x",
+    "latitude": "latitude lat y",
+    "flow": "flow flowid",
+    "hops": "hops path route nodes",
+    "links": "links linkids",
+    "group": "group riskgroup srlg srlgs srlgid groupid groups risk name",
+    "member": "link links linkid linkids members id",
+}
+NAMES = {role: tuple(names.split()) for role, names in _NAMES.items()}
+RATE_ROLES = ("capacity", "demand", "rate")
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_TRAILING_UNIT = re.compile(
+    rf"(?:[ _]in[ _])?(?P<unit>{SPELT_UNIT}|(?:[kmgt] ?)?bytes|(?<=[ _])[kmgt])$", re.I
+)
+_ALL_NAMES = frozenset(name for names in NAMES.values() for name in names)
+_LONGEST = 80
+
+
+class Heading(NamedTuple):
+    """A heading's bare name, and the unit or other remark that came with it."""
+
+    key: str
+    remark: str = ""
+
+
+@lru_cache(maxsize=1024)
+def parse_heading(text: str) -> Heading:
+    text = unicodedata.normalize("NFKC", text[:_LONGEST]).strip()
+    if brackets := _BRACKETS.search(text):
+        inner = parse_heading(_BRACKETS.sub("", text))
+        return Heading(inner.key, inner.remark or brackets[1].strip().removeprefix("in "))
+    if _key(text) not in _ALL_NAMES:
+        # The longest name wins, so that the t of "throughputbps" is not read as tera.
+        units = (_TRAILING_UNIT.match(text, start) for start in reversed(range(len(text))))
+        for unit in filter(None, units):
+            if (key := _key(text[: unit.start()])) in _ALL_NAMES or not unit.start():
+                return Heading(key, unit["unit"])
+    return Heading(_key(text))
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold()) if ">" not in text else text
+
+
+def columns_for(role: str, header: Iterable[str]) -> list[int]:
+    """Return the positions of the headings that could play a role, best first."""
+    names = NAMES[role]
+    ranked = []
+    for position, text in enumerate(header):
+        if ">" in text:
+            continue
+        key, remark = parse_heading(text)
+        if key in names:
+            ranked.append((names.index(key), position))
+        elif not key and role in RATE_ROLES and re.fullmatch(SPELT_UNIT, remark, re.I):
+            ranked.append((len(names), position))  # A heading that is only a unit, like "Mbps".
+    return [position for _, position in sorted(ranked)]
+
+
+def resembled_role(text: str, roles: Iterable[str]) -> str | None:
+    """Return the role that an unrecognised heading may have been meant for."""
+    from difflib import get_close_matches
+
+    key = parse_heading(text).key
+    for role in roles:
+        names = [name for name in NAMES[role] if len(name) > 3]
+        is_contained = len(NAMES[role][0]) > 4 and NAMES[role][0] in key
+        if is_contained or get_close_matches(key, names, n=1, cutoff=0.8):
+            return role
+    return None
