@@ -20,7 +20,8 @@ class Unroutable(Exception):
 def reference_rates(problem):
     """Return the max-min fair rates, or raise `Unroutable` if the minimums do not fit."""
     program, flows = _Program(problem), problem.flows
-    rates, ceiling = flows.minimum.copy(), flows.ceiling
+    reachable = program.can_gain(np.zeros(len(flows)), np.ones(len(flows), dtype=bool))
+    rates, ceiling = np.where(reachable, flows.minimum, 0.0), flows.ceiling
     classes = [flows.priority == priority for priority in np.unique(flows.priority)]
     for members in classes:
         if flows.utilities.present[members].any():

@@ -92,7 +92,7 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
     used, allowed = RouteReader(network, "paths"), RouteReader(network, "allowed_paths")
     with _at("flows"):
         columns = _flow_columns(plan.flows, used, allowed)
-        flows = _flows(columns)
+        flows = _flows(columns, plan.generated)
         problem = Problem(network, flows, options, allowed.paths() if allowed.is_used else None)
         _ = problem.endpoints  # refuses unknown nodes
     flow_index = {flow_id: row for row, flow_id in enumerate(flows.ids)}
@@ -184,7 +184,7 @@ def _require_alike(records: list[FlowRecord], first: int, *, is_restricted: bool
             raise RowError("some flows have `allowed_paths` and some do not. Give it to all.", row)
 
 
-def _flows(columns: dict[str, list[Any]]) -> Flows:
+def _flows(columns: dict[str, list[Any]], generated: bool) -> Flows:
     return Flows(
         columns["source"],
         columns["target"],
@@ -194,6 +194,7 @@ def _flows(columns: dict[str, list[Any]]) -> Flows:
         weight=columns["weight"],
         priority=columns["priority"],
         minimum=columns["minimum"],
+        generated=generated,
     )
 
 

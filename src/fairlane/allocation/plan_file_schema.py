@@ -98,5 +98,6 @@ class PlanRecord(Version):
     flows: list[Raw]
     unreachable: list[str]
     levels: list[LevelRecord]
+    generated: bool = False
     exact_min_utility: float | None = None
     exact_total_rate: float | None = None

@@ -36,6 +36,8 @@ def plan_text(allocation: Allocation) -> Iterator[bytes]:
     """Yield the file piece by piece, with a line for each node, link, flow and level."""
     network, solution, ids = allocation.network, allocation.solution, allocation.flows.ids
     header = {"format": FORMAT, "claim": solution.claim, "options": _options(allocation)}
+    if allocation.flows.generated:
+        header["generated"] = True
     for name in ("exact_min_utility", "exact_total_rate"):
         if getattr(solution, name) is not None:
             header[name] = getattr(solution, name)

@@ -54,7 +54,7 @@ class _LevelChecker:
         self._routing = allocation.solution.routing
         self._pricer = PathPricer(self._routing.paths, len(self._capacity))
         self._is_used = self._routing.shares > 0
-        rates, ceiling = allocation.rates, self._flows.ceiling
+        rates, ceiling = allocation.rates, allocation.problem.ceiling
         self._is_above_minimum = rates > self._flows.minimum * (1 + TOLERANCE)
         self._is_above_ceiling = rates > ceiling * (1 + TOLERANCE)
         self._is_below_ceiling = rates < ceiling * (1 - TOLERANCE)

@@ -36,7 +36,7 @@ def _rate_failures(allocation: Allocation) -> Iterator[str]:
         lambda flow: f"{has(flow)}, but its paths carry {carried[flow]:.12g}",
     )
     yield from report(
-        rates < flows.minimum * (1 - TOLERANCE),
+        allocation.connected & (rates < flows.minimum * (1 - TOLERANCE)),
         lambda flow: f"{has(flow)}, below its minimum of {flows.minimum[flow]:.12g}",
     )
     yield from report(

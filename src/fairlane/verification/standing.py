@@ -23,17 +23,17 @@ class Standing(NamedTuple):
 
 def is_weighted(allocation: Allocation) -> bool:
     """Tell whether flows stand at rate / weight even if they have a utility."""
-    return allocation.problem.options.method == "wmmf" and allocation.claim == "fixed-routes"
+    return allocation.problem.options.method == "wmmf"
 
 
 def highest_rates(problem: Problem) -> Floats:
     """Return each flow's ceiling, or its demand if it may take spare capacity."""
-    flows = problem.flows
-    return np.where(problem.options.spare & (flows.ceiling > 0), flows.demand, flows.ceiling)
+    ceiling = problem.ceiling
+    return np.where(problem.options.spare & (ceiling > 0), problem.flows.demand, ceiling)
 
 
 def spare_standing(allocation: Allocation) -> Standing:
-    return _proportional(allocation.rates, allocation.flows.ceiling)
+    return _proportional(allocation.rates, allocation.problem.ceiling)
 
 
 def standing(allocation: Allocation) -> Standing:

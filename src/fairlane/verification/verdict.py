@@ -65,8 +65,14 @@ def _verdict(allocation: Allocation, misstatements: list[str], caveats: list[str
         f"{len(allocation.flows):,} flows keep within every capacity and limit."
     )
     failures = [] if allocation.claim == "feasible" else list(fairness_failures(allocation, tolls))
+    if is_weighted(allocation) and allocation.claim in ("optimal", "partial"):
+        failures.append(f"wmmf ignores utilities, so its plans cannot be {allocation.claim}.")
     if failures or misstatements:
         return Verdict((*failures, *misstatements), False, (feasible,))
+    if len(cut_off := allocation.solution.unreachable):
+        guaranteed = np.count_nonzero(allocation.flows.minimum[cut_off])
+        despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
+        caveats = [f"Flows that have no path and get nothing: {len(cut_off):,}{despite}.", *caveats]
     proved = (feasible, _fairness_proved(allocation), *caveats)
     return Verdict((), allocation.claim == "optimal", proved)
 
