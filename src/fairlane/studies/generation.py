@@ -5,7 +5,7 @@ The *load* is the utilization of the busiest link when the mean traffic takes sh
 
 import math
 import warnings
-from datetime import datetime
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
-from fairlane.model.period import MINUTES_A_DAY
+from fairlane.model.period import MINUTES_A_DAY, clock_times
 from fairlane.model.utility.table import Utilities
 from fairlane.planning import solve
+from fairlane.readers.clocks import find_zone, regular_times
 
-_START = datetime(2024, 1, 1)  # a Monday
+_MOST_DAYS = 3660
 _MOST_SAMPLES = 100_000_000
 _PEAK_HOUR, _PEAK_SPREAD_HOURS = 15.0, 2.0
 _NOISE_RANGE = (0.1, 0.4)
@@ -44,40 +45,53 @@ def generate_history(
     network: Network,
     *,
     days: float = 7,
-    step: int = 5,
+    start: str = "2024-01-01",
+    interval: str = "5min",
+    timezone: str | None = None,
     load: float = 1.0,
     swing: float = 0.5,
     bursts: float = 1.0,
     pairs: int | None = None,
     seed: int = 0,
 ) -> History:
-    """Return a matrix every `step` minutes: gravity, times a daily cycle, noise and bursts.
+    """Return a matrix an interval: gravity, times a daily cycle, noise and bursts.
 
     The cycle moves traffic up and down by `swing` of its mean, and each pair has `bursts` bursts a
     day on average.
     """
-    _require(step >= 1 and step % 1 == 0, f"the step is {step}. Give whole minutes, 1 or more.")
-    _require(
-        step <= days * MINUTES_A_DAY < math.inf, f"{days:g} days hold no interval. Give more days."
-    )
     _require(0 <= swing <= 1, f"the swing is {swing:.0%}. Give 0% to 100%.")
     _require(0 <= bursts < math.inf, f"bursts is {bursts:g}. Give a number a day, 0 or more.")
     random = _random(seed)
     sources, targets, gravity = _gravity(network, pairs, random)
-    intervals = int(days * MINUTES_A_DAY / step)
-    _require(
-        intervals * len(gravity) <= _MOST_SAMPLES,
-        f"{intervals:,} intervals of {len(gravity):,} pairs are over {_MOST_SAMPLES:,} samples. "
-        "Give fewer --days or --pairs, or a longer --step.",
-    )
-    minutes = np.arange(intervals) * int(step)
+    timeline, step = _timeline(days, start, interval, timezone, len(gravity))
+    clock = clock_times(timeline)
+    hours = (clock - clock.astype("datetime64[D]")) / np.timedelta64(1, "h")
     peaks = random.normal(_PEAK_HOUR, _PEAK_SPREAD_HOURS, len(network.nodes))
-    cycles = 1 + swing * np.cos((minutes[:, None] / 60 - peaks) * (2 * np.pi / 24))
+    cycles = 1 + swing * np.cos((hours[:, None] - peaks) * (2 * np.pi / 24))
     rates = cycles[:, sources] * gravity
     _roughen(rates, step, bursts, random)
     names, rates = _at_load(network, sources, targets, rates, load)
-    times = np.datetime64(_START, "s") + minutes.astype("timedelta64[m]")
-    return History(times, names, rates, generated=True)
+    return replace(timeline, pairs=names, rates=rates)
+
+
+def _timeline(
+    days: float, start: str, interval: str, timezone: str | None, pairs: int
+) -> tuple[History, float]:
+    """Return a history with times but no pairs yet, and its interval in minutes."""
+    zone = find_zone(timezone) if timezone else None
+    ticks, is_utc = regular_times(start, interval, None, zone, np.arange(2))
+    first, second = ticks.astype("datetime64[us]")
+    step = float((second - first) / np.timedelta64(1, "m"))
+    count = days * MINUTES_A_DAY / step
+    _require(count >= 1, f"{days:g} days hold no interval. Give more days.")
+    _require(
+        count * pairs <= _MOST_SAMPLES and days <= _MOST_DAYS,
+        f"{days:g} days of {pairs:,} pairs are too many samples. "
+        "Give fewer --days or --pairs, or a longer --interval.",
+    )
+    times = (first + np.arange(int(count + 1e-9)) * (second - first)).astype("datetime64[s]")
+    clock = timezone or ("UTC" if is_utc else None)
+    return History(times, (), np.empty((len(times), 0)), clock, generated=True), step
 
 
 def _require(holds: bool, complaint: str) -> None:
@@ -96,6 +110,7 @@ def _gravity(
     """Draw what each node sends and receives. A pair's traffic is the product."""
     _require(pairs is None or pairs >= 1, f"pairs is {pairs}. Give 1 or more.")
     count = len(network.nodes)
+    _require(count > 1, "the network has no pair of nodes. Add links.")
     sends, receives = random.exponential(size=(2, count))
     chosen = np.arange(count * (count - 1))
     if pairs is not None and pairs < len(chosen):
@@ -105,7 +120,7 @@ def _gravity(
     return sources, targets, sends[sources] * receives[targets]
 
 
-def _roughen(rates: Floats, step: int, bursts: float, random: np.random.Generator) -> None:
+def _roughen(rates: Floats, step: float, bursts: float, random: np.random.Generator) -> None:
     """Multiply each interval by log-normal noise, and by bursts that start at random and fade."""
     count = rates.shape[1]
     spread = random.uniform(*_NOISE_RANGE, count)

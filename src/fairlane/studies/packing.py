@@ -12,7 +12,6 @@ WORTH_ADDING = 1e-8
 """The least reduced gain of a new column. Callers scale gains to about 1."""
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_COLUMNS_A_ROW = 4
 
 
 class Columns(NamedTuple):
@@ -29,7 +28,10 @@ class PackingProgram:
 
     def __init__(self, row_count: int) -> None:
         self._highs = new_highs(
-            presolve="off", primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9
+            presolve="off",
+            simplex_scale_strategy=0,
+            primal_feasibility_tolerance=1e-9,
+            dual_feasibility_tolerance=1e-9,
         )
         self._rows = np.arange(row_count, dtype=np.int32)
         self._floors = np.full(row_count, -np.inf)
@@ -75,7 +77,8 @@ class PackingProgram:
         )
 
     def _drop_idle_columns(self) -> None:
-        if self._highs.getNumCol() <= _COLUMNS_A_ROW * len(self._rows):
+        """Drop the older half of the unused columns. Finding one again is cheaper than pivots."""
+        if self._highs.getNumCol() <= len(self._rows):
             return
         statuses = self._highs.getBasis().col_status
         idle = np.flatnonzero([status.name != "kBasic" for status in statuses])

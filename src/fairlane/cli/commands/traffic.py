@@ -38,7 +38,7 @@ def run(
 ) -> None:
     """Generate a gravity matrix, or a history with a daily cycle and bursts, for any network.
 
-    --start and --interval set a history's clock.
+    --start (2024-01-01), --interval and --timezone set a history's clock.
 
     \b
     Example:
@@ -54,6 +54,7 @@ def run(
         "bursts": bursts,
         "start": reading.start,
         "interval": reading.interval,
+        "timezone": reading.timezone,
     }
     shape = {name: value for name, value in shape.items() if value is not None}
     if shape and days is None:
