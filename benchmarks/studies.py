@@ -21,7 +21,7 @@ from fairlane.studies.generation import generate_history
 from fairlane.studies.schedule import make_schedule
 from fairlane.studies.split import split_history
 
-_ATLANTA = {"ATLAM5": "ATLAng"}
+_ATLANTA = {"ATLAM5": "ATLAng", "ATLA-M5": "ATLAng"}
 
 
 def _measured(links: str, *trace: str) -> tuple[Network, History, History]:

@@ -23,7 +23,7 @@ from fairlane.readers.networks import read_network
 from fairlane.studies.excess import excess_demand, overflow
 from fairlane.studies.split import split_history
 
-ATLANTA = {"ATLAM5": "ATLAng"}
+ATLANTA = {"ATLAM5": "ATLAng", "ATLA-M5": "ATLAng"}  # editions spell it differently
 METHODS = ("exact", "ummf", "wmmf")
 TIE_BREAKS = 50
 

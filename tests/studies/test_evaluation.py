@@ -80,6 +80,12 @@ def test_flows_of_one_pair_share_a_circuit_and_promise_nothing():
     assert scores.overall()["min_promised"] is None
 
 
+def test_a_plan_from_generated_traffic_says_so_on_measured_traffic():
+    measured = history(AB=[1, 2])
+    with pytest.warns(InputWarning, match="made from generated traffic"):
+        evaluate(solve(TRIANGLE, history=replace(measured, generated=True)), measured)
+
+
 def test_saved_scores_say_that_the_traffic_is_generated(plan, tmp_path):
     scores = evaluate(plan, replace(history(AB=[20, 0], BC=[0, 0], AC=[0, 0]), generated=True))
     scores.save(tmp_path / "scores.json")

@@ -64,7 +64,7 @@ def _figure(study: Study, draw: Callable[[Axes, Study], None]) -> Figure:
     return figure
 
 
-def _percent(share: float, _position: int) -> str:
+def _percent(share: float, _position: float) -> str:
     return f"{round(100 * share, 6):g}%"
 
 

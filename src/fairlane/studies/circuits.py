@@ -38,15 +38,17 @@ def line_up(plan: Allocation | Schedule, history: History) -> Circuits:
     else:
         plans, in_force = [plan], np.zeros(len(history), dtype=np.int64)
     planned = dict.fromkeys(pair for each in plans for pair in _pairs(each))
-    traffic = with_pairs(history, list(planned))
+    traffic = _with_pairs(history, list(planned))
     has_circuit = np.arange(len(traffic.pairs)) < len(planned)
     _report_mismatches(traffic, has_circuit, set(plans[0].network.nodes))
+    if plans[0].flows.generated and not history.generated:
+        _warn("the plan was made from generated traffic.")
     columns = {pair: column for column, pair in enumerate(traffic.pairs)}
     rates, promised = zip(*(_by_pair(each, columns) for each in plans), strict=True)
     return Circuits(traffic, np.array(rates)[in_force], np.array(promised)[in_force], has_circuit)
 
 
-def with_pairs(history: History, pairs: list[Pair]) -> History:
+def _with_pairs(history: History, pairs: list[Pair]) -> History:
     """Put `pairs` first, with no samples where the history lacks them, then the other pairs."""
     columns = {pair: column for column, pair in enumerate(dict.fromkeys([*pairs, *history.pairs]))}
     rates = np.full((len(history), len(columns)), np.nan)
@@ -65,7 +67,7 @@ def _by_pair(plan: Allocation, columns: dict[Pair, int]) -> tuple[Floats, Floats
     is_chance &= np.bincount(column)[column] == 1
     promised = np.full(len(columns), np.nan)
     promised[column[is_chance]] = plan.utilities[is_chance]
-    return np.bincount(column, plan.rates, len(columns)), promised
+    return np.bincount(column, plan.rates, len(columns)).astype(float), promised
 
 
 def _assign_windows(schedule: Schedule, history: History) -> tuple[History, Ints]:

@@ -69,7 +69,7 @@ def compare_methods(
 
 
 def _checked(methods: Sequence[Any]) -> tuple[str, ...]:
-    names = methods.split(",") if isinstance(methods, str) else methods
+    names: Sequence[Any] = methods.split(",") if isinstance(methods, str) else methods
     if not names:
         raise InputError("there is no method to compare. Give some, like exact,ummf,wmmf.")
     return tuple(dict.fromkeys(Options(method=name.strip()).method for name in names))
@@ -102,7 +102,8 @@ class _Work:
         networks = [self.capacities.apply(self.network, value) for value in task.values]
         # Paths shape the rates only where they are rounded to router limits.
         rounds = any(self.options.get(limit) for limit in ("max_tunnels", "split_quantum"))
-        options = {"shorten": rounds} | self.options | {"method": task.method or "ummf"}
+        options: dict[str, Any] = {"shorten": rounds, **self.options}
+        options["method"] = task.method or "ummf"
         solver = Solver(networks[-1], self.flows, **options)
         if task.method is None:
             # The quickest method serves here to work out the paths that the options allow.

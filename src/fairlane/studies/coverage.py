@@ -15,7 +15,7 @@ GENERATED_NOTE = "The traffic is generated, not measured."
 
 def measured_pairs(history: History) -> History:
     """Drop the pairs without any sample, so that the columns line up with `history.flows()`."""
-    measured = ~np.isnan(history.rates).all(axis=0)
+    measured = np.count_nonzero(~np.isnan(history.rates), axis=0) > 0
     if measured.all() or not measured.any():
         return history
     names = listing(map(">".join, compress(history.pairs, ~measured)))

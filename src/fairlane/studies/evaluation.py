@@ -122,7 +122,7 @@ class Evaluation:
         excess = share(self._excess.sum(axis=1), self._offered)
         columns: Columns = {"interval": np.arange(len(traffic))}
         if traffic.times is not None:
-            zone = "UTC" if traffic.timezone else "naive"
+            zone: Any = "UTC" if traffic.timezone else "naive"
             columns = {"timestamp": np.datetime_as_string(traffic.times, "s", zone)}
         columns |= {
             "offered": self._offered,

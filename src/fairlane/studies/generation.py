@@ -128,7 +128,7 @@ def _roughen(rates: Floats, step: float, bursts: float, random: np.random.Genera
     for row in rates:
         starts = random.random(count) < bursts * step / MINUTES_A_DAY
         burst *= math.exp(-step / _BURST_MINUTES)
-        burst[starts] += random.exponential(_BURST_HEIGHT, starts.sum())
+        burst[starts] += random.exponential(_BURST_HEIGHT, np.count_nonzero(starts))
         row *= random.lognormal(-(spread**2) / 2, spread) * (1 + burst)
 
 
@@ -142,7 +142,7 @@ def _at_load(
     with warnings.catch_warnings(action="ignore", category=UnreachableWarning):
         filled = solve(network, flows, method="wmmf", shorten=False)
     connected = filled.connected
-    _require(connected.any(), "no pair has a path. Give the links a capacity above 0.")
+    _require(bool(connected.any()), "no pair has a path. Give the links a capacity above 0.")
     if not connected.all():
         message = f"left out {np.sum(~connected):,} pairs that have no path."
         warnings.warn(message, InputWarning, stacklevel=3)

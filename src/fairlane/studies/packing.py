@@ -1,7 +1,7 @@
 """A warm linear program: maximise gains . x, with A x <= limits, over columns found on demand."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class PackingProgram:
     """Columns and the basis carry over from one set of limits to the next."""
 
     def __init__(self, row_count: int) -> None:
-        self._highs = new_highs(
+        self._highs: Any = new_highs(
             presolve="off",
             simplex_scale_strategy=0,
             primal_feasibility_tolerance=1e-9,

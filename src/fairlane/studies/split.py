@@ -33,13 +33,13 @@ def split_history(
         chosen = select_period(train, until=test_until)
         cut = int(len(chosen) * _TRAINING_SHARE)
         train, test = chosen.take(slice(cut)), chosen.take(slice(cut, None))
-    else:
-        assert train.times is not None and test.times is not None  # dates were chosen
+    elif train.times is not None and test.times is not None:
+        train_times, test_times = train.times, test.times
         if test_since is None:
-            test = test.take(test.times > train.times.max())
+            test = test.take(test_times > train_times.max())
         elif until is None:
-            train = train.take(train.times < test.times.min())
-        elif shared := np.isin(test.times, train.times).sum():
+            train = train.take(train_times < test_times.min())
+        elif shared := np.isin(test_times, train_times).sum():
             warnings.warn(
                 f"{shared:,} test intervals are training intervals too, which flatters the scores.",
                 InputWarning,
