@@ -74,7 +74,7 @@ def _canonical_graph(problem: Problem) -> tuple[_Graph, Ints, Ints]:
 def _whole_costs(weight: Floats, node_count: int) -> Floats:
     """Return whole numbers whose sums are exact, and order paths by weight and then by hops."""
     total = weight.sum() or 1.0
-    decimals = np.floor(np.log10(2.0**51 / node_count) - np.log10(total))
+    decimals = int(np.floor(np.log10(2.0**51 / node_count) - np.log10(total)))
     return np.round(weight * 10.0 ** min(decimals, 300)) * node_count + 1
 
 
