@@ -1,0 +1,127 @@
+"""What warm re-solves save in a failure sweep, what router limits lose, and what churn costs.
+
+Run `python -m benchmarks.operations`. Times are CPU seconds of this process.
+"""
+
+import argparse
+import sys
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from benchmarks.instances import make_instance
+from fairlane.allocation.result import Allocation
+from fairlane.errors import UnreachableWarning
+from fairlane.model.flows import Flows
+from fairlane.model.network import Network
+from fairlane.model.problem import Problem
+from fairlane.planning import solve
+from fairlane.readers.histories import read_history
+from fairlane.readers.networks import read_network
+from fairlane.solvers.k_shortest import k_shortest_paths
+from fairlane.solvers.rounding import round_to_limits
+from fairlane.studies.difference import diff
+from fairlane.studies.scenarios import list_scenarios
+from fairlane.studies.sweep import sweep
+
+T = TypeVar("T")
+
+_SECTIONS = ("sweep", "limits", "churn", "paths")
+_ABILENE = Path(__file__).parents[2] / "shared" / "data" / "abilene"
+_LIMITS = ((4, None), (4, 0.25), (2, 0.5), (1, None))
+
+
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    started = time.process_time()
+    return work(), time.process_time() - started
+
+
+def measure_sweep(network: Network, flows: Flows, sample: int | None) -> None:
+    """Compare a whole sweep, its intact solve included, with a cold solve of every failure."""
+    failures = list_scenarios(network, fail="links")
+    if sample is not None and sample < len(failures):
+        failures = [failures[at * len(failures) // sample] for at in range(sample)]
+    sweep(network, flows, failures[:1])  # loads the compiled kernels
+    result, warm = timed(lambda: sweep(network, flows, failures))
+    rows = {row.scenario: row for row in result.rows}
+    cold = worst = 0.0
+    for failure in failures:
+        plan, seconds = timed(lambda f=failure: solve(f.apply(network), flows, shorten=False))
+        row, cold = rows[failure.name], cold + seconds
+        ratios = np.divide((row.min_utility, row.total_rate), (plan.min_utility, plan.total_rate))
+        worst = max(worst, np.abs(ratios - 1).max())
+    print(
+        f"{network.name}, {len(failures)} link failures: sweep {warm:.1f} s, cold {cold:.1f} s, "
+        f"ratio {warm / cold:.3f}; results differ by at most {worst:.1e}"
+    )
+
+
+def measure_limits(name: str, exact: Allocation) -> None:
+    for tunnels, quantum in _LIMITS:
+        options = replace(exact.problem.options, max_tunnels=tunnels, split_quantum=quantum)
+        problem = replace(exact.problem, options=options)
+        solution, seconds = timed(lambda p=problem: round_to_limits(p, exact.solution))
+        plan = Allocation(problem, solution)
+        print(
+            f"{name}, {tunnels} tunnels, quantum {quantum}: keeps "
+            f"{plan.min_utility / exact.min_utility:.2%} of the minimum utility and "
+            f"{plan.total_rate / exact.total_rate:.2%} of the total rate ({seconds:.1f} s)"
+        )
+
+
+def measure_abilene_limits(folder: Path) -> None:
+    if not folder.is_dir():
+        print(f"Abilene skipped: {folder} is absent. Give its folder with --abilene.")
+        return
+    network = read_network(folder / "links.csv")
+    history = read_history([folder / "abilene-2004.csv.gz"], network)
+    for capacity in ("500M", "1G"):
+        exact = solve(network.with_capacity(capacity), history=history)
+        measure_limits(f"Abilene history at {capacity}", exact)
+
+
+def measure_churn(old: Allocation) -> None:
+    """Fail the busiest link, and solve with and without the old plan."""
+    busiest = old.network.links[old.network.arc_link[np.argmax(old.loads)]]
+    network = old.network.with_capacity({busiest.id: 0})
+    for label, previous in (("without", None), ("with", old)):
+        new, seconds = timed(lambda p=previous: solve(network, old.flows, previous=p))
+        share = diff(old, new).moved / old.total_rate
+        print(f"{busiest.id} fails, {label} the previous plan: {share:.1%} moves ({seconds:.1f} s)")
+
+
+def measure_paths(network: Network, flows: Flows) -> None:
+    k_shortest_paths(Problem(network, flows), 1)  # loads the compiled kernel
+    for k in (4, 16):
+        paths, seconds = timed(lambda k=k: k_shortest_paths(Problem(network, flows), k))
+        print(f"{network.name}, {k} shortest paths a flow: {len(paths):,} in {seconds:.1f} s")
+
+
+def main(arguments: Sequence[str] = ()) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=_SECTIONS, help="run one part")
+    parser.add_argument("--topology", default="Cogentco")
+    parser.add_argument("--sample", type=int, help="fail only this many links, evenly spaced")
+    parser.add_argument("--abilene", type=Path, default=_ABILENE, help="folder of Abilene's data")
+    given = parser.parse_args(arguments)
+    sections = [given.only] if given.only else _SECTIONS
+    network, flows = make_instance(given.topology)
+    with warnings.catch_warnings(action="ignore", category=UnreachableWarning):
+        if "sweep" in sections:
+            measure_sweep(network, flows, given.sample)
+        if "limits" in sections:
+            measure_abilene_limits(given.abilene)
+            measure_limits(network.name, solve(network, flows))
+        if "churn" in sections:
+            measure_churn(solve(network, flows))
+        if "paths" in sections:
+            measure_paths(network, flows)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from fairlane.cli.console import note, show
+from fairlane.output import check_table_output, write_csv
+
+
+def run(
+    old: Annotated[Path, Argument(metavar="OLD", help="The earlier plan.")],
+    new: Annotated[Path, Argument(metavar="NEW", help="The later plan.")],
+    top: Annotated[int, Option(metavar="N", min=1, help="Show this many of each change.")] = 10,
+    table: Annotated[
+        Literal["flows", "paths", "links"], Option(help="Which table -o writes.")
+    ] = "flows",
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write a whole table as CSV.")
+    ] = None,
+) -> None:
+    """Show what changed between two plans: rates, paths, links and the traffic that moves.
+
+    \b
+    Example:
+      fairlane diff monday.json tuesday.json
+      fairlane diff monday.json tuesday.json --table paths -o changes.csv
+    """
+    from fairlane.allocation.plan_file import load_plan
+    from fairlane.studies.difference import diff
+
+    check_table_output(output)
+    difference = diff(load_plan(old), load_plan(new))
+    show(difference.summary(top))
+    if output:
+        write_csv(output, difference.columns(table))
+        note(f"wrote {output}")

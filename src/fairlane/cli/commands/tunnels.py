@@ -1,0 +1,31 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fairlane.cli.console import note, show
+from fairlane.output import check_table_output, csv_text, write_csv
+
+
+def run(
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan written by `fairlane solve`.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to stdout.")
+    ] = None,
+) -> None:
+    """Export a plan's tunnels as CSV: hops, rate and share. --tunnels reads this file again.
+
+    \b
+    Example:
+      fairlane tunnels plan.json -o tunnels.csv
+    """
+    from fairlane.allocation.plan_file import load_plan
+    from fairlane.allocation.tables import path_columns
+
+    check_table_output(output)
+    columns = path_columns(load_plan(plan))
+    if output:
+        write_csv(output, columns)
+        note(f"wrote {output}")
+    else:
+        show(csv_text(columns).removesuffix("\n"))
