@@ -22,10 +22,10 @@ def visit(browser, tmp_path):
     """Open a plan's report. Any console message, error or request then fails the test."""
     context, file, faults = browser.new_context(offline=True), tmp_path / "plan.html", []
 
-    def open_report(plan, width=1400, **extras):
+    def open_report(plan, **extras):
         write_report(plan, file, **extras)
         page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
+        page.set_viewport_size({"width": 1400, "height": 900})
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", faults.append)
         page.on("request", lambda sent: sent.url == file.as_uri() or faults.append(sent.url))
@@ -98,6 +98,24 @@ def test_each_kind_of_limit_is_explained(visit):
         assert expected in page.inner_text("#flow-limit")
 
 
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [({"method": "ecmp"}, "Its fixed route crosses"), ({"method": "epsilon"}, "has no proof")],
+)
+def test_a_limit_claims_no_more_than_was_proved(visit, plan, options, expected):
+    page = visit(solve(plan.network, plan.flows, **options))
+    page.click("#flows td button")
+    assert expected in page.inner_text("#flow-limit")
+
+
+@pytest.mark.filterwarnings("ignore::fairlane.errors.UnreachableWarning")
+def test_a_dead_network_and_an_unsolved_sweep_still_draw(visit, sweep_table):
+    page = visit(solve(Network([("A", "B", 0)]), [Flow("A", "B")]), sweep=sweep_table[3:])
+    page.click("#flows td button")
+    assert column(page, "flows", 5) == ["unreachable"]
+    assert column(page, "sweep", 2) == ["exact (minimums unmet)"]
+
+
 def test_the_keyboard_is_enough(visit, plan):
     page = visit(plan)
     page.focus("#flows th:last-child button")
@@ -153,9 +171,11 @@ def test_names_stay_text_everywhere(visit, markup_plan, markup, sweep_table, stu
 
 
 def test_a_narrow_window_needs_no_sideways_scrolling(visit, markup_plan, sweep_table, study_table):
-    page = visit(markup_plan, 400, against=[markup_plan], sweep=sweep_table, study=study_table)
+    page = visit(markup_plan, against=[markup_plan], sweep=sweep_table, study=study_table)
     page.click("#flows td button")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 400
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.wait_for_function("() => document.documentElement.scrollWidth <= 400")
+    assert page.locator("#map .main-svg").first.bounding_box()["width"] < 400
 
 
 def test_a_large_plan_draws_one_page_of_rows(visit):

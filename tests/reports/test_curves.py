@@ -27,6 +27,11 @@ def test_a_drawn_curve_follows_the_utility_through_jumps_and_flats(utility):
     assert np.interp(probes, rates, heights) == pytest.approx(truth, abs=0.02)
 
 
+def test_a_long_flat_tail_is_left_off():
+    plan = solve(LINK, [Flow("A", "B", "points(0:0, 20:0.95, 5000:1)")])
+    assert flow_curves(plan, np.array([0]), 10)[0].max() == pytest.approx(40)
+
+
 def test_a_flow_without_a_utility_has_a_line_of_rate_over_weight():
     plan = solve(LINK, [Flow("A", "B", weight=4, demand=30), Flow("B", "A")])
     rates, heights = flow_curves(plan, np.arange(2), 10)

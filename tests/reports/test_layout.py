@@ -36,6 +36,19 @@ def test_coincident_nodes_are_spread():
     assert pdist(layout.positions).min() > 0.05
 
 
+def test_a_stub_beside_its_hub_keeps_off_the_hubs_links():
+    places = {"west": (-9, 0), "hub": (0, 0), "stub": (-0.01, 0)}
+    west, hub, stub = lay_out(chain(list(places), **places)).positions
+    assert west[0] < hub[0] < stub[0]
+
+
+def test_an_ocean_is_narrowed_on_a_crowded_map_and_the_caption_says_so():
+    places = {f"n{n}": (n % 10 - 100 * (n < 40), n % 40 // 10) for n in range(80)}
+    layout = lay_out(chain(list(places), **places))
+    assert np.diff(np.sort(layout.positions[:, 0])).max() < 0.15
+    assert "narrowed" in layout.caption and layout.is_panorama
+
+
 @pytest.mark.parametrize(
     "coordinates", [{}, {"A": (900, 20), "B": (5, 400)}, {"A": (1, 1), "B": (1, 1)}]
 )

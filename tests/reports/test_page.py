@@ -35,12 +35,16 @@ def test_the_headline_gives_the_totals_and_the_proof(plan, page):
     [
         ({"method": "ummf"}, "Fair on fixed routes"),
         ({"method": "epsilon"}, "Feasible only"),
-        ({"time_limit": 0}, "PARTIAL PLAN"),
     ],
 )
 def test_lesser_proofs_are_not_called_optimal(plan, page, options, expected):
     write_report(solve(plan.network, plan.flows, **options), page)
     assert expected in body(page) and "Verified optimal" not in body(page)
+
+
+def test_a_partial_plan_is_marked(plan, page):
+    write_report(replace(plan, solution=replace(plan.solution, claim="partial", levels=())), page)
+    assert "PARTIAL PLAN" in body(page) and "Partly proved" in body(page)
 
 
 def test_a_false_claim_is_caught(plan, page, data_of):

@@ -16,6 +16,7 @@ Plan = Allocation | PathLike
 Plans = Plan | Iterable[Plan] | Mapping[str, Plan]
 
 _MOST_STEPS = 1000
+_TAIL_LEVEL = 0.95
 _LOGARITHMIC_SPREAD = 20
 
 
@@ -38,11 +39,14 @@ def flow_curves(allocation: Allocation, rows: Ints, steps: int) -> tuple[Floats,
     utilities = flows.utilities.take(rows)
     endless = 2 * allocation.rates[rows] + (allocation.rates[rows] == 0)
     wanted = np.where(np.isfinite(flows.demand[rows]), flows.demand[rows], endless)
-    extent = np.where(utilities.present, utilities.full, wanted)
+    # One burst in a history can stretch the last percent of utility over most of the axis.
+    telling = 2 * np.maximum(utilities.need(_TAIL_LEVEL), allocation.rates[rows])
+    useful = np.where((telling > 0) & (2 * telling < utilities.full), telling, utilities.full)
+    extent = np.where(utilities.present, useful, wanted)
     extent = np.maximum(extent, allocation.rates[rows])
     even = np.outer(grid, extent)
     needs = np.array([utilities.need(level) for level in grid[1:]])
-    needs = np.where(utilities.present, needs, even[1:])
+    needs = np.where(utilities.present, np.minimum(needs, extent), even[1:])
     # A jump is upright only with a point at its foot, so every other need is taken a little short.
     needs[-1::-2] *= 1 - 1e-6
     rates = np.sort(np.vstack((even, needs)), axis=0)

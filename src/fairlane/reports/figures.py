@@ -1,5 +1,7 @@
 """Matplotlib figures for notebooks. Each draws on `ax`, or a new pyplot figure, and returns it."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
@@ -70,7 +72,10 @@ def plot_sweep(
     ax, rows, marks = _chart(ax), np.arange(len(table)), []
     for position, method in enumerate(table):
         colour = palette.method_colour(method)
-        marks += ax.plot(table[method], rows, _MARKERS[position % len(_MARKERS)], color=colour)
+        # Methods often tie, so later marks are larger and hollow.
+        style: dict[str, Any] = {"markersize": 9, "fillstyle": "none"} if position else {}
+        marker = _MARKERS[position % len(_MARKERS)]
+        marks += ax.plot(table[method], rows, marker, color=colour, **style)
         if method in intact:
             ax.axvline(intact[method], color=colour, linestyle=":")
     ax.set_yticks(rows, [plain(str(scenario)) for scenario in table.index])

@@ -7,16 +7,17 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import laplacian, shortest_path
 from scipy.sparse.linalg import spsolve
-from scipy.spatial import KDTree
 
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.network import Network
+from fairlane.reports.spreading import spread
 
 _LEAST_LOCATED_SHARE = 0.25
 _HIGHEST_LATITUDE = 85.0  # Mercator sends the poles to infinity
+_CROWDED = 60  # nodes
+_WIDEST_EMPTY_SHARE = 0.12
 _PIVOTS = 50
 _MOST_NODES_TO_REFINE = 300
-_SPREADING_ROUNDS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,14 @@ class Layout:
     is_geographic: bool
     estimated: Bools
     """The nodes of a geographic map that have no coordinates of their own."""
+    is_narrowed: bool = False
+    """Whether an empty stretch, such as an ocean, was narrowed to make room for the nodes."""
+
+    @property
+    def is_panorama(self) -> bool:
+        """Tell whether the map is so broad and crowded that it needs a page's whole width."""
+        width, height = np.ptp(self.positions, axis=0)
+        return len(self.positions) > _CROWDED and bool(width > 1.6 * height)
 
     @property
     def caption(self) -> str:
@@ -35,7 +44,8 @@ class Layout:
             return "Schematic layout: the network has too few longitudes and latitudes."
         count = int(self.estimated.sum())
         guessed = f" Grey nodes ({count:,}) lack coordinates and sit near their neighbours."
-        return "Geographic layout." + guessed * (count > 0)
+        narrowed = ", with the widest empty stretch narrowed" * self.is_narrowed
+        return f"Geographic layout{narrowed}." + guessed * (count > 0)
 
 
 def lay_out(network: Network) -> Layout:
@@ -43,13 +53,15 @@ def lay_out(network: Network) -> Layout:
     random = np.random.default_rng(0)
     given = np.array([network.coordinates.get(node, (np.nan, np.nan)) for node in network.nodes])
     located = np.isfinite(given).all(axis=1)
-    is_geographic = located.mean() >= _LEAST_LOCATED_SHARE and _on_the_globe(given[located])
-    if is_geographic:
-        positions = _among_neighbours(_adjacency(network), located, _mercator(given[located]))
-    else:
-        positions = _by_distance(_adjacency(network), random)
-    positions = _spread(_normalised(positions), random)
-    return Layout(positions, bool(is_geographic), ~located & is_geographic)
+    adjacency = _adjacency(network)
+    if located.mean() < _LEAST_LOCATED_SHARE or not _on_the_globe(given[located]):
+        positions = _normalised(_by_distance(adjacency, random))
+        return Layout(spread(positions, adjacency, random), False, np.zeros_like(located))
+    known = _mercator(given[located])
+    surplus = _empty_surplus(known[:, 0])
+    positions = _among_neighbours(adjacency, located, known - np.outer(surplus, (1, 0)))
+    positions = spread(_normalised(positions), adjacency, random)
+    return Layout(positions, True, ~located, bool(surplus.any()))
 
 
 def _on_the_globe(coordinates: Floats) -> bool:
@@ -63,6 +75,16 @@ def _mercator(coordinates: Floats) -> Floats:
     west = ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360))]
     north = np.radians(np.clip(latitude, -_HIGHEST_LATITUDE, _HIGHEST_LATITUDE))
     return np.column_stack((np.radians((longitude - west) % 360), np.arcsinh(np.tan(north))))
+
+
+def _empty_surplus(x: Floats) -> Floats:
+    """Return how far west each node can move, if a crowded map has a very wide empty stretch."""
+    ordered = np.sort(x)
+    gaps, allowed = np.diff(ordered), _WIDEST_EMPTY_SHARE * np.ptp(x)
+    if len(x) <= _CROWDED or gaps.max() < 2 * allowed:
+        return np.zeros_like(x)
+    kept = _WIDEST_EMPTY_SHARE * (np.ptp(x) - gaps.max())
+    return (x > ordered[gaps.argmax()]) * (gaps.max() - kept)
 
 
 def _adjacency(network: Network) -> sparse.csr_array:
@@ -109,20 +131,3 @@ def _by_distance(adjacency: sparse.csr_array, random: np.random.Generator) -> Fl
 
 def _normalised(positions: Floats) -> Floats:
     return (positions - positions.min(axis=0)) / (np.ptp(positions, axis=0).max() or 1)
-
-
-def _spread(positions: Floats, random: np.random.Generator) -> Floats:
-    """Push apart the nodes that would hide each other, and leave the others where they are."""
-    gap = 0.17 / np.sqrt(len(positions))
-    # The jitter is too small to see, but gives coincident nodes a direction to part in.
-    positions = positions + random.normal(0, 1e-7, positions.shape)
-    for _ in range(_SPREADING_ROUNDS):
-        first, second = KDTree(positions).query_pairs(0.95 * gap, output_type="ndarray").T
-        if not len(first):
-            break
-        apart = positions[first] - positions[second]
-        push = apart * (gap / np.linalg.norm(apart, axis=1, keepdims=True) - 1) / 2
-        crowding = np.bincount(np.concatenate((first, second)))[:, None]
-        np.add.at(positions, first, push / np.sqrt(crowding[first]))
-        np.add.at(positions, second, -push / np.sqrt(crowding[second]))
-    return positions

@@ -16,6 +16,7 @@ from fairlane.reports.lanes import BANDS, DOWN, MIDDLE, Lanes, lanes_of
 from fairlane.reports.layout import Layout, lay_out
 
 _MOST_LABELS = 60
+_LABEL_SIZE = (0.08, 0.02)  # roughly, as shares of the map's longer side
 _OUTLINE = [withStroke(linewidth=2.5, foreground="white")]
 
 
@@ -120,13 +121,18 @@ def _draw_nodes(ax: Axes, layout: Layout, names: dict[int, str], scale: float) -
     ax.scatter(
         layout.positions[:, 0],
         layout.positions[:, 1],
-        s=30 * scale**2,
+        s=22 * scale**2,
         color=np.where(layout.estimated, palette.FAINT, "white"),
         edgecolors=palette.INK,
         linewidths=0.8 * scale,
         zorder=4,
     )
+    taken = np.empty((0, 2))
     for node, name in names.items():
+        is_hidden = (np.abs(taken - layout.positions[node]) < _LABEL_SIZE).all(axis=1).any()
+        if is_hidden and len(layout.positions) > _MOST_LABELS:
+            continue
+        taken = np.vstack((taken, layout.positions[node]))
         ax.annotate(
             plain(name),
             layout.positions[node],

@@ -50,7 +50,7 @@ def write_report(
     data = plan_data(plan, layout, plans) | results | {"proved": proved}
     page = _render(
         headline=headline_of(plan, verdict, plans),
-        map_caption=layout.caption,
+        layout=layout,
         study_note=GENERATED_NOTE if trials is not None and "generated" in trials else "",
         flow_count=len(plan.flows),
         data=data,

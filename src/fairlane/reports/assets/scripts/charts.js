@@ -48,16 +48,38 @@ export function drawSweep() {
   const traces = methods.map((method, position) => ({
     ...series({ ...method, x: method.values, y: rows }, position),
     mode: "markers",
+    // Methods often tie, so later marks are larger and hollow.
+    marker: {
+      color: method.colour,
+      size: position ? 12 : 7,
+      symbol: SYMBOLS[position % SYMBOLS.length] + (position ? "-open" : ""),
+      line: { width: position ? 1.5 : 0 },
+    },
     hoverinfo: "text",
-    hovertext: rows.map((row) => `${label(scenarios[row])}<br>${standing(method.values[row], isUtility)}`),
+    hovertext: rows.map(
+      (row) => `${label(scenarios[row])}<br>${standing(method.values[row], isUtility)}`,
+    ),
   }));
   const intact = methods.filter((method) => method.intact !== null);
   const upright = { type: "line", yref: "paper", y0: 0, y1: 1 };
   byId("sweep-chart").style.height = `${110 + 24 * rows.length}px`;
   plot(byId("sweep-chart"), traces, {
-    xaxis: axis(title + (intact.length ? " (dotted: intact)" : ""), { ...ticksFor(isUtility), rangemode: "tozero" }),
-    yaxis: axis("", { tickvals: rows, ticktext: scenarios.map(label), range: [rows.length - 0.5, -0.5], zeroline: false }),
-    shapes: intact.map(({ intact: x, colour }) => ({ ...upright, x0: x, x1: x, line: { color: colour, width: 1.5, dash: "dot" } })),
+    xaxis: axis(title + (intact.length ? " (dotted: intact)" : ""), {
+      ...ticksFor(isUtility),
+      rangemode: "tozero",
+    }),
+    yaxis: axis("", {
+      tickvals: rows,
+      ticktext: scenarios.map(label),
+      range: [rows.length - 0.5, -0.5],
+      zeroline: false,
+    }),
+    shapes: intact.map(({ intact: x, colour }) => ({
+      ...upright,
+      x0: x,
+      x1: x,
+      line: { color: colour, width: 1.5, dash: "dot" },
+    })),
     showlegend: true,
   });
 }
@@ -66,7 +88,10 @@ export function drawStudy() {
   // The charts share a row, so each one's width is known only once all are in it.
   const canvases = study.map(({ title }) => canvasIn("study", `${title} against link capacity`));
   for (const [place, { title, isShare, methods }] of study.entries()) {
-    const traces = methods.map((method, position) => ({ ...series(method, position), mode: "lines+markers" }));
+    const traces = methods.map((method, position) => ({
+      ...series(method, position),
+      mode: "lines+markers",
+    }));
     plot(canvases[place], traces, {
       xaxis: axis("Link capacity (Mbit/s)", ticksFor(false)),
       yaxis: axis(title, { ...ticksFor(isShare), rangemode: "tozero" }),

@@ -30,7 +30,8 @@ function allotment(flow) {
 function limit(flow) {
   if (flowStatus(flow) === "unreachable") return "No usable path leads to its target.";
   if (flowStatus(flow) === "satisfied") {
-    const metDemand = flows.demand[flow] !== null && flows.rate[flow] >= flows.demand[flow] * (1 - 1e-6);
+    const metDemand =
+      flows.demand[flow] !== null && flows.rate[flow] >= flows.demand[flow] * (1 - 1e-6);
     return `It is limited only by itself: ${metDemand ? "its demand is met" : "more would not raise its utility"}.`;
   }
   const own = new Set(pathsOf(flow).flatMap((path) => path.arcs));
@@ -48,7 +49,10 @@ function limit(flow) {
 }
 
 function names(someArcs) {
-  return listing(someArcs.map((arc) => arcs.name[arc]), MOST_LINKS);
+  return listing(
+    someArcs.map((arc) => arcs.name[arc]),
+    MOST_LINKS,
+  );
 }
 
 function pathItem(path, onPoint) {
@@ -64,7 +68,12 @@ function drawCurve(flow) {
   const unhovered = { mode: "lines", hoverinfo: "skip" };
   const traces = [
     { ...coordinates(curveOf(flow)), ...unhovered, line: { color: style.blue, width: 2.5 } },
-    { x: [0, x, x], y: [y, y, 0], ...unhovered, line: { color: style.grey, width: 1, dash: "dot" } },
+    {
+      x: [0, x, x],
+      y: [y, y, 0],
+      ...unhovered,
+      line: { color: style.grey, width: 1, dash: "dot" },
+    },
     {
       x: [x],
       y: [y],
@@ -76,6 +85,9 @@ function drawCurve(flow) {
   ];
   plot(byId("flow-curve"), traces, {
     xaxis: axis("Rate (Mbit/s)"),
-    yaxis: axis(isUtility ? "Utility" : "Rate / weight", ticksFor(isUtility)),
+    yaxis: axis(isUtility ? "Utility" : "Rate / weight", {
+      ...ticksFor(isUtility),
+      range: isUtility ? [-0.05, 1.06] : undefined,
+    }),
   });
 }

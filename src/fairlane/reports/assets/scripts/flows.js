@@ -8,7 +8,8 @@ const STATUSES = ["limited", "unreachable", "satisfied"];
 const ends = (flow) => [nodes.name[flows.source[flow]], nodes.name[flows.target[flow]]];
 
 export const flowStatus = (flow) => STATUSES[flows.status[flow]];
-export const flowWords = (flow) => [flowName(flow), ends(flow).join(">"), flowStatus(flow)].join(" ");
+export const flowWords = (flow) =>
+  [flowName(flow), ends(flow).join(">"), flowStatus(flow)].join(" ");
 export const pathCount = (flow) => flows.firstPath[flow + 1] - flows.firstPath[flow];
 
 export function flowName(flow) {

@@ -31,7 +31,10 @@ function choose({ flow = null, level = null }) {
 }
 
 byId("clear").onclick = () => choose({});
-addEventListener("keydown", (event) => event.key === "Escape" && !byId("clear").hidden && choose({}));
+addEventListener(
+  "keydown",
+  (event) => event.key === "Escape" && !byId("clear").hidden && choose({}),
+);
 
 linkTable();
 drawSorted();

@@ -12,9 +12,17 @@ const KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDow
 
 function boundsOf(points) {
   const [[left, right], [bottom, top]] = [0, 1].map((side) =>
-    points.reduce(([low, high], at) => [Math.min(low, at[side]), Math.max(high, at[side])], [Infinity, -Infinity]),
+    points.reduce(
+      ([low, high], at) => [Math.min(low, at[side]), Math.max(high, at[side])],
+      [Infinity, -Infinity],
+    ),
   );
-  return { x: (left + right) / 2, y: (bottom + top) / 2, width: right - left, height: top - bottom };
+  return {
+    x: (left + right) / 2,
+    y: (bottom + top) / 2,
+    width: right - left,
+    height: top - bottom,
+  };
 }
 
 const everything = boundsOf([...nodes.point, ...arcs.points.map((line) => line[style.middle])]);
@@ -23,15 +31,26 @@ const everything = boundsOf([...nodes.point, ...arcs.points.map((line) => line[s
 export class NetworkMap {
   constructor(view, onNode) {
     this.root = byId("map");
-    this.root.style.aspectRatio = Math.min(Math.max(everything.width / everything.height || 2, 0.8), 2);
+    this.root.style.aspectRatio = Math.min(
+      Math.max(everything.width / everything.height || 2, 0.8),
+      2,
+    );
     this.show(view);
-    this.root.on("plotly_click", ({ points }) => points[0].customdata >= 0 && onNode(points[0].customdata));
-    this.root.on("plotly_relayout", (change) => "xaxis.range[0]" in change && this.#followPointer());
+    this.root.on(
+      "plotly_click",
+      ({ points }) => points[0].customdata >= 0 && onNode(points[0].customdata),
+    );
+    this.root.on(
+      "plotly_relayout",
+      (change) => "xaxis.range[0]" in change && this.#followPointer(),
+    );
     // A plain wheel scrolls the page. With Ctrl, as from a pinch, Plotly zooms.
     this.root.addEventListener("wheel", (event) => event.ctrlKey || event.stopPropagation(), true);
     this.root.addEventListener("keydown", (event) => this.#pan(event));
-    byId("zoom-in").onclick = () => this.#look({ ...this.window, zoom: this.window.zoom * ZOOM_STEP });
-    byId("zoom-out").onclick = () => this.#look({ ...this.window, zoom: this.window.zoom / ZOOM_STEP });
+    byId("zoom-in").onclick = () =>
+      this.#look({ ...this.window, zoom: this.window.zoom * ZOOM_STEP });
+    byId("zoom-out").onclick = () =>
+      this.#look({ ...this.window, zoom: this.window.zoom / ZOOM_STEP });
     byId("zoom-fit").onclick = () => this.show(this.view);
     new ResizeObserver(() => this.#look(this.window)).observe(this.root);
   }
@@ -40,11 +59,15 @@ export class NetworkMap {
   show(view, subject = []) {
     this.view = view;
     const bounds = boundsOf(subject.map((node) => nodes.point[node]));
-    const zoom = subject.length ? (0.8 * this.#pixelsToFit(bounds)) / this.#pixelsToFit(everything) : 1;
+    const zoom = subject.length
+      ? (0.8 * this.#pixelsToFit(bounds)) / this.#pixelsToFit(everything)
+      : 1;
     // Closer than this, too few of the other nodes would be left to tell where the subject is.
     const closest = Math.sqrt(nodes.name.length) / 3;
     const useful = Math.min(zoom, closest);
-    this.#look(useful > 1.5 && closest > 2.5 ? { ...bounds, zoom: useful } : { ...everything, zoom: 1 });
+    this.#look(
+      useful > 1.5 && closest > 2.5 ? { ...bounds, zoom: useful } : { ...everything, zoom: 1 },
+    );
   }
 
   /** Draw a view without moving. */
@@ -67,7 +90,10 @@ export class NetworkMap {
     const pixelOf = (point) => ({ x: (point[0] - x) * pixels, y: (point[1] - y) * pixels });
     const frame = { width, height, pixelOf };
     const pins = placeNotes(notes, frame);
-    const around = (centre, size) => ({ visible: false, range: [-1, 1].map((side) => centre + (side * size) / 2 / pixels) });
+    const around = (centre, size) => ({
+      visible: false,
+      range: [-1, 1].map((side) => centre + (side * size) / 2 / pixels),
+    });
     const layout = {
       width,
       height,
@@ -79,11 +105,18 @@ export class NetworkMap {
       annotations: pins.map(pin),
     };
     const labels = labelTrace(first, pins, frame);
-    plot(this.root, [tooltips, ...traces, labels], layout, { responsive: false, scrollZoom: true, doubleClick: false });
+    plot(this.root, [tooltips, ...traces, labels], layout, {
+      responsive: false,
+      scrollZoom: true,
+      doubleClick: false,
+    });
   }
 
   #followPointer() {
-    const [[left, right], [bottom, top]] = [this.root.layout.xaxis.range, this.root.layout.yaxis.range];
+    const [[left, right], [bottom, top]] = [
+      this.root.layout.xaxis.range,
+      this.root.layout.yaxis.range,
+    ];
     const zoom = this.root.clientWidth / (right - left) / this.#pixelsToFit(everything);
     this.#look({ x: (left + right) / 2, y: (bottom + top) / 2, zoom });
   }
@@ -99,5 +132,14 @@ export class NetworkMap {
 
 function pin({ point: [x, y], text }) {
   const font = { size: 11, color: style.blue, weight: 700 };
-  return { x, y, text, font, showarrow: false, bgcolor: "white", bordercolor: style.blue, borderpad: 1 };
+  return {
+    x,
+    y,
+    text,
+    font,
+    showarrow: false,
+    bgcolor: "white",
+    bordercolor: style.blue,
+    borderpad: 1,
+  };
 }

@@ -8,6 +8,8 @@ import { coordinates } from "plot";
 const LONGEST_NAME = 24;
 const FONT_SIZE = 11.5;
 const CLEARANCE = 4;
+const MOST_FORCED = 6;
+const DOT_SIZE = { width: 16, height: 10 }; // with a margin, so that no name seems to be another's
 const NOTE_SIZE = { width: 44, height: 19 };
 const SIDES = [
   ["top center", 0, 1],
@@ -30,8 +32,12 @@ arcs.tail.forEach((tail, arc) => {
   neighbours[tail].push(arcs.head[arc]);
   neighbours[arcs.head[arc]].push(tail);
 });
-const busiestFirst = range(0, labels.length).sort((a, b) => neighbours[b].length - neighbours[a].length);
-const clearestSides = labels.map((_, node) => [...SIDES].sort((a, b) => crowding(node, a) - crowding(node, b)));
+const busiestFirst = range(0, labels.length).sort(
+  (a, b) => neighbours[b].length - neighbours[a].length,
+);
+const clearestSides = labels.map((_, node) =>
+  [...SIDES].sort((a, b) => crowding(node, a) - crowding(node, b)),
+);
 
 /** How nearly the closest of a node's links runs towards a side, as a cosine. */
 function crowding(node, [, right, up]) {
@@ -52,7 +58,11 @@ const overlap = (a, b) =>
 export function placeNotes(notes, frame) {
   const placed = [];
   for (const { text, places } of notes) {
-    const choices = places.map((point) => ({ text, point, box: { ...frame.pixelOf(point), ...NOTE_SIZE } }));
+    const choices = places.map((point) => ({
+      text,
+      point,
+      box: { ...frame.pixelOf(point), ...NOTE_SIZE },
+    }));
     const isFree = ({ box }) => !placed.some((other) => overlap(box, other.box));
     placed.push(choices.find(isFree) ?? choices[0]);
   }
@@ -61,28 +71,39 @@ export function placeNotes(notes, frame) {
 
 export function labelTrace(first, notes, frame) {
   const inside = (box) =>
-    Math.abs(box.x) * 2 + box.width < frame.width && Math.abs(box.y) * 2 + box.height < frame.height;
-  const dots = nodes.point.map((point) => ({ ...frame.pixelOf(point), width: 4, height: 4 }));
-  const taken = [...dots.filter(inside), ...notes.map((note) => note.box)];
+    Math.abs(box.x) * 2 + box.width < frame.width &&
+    Math.abs(box.y) * 2 + box.height < frame.height;
+  const dots = nodes.point.map((point) => ({ ...frame.pixelOf(point), ...DOT_SIZE }));
+  const visibleDots = dots.filter(inside);
+  const taken = notes.map((note) => note.box);
   const placed = [];
   for (const node of new Set([...first, ...busiestFirst])) {
-    const [width, height] = [widths[node] + 2, FONT_SIZE + 2];
-    for (const [side, right, up] of inside(dots[node]) ? clearestSides[node] : []) {
-      const x = dots[node].x + right * (width / 2 + CLEARANCE);
-      const box = { x, y: dots[node].y + up * (height / 2 + CLEARANCE), width, height };
-      if (!inside(box) || taken.some((other) => overlap(box, other))) continue;
-      taken.push({ ...box, width: width + CLEARANCE });
-      placed.push({ node, side });
-      break;
-    }
+    const [width, height] = [widths[node] + 2, FONT_SIZE + 4];
+    const free = (inside(dots[node]) ? clearestSides[node] : [])
+      .map(([side, right, up]) => {
+        const x = dots[node].x + right * (width / 2 + CLEARANCE);
+        return { side, x, y: dots[node].y + up * (height / 2 + CLEARANCE), width, height };
+      })
+      .filter((box) => inside(box) && !taken.some((other) => overlap(box, other)));
+    // The names that matter most may cover other nodes, though never other names.
+    const clear = free.find(
+      (box) => !visibleDots.some((dot) => dot !== dots[node] && overlap(box, dot)),
+    );
+    const box = clear ?? (first.slice(0, MOST_FORCED).includes(node) ? free[0] : undefined);
+    if (!box) continue;
+    taken.push({ ...box, width: width + CLEARANCE });
+    placed.push({ node, side: box.side });
   }
   return {
     ...coordinates(placed.map(({ node }) => nodes.point[node])),
     mode: "markers+text",
-    marker: { opacity: 0, size: 9 },
+    marker: { opacity: 0, size: 10 },
     text: placed.map(({ node }) => plain(labels[node])),
     textposition: placed.map(({ side }) => side),
-    textfont: { size: FONT_SIZE, color: placed.map(({ node }) => (first.includes(node) ? style.ink : "#566070")) },
+    textfont: {
+      size: FONT_SIZE,
+      color: placed.map(({ node }) => (first.includes(node) ? style.ink : "#566070")),
+    },
     hoverinfo: "skip",
   };
 }

@@ -27,7 +27,12 @@ export function loadView(scale) {
 export function bottleneckView(level, scale) {
   const cut = levels[level].arcs;
   return {
-    traces: [backdrop(scale), halo(cut, scale), ...loads(cut, scale), nodeDots(scale)],
+    traces: [
+      backdrop(scale),
+      halo(cut, Math.max(scale, 1)),
+      ...loads(cut, Math.max(scale, 1)),
+      nodeDots(scale, endsOf(cut)),
+    ],
     first: endsOf(cut),
     notes: [],
   };
@@ -43,26 +48,40 @@ export function flowView(flow, pointed, scale) {
   const cut = levels[flows.level[flow]]?.arcs ?? [];
   const ends = [flows.source[flow], flows.target[flow]];
   const colour = (arc) => (!pointed || pointed.arcs.includes(arc) ? style.blue : "#bcd9ec");
-  const forks = used.filter((arc) => used.some((other) => other !== arc && arcs.tail[other] === arcs.tail[arc]));
+  const forks = used.filter((arc) =>
+    used.some((other) => other !== arc && arcs.tail[other] === arcs.tail[arc]),
+  );
   return {
     traces: [
       backdrop(scale),
       { ...halo(cut, scale, whole), opacity: 0.35 },
-      halo(cut.filter((arc) => shares.has(arc)), Math.max(scale, 1), whole),
-      ...used.map((arc) => lines([whole(arc)], { color: colour(arc), width: 1.5 + 4 * shares.get(arc) })),
-      arrows(used, { color: used.map(colour), size: 14 }, MIDDLE + 3),
-      nodeDots(scale),
+      halo(
+        cut.filter((arc) => shares.has(arc)),
+        Math.max(scale, 1),
+        whole,
+      ),
+      ...used.map((arc) =>
+        lines([whole(arc)], {
+          color: colour(arc),
+          width: (1.5 + 3.5 * shares.get(arc)) * Math.min(1, 0.3 + scale),
+        }),
+      ),
+      arrows(used, { color: used.map(colour), size: 8 + 8 * scale }, MIDDLE + 3),
+      nodeDots(scale, endsOf([...used, ...cut])),
       endMarks(ends),
     ],
     first: [...ends, ...endsOf(used), ...endsOf(cut)],
-    notes: forks.map((arc) => ({ places: [0, -1, 1, -2, 2].map((step) => whole(arc)[MIDDLE + step]), text: percent(shares.get(arc)) })),
+    notes: forks.map((arc) => ({
+      places: [0, -1, 1, -2, 2].map((step) => whole(arc)[MIDDLE + step]),
+      text: percent(shares.get(arc)),
+    })),
   };
 }
 
 const endsOf = (someArcs) => someArcs.flatMap((arc) => [arcs.tail[arc], arcs.head[arc]]);
 
 function backdrop(scale) {
-  return lines(everyArc.map(loaded), { color: style.faint, width: 1.6 * scale });
+  return lines(everyArc.map(loaded), { color: style.faint, width: Math.max(1, 1.6 * scale) });
 }
 
 function halo(someArcs, scale, stretch = loaded) {
@@ -77,10 +96,18 @@ function loads(someArcs, scale) {
   });
   const binding = someArcs.filter((arc) => arcs.level[arc] >= 0);
   const free = someArcs.filter((arc) => arcs.level[arc] < 0);
-  const barred = { symbol: "arrow-bar", size: 9 * scale, line: { color: style.vermilion, width: 1.3 * scale } };
+  const barred = {
+    symbol: "arrow-bar-up",
+    size: 8 * scale,
+    line: { color: style.vermilion, width: 1.3 * scale },
+  };
   return [
     ...strokes,
-    arrows(free, { color: free.map((arc) => bands[arcs.band[arc]].colour), size: 10 * scale }, MIDDLE),
+    arrows(
+      free,
+      { color: free.map((arc) => bands[arcs.band[arc]].colour), size: 10 * scale },
+      MIDDLE,
+    ),
     arrows(binding, { color: style.vermilion, ...barred }, MIDDLE),
   ];
 }
@@ -109,19 +136,23 @@ export const tooltips = {
 
 function describe(arc) {
   const [load, capacity, level] = [arcs.load[arc], arcs.capacity[arc], levels[arcs.level[arc]]];
-  const use = capacity > 0 ? `${rate(load)} of ${rate(capacity)} (${percent(load / capacity)})` : "Down";
+  const use =
+    capacity > 0 ? `${rate(load)} of ${rate(capacity)} (${percent(load / capacity)})` : "Down";
   const role = level ? [`Bottleneck ${level.rank}, at ${level.value}`] : [];
   return [hoverName(arcs.name[arc]), use, ...role].join("<br>");
 }
 
-function nodeDots(scale) {
+/** Given a `subject`, the other nodes recede. */
+function nodeDots(scale, subject) {
+  const recedes = nodes.name.map((_, node) => subject && !subject.includes(node));
   return {
     ...coordinates(nodes.point),
     mode: "markers",
     marker: {
-      size: 1.5 + 6.5 * scale,
+      size: recedes.map((faint) => (faint ? 5 : 7) * scale),
+      opacity: 1,
       color: nodes.estimated.map((isEstimated) => (isEstimated ? "#aab2bd" : "white")),
-      line: { color: style.ink, width: 0.4 + scale },
+      line: { color: recedes.map((faint) => (faint ? "#9aa3af" : style.ink)), width: 1.2 * scale },
     },
     customdata: range(0, nodes.name.length),
     hoverinfo: "text",
@@ -133,7 +164,12 @@ function endMarks(ends) {
   return {
     ...coordinates(ends.map((node) => nodes.point[node])),
     mode: "markers",
-    marker: { symbol: ["circle", "square"], size: 14, color: style.ink, line: { color: "white", width: 2 } },
+    marker: {
+      symbol: ["circle", "square"],
+      size: 14,
+      color: style.ink,
+      line: { color: "white", width: 2 },
+    },
     hoverinfo: "skip",
   };
 }

@@ -43,7 +43,11 @@ export class Table {
 
   #buildHeader() {
     this.headers = this.columns.map(({ title, kind = "" }, column) => {
-      const button = element("button", { type: "button", onclick: () => this.#sort(column) }, title);
+      const button = element(
+        "button",
+        { type: "button", onclick: () => this.#sort(column) },
+        title,
+      );
       return element("th", { className: kind, scope: "col" }, button);
     });
     this.root.querySelector("thead").append(element("tr", {}, ...this.headers));
@@ -61,9 +65,14 @@ export class Table {
   }
 
   #filter() {
-    const terms = folded(this.input?.value ?? "").split(/\s+/).filter(Boolean);
-    if (terms.length) this.index ??= range(0, this.ordered.length).map((row) => folded(this.words(row)));
-    this.found = this.ordered.filter((row) => terms.every((term) => this.index[row].includes(term)));
+    const terms = folded(this.input?.value ?? "")
+      .split(/\s+/)
+      .filter(Boolean);
+    if (terms.length)
+      this.index ??= range(0, this.ordered.length).map((row) => folded(this.words(row)));
+    this.found = this.ordered.filter((row) =>
+      terms.every((term) => this.index[row].includes(term)),
+    );
     this.#turnTo(0);
   }
 

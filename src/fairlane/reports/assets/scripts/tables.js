@@ -13,13 +13,18 @@ function numbers(title, key, format, kind = "") {
 
 export function flowTable(onChoose) {
   const scales = new Set(flows.isUtility);
-  const scale = scales.size > 1 ? "Utility or level" : scales.has(true) ? "Utility" : "Rate / weight";
+  const scale =
+    scales.size > 1 ? "Utility or level" : scales.has(true) ? "Utility" : "Rate / weight";
   return new Table(byId("flows"), {
     size: flows.rate.length,
     columns: [
       { title: "Flow", text: flowName, kind: "name" },
       numbers("Mbit/s", (flow) => flows.rate[flow], megabits),
-      numbers(scale, (flow) => flows.utility[flow], (value, flow) => standing(value, flows.isUtility[flow])),
+      numbers(
+        scale,
+        (flow) => flows.utility[flow],
+        (value, flow) => standing(value, flows.isUtility[flow]),
+      ),
       numbers("Paths", pathCount, count, "optional"),
       { title: "Status", text: flowStatus, key: (flow) => flows.status[flow], kind: "optional" },
     ],
@@ -38,7 +43,11 @@ export function bottleneckTable(onChoose) {
       numbers("#", (row) => levels[row].rank, count),
       { title: "Full links", text: (row) => levels[row].links, kind: "name" },
       ...(stages ? [{ title: "Class", text: (row) => levels[row].stage, kind: "optional" }] : []),
-      numbers("Level", (row) => row, (row) => levels[row].value),
+      numbers(
+        "Level",
+        (row) => row,
+        (row) => levels[row].value,
+      ),
       numbers("Flows", (row) => levels[row].flows, count),
     ],
     sortedBy: 0,
@@ -65,13 +74,18 @@ export function linkTable() {
 
 export function sweepTable() {
   const { rows, chart } = sweep;
-  const method = (row) => rows.method[row] + (rows.status[row] === "solved" ? "" : ` (${rows.status[row]})`);
+  const method = (row) =>
+    rows.method[row] + (rows.status[row] === "solved" ? "" : ` (${rows.status[row]})`);
   return new Table(byId("sweep"), {
     size: rows.scenario.length,
     columns: [
       { title: "Scenario", text: (row) => rows.scenario[row], kind: "name" },
       { title: "Method", text: method },
-      numbers("Minimum", (row) => rows.minimum[row], (value) => standing(value, chart.isUtility)),
+      numbers(
+        "Minimum",
+        (row) => rows.minimum[row],
+        (value) => standing(value, chart.isUtility),
+      ),
       numbers("Total (Mbit/s)", (row) => rows.total[row], megabits, "optional"),
       numbers("Cut off", (row) => rows.disconnected[row], count),
     ],
