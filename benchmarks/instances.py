@@ -8,16 +8,19 @@ from typing import Literal
 import networkx as nx
 import numpy as np
 
-from fairlane.model.arrays import Floats
+from benchmarks import ABILENE_VARIABLE, ZOO_VARIABLE
+from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
+from fairlane.model.period import select_period
 from fairlane.model.utility.table import Utilities
+from fairlane.readers.histories import read_history
+from fairlane.readers.networks import read_network
+from fairlane.studies.generation import generate_history
 
 Kind = Literal["power", "capped"]
 
-# The folder travels in the environment so that subprocesses and other sections see it too.
-ZOO_VARIABLE = "FAIRLANE_ZOO"
-_DEFAULT_ZOO = Path(__file__).parents[2] / "shared" / "data" / "formats" / "zoo-graphml"
+_DATA = Path(__file__).parents[2] / "shared" / "data"
 _CAPACITY = 1000.0
 # What the demands would put on their shortest paths, over what all links can carry.
 _PRESSURE = {"power": 2.0, "capped": 1.0}
@@ -87,7 +90,7 @@ def topology(name: str) -> nx.Graph:
 
 
 def _read(name: str) -> nx.Graph:
-    zoo = Path(os.environ.get(ZOO_VARIABLE, _DEFAULT_ZOO))
+    zoo = Path(os.environ.get(ZOO_VARIABLE, _DATA / "formats" / "zoo-graphml"))
     for path in (Path(name), zoo / f"{name}.graphml"):
         if path.is_file():
             return nx.Graph(nx.read_graphml(path))
@@ -106,3 +109,35 @@ def _read(name: str) -> nx.Graph:
 def _as_written(numbers: Floats) -> Floats:
     """Round to the 12 digits of the CSV file, so that both forms are the same instance."""
     return np.array([float(f"{number:.12g}") for number in numbers.tolist()])
+
+
+def resampled(flows: Flows, count: int, seed: int = 0) -> Flows:
+    """Return `count` flows drawn from an instance's, scaled to want as much in all."""
+    rows = np.sort(np.resize(np.random.default_rng(seed).permutation(len(flows)), count))
+    drawn = Flows([flows.sources[row] for row in rows], [flows.targets[row] for row in rows])
+    return _wanting(drawn, flows, rows, len(flows) / count)
+
+
+def with_noise(flows: Flows, noise: float, seed: int) -> Flows:
+    """Return an instance's flows, each wanting up to `noise` more or less."""
+    factors = np.random.default_rng(seed).uniform(1 - noise, 1 + noise, len(flows))
+    return _wanting(flows, flows, np.arange(len(flows)), factors)
+
+
+def _wanting(flows: Flows, model: Flows, rows: Ints, factors: Floats | float) -> Flows:
+    utilities = [model.utilities[row] for row in rows]
+    if not all(utilities):
+        return flows.replace(demand=model.demand[rows] * factors)
+    full, exponent = np.transpose([utility.parameters for utility in utilities if utility])
+    return flows.replace(utilities=Utilities.power(full * factors, exponent))
+
+
+def abilene_with_history() -> tuple[Network, Flows]:
+    """Return Abilene at 1 Gbit/s with the paper's training period, or generated traffic."""
+    folder, merge = Path(os.environ.get(ABILENE_VARIABLE, _DATA / "abilene")), {"ATLAM5": "ATLAng"}
+    if not folder.is_dir():
+        network = read_network("topohub:sndlib/abilene", capacity="1G").merged(merge)
+        return network, generate_history(network, days=28, load=0.8).flows()
+    network = read_network(folder / "links.csv", capacity="1G")
+    history = read_history(folder / "abilene-2004.csv.gz", network).merged(merge)
+    return network.merged(merge), select_period(history, until="2004-04-21").flows()

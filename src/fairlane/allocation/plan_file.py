@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from fairlane.allocation.plan_file_reading import StoredPlan, parse_plan
+from fairlane.allocation.plan_file_reading import parse_plan
 from fairlane.allocation.plan_file_writing import plan_text
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError
@@ -24,11 +24,6 @@ def save_plan(allocation: Allocation, path: PathLike) -> None:
 
 def load_plan(path: PathLike) -> Allocation:
     """Read a plan. Its form is checked; whether it is feasible and fair is for `verify`."""
-    return read_stored_plan(path).allocation
-
-
-def read_stored_plan(path: PathLike) -> StoredPlan:
-    """Read a plan, with the figures that an `Allocation` would work out afresh."""
     try:
         text = Path(path).read_bytes()
     except OSError as error:
@@ -47,11 +42,14 @@ def plan_from_document(document: Any, place: str) -> Allocation:
         text = msgspec.json.encode(document)
     except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{place}: this is not a plan ({error}). Write it again.") from None
-    return _parse(text, place).allocation
+    return _parse(text, place)
 
 
-def _parse(text: bytes | memoryview, place: PathLike) -> StoredPlan:
+def _parse(text: bytes | memoryview, place: PathLike) -> Allocation:
     try:
         return parse_plan(text)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+read_stored_plan = load_plan

@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any, Literal
 
 import msgspec
 import numpy as np
@@ -17,12 +18,12 @@ from fairlane.allocation.plan_file_schema import (
     FlowRecord,
     LevelRecord,
     NetworkRecord,
+    PathRecord,
     PlanRecord,
+    StoredPlan,
     Version,
 )
-from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, RowError, suggestion
-from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.network import Link, Network
 from fairlane.model.options import Options
@@ -32,16 +33,6 @@ from fairlane.model.solution import Level, Solution
 
 _REMEDY = "Mend it, or write the plan again with `fairlane solve ... -o plan.json`."
 _FLOW_COLUMNS = [name for name in FlowRecord.__struct_fields__ if not name.endswith("paths")]
-_decode_flow = msgspec.json.Decoder(FlowRecord).decode
-
-
-class StoredPlan(NamedTuple):
-    """An allocation, and what only its file says."""
-
-    allocation: Allocation
-    stated_utilities: Floats
-    sampled_flows: int
-    """How many utilities stand in for Python functions."""
 
 
 def parse_plan(text: bytes | memoryview) -> StoredPlan:
@@ -91,11 +82,11 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
     network = _network(plan.network)
     used, allowed = RouteReader(network, "paths"), RouteReader(network, "allowed_paths")
     with _at("flows"):
-        columns = _flow_columns(plan.flows, used, allowed)
+        columns = _flow_columns(_flow_batches(plan.flows, network), used, allowed)
         flows = _flows(columns, plan.generated)
         problem = Problem(network, flows, options, allowed.paths() if allowed.is_used else None)
         _ = problem.endpoints  # refuses unknown nodes
-    flow_index = {flow_id: row for row, flow_id in enumerate(flows.ids)}
+    flow_index = dict(zip(flows.ids, range(len(flows)), strict=True))
     with _at("unreachable"):
         unreachable = positions(plan.unreachable, flow_index, flows.index)
     levels = []
@@ -112,7 +103,7 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
         plan.exact_total_rate,
     )
     stated = np.array(columns["utility"], dtype=float)
-    return StoredPlan(Allocation(problem, solution), stated, sum(columns["sampled"]))
+    return StoredPlan(problem, solution, stated, np.array(columns["sampled"], dtype=bool))
 
 
 def _options(values: dict[str, Any]) -> Options:
@@ -150,38 +141,55 @@ def _network(record: NetworkRecord) -> Network:
         )
 
 
+def _flow_batches(texts: list[msgspec.Raw], network: Network) -> Iterator[list[FlowRecord]]:
+    decode = msgspec.json.Decoder(_flow_record_on(network)).decode
+    for first in range(0, len(texts), FLOWS_AT_ONCE):
+        batch = texts[first : first + FLOWS_AT_ONCE]
+        try:
+            yield list(map(decode, batch))
+        except msgspec.ValidationError:
+            # An unknown name gets past this, to where the nearest known one is suggested.
+            yield [_flow_record(text, row) for row, text in enumerate(batch, first)]
+
+
+def _flow_record_on(network: Network) -> Any:
+    """Return a type whose paths hold the network's own strings, which reads twice as fast."""
+    if not network.links:
+        return FlowRecord
+    literal: Any = Literal
+    listed: Any = list
+    node, link = literal[network.nodes], literal[tuple(link.id for link in network.links)]
+    names = [("nodes", listed[node]), ("links", listed[link])]
+    path = msgspec.defstruct("PathRecord", names, bases=(PathRecord,))
+    paths = [("paths", listed[path])]
+    return msgspec.defstruct("FlowRecord", paths, bases=(FlowRecord,), kw_only=True)
+
+
+def _flow_record(text: msgspec.Raw, row: int) -> FlowRecord:
+    try:
+        return msgspec.json.decode(text, type=FlowRecord)
+    except msgspec.ValidationError as error:
+        raise RowError(f"{error}. {_REMEDY}", row) from None
+
+
 def _flow_columns(
-    texts: Sequence[msgspec.Raw], used: RouteReader, allowed: RouteReader
+    batches: Iterator[list[FlowRecord]], used: RouteReader, allowed: RouteReader
 ) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = defaultdict(list)
-    for first in range(0, len(texts), FLOWS_AT_ONCE):
-        records = _flow_records(texts[first : first + FLOWS_AT_ONCE], first)
+    for records in batches:
+        first = len(columns["id"])
         for name in _FLOW_COLUMNS:
-            columns[name] += [getattr(record, name) for record in records]
+            columns[name] += map(attrgetter(name), records)
         columns["path_rate"] += [path.rate for record in records for path in record.paths]
         used.read(records, first)
-        if allowed.is_used or (first == 0 and records[0].allowed_paths is not None):
-            _require_alike(records, first, is_restricted=True)
-            allowed.read(records, first)
-        else:
-            _require_alike(records, first, is_restricted=False)
-    return columns
-
-
-def _flow_records(texts: Sequence[msgspec.Raw], first: int) -> list[FlowRecord]:
-    records: list[FlowRecord] = []
-    try:
-        for text in texts:
-            records.append(_decode_flow(text))
-    except msgspec.ValidationError as error:
-        raise RowError(f"{error}. {_REMEDY}", first + len(records)) from None
-    return records
-
-
-def _require_alike(records: list[FlowRecord], first: int, *, is_restricted: bool) -> None:
-    for row, record in enumerate(records, first):
-        if (record.allowed_paths is not None) != is_restricted:
+        has_list = [record.allowed_paths is not None for record in records]
+        is_restricted = allowed.is_used if first else has_list[0]
+        if (not is_restricted) in has_list:
+            row = first + has_list.index(not is_restricted)
             raise RowError("some flows have `allowed_paths` and some do not. Give it to all.", row)
+        if is_restricted:
+            allowed.read(records, first)
+    return columns
 
 
 def _flows(columns: dict[str, list[Any]], generated: bool) -> Flows:

@@ -72,6 +72,8 @@ class RouteReader:
     def _convert(self, routes: list[RouteRecord]) -> tuple[Ints, Ints]:
         nodes, links = [route.nodes for route in routes], [route.links for route in routes]
         hops = np.fromiter(map(len, links), np.int64)
+        if not hops.all():
+            raise InputError("there are no links. Remove the path, or list its links.")
         if (np.fromiter(map(len, nodes), np.int64) != hops + 1).any():
             raise InputError("the nodes and links do not match. List one more node than links.")
         stops = self._nodes(chain.from_iterable(nodes))

@@ -3,15 +3,18 @@
 Plans outlive versions: a change that an older reader would misread needs a new `FORMAT`.
 """
 
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from msgspec import Meta, Raw, Struct
 
+from fairlane.allocation.result import Allocation
+from fairlane.model.arrays import Bools, Floats
 from fairlane.model.solution import Claim
 
 FORMAT = 1
 # Flows are converted this many at a time, as the names along all paths would not fit in memory.
-FLOWS_AT_ONCE = 2048
+FLOWS_AT_ONCE = 512
 
 Id = Annotated[str, Meta(min_length=1)]
 Amount = Annotated[float, Meta(ge=0)]
@@ -45,7 +48,7 @@ class NetworkRecord(Record):
 
 class RouteRecord(Record):
     nodes: list[str]
-    links: Annotated[list[str], Meta(min_length=1)]
+    links: list[str]
 
 
 class PathRecord(RouteRecord):
@@ -101,3 +104,12 @@ class PlanRecord(Version):
     generated: bool = False
     exact_min_utility: float | None = None
     exact_total_rate: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StoredPlan(Allocation):
+    """An allocation read from a plan, with what only the file can tell `verify`."""
+
+    stated_utilities: Floats
+    is_sampled: Bools
+    """Which utilities stand in for Python functions."""

@@ -19,6 +19,7 @@ from fairlane.allocation.plan_file_schema import (
     PathRecord,
     PriceRecord,
     RouteRecord,
+    StoredPlan,
 )
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats
@@ -97,6 +98,9 @@ def _flow_batches(allocation: Allocation) -> Iterator[list[FlowRecord]]:
     for first in range(0, len(allocation.flows), FLOWS_AT_ONCE):
         rows = slice(first, min(first + FLOWS_AT_ONCE, len(allocation.flows)))
         records = _flows(allocation, rows, speller.routes(routing.paths, rows, routing.rates))
+        if isinstance(allocation, StoredPlan):
+            for record, sampled in zip(records, allocation.is_sampled[rows].tolist(), strict=True):
+                record.sampled = sampled
         if allowed is not None:
             for record, routes in zip(records, speller.routes(allowed, rows), strict=True):
                 record.allowed_paths = routes

@@ -17,7 +17,7 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Level, Progress, Solution
 from fairlane.solvers.concurrent_program import ArcProgram
-from fairlane.solvers.filling import Cut
+from fairlane.solvers.cuts import Cut, Inequality
 from fairlane.solvers.guarantees import unmet_guarantees
 from fairlane.solvers.pathfinder import pathfinder_for
 from fairlane.solvers.stages import Stage, stages
@@ -37,7 +37,8 @@ def solve_epsilon(problem: Problem, progress: Progress | None = None) -> Solutio
     if program.overload(rates) > _ROUNDING:
         prices, payers = program.prices(), np.flatnonzero(reachable)
         cut = Cut(np.flatnonzero(prices), prices[prices > 0])
-        raise unmet_guarantees(problem, cut, payers, finder.tolls(prices)[payers])
+        tolls, budget = finder.tolls(prices)[payers], float(prices @ problem.capacity)
+        raise unmet_guarantees(problem, Inequality(cut, payers, tolls, budget))
     levels: list[Level] = []
     for stage in stages(problem, reachable, rates):
         levels += _Filling(problem, program, stage, rates, progress).levels()

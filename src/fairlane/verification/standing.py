@@ -59,6 +59,6 @@ def _proportional(rates: Floats, unit: Floats) -> Standing:
 
 def _has_shape(allocation: Allocation, *shapes: type[Family]) -> Bools:
     has_shape = np.zeros(len(allocation.flows), dtype=bool)
-    for rows, family in allocation.flows.utilities._groups:
+    for rows, family in allocation.flows.utilities.groups:
         has_shape[rows] = isinstance(family, shapes)
     return has_shape

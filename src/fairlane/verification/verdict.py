@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairlane.allocation.plan_file import read_stored_plan
-from fairlane.allocation.plan_file_reading import StoredPlan
+from fairlane.allocation.plan_file import load_plan
+from fairlane.allocation.plan_file_schema import StoredPlan
 from fairlane.allocation.result import Allocation
 from fairlane.output import PathLike
 from fairlane.verification.fairness import fairness_failures, settled_flows
@@ -45,18 +45,16 @@ class Verdict:
         return "\n  ".join(["Verified." if self.ok else "FAILED.", *lines])
 
 
-def verify(plan: Allocation | StoredPlan | PathLike) -> Verdict:
+def verify(plan: Allocation | PathLike) -> Verdict:
     """Check that an allocation, or the plan in a file, is feasible and as fair as it claims."""
-    if not isinstance(plan, Allocation | StoredPlan):
-        plan = read_stored_plan(plan)
+    allocation = plan if isinstance(plan, Allocation) else load_plan(plan)
     # Every comparison is written so that an overflow or a NaN fails it.
     with np.errstate(all="ignore"):
-        if isinstance(plan, Allocation):
-            return _verdict(plan, [], [])
-        return _verdict(plan.allocation, list(_misstatements(plan)), list(_caveats(plan)))
+        return _verdict(allocation)
 
 
-def _verdict(allocation: Allocation, misstatements: list[str], caveats: list[str]) -> Verdict:
+def _verdict(allocation: Allocation) -> Verdict:
+    misstatements = list(_misstatements(allocation)) if isinstance(allocation, StoredPlan) else []
     tolls = tolls_for(allocation.problem)
     if failures := list(feasibility_failures(allocation, tolls)):
         return Verdict((*failures, *misstatements), False, ("Not feasible.",))
@@ -69,16 +67,12 @@ def _verdict(allocation: Allocation, misstatements: list[str], caveats: list[str
         failures.append(f"wmmf ignores utilities, so its plans cannot be {allocation.claim}.")
     if failures or misstatements:
         return Verdict((*failures, *misstatements), False, (feasible,))
-    if len(cut_off := allocation.solution.unreachable):
-        guaranteed = np.count_nonzero(allocation.flows.minimum[cut_off])
-        despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
-        caveats = [f"Flows that have no path and get nothing: {len(cut_off):,}{despite}.", *caveats]
-    proved = (feasible, _fairness_proved(allocation), *caveats)
+    proved = (feasible, _fairness_proved(allocation), *_caveats(allocation))
     return Verdict((), allocation.claim == "optimal", proved)
 
 
-def _misstatements(plan: StoredPlan) -> Iterator[str]:
-    allocation, stated = plan.allocation, plan.stated_utilities
+def _misstatements(allocation: StoredPlan) -> Iterator[str]:
+    stated = allocation.stated_utilities
     flows, actual, options = allocation.flows, allocation.utilities, allocation.problem.options
     allowance = TOLERANCE * np.abs(stated) + _UTILITY_ROUNDING * flows.utilities.present
     yield from report(
@@ -94,10 +88,14 @@ def _misstatements(plan: StoredPlan) -> Iterator[str]:
         yield f"an exact plan must prove itself optimal, but this one claims {allocation.claim!r}."
 
 
-def _caveats(plan: StoredPlan) -> Iterator[str]:
-    if plan.sampled_flows:
+def _caveats(allocation: Allocation) -> Iterator[str]:
+    if len(cut_off := allocation.solution.unreachable):
+        guaranteed = np.count_nonzero(allocation.flows.minimum[cut_off])
+        despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
+        yield f"Flows that have no path and get nothing: {len(cut_off):,}{despite}."
+    if isinstance(allocation, StoredPlan) and allocation.is_sampled.any():
         yield (
-            f"The utilities of {plan.sampled_flows:,} flows were Python functions. "
+            f"Utilities that were Python functions: {allocation.is_sampled.sum():,}. "
             "The proof is for the points sampled from them."
         )
 
