@@ -39,7 +39,7 @@ def read_history(
     if not paths:
         raise InputError("a history needs at least one file. Name one.")
     how = ReadOptions.of(options)
-    recogniser = Recogniser(how, holds_traffic, network)
+    recogniser = Recogniser(how, _fit_as_history, network)
     groups = (traffic_in(str(path), contents_of(path, recogniser), recogniser) for path in paths)
     return how.merge.history(collect(groups, how, None if keep_unknown else network).history())
 
@@ -58,9 +58,12 @@ def collect(
     return timeline
 
 
-def holds_traffic(table: Table) -> bool:
-    is_timed = table.has("time") or table.has("date")
-    return is_traffic_table(table) and (is_timed or not is_links_table(table))
+def _fit_as_history(table: Table) -> int:
+    """Return 2 for traffic over time, 1 for a single matrix, and 0 for any other table."""
+    if not is_traffic_table(table):
+        return 0
+    is_timed = table.kind == "wide" or table.has("time") or table.has("date")
+    return 2 if is_timed else int(not is_links_table(table))
 
 
 def contents_of(
@@ -88,7 +91,7 @@ def traffic_in(
     """Yield the traffic among `contents`. Folders often hold the network too, which is skipped."""
     skipped, is_empty = [], True
     for content, is_member in contents:
-        is_other = isinstance(content, Table) and not holds_traffic(content)
+        is_other = isinstance(content, Table) and not _fit_as_history(content)
         if is_member and (is_other or isinstance(content, Topology)):
             skipped.append(content.name)
         else:

@@ -74,6 +74,8 @@ def _kind(content: Content) -> str | None:
         return "links"
     if isinstance(content, Traffic):
         return "history" if content.times or len(content.rates) > 1 else "flows"
+    if content.kind is None and (content.has("source") or content.has("target")):
+        return "links" if content.has("capacity") else "flows"  # Its reader will say what it lacks.
     if content.kind != "pairs":
         return {"wide": "history", "matrix": "flows", "nodes": "nodes"}.get(content.kind or "")
     if content.has("rate") and (content.has("time") or content.has("date")):
@@ -90,7 +92,7 @@ def _single(content: Content, kind: str | None, recogniser: Recogniser) -> Ident
         source = content.demands if isinstance(content, Topology) and content.demands else content
         return Identified(flows_of(source, recogniser), [source])
     if isinstance(content, Table) and kind is None:
-        if content.kind is None and "method" not in content.header:
+        if content.kind is None:
             raise InputError(
                 f"{content.name}: the columns {listing(map(shown, content.header), 8)} are of no "
                 "known table. To see what is amiss, pass --as links, nodes, flows or history."

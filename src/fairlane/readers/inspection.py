@@ -77,7 +77,7 @@ def _plain(value: Nodes | Table) -> Facts:
             "tunnels"
             if value.has("hops")
             else "results"
-            if "method" in value.header or value.has("utility")
+            if value.has("method") or value.has("utility")
             else "risk groups"
         )
         yield "holds", f"a table of {kind}, with {counted(len(value.cells), 'row')}"

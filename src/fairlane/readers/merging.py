@@ -80,8 +80,11 @@ class Merge:
         return not names.isdisjoint(self.renames)
 
     def check(self, known: Iterable[str] = ()) -> None:
-        """Refuse names that no file had. Only a node made of several may have a fresh name."""
-        names = self._met.union(known)
+        """Refuse names that no file had. Only a node made of several may have a fresh name.
+
+        `known` stands in for the network's nodes if it was not read with this merge.
+        """
+        names = self._met.union(self.unmerged_nodes or known)
         parts = Counter(self.renames.values())
         for old, new in self._given.items():
             is_unknown = {

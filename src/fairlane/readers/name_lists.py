@@ -19,7 +19,8 @@ def split_names(text: str, known: Collection[str], kind: str) -> list[str]:
         for separator in _SEPARATORS:
             if names := _split(separator.split(spelling), known):
                 return names
-    pieces = next((p for s in _SEPARATORS if len(p := s.split(text)[::2]) > 1), [text])
+    splits = [[text], *(separator.split(text)[::2] for separator in _SEPARATORS)]
+    pieces = max(splits, key=lambda pieces: sum(piece in known for piece in pieces))
     unknown = next((piece for piece in map(str.strip, pieces) if piece not in known), text)
     hint = suggestion(unknown, known) or " Check the name."
     raise InputError(f"the network has no {kind} {shown(unknown)}.{hint}")

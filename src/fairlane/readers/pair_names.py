@@ -1,7 +1,8 @@
 """The headers of a wide table, such as `A>B`, each of which names a pair of nodes."""
 
 import re
-from collections.abc import Container
+from collections import Counter
+from collections.abc import Callable, Collection, Container
 
 from fairlane.errors import InputError
 from fairlane.readers.problems import shown
@@ -39,6 +40,13 @@ def split_pair(text: str, nodes: Container[str]) -> tuple[str, str] | None:
             'Write it like A>B, or "A>1">B if a name has an arrow in it.'
         )
     return readings[0] if readings else None
+
+
+def speller(nodes: Collection[str]) -> Callable[[str], str]:
+    """Return a function that gives a heading's name the letter case of the one node it matches."""
+    uses = Counter(node.casefold() for node in nodes)
+    spellings = {node.casefold(): node for node in nodes if uses[node.casefold()] == 1}
+    return lambda name: spellings.get(name.casefold(), name)
 
 
 def _splits(text: str, joint: re.Pattern[str]) -> list[tuple[str, str]]:

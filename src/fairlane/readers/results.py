@@ -24,10 +24,11 @@ def read_results(path: PathLike, **options: Any) -> "DataFrame":
     """Return the table with its original text, and with numbers where a column has only those."""
     from pandas import DataFrame
 
-    table = Recogniser(ReadOptions.of(options), lambda table: "method" in table.header).table(path)
-    named = {name: column for column, name in enumerate(table.header) if name}
-    for name, column in ((name, column) for column, name in enumerate(table.header) if name):
-        if named[name] != column:
+    table = Recogniser(ReadOptions.of(options), lambda table: table.has("method")).table(path)
+    named: dict[str, int] = {}
+    for column, text in enumerate(table.header):
+        name = "_".join(text.lower().split())
+        if name and named.setdefault(name, column) != column:
             raise InputError(f"{table.name}: two columns are called {shown(name)}. Keep one.")
     table.numbers.settle_mark(table.cells, [named[name] for name in _MEASURES if name in named])
     return DataFrame({name: _column(table, name, column) for name, column in named.items()})

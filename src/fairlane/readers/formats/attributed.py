@@ -87,6 +87,10 @@ def from_networkx(
     graph: Any, name: str, format_name: str, labelled: bool = True
 ) -> AttributedGraph:
     nodes, edges = dict(graph.nodes(data=True)), list(graph.edges(data=True))
+    if labelled:
+        # The Zoo lists the same links in one order in GML, and in another in GraphML.
+        position = {node: index for index, node in enumerate(nodes)}
+        edges.sort(key=lambda edge: (position[edge[0]], position[edge[1]]))
     return AttributedGraph(
         name, format_name, nodes, edges, graph.is_directed(), graph.graph, labelled
     )

@@ -72,7 +72,9 @@ def _check_spellings(name: str, nodes: Iterable[str]) -> None:
     spellings: dict[str, list[str]] = {}
     for node in dict.fromkeys(nodes):
         spellings.setdefault(re.sub(r"^#|\s", "", node.casefold()), []).append(node)
-    alike = [" and ".join(map(shown, group)) for group in spellings.values() if len(group) > 1]
+    alike = [
+        " and ".join(map(shown, sorted(group))) for group in spellings.values() if len(group) > 1
+    ]
     if alike:
         warn(f"{name}: {listing(alike)} are different nodes. If not, spell them alike or --merge.")
 

@@ -80,6 +80,8 @@ def _objects(document: Any, name: str, key: str) -> list[dict[str, Any]]:
 
 def _id(value: Any, name: str) -> Hashable:
     """Ids are compared as text, since some files write a number both as 7 and as "7"."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     text = str(tuple(value) if isinstance(value, list) else value).strip()
     if value is None or not text or isinstance(value, dict):
         raise InputError(f"{name}: a node or a link's end has no usable id. Give it one.")

@@ -27,16 +27,16 @@ _XML_READERS = {
     "domain": totem.read_domain,
     "TrafficMatrixFile": totem.read_matrix,
 }
-_JSON_START = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
+_JSON_START = re.compile(r'(?:(?://|```).*\n)?(?:\{\s*["}/]|\[\s*[\[{\]])')
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
 class Recogniser:
-    """`fits` picks a workbook's sheet. `network` names nodes that a format only counts."""
+    """`fits` ranks a workbook's sheets. `network` names nodes that a format only counts."""
 
     options: ReadOptions
-    fits: Callable[[Table], bool] = lambda table: table.kind is not None
+    fits: Callable[[Table], int] = lambda table: table.kind is not None
     network: Network | None = None
 
     def path(self, path: PathLike) -> Content:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -13,28 +13,28 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.readers import limits
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import LongRows
-from fairlane.readers.pair_names import split_pair
+from fairlane.readers.formats.square_table import read_square
+from fairlane.readers.pair_names import speller, split_pair
 from fairlane.readers.problems import counted, located, shown, warn
-from fairlane.readers.tables.cells import TOTAL, Coded
+from fairlane.readers.tables.cells import Coded
 from fairlane.readers.tables.headings import columns_for, parse_heading
 from fairlane.readers.tables.table import TIMEZONE_MARK, Table
 from fairlane.readers.tables.times import parse_times, time_in_name
 from fairlane.readers.tables.units import SPELT_UNIT, Unit, stated_unit
 
 _WITH_UNIT = re.compile(rf"(.*?) ?[ _(\[]({SPELT_UNIT})[)\]]?", re.I | re.S)
-_UNIT_IN_CORNER = re.compile(rf"(?<![a-z])(?:{SPELT_UNIT})(?![a-z])", re.I)
 
 
 def is_traffic_table(table: Table) -> bool:
     return table.kind in ("wide", "matrix") or (table.kind == "pairs" and table.has("rate"))
 
 
-def read_traffic(table: Table, nodes: Container[str]) -> Traffic:
+def read_traffic(table: Table, nodes: Collection[str]) -> Traffic:
     """`nodes`, where known, help to split a wide table's headings."""
     if table.kind == "wide":
         return _read_wide(table, nodes)
     if table.kind == "matrix":
-        return _read_square(table)
+        return read_square(table)
     if not table.has("source") and not table.has("target"):
         raise InputError(
             f"{table.name}: the columns {listing(map(shown, table.header))} are not traffic. Give "
@@ -44,7 +44,7 @@ def read_traffic(table: Table, nodes: Container[str]) -> Traffic:
     return _read_long(table)
 
 
-def _read_wide(table: Table, nodes: Container[str]) -> Traffic:
+def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
     pairs, units = _pair_columns(table, nodes)
     clock = _clock_columns(table, [c for c in range(len(table.header)) if c not in units])
     ignored = [text for c, text in enumerate(table.header) if c not in units and c not in clock]
@@ -69,16 +69,16 @@ def _read_wide(table: Table, nodes: Container[str]) -> Traffic:
     )
 
 
-def _pair_columns(table: Table, nodes: Container[str]) -> tuple[list[Pair], dict[int, Unit]]:
+def _pair_columns(table: Table, nodes: Collection[str]) -> tuple[list[Pair], dict[int, Unit]]:
     pairs, units = [], {}
-    shared = table.unit(None)
+    shared, spell = table.unit(None), speller(nodes)
     for column, text in enumerate(table.header):
         with located(table.name):
             pair, stated = split_pair(text, nodes), table.unit_below(column)
             if not (pair and pair[1] in nodes) and (match := _WITH_UNIT.fullmatch(text[:1000])):
                 pair, stated = split_pair(match[1], nodes), match[2]
             if pair:
-                pairs.append(pair)
+                pairs.append((spell(pair[0]), spell(pair[1])))
                 units[column] = stated_unit(stated, table.options) if stated else shared
     if not pairs:
         raise InputError(
@@ -167,41 +167,6 @@ def _read_long(table: Table) -> Traffic:
     )
     traffic.sparse = table.options.absent == "zero" and not clock
     return traffic
-
-
-def _read_square(table: Table) -> Traffic:
-    """Rows are sources and columns are targets. An empty cell was not measured."""
-    with located(table.name):
-        corner = _UNIT_IN_CORNER.search(table.header[0])
-        unit = stated_unit(corner[0], table.options) if corner else table.unit(None)
-    sources: list[str] = []
-    lines: list[int] = []
-    blocks = []
-    targets = {column: text for column, text in enumerate(table.header) if column and text}
-    for rows in table.measurements([0], dict.fromkeys(targets, unit)):
-        sources += [rows.keys[0].values[code] for code in rows.keys[0].codes.tolist()]
-        lines += rows.lines
-        blocks.append(rows.numbers)
-        if len(lines) * len(targets) > limits.TABLE_ROWS:
-            raise limits.too_large(table.name, f"{limits.TABLE_ROWS:,} cells in a matrix")
-    if not lines:
-        raise table.no_rows()
-    for side, labels in (("row", sources), ("column", list(targets.values()))):
-        label, uses = Counter(labels).most_common(1)[0]
-        if uses > 1 or "" in labels:
-            problem = (
-                f"{uses} {side}s are labelled {shown(label)}" if uses > 1 else "a row has no label"
-            )
-            raise InputError(f"{table.name}: {problem}. Give each {side} its own node.")
-    pairs = [(source, target) for source in sources for target in targets.values()]
-    totals = {label for label in (sources[-1], pairs[-1][1]) if TOTAL.fullmatch(label)}
-    if totals:
-        warn(f"{table.name}: ignored the totals headed {listing(map(shown, sorted(totals)))}.")
-    kept = [index for index, pair in enumerate(pairs) if totals.isdisjoint(pair)]
-    rates, time = _stacked(blocks).reshape(1, -1)[:, kept], time_in_name(table.name)
-    return _traffic(
-        table, "square matrix", unit, [pairs[k] for k in kept], rates, time and [time], lines
-    )
 
 
 def _traffic(

@@ -3,10 +3,11 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from fairlane.errors import InputError
 from fairlane.readers import limits
@@ -63,33 +64,41 @@ def _whole_records(text: Text) -> Iterator[str]:
     yield pending
 
 
-def _find_dialect(text: str, name: str) -> tuple[str, _Sample, Layout]:
-    """Choose the separator under which a header shows, or else the one that gives most columns."""
+class _Dialect(NamedTuple):
+    separator: str
+    sample: _Sample
+    layout: Layout
+
+    @property
+    def width(self) -> int:
+        return usual_width([row for _, row in self.sample])
+
+    @property
+    def merit(self) -> tuple[int, bool, int]:
+        """The earliest header wins: one that was recognised, or that tops rows of its own width."""
+        rows = self.sample[self.layout.header_row :]
+        is_even = self.width > 1 and len({len(row) for _, row in rows}) == 1
+        is_credible = self.layout.is_sure or (is_even and self.layout.header_row == 0)
+        return -rows[0][0] if is_credible else -sys.maxsize, self.layout.is_sure, self.width
+
+
+def _find_dialect(text: str, name: str) -> _Dialect:
     start = text[: limits.MIB]
-    if not text.strip(' \n\t,;"'):
-        raise InputError(f"{name}: the file is empty. Check the export that made it.")
     stated = re.match(r'"?sep=([,;\t|])', start)
-    candidates = [stated[1]] if stated else sorted(",;\t|", key=start.count, reverse=True)
-    tried: list[tuple[str, _Sample, Layout]] = []
-    for separator in [*(c for c in candidates if c in start), " "]:
-        if separator == " " and any(_width(sample) > 1 for _, sample, _ in tried):
+    tried: list[_Dialect] = []
+    for separator in [*(stated[1] if stated else filter(start.__contains__, ",;\t|")), " "]:
+        if separator == " " and any(dialect.width > 1 for dialect in tried):
             break
         if sample := _sample(text, separator, name):
-            layout = find_layout([row for _, row in sample])
-            tried.append((separator, sample, layout))
-            if layout.kind:
-                return tried[-1]
-    if not tried:
-        raise InputError(f"{name}: there is no table in this file. Check the export that made it.")
-    if tried[-1][0] == " " and len(tried[-1][1][0][1]) == 1:
-        # A lone heading: the spaces below it are inside names.
-        sample = _sample(text, ",", name) or tried[-1][1]
-        return ",", sample, Layout(None, 0, 1, [])
-    return max(tried, key=lambda attempt: _width(attempt[1]))
-
-
-def _width(sample: _Sample) -> int:
-    return usual_width([row for _, row in sample])
+            tried.append(_Dialect(separator, sample, find_layout([row for _, row in sample])))
+            if tried[-1].layout.is_sure and tried[-1].layout.header_row == 0:
+                break
+    if not tried or not text.strip(' \n\t,;"'):
+        raise InputError(f"{name}: the file is empty. Check the export that made it.")
+    best = max(tried, key=lambda dialect: dialect.merit)
+    if best.separator == " " and not best.layout.is_sure and len(best.sample[0][1]) == 1:
+        return _Dialect(",", best.sample, Layout(None, 0, 1, []))  # One column, with spaces in it.
+    return best
 
 
 def _sample(text: str, separator: str, name: str) -> _Sample:
@@ -164,7 +173,7 @@ class _TextChunk:
 
         rows = parse_csv(text, self.separator, mark, self.width, keys, values, self.first_line)
         words = (value for key in rows.keys for value in key.values) if rows else ()
-        needs_care = any(not word or word[0] == "#" or TOTAL.fullmatch(word) for word in words)
+        needs_care = any(not word or word[0] in '#"' or TOTAL.fullmatch(word) for word in words)
         return None if needs_care else rows
 
 

@@ -36,6 +36,7 @@ _NAMES = {
     "node": "node nodename nodeid router name label id site pop city",
     "longitude": "longitude lon long lng x",
     "latitude": "latitude lat y",
+    "method": "method",
     "flow": "flow flowid",
     "hops": "hops path route nodes",
     "links": "links linkids",

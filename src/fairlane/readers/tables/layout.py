@@ -10,31 +10,44 @@ from fairlane.readers.tables.headings import columns_for
 from fairlane.readers.tables.units import SPELT_UNIT
 
 SAMPLE_ROWS = 64
+_COLUMNS_SEARCHED = 256
 Rows = Sequence[list[str]]
 
 _UNIT_CELL = re.compile(rf"[(\[]?(?:in )?({SPELT_UNIT})[)\]]?", re.I)
 
 
+_DATE_OR_NUMBER = re.compile(r"\d+(?:$|[-/.]\d)")
+
+
 class Layout(NamedTuple):
-    """`kind` is None if the header was chosen by its width alone."""
+    """`is_sure` says that the header was recognised, rather than chosen by its width."""
 
     kind: str | None
     header_row: int
     body_row: int
     units: list[str]
+    is_sure: bool = False
 
 
 def find_layout(rows: Rows) -> Layout:
     """Look at rows with stripped cells, none of them blank."""
     for index, row in enumerate(rows):
         if kind := _kind(row, rows[index + 1 :]):
-            return _layout(kind, index, rows)
+            return _layout(kind, index, rows)._replace(is_sure=True)
     width = usual_width(rows)
     index = next((i for i, row in enumerate(rows) if _width(row) >= width), 0)
-    header = rows[index]
-    is_timed = _has(header, "time") or _has(header, "date")
-    is_wide = is_timed and width > 1 and not _has(header, "source") and not _has(header, "target")
-    return _layout("wide" if is_wide else None, index, rows)
+    return _layout(_likely_kind(rows[index], rows[index + 1 :]), index, rows)
+
+
+def _likely_kind(header: list[str], below: Rows) -> str | None:
+    """Spot pairs headed like A_B, and matrices whose rows and columns are different nodes."""
+    if len(header) < 2 or _has(header, "source") or _has(header, "target"):
+        return None
+    if _has(header, "time") or _has(header, "date"):
+        return "wide"
+    if header[0] or not below or not all(row[0] for row in below):
+        return None
+    return "wide" if all(_DATE_OR_NUMBER.match(row[0]) for row in below) else "matrix"
 
 
 def usual_width(rows: Rows) -> int:
@@ -61,7 +74,7 @@ def _layout(kind: str | None, index: int, rows: Rows) -> Layout:
 
 
 def _has(row: list[str], role: str) -> bool:
-    return bool(columns_for(role, row))
+    return bool(columns_for(role, row[:_COLUMNS_SEARCHED]))
 
 
 def _kind(row: list[str], below: Rows) -> str | None:
@@ -74,6 +87,8 @@ def _kind(row: list[str], below: Rows) -> str | None:
     pairs = sum(map(is_pair_name, row))
     if pairs and 2 * pairs >= sum(map(bool, row)) and not _has_pair_names(below[:1]):
         return "wide" if below or _has(row, "time") else None
+    if _has(row, "method"):
+        return "results"
     if _has(row, "node") and _has(row, "longitude") and _has(row, "latitude"):
         return "nodes"
     if _has(row, "hops") or (_has(row, "links") and _has(row, "flow")):
@@ -94,11 +109,11 @@ def _is_data(row: list[str]) -> bool:
 
 def _is_matrix(row: list[str], below: Rows) -> bool:
     """Most rows below are labelled with this row's cells, and hold no such labels themselves."""
-    labels = set(filter(None, row[1:]))
-    labelled = [other for other in below if other[0] in labels]
+    labels = {cell.casefold() for cell in row[1:] if cell}
+    labelled = [other for other in below if other[0].casefold() in labels]
     distinct = len({other[0] for other in labelled})
     if distinct < 2 or 2 * distinct <= len(below) or _width(row) < usual_width(below):
         return False
     return not any(
-        cell in labels and not cell.isdigit() for other in labelled for cell in other[1:]
+        cell.casefold() in labels and not cell.isdigit() for other in labelled for cell in other[1:]
     )

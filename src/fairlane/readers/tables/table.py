@@ -29,7 +29,7 @@ _STATISTICS = ("", "avg", "average", "mean", "peak", "max", "min", "total", "opt
 
 @dataclass
 class Table:
-    """`kind` is what the header suggests: pairs, wide, matrix, nodes, tunnels, groups or None."""
+    """`kind` is pairs, wide, matrix, nodes, tunnels, groups or results, if the header shows it."""
 
     name: str
     format: str
@@ -151,11 +151,12 @@ class Table:
         return InputError(f"{self.name}: there are no rows below the header. Check the export.")
 
     def _drop_total(self, cells: Cells) -> None:
-        if not cells or self.kind not in ("pairs", "wide"):
+        if not cells or self.kind not in ("pairs", "wide", "nodes", "results"):
             return
         last = [column[-1].strip() for column in cells.columns]
-        ends = [last[c] for role in ("source", "target") for c in columns_for(role, self.header)]
-        if any(map(TOTAL.fullmatch, last)) and (self.kind == "wide" or not all(ends)):
+        roles = ("source", "target", "method")
+        names = [last[column] for role in roles for column in columns_for(role, self.header)]
+        if any(map(TOTAL.fullmatch, last)) and not (names and all(names)):
             warn(f"{cells.place(-1)}: ignored the row of totals.")
             cells.drop_last()
 
@@ -193,29 +194,37 @@ class Table:
             rows = None if "unit" in self.roles else chunk.typed(keys, values, mark)
             if rows:
                 _convert(rows.numbers, list(units.values()))
+                self._check_rates(rows.numbers, values, rows.lines)
             else:
                 rows = self._read_slowly(chunk.cells(), keys, units)
-            wrong = (rows.numbers < 0) | (rows.numbers == np.inf)
-            if wrong.any():
-                row, column = np.argwhere(wrong)[0]
-                raise InputError(
-                    f"{self.place(rows.lines[row])}: {shown(self.header[values[column]])} has the "
-                    f"rate {rows.numbers[row, column]:g}. Give a finite rate, 0 or more, or leave "
-                    "the cell empty."
-                )
             if rows.lines:
                 yield rows
 
     def _read_slowly(self, cells: Cells, keys: list[int], units: dict[int, Unit]) -> Measurements:
         self._drop_total(cells)
         self._check_unnamed(cells)
+        return Measurements(list(map(cells.coded, keys)), self.rates_in(cells, units), cells.lines)
+
+    def rates_in(self, cells: Cells, units: dict[int, Unit]) -> Floats:
+        """Return columns of measured traffic, with NaN for any way of saying "not measured"."""
         self._attach_units(cells, list(units))
         self.numbers.settle_mark(cells, units)
         columns = [
             self.numbers.read(cells, column, f"{self.header[column][:60]} value", unit, gaps=True)
             for column, unit in units.items()
         ]
-        return Measurements(list(map(cells.coded, keys)), np.column_stack(columns), cells.lines)
+        rates = np.column_stack(columns)
+        self._check_rates(rates, list(units), cells.lines)
+        return rates
+
+    def _check_rates(self, rates: Floats, columns: list[int], lines: Sequence[int]) -> None:
+        wrong = (rates < 0) | (rates == np.inf)
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0]
+            raise InputError(
+                f"{self.place(lines[row])}: {shown(self.header[columns[column]])} has the value "
+                f"{rates[row, column]:g}. Give a finite rate, 0 or more, or leave the cell empty."
+            )
 
     def place(self, line: int) -> str:
         return f"{self.name}, {self.row_word} {line}"

@@ -31,8 +31,8 @@ _UNIT_IN_FORMAT = re.compile(rf'" ?({SPELT_UNIT}) ?"', re.I)
 _Row = tuple[int, list[str]]
 
 
-def open_workbook(source: Source, options: ReadOptions, fits: Callable[[Table], bool]) -> Table:
-    """Return the sheet that the options name, or else the only one that `fits`."""
+def open_workbook(source: Source, options: ReadOptions, fits: Callable[[Table], int]) -> Table:
+    """Return the sheet that the options name, or else the one that `fits` best."""
     import openpyxl
 
     with parsed_by_library(source.name, "xlsx"), warnings.catch_warnings():
@@ -52,7 +52,8 @@ def open_workbook(source: Source, options: ReadOptions, fits: Callable[[Table], 
     }
     if not tables:
         raise InputError(f"{source.name}: the workbook is empty. Check the export that made it.")
-    fitting = [title for title, table in tables.items() if fits(table)] or list(tables)
+    best = max(map(fits, tables.values()))
+    fitting = [title for title, table in tables.items() if fits(table) == best]
     if len(fitting) > 1:
         raise InputError(
             f"{source.name}: any of the sheets {listing(map(shown, fitting))} could be meant. "

@@ -1,0 +1,67 @@
+"""One traffic matrix, with node names along its top and down its side."""
+
+import re
+from collections import Counter
+
+from fairlane.errors import InputError, listing
+from fairlane.readers.formats.content import Traffic
+from fairlane.readers.pair_names import speller
+from fairlane.readers.problems import located, shown, warn
+from fairlane.readers.tables.cells import TOTAL
+from fairlane.readers.tables.headings import NAMES
+from fairlane.readers.tables.table import Table
+from fairlane.readers.tables.times import time_in_name
+from fairlane.readers.tables.units import SPELT_UNIT, stated_unit
+
+_UNIT_IN_CORNER = re.compile(rf"(?<![a-z])(?:{SPELT_UNIT})(?![a-z])", re.I)
+_DIGIT = re.compile(r"\d")
+
+
+def read_square(table: Table) -> Traffic:
+    """Rows are sources, unless the corner says otherwise. An empty cell was not measured."""
+    cells, corner = table.cells, table.header[0]
+    with located(table.name):
+        stated = _UNIT_IN_CORNER.search(corner)
+        unit = stated_unit(stated[0], table.options) if stated else table.unit(None)
+    sources = cells.names(0, "row's label")
+    targets = _targets(table, sources)
+    _check_distinct(table.name, "row", sources)
+    _check_distinct(table.name, "column", list(targets.values()))
+    rates = table.rates_in(cells, dict.fromkeys(targets, unit))
+    pairs = [(source, target) for source in sources for target in targets.values()]
+    if totals := {label for label in (sources[-1], pairs[-1][1]) if TOTAL.fullmatch(label)}:
+        warn(f"{table.name}: ignored the totals headed {listing(map(shown, sorted(totals)))}.")
+    kept = [index for index, pair in enumerate(pairs) if totals.isdisjoint(pair)]
+    first_word = re.split(r"[\W_]", corner.casefold())[0]
+    if len(first_word) > 1 and first_word in NAMES["target"]:
+        warn(f"{table.name}: the corner says {shown(corner)}, so the rows were read as targets.")
+        pairs = [(source, target) for target, source in pairs]
+    time = time_in_name(table.name)
+    return Traffic(
+        table.name,
+        f"square matrix, {table.format}",
+        unit,
+        [pairs[index] for index in kept],
+        rates.reshape(1, -1)[:, kept],
+        [time] if time else None,
+        generated=table.is_generated,
+    )
+
+
+def _targets(table: Table, sources: list[str]) -> dict[int, str]:
+    """Return the node of each column. One that is no row's node and has no digit holds remarks."""
+    spell, rows, targets = speller(sources), set(sources), {}
+    for column, label in enumerate(map(spell, table.header)):
+        if column and (label in rows or _DIGIT.search("".join(table.cells.columns[column]))):
+            targets[column] = label
+        elif column and label:
+            warn(f"{table.name}: ignored the column {shown(label)}, which has no numbers.")
+    if not any(targets.values()):
+        raise InputError(f"{table.name}: no column has a node's name and rates. Label them.")
+    return {column: label for column, label in targets.items() if label}
+
+
+def _check_distinct(name: str, side: str, labels: list[str]) -> None:
+    label, uses = Counter(labels).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"{name}: {uses} {side}s are labelled {shown(label)}. Keep one.")

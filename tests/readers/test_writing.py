@@ -1,0 +1,80 @@
+"""What is written is read back unchanged, and cannot act as a formula."""
+
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from fairlane.model.flows import Flow, Flows
+from fairlane.model.history import History
+from fairlane.model.network import Network
+from fairlane.output import write_csv
+from fairlane.readers.flows import read_flows
+from fairlane.readers.histories import read_history
+from fairlane.readers.networks import read_network
+from fairlane.readers.results import read_results
+from fairlane.readers.writing import write_flows, write_history, write_links
+
+AWKWARD = ["=1+1", "'=x", "-", "a>b", "a > b", "x-", "NA", "001", "Total", "# 1", 'a"b', "x (Gbps)"]
+names = st.sampled_from(AWKWARD) | st.text("aé1 ,;|>\"'=#(", min_size=1, max_size=4).filter(
+    lambda name: name == name.strip()
+)
+
+
+@given(st.lists(names, min_size=3, max_size=3, unique=True), st.booleans())
+def test_any_names_survive(tmp_path_factory, nodes, duplex):
+    path = tmp_path_factory.getbasetemp() / "round-trip.csv"
+    a, b, c = nodes
+    network = Network([(a, b, 1 / 3, 2, c), (b, c, 1.234), (c, b, 0)], duplex=duplex)
+    write_links(network, path)
+    read = read_network(path)
+    assert (read.links, read.duplex) == (network.links, duplex)
+
+    flows = Flows.of([Flow(a, b, "power(5, 2)", 3, id=c), Flow(b, c, None, None, 2, 1, 0.1)])
+    write_flows(flows, path)
+    read = read_flows(path)
+    assert (read.ids, read.sources, read.targets) == (flows.ids, flows.sources, flows.targets)
+    for name in ("ceiling", "weight", "priority", "minimum"):
+        assert_array_equal(getattr(read, name), getattr(flows, name))
+
+    history = History(None, ((a, b), (b, c), (c, a)), np.array([[1e-9, np.nan, 1 / 3]]))
+    write_history(history, path)
+    read = read_history(path)
+    assert (read.pairs, read.times) == (history.pairs, None)
+    assert_array_equal(read.rates, history.rates)
+    with path.open(encoding="utf-8") as file:
+        assert not any(cell[0] in "=+-@" for cell in next(csv.reader(file)))
+
+
+@pytest.mark.parametrize("timezone", [None, "UTC", "Europe/Berlin"])
+def test_a_history_keeps_its_clock_and_its_origin(tmp_path, timezone):
+    times = np.array(["2023-10-29T00:30", "2023-10-29T01:30"], "datetime64[s]")
+    history = History(times, (("A", "B"),), np.array([[1.0], [np.nan]]), timezone)
+    for generated in (False, True):
+        write_history(replace(history, generated=generated), tmp_path / "h.csv.gz")
+        read = read_history(tmp_path / "h.csv.gz")
+        assert (read.timezone, read.generated) == (timezone, generated)
+        assert_array_equal(read.times, times)
+
+
+def test_only_generated_traffic_is_called_generated(save, tmp_path):
+    write_flows(Flows(["A"], ["B"], generated=True), tmp_path / "flows.csv")
+    assert read_flows(tmp_path / "flows.csv").generated
+    assert not read_flows(save("# generated on 2004-03-01\nsource,target\nA,B\n")).generated
+
+
+@pytest.mark.parametrize("text", ["001", "NA", "=A-B", "<b>x</b> &amp; y", "A>B; B>C"])
+def test_results_come_back_with_their_text_and_numbers(tmp_path, text):
+    columns = {
+        "scenario": [text] * 3,
+        "method": ["exact", text, text],
+        "min_utility": [1.234, 0.1, 1.0],
+        "disconnected_flows": [0, 1, 2],
+        "status": ["solved", "", "solved"],
+    }
+    write_csv(tmp_path / "sweep.csv", columns)
+    assert read_results(tmp_path / "sweep.csv").to_dict("list") == columns
