@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from fairlane.allocation.plan_file import read_stored_plan
+from fairlane.allocation.plan_file import load_plan
 from fairlane.allocation.result import Allocation
 from fairlane.output import PathLike, atomic_path, check_writable, printable
 from fairlane.reports.curves import Plans, labelled_plans, on_utility_scale
@@ -37,15 +37,14 @@ def write_report(
     `sweep` and `study` are results, their tables, or the CSV files of those.
     """
     check_writable(path)
-    stored = allocation if isinstance(allocation, Allocation) else read_stored_plan(allocation)
-    plan = stored if isinstance(stored, Allocation) else stored.allocation
+    plan = allocation if isinstance(allocation, Allocation) else load_plan(allocation)
     plans = labelled_plans(plan, against)
     trials = None if study is None else study_table(study)
     results = {
         "sweep": None if sweep is None else sweep_data(ranked_sweep(sweep, on_utility_scale(plan))),
         "study": None if trials is None else study_data(trials),
     }
-    verdict, layout = verify(stored), lay_out(plan.network)
+    verdict, layout = verify(plan), lay_out(plan.network)
     proved = plan.claim if verdict.ok else "nothing"
     data = plan_data(plan, layout, plans) | results | {"proved": proved}
     page = _render(
