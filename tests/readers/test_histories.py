@@ -186,6 +186,8 @@ def test_the_hour_that_comes_twice(save, step):
         (samples.WIDE.replace("1.5", "-1"), {}, "line 2: 'A>B' has the value -1"),
         (samples.WIDE.replace("B>A", "A>B"), {}, "2 columns are A>B"),
         (samples.WIDE.replace("B>A", "BB>A"), {}, "no node 'BB'. Did you mean 'B'.*--merge"),
+        (samples.WIDE.replace("B>A", "B>A (bytes)"), {}, "an amount, not a rate"),
+        (samples.LONG.replace("rate", "bytes"), {}, "an amount, not a rate"),
         (samples.LINKS, {}, "no 'rate' column"),
     ],
 )

@@ -76,6 +76,7 @@ def test_a_compression_bomb_is_refused(save, monkeypatch, pack):
         ("DOCUMENT_BYTES", read_network, samples.GML),
         ("STREAM_BYTES", read_history, samples.WIDE),
         ("TABLE_ROWS", read_network, samples.LINKS),
+        ("TABLE_ROWS", read_history, samples.WIDE + "\n" * 3),
         ("TABLE_COLUMNS", read_network, samples.LINKS),
         ("HISTORY_VALUES", read_history, samples.WIDE),
         ("HISTORY_VALUES", read_history, samples.LONG),

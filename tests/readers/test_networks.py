@@ -82,6 +82,8 @@ def test_repeated_labels_and_parallel_links_stay_distinct(save):
         ("source,traget,capacity\nA,B,1\n", "no 'target' column.*'traget' a misspelling"),
         ("source,target,capacity,Capacity\nA,B,1,2\n", "both give the capacity"),
         ("source,target,capacity\n", "no rows"),
+        ("A,B,10\nB,C,10\n", "no 'source' column.*a header row"),
+        ("source,target,capacity,direction\nA,B,1,both\nB,C,1,one-way\n", "the direction column"),
         ("", "empty"),
         (samples.FLOWS, "table of flows"),
         (samples.WIDE, "table of traffic"),

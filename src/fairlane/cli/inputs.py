@@ -115,7 +115,7 @@ class AnyFiles:
 
     files: Annotated[
         list[str],
-        Argument(metavar="FILE...", help="A file or topohub name, or the files of one history."),
+        Argument(metavar="FILE", help="A file or topohub name, or the files of one history."),
     ]
     kind: Annotated[
         str | None,

@@ -14,7 +14,6 @@ from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.flow_table import FlowRows, over_time, read_flow_rows
 from fairlane.readers.formats.network_tables import is_links_table
 from fairlane.readers.formats.recognition import Content, Recogniser
-from fairlane.readers.histories import as_traffic, unknown_node
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.problems import counted, located, warn
 from fairlane.readers.tables.table import Table
@@ -51,6 +50,8 @@ def flows_of(content: Content, recogniser: Recogniser, history: History | None =
                 f"{content.name}: --two-way is for matrices. Add the reverse rows here."
             )
     else:
+        from fairlane.readers.histories import as_traffic
+
         rows = _demand_rows(as_traffic(content, recogniser), options)
     if network is not None:
         _check_ends(rows, network, options)
@@ -67,7 +68,7 @@ def _check_ends(rows: FlowRows, network: Network, options: ReadOptions) -> None:
     unknown = {node for node in set().union(*ends) if options.merge(node) not in network.node_index}
     for row, pair in enumerate(zip(*ends, strict=True) if unknown else ()):
         for node in filter(unknown.__contains__, pair):
-            raise InputError(f"{rows.place(row)}: {unknown_node(node, network, options)}")
+            raise InputError(f"{rows.place(row)}: {options.merge.unknown(node, network)}")
 
 
 def _demand_rows(traffic: Traffic, options: ReadOptions) -> FlowRows:

@@ -6,18 +6,17 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from fairlane.errors import InputError, listing, suggestion
+from fairlane.errors import InputError, listing
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.files.unpacking import sources_in
 from fairlane.readers.formats.content import Pair, Topology, Traffic
 from fairlane.readers.formats.network_tables import is_links_table
-from fairlane.readers.formats.node_link import TOPOHUB
-from fairlane.readers.formats.recognition import Content, Recogniser
+from fairlane.readers.formats.recognition import TOPOHUB, Content, Recogniser
 from fairlane.readers.formats.traffic_tables import is_traffic_table, read_traffic
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import counted, shown, warn
+from fairlane.readers.problems import counted, warn
 from fairlane.readers.tables.table import Table
 from fairlane.readers.timeline import Timeline
 
@@ -120,13 +119,5 @@ def _check_nodes(place: str, pairs: Iterable[Pair], network: Network, options: R
         for node in pair if pair[0] != pair[1] else ():
             if options.merge(node) not in network.node_index:
                 raise InputError(
-                    f"{place}, pair {'>'.join(pair)}: {unknown_node(node, network, options)}"
+                    f"{place}, pair {'>'.join(pair)}: {options.merge.unknown(node, network)}"
                 )
-
-
-def unknown_node(node: str, network: Network, options: ReadOptions) -> str:
-    merged = options.merge(node)
-    problem = f"the network has no node {shown(merged)}.{suggestion(merged, network.nodes)}"
-    if merged != node:
-        return f"{problem} Check the --merge of {shown(node)}."
-    return f"{problem} Correct the name, or pass --merge {shown(node + '=NODE')}."

@@ -28,8 +28,14 @@ def document_too_large(place: str) -> InputError:
     )
 
 
-def check_history_size(place: str, values: int) -> None:
-    if values > HISTORY_VALUES:
+def check_history_size(place: str, intervals: int, pairs: int) -> None:
+    if intervals > TABLE_ROWS:
+        raise too_large(place, f"{TABLE_ROWS:,} intervals", "Use a shorter period.")
+    check_rate_count(place, intervals * pairs)
+
+
+def check_rate_count(place: str, count: int) -> None:
+    if count > HISTORY_VALUES:
         what = f"{HISTORY_VALUES:,} rates (intervals times pairs) in a history"
         raise too_large(place, what, "Use a shorter period or fewer pairs.")
 

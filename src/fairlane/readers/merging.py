@@ -8,7 +8,7 @@ from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
-from fairlane.readers.problems import counted, warn
+from fairlane.readers.problems import counted, shown, warn
 
 
 class Merge:
@@ -78,6 +78,14 @@ class Merge:
         names = set[str]().union(*groups)
         self._met |= names
         return not names.isdisjoint(self.renames)
+
+    def unknown(self, node: str, network: Network) -> str:
+        """Say that the network lacks a node of the traffic, and what to do about it."""
+        merged = self(node)
+        problem = f"the network has no node {shown(merged)}.{suggestion(merged, network.nodes)}"
+        if merged != node:
+            return f"{problem} Check the --merge of {shown(node)}."
+        return f"{problem} Correct the name, or pass --merge {shown(node + '=NODE')}."
 
     def check(self, known: Iterable[str] = ()) -> None:
         """Refuse names that no file had. Only a node made of several may have a fresh name.

@@ -60,7 +60,7 @@ class Timeline:
             columns, merged = np.unique(columns, return_inverse=True)
             rates = np.bincount(merged, rates[0]).astype(float)[None]
         self._values += rates.size
-        limits.check_history_size(traffic.name, self._values)
+        limits.check_rate_count(traffic.name, self._values)
         self._parts.append(_Part(replace(traffic, pairs=(), ids=None, rates=rates), columns, group))
 
     @property
@@ -73,7 +73,7 @@ class Timeline:
             raise InputError(f"{name}: there is no traffic between two nodes. Check the file.")
         ticks, is_timed, zone = self._ticks()
         moments, rows = np.unique(ticks, return_inverse=True)
-        limits.check_history_size(self._parts[0].traffic.name, len(moments) * len(self.pairs))
+        limits.check_history_size(self._parts[0].traffic.name, len(moments), len(self.pairs))
         times = moments.astype("datetime64[us]") if is_timed else None
         if times is not None and not (moments % 1_000_000).any():
             times = times.astype("datetime64[s]")

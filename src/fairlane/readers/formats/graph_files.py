@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _GML_BRACKETS = re.compile(r'"[^"]*"|#.*|([\[\]])')
-GML_START = re.compile(r"^[ \t]*graph\s*\[", re.M)
+_GML_START = re.compile(r"^[ \t]*graph\s*\[", re.M)
 
 
 def read_graphml(root: "Element", name: str, options: ReadOptions) -> Topology:
@@ -64,7 +64,7 @@ def read_gml(text: str, name: str, options: ReadOptions) -> Topology:
     steps = (1 if bracket == "[" else -1 for bracket in _GML_BRACKETS.findall(text) if bracket)
     limits.check_nesting(name, max(accumulate(steps), default=0))
     # The Zoo's files have parallel links without saying so.
-    text = GML_START.sub("graph [ multigraph 1 ", text, count=1)
+    text = _GML_START.sub("graph [ multigraph 1 ", text, count=1)
     with parsed_by_library(name, "GML"):
         graph = nx.parse_gml(text.split("\n"), label=None)
     return from_networkx(graph, name, "GML").topology(options)

@@ -75,7 +75,7 @@ class LongRows:
         first, again = turns == 0, turns > 0
         rates[stamps[first], pairs[first]] = values[first]
         used, firsts, rows = _in_order_of_appearance(turns[again] * len(rates) + stamps[again])
-        limits.check_history_size(self._name, (len(rates) + len(used)) * len(self.pairs))
+        limits.check_history_size(self._name, len(rates) + len(used), len(self.pairs))
         extra = np.full((len(used), len(self.pairs)), np.nan)
         extra[rows, pairs[again]] = values[again]
         row_stamps += stamps[again][firsts].tolist()

@@ -13,7 +13,10 @@ from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.headings import parse_heading
 from fairlane.readers.tables.table import Table
 
-_IS_DUPLEX = {"directed": False, "duplex": True}
+_IS_DUPLEX = {
+    **dict.fromkeys(("directed", "one-way", "unidirectional", "simplex"), False),
+    **dict.fromkeys(("duplex", "full-duplex", "both", "bidirectional", "undirected"), True),
+}
 
 
 def is_links_table(table: Table) -> bool:
@@ -59,7 +62,7 @@ def _duplex(table: Table) -> bool | None:
     if "direction" not in table.roles or table.options.links:
         return None
     words = {word.casefold() for word in table.cells.texts(table.roles["direction"])}
-    if len(words) > 1 or not words <= _IS_DUPLEX.keys():
+    if not words <= _IS_DUPLEX.keys() or len({_IS_DUPLEX[word] for word in words}) > 1:
         raise InputError(
             f"{table.name}: the direction column has {listing(map(shown, sorted(words)))}. Put "
             "'directed' in every row or 'duplex' in every row, or pass --links to overrule it."

@@ -11,8 +11,6 @@ from fairlane.readers.options import ReadOptions
 from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.units import default_unit
 
-TOPOHUB = "topohub:"
-
 
 def read_node_link(document: Any, name: str, options: ReadOptions) -> Topology:
     topology = _topology(document, name, "node-link JSON", options)
@@ -27,7 +25,7 @@ def read_node_link(document: Any, name: str, options: ReadOptions) -> Topology:
 def read_topohub(name: str, options: ReadOptions) -> Topology:
     import topohub
 
-    key = name.removeprefix(TOPOHUB)
+    key = name.partition(":")[2]
     try:
         document = topohub.get(key if re.fullmatch(r"[\w-]+(?:/[\w-][\w.-]*)+", key) else "")
     except KeyError:

@@ -8,10 +8,8 @@ from fairlane.errors import InputError, listing
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.files.decoding import Text
-from fairlane.readers.files.markup import parse_json, parse_xml
 from fairlane.readers.files.source import Source
 from fairlane.readers.files.unpacking import ZIP_MARK, only_source
-from fairlane.readers.formats import graph_files, node_link, repetita, sndlib, totem, zhang
 from fairlane.readers.formats.content import Coordinates, Topology, Traffic
 from fairlane.readers.formats.network_tables import read_nodes
 from fairlane.readers.options import ReadOptions
@@ -21,13 +19,7 @@ from fairlane.readers.tables.table import Table
 
 Content = Topology | Traffic | Table
 
-_XML_READERS = {
-    "graphml": graph_files.read_graphml,
-    "network": sndlib.read_xml,
-    "domain": totem.read_domain,
-    "TrafficMatrixFile": totem.read_matrix,
-}
-_JSON_START = re.compile(r'(?:(?://|```).*\n)?(?:\{\s*["}/]|\[\s*[\[{\]])')
+TOPOHUB = "topohub:"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
@@ -40,8 +32,10 @@ class Recogniser:
     network: Network | None = None
 
     def path(self, path: PathLike) -> Content:
-        if isinstance(path, str) and path.startswith(node_link.TOPOHUB):
-            return node_link.read_topohub(path, self.options)
+        if isinstance(path, str) and path.startswith(TOPOHUB):
+            from fairlane.readers.formats.node_link import read_topohub
+
+            return read_topohub(path, self.options)
         return self.source(only_source(path))
 
     def table(self, path: PathLike) -> Table:
@@ -66,31 +60,62 @@ class Recogniser:
         return self._text(Text(source, self.options.encoding))
 
     def _text(self, text: Text) -> Content:
-        start, name, options = text.start(), text.name, self.options
-        if re.match(r"<[?!]|<[\w:]+(?:\s+[\w:]+=|\s*/?>\s*(?:<|\Z))", start):
-            return self._xml(text)
-        if _JSON_START.match(start):
-            return node_link.read_node_link(parse_json(text.whole(), name), name, options)
-        if sndlib.NATIVE_START.search(start):
-            return sndlib.read_native(text.whole(), name, options)
-        if repetita.START.match(start):
-            return repetita.read_repetita(text.whole(), name, self._own_order)
-        if zhang.TOPOLOGY_START.match(start):
-            return zhang.read_topology(text.whole(), name)
-        if zhang.node_count(start):
-            return zhang.read_matrices(text.whole(), name, lambda n: self._zhang_order(name, n))
-        if graph_files.GML_START.search(start[:2000]):
-            return graph_files.read_gml(text.whole(), name, options)
-        return open_delimited(text, options)
+        start = text.start()
+        for signature, read in _SIGNATURES:
+            if re.match(signature, start):
+                return read(self, text)
+        return open_delimited(text, self.options)
 
     def _xml(self, text: Text) -> Content:
+        from fairlane.readers.files.markup import parse_xml
+        from fairlane.readers.formats import graph_files, sndlib, totem
+
+        readers = {
+            "graphml": graph_files.read_graphml,
+            "network": sndlib.read_xml,
+            "domain": totem.read_domain,
+            "TrafficMatrixFile": totem.read_matrix,
+        }
         root = parse_xml(text.whole(), text.name)
-        if root.tag not in _XML_READERS:
+        if root.tag not in readers:
             raise InputError(
                 f"{text.name}: XML that starts with {shown(root.tag)} is no known format. "
                 "Give GraphML, SNDlib or TOTEM."
             )
-        return _XML_READERS[root.tag](root, text.name, self.options)
+        return readers[root.tag](root, text.name, self.options)
+
+    def _json(self, text: Text) -> Content:
+        from fairlane.readers.files.markup import parse_json
+        from fairlane.readers.formats.node_link import read_node_link
+
+        return read_node_link(parse_json(text.whole(), text.name), text.name, self.options)
+
+    def _sndlib(self, text: Text) -> Content:
+        from fairlane.readers.formats.sndlib import read_native
+
+        return read_native(text.whole(), text.name, self.options)
+
+    def _repetita(self, text: Text) -> Content:
+        from fairlane.readers.formats.repetita import read_repetita
+
+        return read_repetita(text.whole(), text.name, self._own_order)
+
+    def _zhang_topology(self, text: Text) -> Content:
+        from fairlane.readers.formats.zhang import read_topology
+
+        return read_topology(text.whole(), text.name)
+
+    def _numbers(self, text: Text) -> Content:
+        from fairlane.readers.formats.zhang import node_count, read_matrices
+
+        if not node_count(text.start()):
+            return open_delimited(text, self.options)
+        return read_matrices(text.whole(), text.name, lambda n: self._zhang_order(text.name, n))
+
+    def _gml(self, text: Text) -> Content:
+        from fairlane.readers.formats.graph_files import read_gml
+
+        return read_gml(text.whole(), text.name, self.options)
 
     def listed_nodes(self) -> tuple[list[str], Coordinates]:
         """Return the nodes and coordinates of the nodes table, if there is one."""
@@ -137,3 +162,15 @@ class Recogniser:
                 "For another order, pass --nodes FILE."
             )
         return nodes
+
+
+# How each text format begins. Its reader is imported on demand, so plain tables load quickly.
+_SIGNATURES = (
+    (r"<[?!]|<[\w:]+(?:\s+[\w:]+=|\s*/?>\s*(?:<|\Z))", Recogniser._xml),
+    (r'(?:(?://|```).*\n)?(?:\{\s*["}/]|\[\s*[\[{\]])', Recogniser._json),
+    (r"\?SNDlib native|(?:#.*\n\s*)*(?:NODES|META) ?\([ \t]*\n", Recogniser._sndlib),
+    (r"(?:NODES|EDGES|DEMANDS)[ \t]+[0-9]+[ \t]*\n", Recogniser._repetita),
+    (r"(?:#.*\n\s*)*router[ \t]*\n", Recogniser._zhang_topology),
+    (r"[-+0-9.eE \t]{39}", Recogniser._numbers),
+    (r"(?:.*\n){0,40}?[ \t]*graph\s*\[", Recogniser._gml),
+)

@@ -17,7 +17,7 @@ from fairlane.readers.formats.content import (
 from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.units import KBIT
 
-START = re.compile(r"(NODES|EDGES|DEMANDS)[ \t]+([0-9]{1,12})[ \t]*$", re.M)
+_SECTION = re.compile(r"(NODES|EDGES|DEMANDS)[ \t]+([0-9]{1,12})[ \t]*$", re.M)
 
 _COLUMNS = {
     "NODES": "label x y",
@@ -92,7 +92,7 @@ def _sections(text: str, name: str) -> dict[str, list[_Row]]:
     section = ""
     for index, line in enumerate(map(str.strip, text.split("\n")), 1):
         place, words = f"{name}, line {index}", line.split()
-        if (start := START.match(line)) and start[1] not in sections:
+        if (start := _SECTION.match(line)) and start[1] not in sections:
             section = start[1]
             sections[section], counts[section] = [], int(start[2])
         elif words and not (words[0] == "label" and not sections.get(section)):

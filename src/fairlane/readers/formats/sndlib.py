@@ -26,7 +26,6 @@ from fairlane.readers.tables.units import default_unit, stated_unit
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
-NATIVE_START = re.compile(r"\A\?SNDlib native|^[ \t]*(?:NODES|META) ?\([ \t]*$", re.M)
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(\s*(\))?")
 _SHAPES = {

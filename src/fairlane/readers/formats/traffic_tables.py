@@ -20,9 +20,9 @@ from fairlane.readers.tables.cells import Coded
 from fairlane.readers.tables.headings import columns_for, parse_heading
 from fairlane.readers.tables.table import TIMEZONE_MARK, Table
 from fairlane.readers.tables.times import parse_times, time_in_name
-from fairlane.readers.tables.units import SPELT_UNIT, Unit, stated_unit
+from fairlane.readers.tables.units import UNIT_OR_AMOUNT, Unit, stated_unit
 
-_WITH_UNIT = re.compile(rf"(.*?) ?[ _(\[]({SPELT_UNIT})[)\]]?", re.I | re.S)
+_WITH_UNIT = re.compile(rf"(.*?) ?[ _(\[]({UNIT_OR_AMOUNT})[)\]]?", re.I | re.S)
 
 
 def is_traffic_table(table: Table) -> bool:
@@ -57,7 +57,7 @@ def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
     for rows in table.measurements(clock, units):
         blocks.append(rows.numbers)
         lines += rows.lines
-        limits.check_history_size(table.name, len(lines) * len(pairs))
+        limits.check_history_size(table.name, len(lines), len(pairs))
         if clock:
             texts, codes = _joined(rows.keys)
             stamps += [texts[code] for code in codes.tolist()]

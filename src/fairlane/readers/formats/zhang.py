@@ -13,8 +13,6 @@ from fairlane.readers import limits
 from fairlane.readers.formats.content import Coordinates, Topology, Traffic, number, position
 from fairlane.readers.tables.units import KBIT, Unit
 
-TOPOLOGY_START = re.compile(r"(?:#.*\n\s*)*router[ \t]*\n")
-
 _ESTIMATES = 5  # Each pair has its measured volume, then four estimates of it.
 _UNIT = Unit("100 bytes in 5 minutes", 8 / 3e6)
 _NUMBERS = re.compile(r"[-+0-9.eE \t]+")
@@ -56,7 +54,7 @@ def read_matrices(text: str, name: str, order: Callable[[int], Sequence[str]]) -
     """`order` names the nodes, given how many the file has."""
     size = node_count(text.lstrip())
     rows = [(index, line) for index, line in enumerate(text.split("\n"), 1) if line.strip()]
-    limits.check_history_size(name, len(rows) * size**2)
+    limits.check_history_size(name, len(rows), size**2)
     volumes = _volumes(rows, size, name)
     nodes = order(size)
     pairs = [(source, target) for source in nodes for target in nodes]

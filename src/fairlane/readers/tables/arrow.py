@@ -77,7 +77,7 @@ def open_parquet(source: Source, options: ReadOptions) -> Table:
         file = parquet.ParquetFile(source.random_access())
         schema, metadata = file.schema_arrow, file.metadata
         # A long table spends four cells on each rate.
-        limits.check_history_size(source.name, metadata.num_rows * len(schema) // 4)
+        limits.check_rate_count(source.name, metadata.num_rows * len(schema) // 4)
         _check_expansion(source.name, metadata)
         index = (schema.pandas_metadata or {}).get("index_columns", [])
         order = sorted(range(len(schema)), key=lambda column: schema.names[column] not in index)

@@ -99,7 +99,9 @@ def gather(origin: str, rows: Iterable[tuple[int, list[str]]], width: int) -> Ce
     lines: list[int] = []
     short: list[int] = []
     most_rows = min(limits.TABLE_ROWS, limits.TABLE_CELLS // width)
-    for line, row in rows:
+    for count, (line, row) in enumerate(rows):
+        if count >= most_rows:
+            raise table_too_large(f"{origin} {line}")
         if len(row) != width or not row[0].strip() or row[0][0] in "#`":
             if _is_filler(row, width):
                 continue
@@ -108,8 +110,6 @@ def gather(origin: str, rows: Iterable[tuple[int, list[str]]], width: int) -> Ce
             row = _fitted(row, width, f"{origin} {line}")
         flat += row
         lines.append(line)
-        if len(lines) > most_rows:
-            raise table_too_large(f"{origin} {line}")
     if short:
         warn(
             f"{origin} {short[0]}: {counted(len(short), 'row')} ended before the last column. "

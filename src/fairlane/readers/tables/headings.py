@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from fairlane.readers.tables.units import SPELT_UNIT
+from fairlane.readers.tables.units import UNIT_OR_AMOUNT
 
 _SPEEDS = "bandwidth bw"
 _TRAFFIC = f"traffic {_SPEEDS} throughput trafficrate bitrate datarate value load volume"
@@ -47,9 +47,7 @@ NAMES = {role: tuple(names.split()) for role, names in _NAMES.items()}
 RATE_ROLES = ("capacity", "demand", "rate")
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_TRAILING_UNIT = re.compile(
-    rf"(?:[ _]in[ _])?(?P<unit>{SPELT_UNIT}|(?:[kmgt] ?)?bytes|(?<=[ _])[kmgt])$", re.I
-)
+_TRAILING_UNIT = re.compile(rf"(?:[ _]in[ _])?(?P<unit>{UNIT_OR_AMOUNT}|(?<=[ _])[kmgt])$", re.I)
 _ALL_NAMES = frozenset(name for names in NAMES.values() for name in names)
 _LONGEST = 80
 
@@ -90,7 +88,7 @@ def columns_for(role: str, header: Iterable[str]) -> list[int]:
         key, remark = parse_heading(text)
         if key in names:
             ranked.append((names.index(key), position))
-        elif not key and role in RATE_ROLES and re.fullmatch(SPELT_UNIT, remark, re.I):
+        elif not key and role in RATE_ROLES and re.fullmatch(UNIT_OR_AMOUNT, remark, re.I):
             ranked.append((len(names), position))  # A heading that is only a unit, like "Mbps".
     return [position for _, position in sorted(ranked)]
 

@@ -56,6 +56,8 @@ class Table:
         self.roles = {}
         for role in (*required, *optional):
             free = [c for c in columns_for(role, self.header) if c not in self.roles.values()]
+            if self.kind is None:  # Then A and B are more likely nodes in a table without a header.
+                free = [column for column in free if len(self.header[column]) > 1]
             if free:
                 self.roles[role] = self._best(role, free)
         unused = [text for c, text in enumerate(self.header) if c not in self.roles.values()]

@@ -13,6 +13,8 @@ SPELT_UNIT = (
     r"(?:[kmgt] ?|kilo|mega|giga|tera)?(?:bits?|bytes?|b)"
     r"(?: ?/ ?s(?:ec)?|ps|[ _]?per[ _]?s(?:ec(?:ond)?)?|_s)|[kmgt](?:bits?|b)"
 )
+# Also amounts of data, so that a column of them is refused rather than overlooked.
+UNIT_OR_AMOUNT = rf"{SPELT_UNIT}|(?:[kmgt] ?)?bytes"
 _SPELLINGS = (
     (re.compile(r"^(?:(k)ilo|(m)ega|(g)iga|(t)era)", re.I), r"\1\2\3\4"),
     (re.compile(r"(?:[ _]?per[ _]?s(?:ec(?:ond)?)?|_s)$", re.I), "/s"),
