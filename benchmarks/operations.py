@@ -9,20 +9,17 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from benchmarks.instances import make_instance
+from benchmarks.instances import abilene_with_history, make_instance
 from fairlane.allocation.result import Allocation
 from fairlane.errors import UnreachableWarning
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.planning import solve
-from fairlane.readers.histories import read_history
-from fairlane.readers.networks import read_network
 from fairlane.solvers.k_shortest import k_shortest_paths
 from fairlane.solvers.rounding import round_to_limits
 from fairlane.studies.difference import diff
@@ -32,7 +29,6 @@ from fairlane.studies.sweep import sweep
 T = TypeVar("T")
 
 _SECTIONS = ("sweep", "limits", "churn", "paths")
-_ABILENE = Path(__file__).parents[2] / "shared" / "data" / "abilene"
 _LIMITS = ((4, None), (4, 0.25), (2, 0.5), (1, None))
 
 
@@ -74,15 +70,12 @@ def measure_limits(name: str, exact: Allocation) -> None:
         )
 
 
-def measure_abilene_limits(folder: Path) -> None:
-    if not folder.is_dir():
-        print(f"Abilene skipped: {folder} is absent. Give its folder with --abilene.")
-        return
-    network = read_network(folder / "links.csv")
-    history = read_history([folder / "abilene-2004.csv.gz"], network)
+def measure_abilene_limits() -> None:
+    network, flows = abilene_with_history()
+    traffic = "generated" if flows.generated else "measured"
     for capacity in ("500M", "1G"):
-        exact = solve(network.with_capacity(capacity), history=history)
-        measure_limits(f"Abilene history at {capacity}", exact)
+        exact = solve(network.with_capacity(capacity), flows)
+        measure_limits(f"Abilene at {capacity}, {traffic} history", exact)
 
 
 def measure_churn(old: Allocation) -> None:
@@ -107,7 +100,6 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--only", choices=_SECTIONS, help="run one part")
     parser.add_argument("--topology", default="Cogentco")
     parser.add_argument("--sample", type=int, help="fail only this many links, evenly spaced")
-    parser.add_argument("--abilene", type=Path, default=_ABILENE, help="folder of Abilene's data")
     given = parser.parse_args(arguments)
     sections = [given.only] if given.only else _SECTIONS
     network, flows = make_instance(given.topology)
@@ -115,7 +107,7 @@ def main(arguments: Sequence[str] = ()) -> None:
         if "sweep" in sections:
             measure_sweep(network, flows, given.sample)
         if "limits" in sections:
-            measure_abilene_limits(given.abilene)
+            measure_abilene_limits()
             measure_limits(network.name, solve(network, flows))
         if "churn" in sections:
             measure_churn(solve(network, flows))

@@ -10,6 +10,7 @@ from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
+from fairlane.studies.difference import diff
 from fairlane.verification.verdict import verify
 from tests.strategies import few, problems, solve_problem
 
@@ -87,6 +88,12 @@ def test_minimums_survive_rounding():
     assert plan.rates == pytest.approx([6, 6, 4, 3])
 
 
+def test_minimums_that_fill_links_exactly_survive_a_tunnel_limit():
+    plan = solve(parallel(7, 1, 5), [Flow("A", "B", minimum=12)], max_tunnels=2)
+    assert plan.rates == pytest.approx([12])
+    assert verify(plan).ok
+
+
 def test_a_minimum_that_needs_more_tunnels_is_an_error():
     with pytest.raises(GuaranteeError, match=r"within the router limits.*A>B"):
         solve(parallel(10, 10), [Flow("A", "B", minimum=15)], max_tunnels=1)
@@ -98,6 +105,22 @@ def test_abilene_keeps_98_percent_with_four_tunnels_and_quarters(public_data):
     plan = solve(network, history=history, max_tunnels=4, split_quantum=0.25)
     assert_within_limits(plan)
     assert plan.min_utility >= 0.98 * solve(network, history=history).min_utility
+
+
+def test_previous_splits_stay_until_they_do_clearly_worse():
+    flows, limits = [("A", "B")], {"split_quantum": 0.25}
+    previous = solve(parallel(10, 10), flows, **limits)
+    slightly, clearly = (
+        solve(parallel(capacity, 10), flows, previous=previous, **limits) for capacity in (15.1, 29)
+    )
+    assert slightly.solution.routing.shares.tolist() == [0.5, 0.5]
+    assert clearly.rates == pytest.approx([29 / 0.75])
+
+
+def test_an_unchanged_problem_keeps_its_rounded_plan():
+    network, flows = make_instance("sndlib/abilene")
+    previous = solve(network, flows, split_quantum=0.25)
+    assert diff(previous, solve(network, flows, split_quantum=0.25, previous=previous)).paths == []
 
 
 def test_rounding_is_repeatable_and_keeps_98_percent_on_one_path():

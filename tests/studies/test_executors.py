@@ -96,6 +96,12 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
             list(run_tasks(abs, [1], scheduler=address))
 
 
+def test_an_address_that_is_none():
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="unknown address scheme"):
+        list(run_tasks(abs, [1], scheduler="nonsense://"))
+
+
 def test_dask_is_missing(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"fairlane\[dask\]"):

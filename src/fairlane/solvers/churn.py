@@ -36,7 +36,7 @@ class _Stage:
 def least_churn(problem: Problem, solution: Solution, previous: Routing) -> Routing:
     """Return a routing of the solution's rates that moves least of `previous`, on short paths."""
     rates, weight = solution.rates, problem.network.weight
-    pool = PathPool(len(weight), solution.routing, _usable(problem, rates, previous))
+    pool = PathPool(len(weight), solution.routing, usable_routing(problem, rates, previous))
     room = np.maximum(problem.capacity, solution.routing.loads(len(weight)))
     if not rates.any():
         return solution.routing
@@ -57,7 +57,7 @@ def least_churn(problem: Problem, solution: Solution, previous: Routing) -> Rout
     )
 
 
-def _usable(problem: Problem, rates: Floats, previous: Routing) -> Routing:
+def usable_routing(problem: Problem, rates: Floats, previous: Routing) -> Routing:
     """Leave out old paths that are down, too long, no longer allowed or of a flow now idle."""
     paths = previous.paths
     usable = (rates[paths.flow] > 0) & (paths.lengths((problem.capacity <= 0).astype(float)) == 0)

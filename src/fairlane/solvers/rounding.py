@@ -4,7 +4,9 @@ Each flow's shares are rounded, traffic is moved off the links that this overloa
 are made fair again on the resulting splits.
 """
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,50 +15,97 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Solution
+from fairlane.solvers.churn import usable_routing
+from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.fixed_routes import fill_fixed_routes
 from fairlane.solvers.pathfinder import pathfinder_for
 from fairlane.solvers.rounding_repair import Repair, Splits, Targets
 
-_FINEST_SPLIT = 2**30
+_FINEST_SPLIT = 2**45
 _CLASSES_PROTECTED = 3
 _WEIGHT_RATIO = 30.0
+_NEARLY = 0.99
 
 
-def round_to_limits(problem: Problem, solution: Solution) -> Solution:
-    """Return a plan within `max_tunnels` and `split_quantum`. One that fits is kept as it is."""
+class _Limits(NamedTuple):
+    """Each flow is cut into `quanta` equal parts, which may take `most_paths` paths."""
+
+    most_paths: int
+    quanta: int
+
+
+def round_to_limits(
+    problem: Problem, solution: Solution, previous: Routing | None = None
+) -> Solution:
+    """Return a plan within `max_tunnels` and `split_quantum`. One that fits is kept as it is.
+
+    The splits of `previous` are kept instead of new ones as long as they do nearly as well.
+    """
     options, rates = problem.options, solution.rates
     quanta = round(1 / options.split_quantum) if options.split_quantum else _FINEST_SPLIT
-    most_paths = int(min(options.max_tunnels or quanta, quanta))
+    limits = _Limits(int(min(options.max_tunnels or quanta, quanta)), quanta)
     connected = np.setdiff1d(np.arange(len(rates)), solution.unreachable)
-    utilities = problem.flows.utility_at(rates)[connected]
-    lowest = float(utilities.min()) if len(connected) else 0.0
-    if not _is_within_limits(solution.routing, most_paths, quanta):
-        solution = _rounded(problem, solution, connected, most_paths, quanta)
-    return replace(solution, exact_min_utility=lowest, exact_total_rate=float(rates.sum()))
+    if _is_within_limits(solution.routing, *limits):
+        rounded = solution
+    else:
+        splits = _repaired_splits(problem, solution, connected, limits)
+        rounded = _filled(problem, splits, quanta)
+        if previous is not None:
+            splits |= _rounded_splits(usable_routing(problem, rates, previous), *limits)
+            with suppress(GuaranteeError):
+                steady = _filled(problem, splits, quanta)
+                if _is_nearly_as_good(problem, steady.rates, rounded.rates, connected):
+                    rounded = steady
+    lowest = problem.flows.utility_at(rates)[connected].min() if len(connected) else 0.0
+    return replace(rounded, exact_min_utility=float(lowest), exact_total_rate=float(rates.sum()))
 
 
-def _rounded(
-    problem: Problem, solution: Solution, connected: Ints, most_paths: int, quanta: int
-) -> Solution:
-    splits = _rounded_splits(solution.routing, most_paths, quanta)
-    _route_idle_flows(problem, splits, connected, quanta)
-    Repair(
-        problem,
-        splits,
-        _targets(problem, solution.rates, connected),
-        quanta=quanta,
-        most_paths=most_paths,
-        may_add_paths=solution.claim != "fixed-routes",
-    ).run()
+def _repaired_splits(
+    problem: Problem, solution: Solution, connected: Ints, limits: _Limits
+) -> Splits:
+    splits = _rounded_splits(solution.routing, *limits)
+    _route_idle_flows(problem, splits, connected, limits.quanta)
+    targets = _targets(problem, solution.rates, connected)
+    may_add_paths = solution.claim != "fixed-routes"
+    Repair(problem, splits, targets, **limits._asdict(), may_add_paths=may_add_paths).run()
+    if limits.quanta == _FINEST_SPLIT and limits.most_paths > 1 and solution.claim == "optimal":
+        # Shares are free, so the best ones on the chosen tunnels are an exact solve away.
+        on_tunnels = replace(problem, allowed=_listed(splits)[0])
+        with suppress(GuaranteeError):  # filling reports it, with the router limits as the cause
+            splits |= _rounded_splits(ExactSolver().solve(on_tunnels, None).routing, *limits)
+    return splits
+
+
+def _listed(splits: Splits) -> tuple[Paths, Floats]:
+    """Return the paths in order, and the quanta on each."""
     rows = [(flow, *row) for flow in sorted(splits) for row in splits[flow].items()]
-    paths = Paths.of((flow, path) for flow, path, _ in rows)
+    return Paths.of(row[:2] for row in rows), np.array([row[2] for row in rows], dtype=float)
+
+
+def _filled(problem: Problem, splits: Splits, quanta: int) -> Solution:
+    paths, held = _listed(splits)
     try:
-        return fill_fixed_routes(problem, paths, np.array([n for *_, n in rows]) / quanta)
+        return fill_fixed_routes(problem, paths, held / quanta)
     except GuaranteeError as error:
         raise GuaranteeError(
             "the minimum rates can be met, but no way was found within the router limits. "
             f"Allow more tunnels or finer splits. On the best splits found, {error}"
         ) from error
+
+
+def _is_nearly_as_good(problem: Problem, rates: Floats, best: Floats, connected: Ints) -> bool:
+    """Compare the total rate, and each class's lowest utility among flows that want more."""
+    levels, best_levels = (_lowest_levels(problem, given, connected) for given in (rates, best))
+    return rates.sum() >= _NEARLY * best.sum() and all(
+        level >= _NEARLY * best_levels.get(priority, np.inf) for priority, level in levels.items()
+    )
+
+
+def _lowest_levels(problem: Problem, rates: Floats, connected: Ints) -> dict[int, float]:
+    """Return the lowest utility of a flow that wants more in each class, most urgent first."""
+    wanting = connected[rates[connected] < problem.ceiling[connected] * (1 - 1e-9)]
+    utilities, classes = problem.flows.utility_at(rates)[wanting], problem.flows.priority[wanting]
+    return {int(each): utilities[classes == each].min() for each in np.unique(classes)}
 
 
 def _is_within_limits(routing: Routing, most_paths: int, quanta: int) -> bool:
@@ -112,11 +161,9 @@ def _targets(problem: Problem, rates: Floats, connected: Ints) -> Targets:
     """
     flows = problem.flows
     guaranteed = np.minimum(flows.minimum, rates)
-    wanting = connected[rates[connected] < problem.ceiling[connected] * (1 - 1e-9)]
-    utilities = flows.utility_at(rates)
     rows = [guaranteed] if guaranteed.any() else []
-    for priority in np.unique(flows.priority[wanting])[:_CLASSES_PROTECTED]:
-        level = utilities[wanting[flows.priority[wanting] == priority]].min()
+    levels = list(_lowest_levels(problem, rates, connected).items())
+    for priority, level in levels[:_CLASSES_PROTECTED]:
         need = np.where(flows.utilities.present, flows.utilities.need(level), level * flows.weight)
         share = np.where(flows.priority == priority, np.clip(need, guaranteed, rates), guaranteed)
         rows.append(np.where(flows.priority < priority, rates, share))

@@ -1,5 +1,6 @@
 """Run independent tasks in this process, in local processes or on a Dask cluster."""
 
+import logging
 import os
 import pickle
 import signal
@@ -122,7 +123,7 @@ def _run_in_worker(task: Any) -> Any:
 def _on_cluster(
     function: bytes, tasks: list[Any], address: str
 ) -> Generator[tuple[int, Any], None, None]:
-    with _connect(address) as client:
+    with _client_log_muted(), _connect(address) as client:
         import distributed
 
         if not client.nthreads():
@@ -142,6 +143,17 @@ def _on_cluster(
             ) from error
 
 
+@contextmanager
+def _client_log_muted() -> Iterator[None]:
+    """Dask logs a long traceback for a lost scheduler, which the error raised here reports."""
+    logger = logging.getLogger("distributed.client")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = was_disabled
+
+
 def _submit(client: Any, function: bytes, tasks: list[Any]) -> list[Any]:
     # Scattered data is lost with the worker that holds it, but a task's result is made again.
     with warnings.catch_warnings():
@@ -158,11 +170,13 @@ def _run_pickled(function: Callable[[Any], Any], task: bytes) -> Any:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install it with: pip install 'fairlane[dask]'"
         ) from None
     try:
+        get_address_host_port(address)  # a client given a malformed address hangs as it closes
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(

@@ -235,6 +235,8 @@ def trial_notes(plan: Allocation, upgrades: list[Upgrade], add: float) -> list[s
         notes.append("No link tried helps alone, because bottlenecks tie. Upgrade them together.")
     elif upgrades and all(upgrade.gain <= 0 for upgrade in upgrades):
         notes.append(f"No upgrade by {format_rate(add)} helps. Try a larger one with --add.")
+        if len(set(plan.flows.priority[plan.limited])) > 1:
+            notes.append("More urgent classes that want more take any new capacity first.")
     return notes
 
 
