@@ -48,6 +48,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
 
 
+def counted(count: int, noun: str) -> str:
+    """Return "1 flow" or "2,000 flows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(names: Iterable[str], most: int = 5) -> str:
     """Join the first few names and count the rest."""
     names = list(names)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fairlane.errors import listing
+from fairlane.errors import counted, listing
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate
 
@@ -98,7 +98,7 @@ def _bottlenecks(allocation: "Allocation") -> list[str]:
 
 
 def _level_line(allocation: "Allocation", level: Level) -> str:
-    count = f"{len(level.flows):,} flow{'s' * (len(level.flows) != 1)}"
+    count = counted(len(level.flows), "flow")
     links = listing(map(allocation.network.arc_name, level.arcs), most=4)
     stage = f"priority {level.priority}: " if allocation.flows.priority.any() else ""
     if level.spare:

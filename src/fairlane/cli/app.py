@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fairlane.cli.console import note, show
+from fairlane.cli.console import make_streams_forgiving, note, show
 from fairlane.cli.groups import expand_groups
 from fairlane.errors import FairlaneError, FairlaneWarning, InputError
 
@@ -86,6 +86,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 for success, 1 for a failed proof or solve, 2 for bad input."""
     arguments = _repeat_list_flags(sys.argv[1:] if arguments is None else arguments)
+    make_streams_forgiving()
     app = _build(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
     with warnings.catch_warnings():
         warnings.simplefilter("default", FairlaneWarning)

@@ -1,5 +1,6 @@
 """Results go to stdout; notes, warnings and progress go to stderr."""
 
+import io
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,6 +11,14 @@ from fairlane.output import printable
 _QUIET_SECONDS = 2.0
 _LOG_SECONDS = 10.0
 _TERMINAL_SECONDS = 0.2
+
+
+def make_streams_forgiving() -> None:
+    """Pipes get UTF-8, as files do. A terminal that lacks a character gets an escape for it."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def show(text: str) -> None:

@@ -6,6 +6,7 @@ time as switching would. Both ways do the same arithmetic in the same order.
 """
 
 import time
+import zlib
 from collections.abc import Callable
 from functools import cache, wraps
 from pathlib import Path
@@ -71,6 +72,9 @@ def _compiled(function: Callable[..., Any]) -> Any:
 
     while _unregistered_helpers:
         register_jitable(_unregistered_helpers.pop())
+    # Numba names cache files after the function, and fails on one that mentions a class that has
+    # since moved. With the argument types in the name, an upgrade never opens such a file.
+    function.__qualname__ += f"_{zlib.crc32(repr(function.__annotations__).encode()):08x}"
     try:
         return njit(cache=True, nogil=True)(function)
     except RuntimeError:  # there is no folder that the cache could be written to

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from copy import copy
 from typing import Any, Self
 
 import numpy as np
@@ -38,7 +37,8 @@ class Family(ABC):
 
     def take(self, members: Ints) -> Self:
         """Return some of the members, sharing any bulk data."""
-        subset = copy(self)
+        subset = object.__new__(type(self))
+        vars(subset).update(vars(self))
         for name in self._per_member:
             setattr(subset, name, getattr(self, name)[members])
         return subset

@@ -147,8 +147,8 @@ def empirical(samples: ArrayLike) -> Utility:
 
 
 def custom(function: Callable[[float], float], full: Rate | None = None) -> Utility:
-    """Wrap a rising function. Unless `full` is given, it is where the function stops rising."""
-    top = _full_rate(function) if full is None else parse_rate(full)
+    """Wrap a rising function. It is never asked about rates beyond `full`, if that is given."""
+    top = _full_rate(function, _HIGHEST_RATE if full is None else parse_rate(full))
     rates = np.union1d(np.linspace(0, top, 65), top * 0.5 ** np.arange(60))
     heights: Floats = np.array([function(rate) for rate in rates.tolist()], dtype=float)
     if not (heights >= 0).all():
@@ -160,10 +160,11 @@ def custom(function: Callable[[float], float], full: Rate | None = None) -> Util
     return Utility(families.Custom, (top, function))
 
 
-def _full_rate(function: Callable[[float], float]) -> float:
-    bound = 2.0**-20
-    while bound < _HIGHEST_RATE and function(bound) < 1:
-        bound *= 2
+def _full_rate(function: Callable[[float], float], limit: float) -> float:
+    """Return the least rate at which the function reaches 1, or else its value at `limit`."""
+    bound = min(2.0**-20, limit)
+    while bound < limit and function(bound) < 1:
+        bound = min(2 * bound, limit)
     highest = min(1.0, function(bound))
     if not highest >= function(bound / 2) or not highest >= function(0.0):
         return bound  # it falls somewhere, which the caller's check reports

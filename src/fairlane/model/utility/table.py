@@ -20,7 +20,8 @@ class Utilities:
     def __init__(self, count: int, groups: list[tuple[Ints, Family]]) -> None:
         """Each group pairs a family with the ascending rows of its members."""
         self._count = count
-        self._groups = groups
+        self.groups = groups
+        self._is_uniform = len(groups) == 1 and len(groups[0][0]) == count
 
     @classmethod
     def of(cls, cells: Sequence[Any]) -> "Utilities":
@@ -56,13 +57,13 @@ class Utilities:
         group, member = self._places[:, row]
         if group < 0:
             return None
-        family = self._groups[group][1]
+        family = self.groups[group][1]
         return Utility(type(family), family.parameters(member))
 
     @cached_property
     def _places(self) -> Ints:
         places = np.full((2, self._count), -1)
-        for group, (rows, _) in enumerate(self._groups):
+        for group, (rows, _) in enumerate(self.groups):
             places[0, rows], places[1, rows] = group, np.arange(len(rows))
         return places
 
@@ -74,36 +75,32 @@ class Utilities:
     @cached_property
     def full(self) -> Floats:
         """The least rate at which each utility stops rising, or infinity without one."""
-        return self._combine([family.full for _, family in self._groups], np.inf)
+        return self._combine([family.full for _, family in self.groups], np.inf)
 
     def value(self, rates: Floats) -> Floats:
         """Return each utility at its rate, or NaN without one."""
-        parts = [f.value(np.clip(rates[rows], 0, f.full)) for rows, f in self._groups]
+        parts = [f.value(np.clip(rates[rows], 0, f.full)) for rows, f in self.groups]
         return np.clip(self._combine(parts, np.nan), 0, 1)
 
     def need(self, level: float) -> Floats:
         """Return the least rates that give utility `level`, or the full rates if none does."""
         if level >= 1:
             return self.full
-        return self._combine([family.need(level) for _, family in self._groups], np.nan)
+        return self._combine([family.need(level) for _, family in self.groups], np.nan)
 
     def take(self, rows: Ints) -> "Utilities":
         """Return the utilities at `rows`."""
         if self._is_uniform:
-            return Utilities(len(rows), [(np.arange(len(rows)), self._groups[0][1].take(rows))])
+            return Utilities(len(rows), [(np.arange(len(rows)), self.groups[0][1].take(rows))])
         groups, members = self._places[:, rows]
-        taken = [(np.flatnonzero(groups == g), f) for g, (_, f) in enumerate(self._groups)]
+        taken = [(np.flatnonzero(groups == g), f) for g, (_, f) in enumerate(self.groups)]
         return Utilities(len(rows), [(at, f.take(members[at])) for at, f in taken if len(at)])
-
-    @property
-    def _is_uniform(self) -> bool:
-        return len(self._groups) == 1 and len(self._groups[0][0]) == self._count
 
     def _combine(self, parts: list[Floats], missing: float) -> Floats:
         if self._is_uniform:
             return parts[0]
         column = np.full(self._count, missing)
-        for (rows, _), part in zip(self._groups, parts, strict=True):
+        for (rows, _), part in zip(self.groups, parts, strict=True):
             column[rows] = part
         return column
 

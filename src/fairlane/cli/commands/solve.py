@@ -1,0 +1,90 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from fairlane.cli.console import note, progress, show
+from fairlane.cli.inputs import Inputs
+from fairlane.cli.policy import Policy
+from fairlane.errors import InputError
+from fairlane.model.options import METHODS
+from fairlane.output import check_writable, write_csv
+
+if TYPE_CHECKING:
+    from fairlane.allocation.result import Allocation
+
+_SUFFIXES = (".json", ".csv", ".html")
+
+
+def run(
+    *,
+    inputs: Inputs,
+    method: Annotated[str, Option(metavar="|".join(METHODS), help="How to allocate.")] = "exact",
+    policy: Policy,
+    previous: Annotated[
+        Path | None, Option(metavar="PLAN", help="Move as little of this plan's traffic as can be.")
+    ] = None,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write a plan (.json), rates (.csv) or a report (.html). May be repeated.",
+        ),
+    ] = None,
+) -> None:
+    """Find the fair rates and their paths.
+
+    \b
+    Example:
+      fairlane solve links.csv flows.csv -o plan.json
+      fairlane solve links.csv --history traffic.csv --capacity 1G -o rates.csv
+    """
+    from fairlane.planning import solve
+
+    outputs = output or []
+    for path in outputs:
+        if path.suffix.lower() not in _SUFFIXES:
+            raise InputError(
+                f"{path}: end the name in .json (plan), .csv (rates) or .html (report)."
+            )
+        check_writable(path)
+    old_plan = None
+    if previous is not None:
+        from fairlane.allocation.plan_file import load_plan
+
+        old_plan = load_plan(previous)
+    network, flows = inputs.load()
+    # Rounding to router limits starts from the paths, so there they shape the rates too.
+    rounds = policy.max_tunnels is not None or policy.split_quantum is not None
+    wants_paths = rounds or any(path.suffix.lower() != ".csv" for path in outputs)
+    with progress("flows settled") as report:
+        allocation = solve(
+            network,
+            flows,
+            method=method,
+            previous=old_plan,
+            progress=report,
+            shorten=wants_paths,
+            **policy.keywords(network, flows),
+        )
+    for path in outputs:
+        _write(allocation, path)
+        note(f"wrote {path}")
+    show(allocation.summary())
+
+
+def _write(allocation: "Allocation", path: Path) -> None:
+    if path.suffix.lower() == ".csv":
+        from fairlane.allocation.tables import flow_columns
+
+        write_csv(path, flow_columns(allocation))
+    elif path.suffix.lower() == ".json":
+        from fairlane.allocation.plan_file import save_plan
+
+        save_plan(allocation, path)
+    else:
+        from fairlane.reports.page import write_report
+
+        write_report(allocation, path)

@@ -1,0 +1,144 @@
+"""The exact method: water-fill against known cuts, try to route the result, learn from failure."""
+
+import math
+import time
+import warnings
+from copy import deepcopy
+from functools import partial
+
+import numpy as np
+
+from fairlane.errors import FairlaneWarning
+from fairlane.model.arrays import Floats
+from fairlane.model.problem import Problem
+from fairlane.model.routing import Routing
+from fairlane.model.solution import Level, Progress, Solution
+from fairlane.solvers.cut_pool import CutPool, Guesses
+from fairlane.solvers.cuts import Cut, Separator
+from fairlane.solvers.filling import Filling
+from fairlane.solvers.guarantees import unmet_guarantees
+from fairlane.solvers.partial import Checkpoint, finish_on_known_paths
+from fairlane.solvers.routing.router import OutOfTime, Router
+from fairlane.solvers.stages import stages
+
+# How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
+# everywhere and the LP works hard for weak cuts. Too close, and there are many horizons.
+_GROWTH = 1.3
+# A re-solve tries all levels at once, and goes on level by level after this many failures.
+_ATTEMPTS_AT_ONCE = 3
+_GROWTH_AT_ONCE = 1e6
+
+
+class ExactSolver:
+    """Keeps cuts, paths and a basis, for as long as problems keep their shape."""
+
+    def __init__(self) -> None:
+        self._router: Router | None = None
+        self._cuts: Guesses = {}
+
+    def solve(self, problem: Problem, progress: Progress | None = None) -> Solution:
+        # A solve that raises or is interrupted may leave the router half updated, so it is lent.
+        router, self._router = self._router, None
+        if router is None or not router.suits(problem):
+            router, self._cuts = Router(problem), {}
+        run = _Run(problem, router, progress)
+        solution = run.solve(self._cuts)
+        self._router, self._cuts = router, run.cuts
+        return solution
+
+
+class _Run:
+    def __init__(self, problem: Problem, router: Router, progress: Progress | None) -> None:
+        limit = problem.options.time_limit
+        self._deadline = math.inf if limit is None else time.monotonic() + limit
+        router.use(problem)
+        self._problem, self._router, self._progress = problem, router, progress
+        self._separator = Separator(problem, router.pathfinder)
+        self._levels: list[Level] = []
+        self._is_frozen = ~router.reachable
+        self.cuts: dict[Cut, float] = {}
+
+    def solve(self, inherited: Guesses) -> Solution:
+        problem, router = self._problem, self._router
+        rates = np.where(router.reachable, problem.flows.minimum, 0.0)
+        self._route_minimums(rates)
+        router.deadline = self._deadline
+        try:
+            for stage in stages(problem, router.reachable, rates):
+                filling = Filling(stage)
+                self._fill(filling, inherited)
+                rates[:] = filling.rates
+        except OutOfTime:
+            return finish_on_known_paths(problem, self._checkpoint)
+        unreachable = np.flatnonzero(~router.reachable)
+        return Solution(rates, self._routing(rates), tuple(self._levels), "optimal", unreachable)
+
+    def _route_minimums(self, rates: Floats) -> None:
+        violated = self._router.route(
+            rates, partial(self._separator.violations, rates, 0 * rates), []
+        )
+        if violated:
+            raise unmet_guarantees(self._problem, self._separator.inequality(violated[0]))
+        if self._deadline < math.inf:
+            self._checkpoint = Checkpoint(deepcopy(self._router), rates.copy(), [], self._is_frozen)
+
+    def _fill(self, filling: Filling, inherited: Guesses) -> None:
+        pool = CutPool(
+            filling, self._separator.inequality, {**inherited, **dict.fromkeys(self.cuts, 0.0)}
+        )
+        if inherited and self._deadline == math.inf and len(filling.wanting):
+            pool.move_horizon(self._horizon(filling, _GROWTH_AT_ONCE))
+            doubtful_level = self._route(filling, pool, _ATTEMPTS_AT_ONCE)
+            if doubtful_level is not None:
+                pool.move_horizon(doubtful_level)
+                self._route(filling, pool)
+        growth = _GROWTH
+        while len(filling.wanting):
+            had_steps, searches = bool(filling.steps), self._router.searches
+            pool.move_horizon(self._horizon(filling, growth))
+            self._route(filling, pool)
+            if had_steps and searches == self._router.searches:
+                growth *= _GROWTH
+            else:
+                growth = _GROWTH / max(self._router.utilization, 1e-3)
+        self._levels += filling.levels()
+        self._is_frozen = self._is_frozen | filling.frozen
+        self.cuts = {step.cut: step.level for step in filling.steps} | self.cuts
+
+    def _horizon(self, filling: Filling, growth: float) -> float:
+        capacity = self._problem.capacity
+        return filling.level_of_growth(growth, from_rest=capacity[capacity > 0].min())
+
+    def _route(self, filling: Filling, pool: CutPool, attempts: float = math.inf) -> float | None:
+        """Add cuts until the rates can be routed. On giving up, return the lowest level changed."""
+        violations = partial(self._separator.violations, filling.rates, filling.stage.needs.floor)
+        while violated := self._router.route(filling.rates, violations, filling.cuts):
+            changed_level = pool.add(dict.fromkeys(violated, 0.0))
+            if self._progress:
+                settled = np.count_nonzero(self._is_frozen | filling.frozen)
+                self._progress(int(settled), len(filling.rates))
+            attempts -= 1
+            if attempts <= 0:
+                return changed_level
+        if self._deadline < math.inf:
+            self._checkpoint = Checkpoint(
+                deepcopy(self._router),
+                filling.rates.copy(),
+                self._levels + filling.levels(),
+                self._is_frozen | filling.frozen,
+            )
+        return None
+
+    def _routing(self, rates: Floats) -> Routing:
+        if self._problem.options.shorten:
+            try:
+                self._router.shorten(rates)
+            except OutOfTime:
+                warnings.warn(
+                    "time ran out after the rates were proved, so the paths are not shortened. "
+                    "Raise the time limit for shorter paths.",
+                    FairlaneWarning,
+                    stacklevel=2,
+                )
+                return self._checkpoint.router.routing()
+        return self._router.routing()

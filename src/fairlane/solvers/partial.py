@@ -1,0 +1,34 @@
+"""A feasible answer when time runs out."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fairlane.model.arrays import Bools, Floats
+from fairlane.model.problem import Problem
+from fairlane.model.routing import Routing
+from fairlane.model.solution import Level, Solution
+from fairlane.solvers.fixed_routes import fill_fixed_routes
+from fairlane.solvers.routing.router import Router
+
+
+class Checkpoint(NamedTuple):
+    """The last rates that were routed, and the levels and flows that they settle."""
+
+    router: Router
+    rates: Floats
+    levels: list[Level]
+    is_frozen: Bools
+
+
+def finish_on_known_paths(problem: Problem, checkpoint: Checkpoint) -> Solution:
+    """Keep the proved levels, and water-fill the other flows on the paths that they have."""
+    router, rates, levels, is_frozen = checkpoint
+    known, flows = router.routing(with_idle_flows=True), problem.flows
+    demand = np.where(is_frozen & router.reachable, rates, flows.demand)
+    pinned = replace(problem, flows=flows.replace(demand=demand))
+    filled = fill_fixed_routes(pinned, known.paths, known.shares, floor=rates)
+    used = np.flatnonzero(filled.routing.rates)
+    routing = Routing(known.paths.take(used), filled.routing.rates[used])
+    return replace(filled, routing=routing, levels=tuple(levels), claim="partial")

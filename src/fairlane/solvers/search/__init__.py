@@ -1,0 +1,1 @@
+"""Cheapest-path searches: over all paths, within a hop limit, or among listed paths."""

@@ -1,0 +1,119 @@
+"""The routes of a network without traffic engineering: one shortest path, or ECMP."""
+
+import numpy as np
+
+from fairlane.errors import InputError
+from fairlane.model.arrays import Floats, Ints, offsets
+from fairlane.model.problem import Problem
+from fairlane.model.routing import Paths
+from fairlane.solvers.jit import kernel
+from fairlane.solvers.pathfinder import pathfinder_for
+from fairlane.solvers.search.dijkstra import adjacency, distances
+from fairlane.solvers.search.listed import usable_paths
+
+_MOST_HOPS = 200_000_000
+_TIE = 1e-12
+
+
+def single_paths(problem: Problem) -> tuple[Paths, Floats]:
+    """Return each flow's allowed path of least weight, with share 1."""
+    if problem.allowed is None and problem.options.max_hops is None:
+        return _follow_next_hops(problem, split=False)
+    pathfinder, lengths = pathfinder_for(problem), positive_weights(problem)
+    reachable = np.flatnonzero(np.isfinite(pathfinder.tolls(lengths)))
+    return pathfinder.cheapest_paths(lengths, 0 * lengths, reachable), np.ones(len(reachable))
+
+
+def ecmp_paths(problem: Problem) -> tuple[Paths, Floats]:
+    """Split evenly over the shortest next hops at each node, or over a flow's listed paths."""
+    if problem.allowed is not None:
+        paths = usable_paths(problem, problem.allowed)
+        return paths, 1 / np.bincount(paths.flow)[paths.flow]
+    if problem.options.max_hops is not None:
+        raise InputError(
+            "ECMP forwards hop by hop, so it has no hop limit. Drop it, or list paths."
+        )
+    return _follow_next_hops(problem, split=True)
+
+
+def positive_weights(problem: Problem) -> Floats:
+    """Return the routing weights scaled to at most 1, with 0 raised a little to rule out loops."""
+    weight = problem.network.weight
+    return np.maximum(weight / (weight.max() or 1), 1e-9)
+
+
+def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:
+    network, is_up, lengths = problem.network, problem.capacity > 0, positive_weights(problem)
+    tail, head, node_count = network.tail, network.head, len(network.nodes)
+    sources, targets = problem.endpoints
+    ends, table = np.unique(targets, return_inverse=True)
+    to_go = distances(adjacency(node_count, head, tail, is_up), lengths, ends)
+
+    # Ties go to the next node's name, then to the larger link, so the input's order plays no part.
+    names, ids = np.array(network.nodes), np.array([link.id for link in network.links])
+    arcs = np.lexsort((ids[network.arc_link], -network.capacity, names[head], tail))
+    arcs = arcs[is_up[arcs]]
+    here, there = to_go[:, tail[arcs]], to_go[:, head[arcs]]
+    tables, slots = np.nonzero((there < here) & (there + lengths[arcs] <= here * (1 + _TIE)))
+    first = offsets(np.bincount(tables * node_count + tail[arcs[slots]], minlength=to_go.size))
+    walk = (first, arcs[slots], head, table * node_count, sources, targets, node_count, split)
+
+    # The first walk only counts, so that a flood of equal paths is refused before it is stored.
+    path_count, hop_count = _walk(*walk, *_room(0, 0))
+    if hop_count > _MOST_HOPS:
+        raise InputError(
+            f"the shortest paths have over {_MOST_HOPS:,} hops in all. "
+            "Give the links distinct weights, or limit each flow's paths with --paths."
+        )
+    flow, start, hops, shares = _room(path_count, hop_count)
+    _walk(*walk, flow, start, hops, shares)
+    return Paths(flow, start, hops), shares
+
+
+def _room(paths: int, hops: int) -> tuple[Ints, Ints, Ints, Floats]:
+    flow, start = np.empty(paths, np.int64), np.zeros(paths + 1, np.int64)
+    return flow, start, np.empty(hops, np.int32), np.empty(paths)
+
+
+@kernel
+def _walk(
+    first: Ints,
+    next_hops: Ints,
+    head: Ints,
+    tables: Ints,
+    sources: Ints,
+    targets: Ints,
+    node_count: int,
+    split: bool,
+    owner: Ints,
+    start: Ints,
+    arcs: Ints,
+    shares: Floats,
+) -> tuple[int, int]:
+    """Follow every flow's next hops depth first. Count the paths, and store them if there is room."""
+    slot, end = np.empty(node_count, np.int64), np.empty(node_count, np.int64)
+    share = np.empty(node_count)
+    path = hop = 0
+    for flow in range(len(sources)):
+        node, depth, carried = sources[flow], -1, 1.0
+        while hop <= _MOST_HOPS:
+            if node != targets[flow]:
+                depth += 1
+                slot[depth], end[depth] = first[tables[flow] + node], first[tables[flow] + node + 1]
+                if slot[depth] == end[depth]:
+                    break
+                end[depth] = end[depth] if split else slot[depth] + 1
+                share[depth] = carried / (end[depth] - slot[depth])
+            else:
+                if len(owner):
+                    owner[path], start[path + 1], shares[path] = flow, hop + depth + 1, carried
+                    for step in range(depth + 1):
+                        arcs[hop + step] = next_hops[slot[step]]
+                path, hop = path + 1, hop + depth + 1
+                while depth >= 0 and slot[depth] + 1 == end[depth]:
+                    depth -= 1
+                if depth < 0:
+                    break
+                slot[depth] += 1
+            node, carried = head[next_hops[slot[depth]]], share[depth]
+    return path, hop
