@@ -43,7 +43,10 @@ class LongRows:
         pair_numbers = _numbered(names, self.pairs)
         self._blocks.append(_Block(stamp_numbers[codes], pair_numbers[pairs], rates, lines))
         self._count += len(rates)
-        limits.check_history_size(self._name, max(self._count, len(self.stamps) * len(self.pairs)))
+        limits.check_history_size(self._name, len(self.stamps), len(self.pairs))
+        if self._count - len(self.stamps) * len(self.pairs) > limits.TABLE_ROWS:
+            what = f"{limits.TABLE_ROWS:,} rows that repeat a time and a pair"
+            raise limits.too_large(self._name, what, "Add them up first.")
 
     def matrix(self, filler: float) -> tuple[Floats, list[int], list[int], int]:
         """Return the rates, each row's stamp and line, and how many cells had no row.
