@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
-from fairlane.errors import InputError, RowError, suggestion
+from fairlane.errors import InputError, RowError, counted, suggestion
 from fairlane.model.arrays import Ints
-from fairlane.readers.problems import counted, located, shown, warn
+from fairlane.readers.problems import located, shown, warn
 from fairlane.readers.tables.times import parse_times
 
 _EPOCH = datetime(1970, 1, 1)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fairlane.errors import InputError, listing
+from fairlane.errors import InputError, counted, listing
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
@@ -15,7 +15,7 @@ from fairlane.readers.formats.flow_table import FlowRows, over_time, read_flow_r
 from fairlane.readers.formats.network_tables import is_links_table
 from fairlane.readers.formats.recognition import Content, Recogniser
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import counted, located, warn
+from fairlane.readers.problems import located, warn
 from fairlane.readers.tables.table import Table
 
 

@@ -6,7 +6,7 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from fairlane.errors import InputError, listing
+from fairlane.errors import InputError, counted, listing
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
@@ -16,7 +16,7 @@ from fairlane.readers.formats.network_tables import is_links_table
 from fairlane.readers.formats.recognition import TOPOHUB, Content, Recogniser
 from fairlane.readers.formats.traffic_tables import is_traffic_table, read_traffic
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import counted, warn
+from fairlane.readers.problems import warn
 from fairlane.readers.tables.table import Table
 from fairlane.readers.timeline import Timeline
 

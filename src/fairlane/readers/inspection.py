@@ -8,7 +8,7 @@ from itertools import compress
 
 import numpy as np
 
-from fairlane.errors import InputError, InputWarning, listing
+from fairlane.errors import InputError, InputWarning, counted, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
@@ -22,7 +22,7 @@ from fairlane.readers.formats.recognition import Content
 from fairlane.readers.identification import Nodes, identify
 from fairlane.readers.networks import network_of
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import counted, shown, warn
+from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.table import Table
 
 Facts = Iterator[tuple[str, str]]

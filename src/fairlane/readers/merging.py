@@ -4,11 +4,11 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from fairlane.errors import InputError, listing, suggestion
+from fairlane.errors import InputError, counted, listing, suggestion
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
-from fairlane.readers.problems import counted, shown, warn
+from fairlane.readers.problems import shown, warn
 
 
 class Merge:

@@ -14,10 +14,6 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def shown(text: object) -> str:
     """Quote a value from a file, cut to a length that suits a message."""
     text = str(text)

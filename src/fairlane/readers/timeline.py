@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fairlane.errors import InputError, listing
+from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Floats, Ints, offsets
 from fairlane.model.history import History
 from fairlane.readers import limits
@@ -16,7 +16,7 @@ from fairlane.readers.files.unpacking import natural_order
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import occurrences
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import counted, located, warn
+from fairlane.readers.problems import located, warn
 
 _CHOOSERS: dict[str, Any] = {
     "first": lambda old, new: old,

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import Any
 
-from fairlane.errors import InputError, listing
+from fairlane.errors import InputError, counted, listing
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.routing import Paths
@@ -13,7 +13,7 @@ from fairlane.readers.formats.content import Pair
 from fairlane.readers.formats.recognition import Recogniser
 from fairlane.readers.name_lists import split_names
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import counted, located, shown, warn
+from fairlane.readers.problems import located, shown, warn
 
 _ROLES = ("flow", "source", "target", "hops", "links")
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fairlane.errors import InputError, listing
+from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Floats, Ints
 from fairlane.readers import limits
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import LongRows
 from fairlane.readers.formats.square_table import read_square
 from fairlane.readers.pair_names import speller, split_pair
-from fairlane.readers.problems import counted, located, shown, warn
+from fairlane.readers.problems import located, shown, warn
 from fairlane.readers.tables.cells import Coded
 from fairlane.readers.tables.headings import columns_for, parse_heading
 from fairlane.readers.tables.table import TIMEZONE_MARK, Table

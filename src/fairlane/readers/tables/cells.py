@@ -7,11 +7,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fairlane.errors import InputError
+from fairlane.errors import InputError, counted
 from fairlane.model.arrays import Floats, Ints
 from fairlane.output import unescape_cell
 from fairlane.readers import limits
-from fairlane.readers.problems import counted, shown, warn
+from fairlane.readers.problems import shown, warn
 
 TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
 _PADDING = "\0\u200b"
