@@ -9,12 +9,12 @@ import numpy as np
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import format_utility_value
 from fairlane.allocation.tables import HOP_SEPARATOR, Columns, frame
-from fairlane.errors import listing
+from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
 from fairlane.studies.explanation_reasons import reasons
-from fairlane.studies.sections import counted, join_sections, section
+from fairlane.studies.sections import join_sections, section
 from fairlane.studies.upgrades import (
     Upgrade,
     UpgradeTrials,

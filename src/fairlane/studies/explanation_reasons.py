@@ -4,10 +4,10 @@ import numpy as np
 
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import format_level
+from fairlane.errors import counted
 from fairlane.model.arrays import Ints
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate
-from fairlane.studies.sections import counted
 from fairlane.studies.upgrades import level_of
 
 _NOISE = 1e-9

@@ -2,10 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-
-def counted(count: int, noun: str) -> str:
-    """Return "1 flow" or "2,000 flows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+from fairlane.errors import counted
 
 
 def section(
@@ -16,7 +13,7 @@ def section(
     if not rows:
         return []
     if top is not None and len(rows) > top:
-        title += f" (first {top:,} of {len(rows):,})"
+        title += f" (first {top:,} of {counted(len(rows), 'row')})"
     table = [header, *rows[:top]]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     return [title] + [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in table]

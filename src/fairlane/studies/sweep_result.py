@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from fairlane.allocation.summary import format_utility_value
 from fairlane.allocation.tables import Columns, frame
+from fairlane.errors import counted
 from fairlane.model.units import format_rate
 from fairlane.studies.scenarios import INTACT
-from fairlane.studies.sections import counted, join_sections, section
+from fairlane.studies.sections import join_sections, section
 
 if TYPE_CHECKING:
     from pandas import DataFrame
