@@ -14,7 +14,7 @@ from fairlane.solvers.pathfinder import pathfinder_for
 from fairlane.solvers.stages import Needs, stages
 
 _NO_OVERLOAD = 1e-10
-_LOOK_AHEAD = 1.05
+_LOOK_AHEAD = 1.02
 _SWAN_FIRST_STEP = 1e-4  # of the largest capacity
 _NONE = np.zeros(0, np.int64)
 

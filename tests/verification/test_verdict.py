@@ -121,6 +121,10 @@ def test_a_tiny_price_on_a_slack_link_proves_nothing():
     assert_fails(forged, "link B>C has a price, but it is not full")
 
 
+def test_a_sliver_of_slack_is_refused_if_the_proof_rests_on_it():
+    assert_fails(on_wire([{}], [10 - 1e-7], level(10 - 1e-7, [0], {0: 1})), "not full")
+
+
 @pytest.mark.parametrize("multiple", [1, 1e6, 1e12, 1e18])
 def test_a_multiple_of_an_earlier_cut_hides_no_detour(multiple):
     # A>C could leave B>C to the other flow by taking B>D>C, which is idle.

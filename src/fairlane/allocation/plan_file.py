@@ -50,6 +50,3 @@ def _parse(text: bytes | memoryview, place: PathLike) -> Allocation:
         return parse_plan(text)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-
-
-read_stored_plan = load_plan

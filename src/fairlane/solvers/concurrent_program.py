@@ -1,6 +1,7 @@
 """The source-aggregated arc LP: one variable for each source and arc, re-solved warm."""
 
 import heapq
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -38,7 +39,9 @@ class ArcProgram:
         matrix = sparse.block_array([[balance, None], [usage, -relief]], format="csc")
         self._own_rows = np.arange(blocks) * size + self._origins
         extra = relief.shape[1]
-        self._highs = new_highs(primal_feasibility_tolerance=1e-10, dual_feasibility_tolerance=1e-9)
+        self._highs: Any = new_highs(
+            primal_feasibility_tolerance=1e-10, dual_feasibility_tolerance=1e-9
+        )
         load(
             self._highs,
             cost=np.append(np.zeros(self._variables), np.ones(extra)),
@@ -52,7 +55,7 @@ class ArcProgram:
             ),
             matrix=(matrix.indptr, matrix.indices, matrix.data),
         )
-        self._arrivals = np.zeros(self._balances)
+        self._arrivals: Floats = np.zeros(self._balances)
 
     def _relief(self, capacity: Floats) -> tuple[sparse.coo_array, float]:
         """Return the columns that buy extra capacity at unit cost, and their lower bound."""
@@ -62,7 +65,7 @@ class ArcProgram:
         """Return the least possible load over capacity of the most loaded arc, minus 1."""
         size = len(self._problem.network.nodes)
         cells = self._block * size + self._problem.endpoints[1]
-        arrivals = np.bincount(cells, rates / self._unit, self._balances)
+        arrivals = np.bincount(cells, rates / self._unit, self._balances).astype(float)
         arrivals[self._own_rows] = -arrivals.reshape(-1, size).sum(axis=1)
         rows = np.flatnonzero(arrivals != self._arrivals).astype(np.int32)
         check(self._highs.changeRowsBounds(len(rows), rows, arrivals[rows], arrivals[rows]))

@@ -17,7 +17,7 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Level, Progress, Solution
 from fairlane.solvers.concurrent_program import ArcProgram
-from fairlane.solvers.cuts import Cut, Inequality
+from fairlane.solvers.cuts import Cut, Separator
 from fairlane.solvers.guarantees import unmet_guarantees
 from fairlane.solvers.pathfinder import pathfinder_for
 from fairlane.solvers.stages import Stage, stages
@@ -35,10 +35,9 @@ def solve_epsilon(problem: Problem, progress: Progress | None = None) -> Solutio
     rates = np.where(reachable, problem.flows.minimum, 0.0)
     program = ArcProgram(problem)
     if program.overload(rates) > _ROUNDING:
-        prices, payers = program.prices(), np.flatnonzero(reachable)
+        prices = program.prices()
         cut = Cut(np.flatnonzero(prices), prices[prices > 0])
-        tolls, budget = finder.tolls(prices)[payers], float(prices @ problem.capacity)
-        raise unmet_guarantees(problem, Inequality(cut, payers, tolls, budget))
+        raise unmet_guarantees(problem, Separator(problem, finder).inequality(cut))
     levels: list[Level] = []
     for stage in stages(problem, reachable, rates):
         levels += _Filling(problem, program, stage, rates, progress).levels()

@@ -17,8 +17,11 @@ from fairlane.verification.findings import TOLERANCE, report
 from fairlane.verification.standing import Standing, highest_rates, spare_standing, standing
 from fairlane.verification.tolls import PathPricer, Tolls
 
-# What rerouting could still win for a flow, over its rate or the smallest priced capacity.
+# What slack and detours could still win for a flow, over its rate or the smallest priced capacity.
 _LARGEST_GAIN = 1e-7
+# A small link takes up the rounding of the large ones in its cut, so it cannot be full to 1e-9.
+# Slack between the two tolerances counts towards the gain.
+_LARGEST_SLACK = 1e-6
 _ROUNDING = 2 * np.finfo(float).eps
 
 
@@ -76,9 +79,9 @@ class _LevelChecker:
         path_prices = self._pricer(prices)
         crossing = np.flatnonzero((path_prices > 0) & self._is_used)
         payers = self._routing.paths.flow[crossing]
-        yield from self._slack_failures(prices)
         yield from self._member_failures(level)
         if self._allocation.claim == "fixed-routes":
+            yield from self._slack_failures(prices, TOLERANCE)
             pays = np.bincount(payers, minlength=len(self._flows)) > 0
             yield from self._free_rider_failures(level, pays[level.flows])
         else:
@@ -88,7 +91,9 @@ class _LevelChecker:
             yield from self._free_rider_failures(level, pays)
             detours = self._routing.rates[crossing] * np.maximum(path_prices[crossing] - tolls, 0)
             own_tolls = np.where(pays, own_tolls, np.inf)
-            yield from self._detour_failures(level, prices, own_tolls, payers, detours)
+            yield from list(self._slack_failures(prices, _LARGEST_SLACK)) or self._waste_failures(
+                level, prices, own_tolls, payers, detours
+            )
             payers = payers[tolls > 0]
         yield from self._payer_failures(level, payers)
 
@@ -100,10 +105,10 @@ class _LevelChecker:
             scaled = np.ldexp(level.prices, -np.frexp(level.prices.max(initial=0))[1])
         return np.bincount(level.arcs, scaled, len(self._capacity)).astype(float)
 
-    def _slack_failures(self, prices: Floats) -> Iterator[str]:
+    def _slack_failures(self, prices: Floats, tolerance: float) -> Iterator[str]:
         loads, capacity = self._allocation.loads, self._capacity
         return report(
-            (prices > 0) & (loads < capacity * (1 - TOLERANCE)),
+            (prices > 0) & (loads < capacity * (1 - tolerance)),
             lambda arc: (
                 f"{self._link(arc)} has a price, but it is not full: "
                 f"it carries {loads[arc]:.12g} of {capacity[arc]:.12g}"
@@ -135,14 +140,15 @@ class _LevelChecker:
             ~pays, lambda at: f"{self._flow(level.flows[at])} is not held back by the priced links"
         )
 
-    def _detour_failures(
+    def _waste_failures(
         self, level: Level, prices: Floats, own_tolls: Floats, owners: Ints, detours: Floats
     ) -> Iterator[str]:
-        """Undoing all detours would free their total price, which buys a flow that / its toll."""
+        """The price of all slack and detours, over a flow's toll, is the most that it can win."""
         is_priced = (prices > 0) & (self._capacity > 0)
         if not is_priced.any():
             return
-        worth, wasted = prices @ self._capacity, detours.sum()
+        worth = prices @ self._capacity
+        idle = prices * np.maximum(self._capacity * (1 - TOLERANCE) - self._allocation.loads, 0)
         scale = np.maximum(self._allocation.rates[level.flows], self._capacity[is_priced].min())
         negligible = _LARGEST_GAIN * scale * own_tolls
         is_unproved = ~(negligible > _ROUNDING * worth)
@@ -151,7 +157,11 @@ class _LevelChecker:
                 is_unproved,
                 lambda at: f"the toll of {self._flow(level.flows[at])} is too small to prove much",
             )
-        elif not wasted <= negligible.min(initial=TOLERANCE * worth):
+        elif idle.sum() + detours.sum() <= negligible.min(initial=TOLERANCE * worth):
+            return
+        elif idle.sum() > detours.sum():
+            yield from self._slack_failures(prices, TOLERANCE)
+        else:
             yield (
                 f"{self._flow(owners[np.argmax(detours)])} has a cheaper path than one it uses, "
                 "so rerouting it might make room."
