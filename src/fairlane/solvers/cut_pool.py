@@ -5,15 +5,11 @@ are the optimum, and each step's cut is its proof.
 """
 
 import heapq
-from bisect import bisect_left
 from collections.abc import Callable, Mapping
 from itertools import count
 
-import numpy as np
-
-from fairlane.solvers.cuts import ROUNDING, Cut, Inequality
+from fairlane.solvers.cuts import Cut, Inequality
 from fairlane.solvers.filling import Filling, Step
-from fairlane.solvers.roots import weighted_sum
 
 Guesses = Mapping[Cut, float]
 """Cuts, and the level at which each may become tight. A wrong guess costs only time."""
@@ -59,7 +55,9 @@ class CutPool:
                 continue
             step = filling.step_for(inequality, known.pop(cut, None))
             kept = (
-                len(filling.steps) if step.level > filling.level else self._steps_below(inequality)
+                len(filling.steps)
+                if step.level > filling.level
+                else filling.steps_before(inequality)
             )
             if kept < len(filling.steps):
                 for undone in filling.undo(kept):
@@ -73,15 +71,3 @@ class CutPool:
             filling.freeze(step)
             lowest = min(lowest, step.level)
         return lowest, has_undone
-
-    def _steps_below(self, inequality: Inequality) -> int:
-        """Count the steps at whose level the inequality still held."""
-        filling = self._filling
-        _, payers, tolls, budget = inequality
-        needs, rates = filling.stage.needs.take(payers), filling.rates[payers]
-
-        def is_violated_at(step: Step) -> bool:
-            rates_then = np.minimum(rates, needs.at(step.level))
-            return weighted_sum(tolls, rates_then) > budget * (1 + ROUNDING)
-
-        return bisect_left(filling.steps, True, key=is_violated_at)

@@ -11,7 +11,7 @@ from fairlane.solvers.roots import weighted_sum
 from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.zones import Zones
 
-ROUNDING = 1e-13
+ROUNDING = 1e-14
 """A cut within this fraction of its budget is tight, not violated."""
 
 _CACHE_BYTES = 2**28
@@ -84,6 +84,6 @@ class Separator:
             # The floor was routed before. If it overshoots by a rounding error, nothing can help.
             allowed = max(budget, weighted_sum(tolls, floor[payers]))
             excess = weighted_sum(tolls, rates[payers]) - allowed
-            if excess > 10 * ROUNDING * budget:
+            if excess > 2 * ROUNDING * budget:
                 excesses[cut] = excess
         return excesses

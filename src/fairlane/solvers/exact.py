@@ -8,25 +8,27 @@ from functools import partial
 
 import numpy as np
 
-from fairlane.errors import FairlaneWarning
+from fairlane.errors import FairlaneWarning, SolveError
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
 from fairlane.model.solution import Level, Progress, Solution
 from fairlane.solvers.cut_pool import CutPool, Guesses
 from fairlane.solvers.cuts import Cut, Separator
-from fairlane.solvers.filling import Filling
+from fairlane.solvers.filling import Filling, Step, proofs
 from fairlane.solvers.guarantees import unmet_guarantees
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths
 from fairlane.solvers.routing.router import OutOfTime, Router
-from fairlane.solvers.stages import stages
+from fairlane.solvers.stages import Stage, stages
 
 # How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
 # everywhere and the LP works hard for weak cuts. Too close, and there are many horizons.
 _GROWTH = 1.3
-# A re-solve tries all levels at once, and goes on level by level after this many failures.
-_ATTEMPTS_AT_ONCE = 3
+# A re-solve first tries all levels at once.
 _GROWTH_AT_ONCE = 1e6
+# How many rounds of new cuts a horizon gets: one just above the proved levels, and any other.
+_ATTEMPTS_NEAR = 20
+_ATTEMPTS_FAR = 3
 
 
 class ExactSolver:
@@ -65,7 +67,7 @@ class _Run:
         router.deadline = self._deadline
         try:
             for stage in stages(problem, router.reachable, rates):
-                filling = Filling(stage)
+                filling = Filling(self._without_blocked_flows(stage))
                 self._fill(filling, inherited)
                 rates[:] = filling.rates
         except OutOfTime:
@@ -80,54 +82,66 @@ class _Run:
         if violated:
             raise unmet_guarantees(self._problem, self._separator.inequality(violated[0]))
         if self._deadline < math.inf:
-            self._checkpoint = Checkpoint(deepcopy(self._router), rates.copy(), [], self._is_frozen)
+            self._checkpoint = Checkpoint(
+                deepcopy(self._router), rates.copy(), [], ~self._router.reachable
+            )
+
+    def _without_blocked_flows(self, stage: Stage) -> Stage:
+        """Settle the members that pay in an earlier stage's cut, since that has no room left."""
+        members = stage.members.copy()
+        for cut in self.cuts:
+            payers = self._separator.inequality(cut).payers
+            blocked = payers[members[payers]]
+            members[blocked], self._is_frozen[blocked] = False, True
+            self._levels += proofs(
+                stage, [Step(cut, 0.0, blocked, stage.needs.floor[blocked], 0.0)]
+            )
+        return stage._replace(members=members)
 
     def _fill(self, filling: Filling, inherited: Guesses) -> None:
-        pool = CutPool(
-            filling, self._separator.inequality, {**inherited, **dict.fromkeys(self.cuts, 0.0)}
-        )
+        pool = CutPool(filling, self._separator.inequality, inherited)
         if inherited and self._deadline == math.inf and len(filling.wanting):
-            pool.move_horizon(self._horizon(filling, _GROWTH_AT_ONCE))
-            doubtful_level = self._route(filling, pool, _ATTEMPTS_AT_ONCE)
-            if doubtful_level is not None:
-                pool.move_horizon(doubtful_level)
-                self._route(filling, pool)
+            self._advance(filling, pool, _GROWTH_AT_ONCE, _ATTEMPTS_FAR)
         growth = _GROWTH
         while len(filling.wanting):
             had_steps, searches = bool(filling.steps), self._router.searches
-            pool.move_horizon(self._horizon(filling, growth))
-            self._route(filling, pool)
+            self._advance(filling, pool, growth, _ATTEMPTS_NEAR)
             if had_steps and searches == self._router.searches:
                 growth *= _GROWTH
             else:
                 growth = _GROWTH / max(self._router.utilization, 1e-3)
-        self._levels += filling.levels()
-        self._is_frozen = self._is_frozen | filling.frozen
-        self.cuts = {step.cut: step.level for step in filling.steps} | self.cuts
+        self._levels += proofs(filling.stage, filling.steps)
+        self._is_frozen |= filling.frozen
+        self.cuts |= {step.cut: step.level for step in filling.steps}
 
-    def _horizon(self, filling: Filling, growth: float) -> float:
-        capacity = self._problem.capacity
-        return filling.level_of_growth(growth, from_rest=capacity[capacity > 0].min())
+    def _advance(self, filling: Filling, pool: CutPool, growth: float, attempts: int) -> None:
+        """Raise the horizon, and add cuts until the rates below it can be routed.
 
-    def _route(self, filling: Filling, pool: CutPool, attempts: float = math.inf) -> float | None:
-        """Add cuts until the rates can be routed. On giving up, return the lowest level changed."""
+        Cuts learnt far above the lowest doubtful level are soon overturned. So when attempts run
+        out, the horizon comes back down to the lowest level that they changed.
+        """
+        capacity, router = self._problem.capacity, self._router
+        pool.move_horizon(filling.level_of_growth(growth, capacity[capacity > 0].min()))
         violations = partial(self._separator.violations, filling.rates, filling.stage.needs.floor)
-        while violated := self._router.route(filling.rates, violations, filling.cuts):
-            changed_level = pool.add(dict.fromkeys(violated, 0.0))
+        added: list[Cut] = []
+        changed_levels = []
+        while violated := router.route(filling.rates, violations, filling.cuts):
+            if violated == added:
+                raise SolveError(
+                    "no level satisfies a bottleneck. Check that every utility rises with rate."
+                )
+            added = violated
+            changed_levels.append(pool.add(dict.fromkeys(violated, 0.0)))
+            if len(changed_levels) == attempts:
+                pool.move_horizon(math.nextafter(min(changed_levels), math.inf))
+                changed_levels, attempts = [], _ATTEMPTS_FAR
             if self._progress:
                 settled = np.count_nonzero(self._is_frozen | filling.frozen)
                 self._progress(int(settled), len(filling.rates))
-            attempts -= 1
-            if attempts <= 0:
-                return changed_level
         if self._deadline < math.inf:
-            self._checkpoint = Checkpoint(
-                deepcopy(self._router),
-                filling.rates.copy(),
-                self._levels + filling.levels(),
-                self._is_frozen | filling.frozen,
-            )
-        return None
+            levels = self._levels + proofs(filling.stage, filling.steps)
+            is_frozen = self._is_frozen | filling.frozen
+            self._checkpoint = Checkpoint(deepcopy(router), filling.rates.copy(), levels, is_frozen)
 
     def _routing(self, rates: Floats) -> Routing:
         if self._problem.options.shorten:

@@ -1,6 +1,7 @@
 """Water-filling against cuts: flows rise together, and a tight cut stops those that pay in it."""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ class Filling:
         self.stage = stage
         self.rising = stage.members.copy()
         self.steps: list[Step] = []
+        self._step_of = np.full(len(stage.members), -1)
         self.horizon = 0.0
         self.rates = stage.needs.floor.copy()
         self._at_horizon = stage.needs.floor
@@ -89,13 +91,26 @@ class Filling:
             tolls[is_rising],
             room,
             (self.level, self.horizon),
-            tolerance=1e-15 * budget,
+            tolerance=ROUNDING / 20 * budget,
             # Room that is only rounding error would come out as crumbs of rate.
             least_rise=ROUNDING * budget,
         )
         return Step(cut, level, flows, rates, room)
 
+    def steps_before(self, inequality: Inequality) -> int:
+        """Count the steps after which the inequality still held."""
+        _, payers, tolls, budget = inequality
+        needs, rates = self.stage.needs.take(payers), self.rates[payers]
+        step_of = np.where(self.rising[payers], len(self.steps), self._step_of[payers])
+
+        def is_violated_after(step: int) -> bool:
+            rates_then = np.where(step_of <= step, rates, needs.at(self.steps[step].level))
+            return weighted_sum(tolls, rates_then) > budget * (1 + ROUNDING)
+
+        return bisect_left(range(len(self.steps)), True, key=is_violated_after)
+
     def freeze(self, step: Step) -> None:
+        self._step_of[step.flows] = len(self.steps)
         self.steps.append(step)
         self.rising[step.flows] = False
         self.rates[step.flows] = step.rates
@@ -108,13 +123,14 @@ class Filling:
             self.rates[step.flows] = self._at_horizon[step.flows]
         return undone
 
-    def levels(self) -> list[Level]:
-        """Return the steps as proofs, without the flows that have all they want."""
-        stage, levels = self.stage, []
-        for cut, level, flows, rates, _ in self.steps:
-            limited = flows[rates < stage.needs.ceiling[flows]]
-            if len(limited):
-                levels.append(
-                    Level(float(level), stage.priority, limited, cut.arcs, cut.prices, stage.spare)
-                )
-        return levels
+
+def proofs(stage: Stage, steps: list[Step]) -> list[Level]:
+    """Return steps as levels, without the flows that have all they want."""
+    levels = []
+    for cut, level, flows, rates, _ in steps:
+        limited = flows[rates < stage.needs.ceiling[flows]]
+        if len(limited):
+            levels.append(
+                Level(float(level), stage.priority, limited, cut.arcs, cut.prices, stage.spare)
+            )
+    return levels

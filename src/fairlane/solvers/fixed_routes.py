@@ -8,7 +8,7 @@ from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Level, Solution
 from fairlane.solvers.cut_pool import CutPool
 from fairlane.solvers.cuts import Cut, Inequality
-from fairlane.solvers.filling import Filling
+from fairlane.solvers.filling import Filling, proofs
 from fairlane.solvers.guarantees import unmet_guarantees
 from fairlane.solvers.stages import stages
 
@@ -36,7 +36,7 @@ def fill_fixed_routes(
         # Freezing flows only raises the levels of other links, so from 0 no step is ever undone.
         CutPool(filling, links.inequality, dict.fromkeys(cuts, 0.0)).move_horizon(stage.needs.top)
         rates[:] = filling.rates
-        levels += filling.levels()
+        levels += proofs(stage, filling.steps)
     routing = Routing(paths, shares * rates[paths.flow])
     return Solution(rates, routing, tuple(levels), "fixed-routes", np.flatnonzero(~reachable))
 

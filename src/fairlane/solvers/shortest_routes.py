@@ -90,7 +90,7 @@ def _walk(
     arcs: Ints,
     shares: Floats,
 ) -> tuple[int, int]:
-    """Follow every flow's next hops depth first. Count the paths, and store them if there is room."""
+    """Follow each flow's next hops depth first. Count the paths, and store them if given room."""
     slot, end = np.empty(node_count, np.int64), np.empty(node_count, np.int64)
     share = np.empty(node_count)
     path = hop = 0

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from fairlane.errors import SolveError
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.solvers import highs
 from fairlane.solvers.jit import kernel
@@ -53,8 +54,6 @@ class Master:
             simplex_scale_strategy=0,  # every entry is 1 or -1
             simplex_dual_edge_weight_strategy=_DEVEX,
             simplex_primal_edge_weight_strategy=_DEVEX,
-            primal_feasibility_tolerance=_TOLERANCE,
-            dual_feasibility_tolerance=_TOLERANCE,
         )
 
     def use(self, capacity: Floats) -> None:
@@ -64,8 +63,10 @@ class Master:
         smallest = capacity[capacity > 0].min(initial=largest)
         # HiGHS's tolerances are absolute, so the LP counts in a unit of its own.
         self._unit = smallest / max(1e3 * np.sqrt(smallest / largest), 30.0)
-        # Overload is penalised relative to capacity, so rounding errors land on the large links.
-        self.penalties: Floats = largest / np.maximum(capacity, max(smallest, 1e-6 * largest))
+        # Overloading a small link costs more, so that rounding errors land on the large ones.
+        self.penalties: Floats = np.sqrt(
+            largest / np.maximum(capacity, max(smallest, 1e-6 * largest))
+        )
 
     def solve(
         self,
@@ -82,7 +83,7 @@ class Master:
         self._load(bundles, is_shared, totals, self._capacity - key_loads, lengths, penalty)
         strategy = _PRIMAL_SIMPLEX if has_new_detours else _DUAL_SIMPLEX
         highs.check(solver.setOptionValue("simplex_strategy", strategy))
-        highs.run_to_optimum(solver)
+        self._run()
 
         solution = solver.getSolution()
         values = np.array(solution.col_value) * self._unit
@@ -95,6 +96,21 @@ class Master:
             key_loads + np.array(solution.row_value[:arc_count]) * self._unit + overloads,
             _full_detours(bundles, key_is_unused),
         )
+
+    def _run(self) -> None:
+        """Solve, asking for no more accuracy than the sizes of the numbers leave room for.
+
+        Nothing rests on it: every cut and the final loads are checked without the LP.
+        """
+        for tolerance in _TOLERANCE * np.array([1, 1e1, 1e2, 1e3]):
+            for kind in ("primal", "dual"):
+                highs.check(self._solver.setOptionValue(f"{kind}_feasibility_tolerance", tolerance))
+            try:
+                return highs.run_to_optimum(self._solver)
+            except SolveError as error:
+                failure = error
+                highs.check(self._solver.setOptionValue("simplex_strategy", _DUAL_SIMPLEX))
+        raise failure
 
     def _load(
         self,
@@ -131,7 +147,7 @@ class Master:
 
     def _save_basis(self, bundles: Bundles, is_shared: Bools) -> Bools:
         """Note what is basic. Return which bundles' rows are tight."""
-        status, basic = self._solver.getBasicVariables()
+        status, basic = self._solver.getBasicVariables()  # type: ignore[attr-defined]
         highs.check(status)
         arc_count, column_count = len(self._capacity), self._solver.getNumCol()
         is_basic = np.zeros(column_count + len(basic), dtype=bool)

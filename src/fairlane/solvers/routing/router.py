@@ -12,12 +12,12 @@ from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
-from fairlane.solvers.cuts import Cut
+from fairlane.solvers.cuts import ROUNDING, Cut
 from fairlane.solvers.pathfinder import pathfinder_for
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.key_paths import KeyPaths
 from fairlane.solvers.routing.master import Master
-from fairlane.solvers.routing.unbundling import unbundle
+from fairlane.solvers.routing.unbundling import sweep_crumbs, unbundle
 from fairlane.solvers.shortest_routes import positive_weights
 
 # Overloads, relative to capacity: the one that the search accepts, and the one that plans promise.
@@ -67,6 +67,7 @@ class Router:
         self.deadline = math.inf
         self._master.use(problem.capacity)
         is_down = problem.capacity == 0
+        self._crumb = _FITS * problem.capacity[~is_down].min(initial=problem.capacity.max())
         hops = self._keys.costs(np.where(is_down, np.inf, 1.0))
         self.reachable = (hops > 0) & (hops < np.inf)
         self._bundles.keep(self._bundles.avoid(is_down), self.reachable[self._bundles.members])
@@ -90,7 +91,7 @@ class Router:
         has_new_detours = False
         while True:
             prices = self._balance(np.zeros(len(self._loads)), 1.0, has_new_detours)
-            if self.utilization <= 1 + _FITS:
+            if self._fits():
                 return []
             violated = violations(prices)
             if sum(violated.values()) > 0.99 * self._objective:
@@ -109,7 +110,7 @@ class Router:
             self._start(rates)
             while self._add_detours(weights + self._balance(weights, penalty, True), _LEAST_GAIN):
                 pass
-            if self.utilization <= 1 + _FITS:
+            if self._fits():
                 return
 
     @property
@@ -120,10 +121,11 @@ class Router:
     def routing(self, with_idle_flows: bool = False) -> Routing:
         """Return the paths of the rates last routed, after checking that they do fit."""
         capacity = self._problem.capacity
-        crumb = _FITS * capacity[capacity > 0].min(initial=math.inf)
         is_listed = self.reachable if with_idle_flows else self._rates > 0
-        routing = unbundle(self._keys, self._bundles, self._rates, is_listed, crumb)
-        overloaded = np.flatnonzero(routing.loads(len(capacity)) > capacity * (1 + _PROMISED))
+        routing = unbundle(self._keys, self._bundles, self._rates, is_listed, self._crumb)
+        loads = routing.loads(len(capacity))
+        routing = sweep_crumbs(routing, loads, capacity * (1 + _PROMISED / 2))
+        overloaded = np.flatnonzero(loads > capacity * (1 + _PROMISED))
         if len(overloaded):
             raise SolveError(
                 f"rounding errors overload {self._problem.network.arc_name(overloaded[0])}. "
@@ -168,6 +170,11 @@ class Router:
         most = 20 + int(_NEW_BUNDLES_PER_ARC * len(lengths))
         bundles.add_best(self._keys, forest, flows, worth, self._rates, most)
         return True
+
+    def _fits(self) -> bool:
+        # A large link gets little more leeway than the smallest, which may share a cut with it.
+        capacity = self._problem.capacity
+        return bool((self._loads <= capacity * (1 + ROUNDING) + self._crumb).all())
 
     def _utilizations(self) -> Floats:
         capacity = self._problem.capacity

@@ -9,6 +9,10 @@ from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.key_paths import KeyPaths
 
 
+_ROUNDING = 1e-13
+_TINY_SHARE = 1e-6
+
+
 def unbundle(
     keys: KeyPaths, bundles: Bundles, rates: Floats, is_listed: Bools, crumb: float
 ) -> Routing:
@@ -22,6 +26,27 @@ def unbundle(
         rates, is_listed, bundle_of, first, used, bundles.amounts[used], crumb
     )
     return Routing(Paths(flows, *keys.trace_changed(flows, bundles.detours, picks)), pieces)
+
+
+def sweep_crumbs(routing: Routing, loads: Floats, limits: Floats) -> Routing:
+    """Join pieces no larger than the rounding errors of large links to their flows' other paths.
+
+    `loads` is kept up to date, and a piece stays where it is if moving it would pass `limits`.
+    """
+    paths, rates = routing.paths, routing.rates.copy()
+    is_crumb = (rates > 0) & (rates < _ROUNDING * loads.max()) & (routing.shares < _TINY_SHARE)
+    if not is_crumb.any():
+        return routing
+    for crumb in np.flatnonzero(is_crumb):
+        for other in paths.of_flow(paths.flow[crumb]):
+            gaining = np.setdiff1d(paths[other], paths[crumb])
+            if not is_crumb[other] and (loads[gaining] + rates[crumb] <= limits[gaining]).all():
+                loads[paths[crumb]] -= rates[crumb]
+                loads[paths[other]] += rates[crumb]
+                rates[other], rates[crumb] = rates[other] + rates[crumb], 0.0
+                break
+    kept = np.flatnonzero(~is_crumb | (rates > 0))
+    return Routing(paths.take(kept), rates[kept])
 
 
 @kernel

@@ -20,10 +20,10 @@ class FewHops(Pathfinder):
         self._pair = tree * node_count + targets
 
     def search(self, lengths: Floats) -> Forest:
-        best, *points = _grow_layers(
+        best, parent, via, cost, signature = _grow_layers(
             self._graph, lengths, arc_signatures(len(lengths)), self._sources, self._max_hops
         )
-        return Forest(best[self._pair], *points)
+        return Forest(best[self._pair], parent, via, cost, signature)
 
 
 @kernel
