@@ -18,27 +18,26 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r\n]")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
-def check_writable(path: PathLike) -> None:
-    """Refuse an output path now, rather than after a long computation."""
+def check_output(path: PathLike | None, *suffixes: str) -> None:
+    """Refuse an output now, rather than after a long computation.
+
+    If `suffixes` are given, its name must end in one, so that no table overwrites a plan.
+    """
+    if path is None:
+        return
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
     if not target.parent.is_dir():
         raise InputError(f"{path}: the folder {target.parent} does not exist. Create it first.")
-
-
-def check_table_output(path: PathLike | None) -> None:
-    """Refuse a table's output path unless it ends in .csv, so that no plan is overwritten."""
-    if path is not None:
-        check_writable(path)
-        if Path(path).suffix.lower() != ".csv":
-            raise InputError(f"{path}: this output is a table. End its name in .csv.")
+    if suffixes and not target.name.lower().endswith(suffixes):
+        raise InputError(f"{path}: end the name in {' or '.join(suffixes)}.")
 
 
 @contextmanager
 def atomic_path(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path, with the same suffix, that replaces `path` if the block succeeds."""
-    check_writable(path)
+    check_output(path)
     target = Path(path).resolve()
     scratch = target.with_name(f".{os.getpid()}.{target.name}")
     try:

@@ -48,7 +48,7 @@ def _root(
 
     \b
     Example:
-      fairlane solve topohub:sndlib/germany50 --capacity 100M -o plan.json
+      fairlane solve topohub:sndlib/germany50 --two-way --capacity 100M -o plan.html
     """
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from fairlane.cli.inputs import Reading
 from fairlane.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class Policy:
         Option(metavar="SECONDS", help="Stop a solve after this long, with a partial proof."),
     ] = None
 
-    def keywords(self, network: "Network", flows: "Flows") -> dict[str, Any]:
+    def keywords(self, network: "Network", flows: "Flows", reading: Reading) -> dict[str, Any]:
         """Return these options as keywords of `fairlane.solve` and `fairlane.Solver`."""
         keywords = vars(self) | {"headroom": parse_share(self.headroom, "--headroom")}
         if self.split_quantum is not None:
@@ -51,7 +52,7 @@ class Policy:
         if self.tunnels is not None:
             from fairlane.readers.tunnels import read_tunnels
 
-            keywords["tunnels"] = read_tunnels(self.tunnels, network, flows)
+            keywords["tunnels"] = read_tunnels(self.tunnels, network, flows, **reading.keywords)
         return keywords
 
 

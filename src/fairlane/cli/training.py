@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from fairlane.cli.inputs import Reading
 from fairlane.cli.policy import Policy
-from fairlane.errors import InputError, InputWarning
-from fairlane.output import check_writable
+from fairlane.errors import InputWarning
 
 if TYPE_CHECKING:
     from fairlane.model.history import History
@@ -22,17 +22,11 @@ RerouteOption = Annotated[
 ]
 
 
-def check_output(path: Path | None, *suffixes: str) -> None:
-    """Refuse an output that cannot be written, or whose name promises another format."""
-    if path is not None:
-        check_writable(path)
-        if not path.name.lower().endswith(suffixes):
-            raise InputError(f"{path}: end the name in {' or '.join(suffixes)}.")
-
-
-def policy_keywords(policy: Policy, network: "Network", history: "History") -> dict[str, Any]:
+def policy_keywords(
+    policy: Policy, network: "Network", history: "History", reading: Reading
+) -> dict[str, Any]:
     """Return the policy as keywords for plans that are made from `history`."""
     # The library warns of dropped pairs when it plans, and once is enough.
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         flows = history.flows()
-    return policy.keywords(network, flows)
+    return policy.keywords(network, flows, reading)

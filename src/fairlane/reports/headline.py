@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import format_level, format_utility_value
-from fairlane.errors import listing
+from fairlane.errors import counted, listing
 from fairlane.model.units import format_rate
 from fairlane.reports.bottlenecks import bottlenecks, link_labels
 from fairlane.reports.curves import on_utility_scale
 from fairlane.studies.coverage import GENERATED_NOTE
-from fairlane.studies.sections import counted
 from fairlane.verification.verdict import Verdict
 
 _PROOFS = {

@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from fairlane.allocation.plan_file import load_plan
 from fairlane.allocation.result import Allocation
-from fairlane.output import PathLike, atomic_path, check_writable, printable
+from fairlane.output import PathLike, atomic_path, check_output, printable
 from fairlane.reports.curves import Plans, labelled_plans, on_utility_scale
 from fairlane.reports.headline import headline_of
 from fairlane.reports.layout import lay_out
@@ -36,7 +36,7 @@ def write_report(
     `against` holds plans to compare with: allocations or files, or a mapping from labels to those.
     `sweep` and `study` are results, their tables, or the CSV files of those.
     """
-    check_writable(path)
+    check_output(path)
     plan = allocation if isinstance(allocation, Allocation) else load_plan(allocation)
     plans = labelled_plans(plan, against)
     trials = None if study is None else study_table(study)

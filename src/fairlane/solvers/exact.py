@@ -1,10 +1,10 @@
 """The exact method: water-fill against known cuts, try to route the result, learn from failure."""
 
 import math
-import time
 import warnings
 from copy import deepcopy
 from functools import partial
+from time import monotonic
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class ExactSolver:
 class _Run:
     def __init__(self, problem: Problem, router: Router, progress: Progress | None) -> None:
         limit = problem.options.time_limit
-        self._deadline = math.inf if limit is None else time.monotonic() + limit
+        self._deadline = math.inf if limit is None else monotonic() + limit
         router.use(problem)
         self._problem, self._router, self._progress = problem, router, progress
         self._separator = Separator(problem, router.pathfinder)

@@ -92,8 +92,8 @@ class Filling:
             room,
             (self.level, self.horizon),
             tolerance=ROUNDING / 20 * budget,
-            # Room that is only rounding error would come out as crumbs of rate.
-            least_rise=ROUNDING * budget,
+            # If minimums fill the cut, its rounding error must not come out as crumbs of rate.
+            least_rise=0.0 if self.level else ROUNDING * budget,
         )
         return Step(cut, level, flows, rates, room)
 

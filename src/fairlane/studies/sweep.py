@@ -17,7 +17,7 @@ from fairlane.model.options import Options
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.model.solution import Progress
-from fairlane.output import PathLike, check_writable, write_csv
+from fairlane.output import PathLike, check_output, write_csv
 from fairlane.planning import Solver
 from fairlane.studies.executors import check_workers, run_tasks
 from fairlane.studies.scenarios import INTACT, Scenario, list_scenarios
@@ -55,7 +55,7 @@ def sweep(
     solvers = {m: Solver(network, flows, tunnels=tunnels, method=m, **options) for m in methods}
     journal = None
     if output is not None:
-        check_writable(output)
+        check_output(output)
         journal = Journal(output, Problem(network, flows, Options(**options), tunnels))
 
     rows = {task: _solve(solvers[task[1]], network, task) for task in tasks[: len(methods)]}

@@ -6,7 +6,7 @@ from typer import Option
 from fairlane.cli.console import note, show
 from fairlane.cli.inputs import AnyFiles
 from fairlane.errors import InputError
-from fairlane.output import check_writable
+from fairlane.output import check_output
 
 
 def run(
@@ -43,7 +43,7 @@ def run(
 
 
 def _check_output(output: Path, files: list[str]) -> None:
-    check_writable(output)
+    check_output(output)
     if not output.name.lower().endswith((".csv", ".csv.gz")):
         raise InputError(f"{output}: this output is a table. End its name in .csv or .csv.gz.")
     if any(Path(file).resolve() == output.resolve() for file in files):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from fairlane.cli.console import note, show
-from fairlane.output import check_table_output, write_csv
+from fairlane.output import check_output, write_csv
 
 
 def run(
@@ -28,7 +28,7 @@ def run(
     from fairlane.allocation.plan_file import load_plan
     from fairlane.studies.difference import diff
 
-    check_table_output(output)
+    check_output(output, ".csv")
     difference = diff(load_plan(old), load_plan(new))
     show(difference.summary(top))
     if output:

@@ -6,8 +6,8 @@ from typer import Argument, Option
 from fairlane.cli.console import progress, show
 from fairlane.cli.inputs import Reading
 from fairlane.cli.period import Period
-from fairlane.cli.training import RequiredHistory, RerouteOption, check_output
-from fairlane.output import write_csv
+from fairlane.cli.training import RequiredHistory, RerouteOption
+from fairlane.output import check_output, write_csv
 
 
 def run(

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fairlane.cli.console import note, progress, show
-from fairlane.output import check_table_output, write_csv
+from fairlane.output import check_output, write_csv
 
 
 def run(
@@ -31,7 +31,7 @@ def run(
     from fairlane.studies.explanation import explain
     from fairlane.studies.upgrades import rank_upgrades
 
-    check_table_output(output)
+    check_output(output, ".csv")
     allocation = load_plan(plan)
     with progress("upgrades tried") as report:
         result = (

@@ -6,7 +6,7 @@ from typer import Option
 from fairlane.cli.console import show
 from fairlane.cli.inputs import AnyFiles
 from fairlane.errors import InputError
-from fairlane.output import check_writable, printable
+from fairlane.output import check_output, printable
 
 
 def run(
@@ -27,7 +27,7 @@ def run(
     from fairlane.readers.writing import write_text
 
     if output is not None:
-        check_writable(output)
+        check_output(output)
         if output.suffix.lower() != ".txt":
             raise InputError(f"{output}: this output is a report. End its name in .txt.")
     network = given.network()

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from fairlane.cli.console import note
-from fairlane.cli.training import check_output
+from fairlane.output import check_output
 
 
 def run(

@@ -7,8 +7,9 @@ from fairlane.cli.console import progress, show
 from fairlane.cli.inputs import CapacityOption, NetworkInput, Reading
 from fairlane.cli.period import Period
 from fairlane.cli.policy import Policy
-from fairlane.cli.training import RequiredHistory, check_output, policy_keywords
+from fairlane.cli.training import RequiredHistory, policy_keywords
 from fairlane.model.options import METHODS
+from fairlane.output import check_output
 
 
 def run(
@@ -38,7 +39,7 @@ def run(
     check_output(output, ".json")
     network = network_input.network(reading, capacity)
     train = period.select(reading.history(history, network))
-    options = policy_keywords(policy, network, train)
+    options = policy_keywords(policy, network, train, reading)
     with progress("windows") as report:
         schedule = make_schedule(network, train, windows, progress=report, method=method, **options)
     if output:

@@ -6,14 +6,12 @@ from typer import Option
 from fairlane.cli.console import note, progress, show
 from fairlane.cli.inputs import Inputs
 from fairlane.cli.policy import Policy
-from fairlane.errors import InputError
+from fairlane.errors import SolveError
 from fairlane.model.options import METHODS
-from fairlane.output import check_writable, write_csv
+from fairlane.output import check_output, write_csv
 
 if TYPE_CHECKING:
     from fairlane.allocation.result import Allocation
-
-_SUFFIXES = (".json", ".csv", ".html")
 
 
 def run(
@@ -45,11 +43,7 @@ def run(
 
     outputs = output or []
     for path in outputs:
-        if path.suffix.lower() not in _SUFFIXES:
-            raise InputError(
-                f"{path}: end the name in .json (plan), .csv (rates) or .html (report)."
-            )
-        check_writable(path)
+        check_output(path, ".json", ".csv", ".html")
     old_plan = None
     if previous is not None:
         from fairlane.allocation.plan_file import load_plan
@@ -67,7 +61,7 @@ def run(
             previous=old_plan,
             progress=report,
             shorten=wants_paths,
-            **policy.keywords(network, flows),
+            **policy.keywords(network, flows, inputs.reading),
         )
     for path in outputs:
         _write(allocation, path)
@@ -87,4 +81,6 @@ def _write(allocation: "Allocation", path: Path) -> None:
     else:
         from fairlane.reports.page import write_report
 
-        write_report(allocation, path)
+        verdict = write_report(allocation, path)
+        if not verdict.ok:
+            raise SolveError(f"the plan in {path} failed its check.\n{verdict.summary()}")

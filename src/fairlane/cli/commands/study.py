@@ -10,7 +10,7 @@ from fairlane.cli.period import Period
 from fairlane.cli.policy import Policy
 from fairlane.cli.training import RequiredHistory, RerouteOption, policy_keywords
 from fairlane.cli.workers import Workers
-from fairlane.output import check_table_output, write_csv
+from fairlane.output import check_output, write_csv
 
 if TYPE_CHECKING:
     from fairlane.model.history import History
@@ -58,8 +58,8 @@ class Outputs:
             from fairlane.reports.study_figures import prepare_folder
 
             prepare_folder(self.figures, self.figure_format)
-        check_table_output(self.output)
-        check_table_output(self.per_flow)
+        check_output(self.output, ".csv")
+        check_output(self.per_flow, ".csv")
 
     def write(self, study: "Study") -> None:
         if self.output:
@@ -122,7 +122,7 @@ def run(
             reroute=reroute,
             progress=report,
             **vars(workers),
-            **policy_keywords(policy, network, train),
+            **policy_keywords(policy, network, train, reading),
         )
     outputs.write(study)
     show(study.summary())

@@ -8,7 +8,7 @@ from fairlane.cli.inputs import Inputs
 from fairlane.cli.policy import Policy, parse_share
 from fairlane.cli.workers import Workers
 from fairlane.errors import SolveError
-from fairlane.output import check_table_output
+from fairlane.output import check_output
 
 
 def run(
@@ -48,7 +48,7 @@ def run(
     from fairlane.studies.scenarios import list_scenarios
     from fairlane.studies.sweep import sweep
 
-    check_table_output(output)
+    check_output(output, ".csv")
     scales = [parse_share(text, "--scale") for text in _split(scale)]
     network, flows = inputs.load()
     groups = None
@@ -71,7 +71,7 @@ def run(
                 jobs=workers.jobs,
                 scheduler=workers.scheduler,
                 progress=report,
-                **policy.keywords(network, flows),
+                **policy.keywords(network, flows, inputs.reading),
             )
     except (KeyboardInterrupt, SolveError):
         if output:

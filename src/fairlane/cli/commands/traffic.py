@@ -6,8 +6,8 @@ from typer import Option
 from fairlane.cli.console import show
 from fairlane.cli.inputs import CapacityOption, NetworkInput, Reading
 from fairlane.cli.policy import parse_share
-from fairlane.cli.training import check_output
 from fairlane.errors import InputError
+from fairlane.output import check_output
 
 
 def run(

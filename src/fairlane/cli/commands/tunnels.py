@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fairlane.cli.console import note, show
-from fairlane.output import check_table_output, csv_text, write_csv
+from fairlane.output import check_output, csv_text, write_csv
 
 
 def run(
@@ -22,7 +22,7 @@ def run(
     from fairlane.allocation.plan_file import load_plan
     from fairlane.allocation.tables import path_columns
 
-    check_table_output(output)
+    check_output(output, ".csv")
     columns = path_columns(load_plan(plan))
     if output:
         write_csv(output, columns)

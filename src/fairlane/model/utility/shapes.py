@@ -148,28 +148,25 @@ def empirical(samples: ArrayLike) -> Utility:
 
 def custom(function: Callable[[float], float], full: Rate | None = None) -> Utility:
     """Wrap a rising function. It is never asked about rates beyond `full`, if that is given."""
-    top = _full_rate(function, _HIGHEST_RATE if full is None else parse_rate(full))
-    rates = np.union1d(np.linspace(0, top, 65), top * 0.5 ** np.arange(60))
-    heights: Floats = np.array([function(rate) for rate in rates.tolist()], dtype=float)
+    limit = _HIGHEST_RATE if full is None else parse_rate(full)
+    bound = min(2.0**-20, limit)
+    while bound < limit and function(bound) < 1:
+        bound = min(2 * bound, limit)
+    _check_rising(function, bound)
+    value = families.Custom([(bound, function)]).value
+    top = families.least_rates(value, min(1.0, function(bound)), np.array([bound]))[0]
+    return Utility(families.Custom, (float(top), function))
+
+
+def _check_rising(function: Callable[[float], float], bound: float) -> None:
+    rates = np.union1d(np.linspace(0, bound, 65), bound * 0.5 ** np.arange(80))
+    heights: Floats = np.minimum([function(rate) for rate in rates.tolist()], 1.0)
     if not (heights >= 0).all():
         raise InputError("the utility function gives a negative or NaN value. Keep it in [0, 1].")
     falls = np.diff(heights) < -1e-12
     if falls.any():
         rate = rates[np.argmax(falls)]
         raise InputError(f"the utility decreases after rate {rate:g}. It must rise with rate.")
-    return Utility(families.Custom, (top, function))
-
-
-def _full_rate(function: Callable[[float], float], limit: float) -> float:
-    """Return the least rate at which the function reaches 1, or else its value at `limit`."""
-    bound = min(2.0**-20, limit)
-    while bound < limit and function(bound) < 1:
-        bound = min(2 * bound, limit)
-    highest = min(1.0, function(bound))
-    if not highest >= function(bound / 2) or not highest >= function(0.0):
-        return bound  # it falls somewhere, which the caller's check reports
-    value = families.Custom([(bound, function)]).value
-    return float(families.least_rates(value, highest, np.array([bound]))[0])
 
 
 def _positive(name: str, number: float) -> float:

@@ -1,9 +1,9 @@
 """Routes given rates by column generation."""
 
 import math
-import time
 from collections.abc import Callable
 from copy import copy, deepcopy
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -138,7 +138,7 @@ class Router:
 
     def _balance(self, lengths: Floats, penalty: float, has_new_detours: bool) -> Floats:
         """Solve the LP over the known paths, and return its prices."""
-        if time.monotonic() > self.deadline:
+        if monotonic() > self.deadline:
             raise OutOfTime
         bundles, key_loads = self._bundles, self._keys.loads(self._rates)
         optimum = self._master.solve(

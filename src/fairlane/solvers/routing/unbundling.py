@@ -8,9 +8,10 @@ from fairlane.solvers.jit import kernel
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.key_paths import KeyPaths
 
-
-_ROUNDING = 1e-13
+# A crumb is a tiny share of its flow, and within the rounding error of one of these two.
 _TINY_SHARE = 1e-6
+_OF_LARGEST_LOAD = 1e-13
+_OF_OWN_LINKS = 2e-10
 
 
 def unbundle(
@@ -29,15 +30,18 @@ def unbundle(
 
 
 def sweep_crumbs(routing: Routing, loads: Floats, limits: Floats) -> Routing:
-    """Join pieces no larger than the rounding errors of large links to their flows' other paths.
+    """Join pieces that are only rounding errors to their flows' other paths.
 
     `loads` is kept up to date, and a piece stays where it is if moving it would pass `limits`.
     """
     paths, rates = routing.paths, routing.rates.copy()
-    is_crumb = (rates > 0) & (rates < _ROUNDING * loads.max()) & (routing.shares < _TINY_SHARE)
+    is_crumb = (rates > 0) & (routing.shares < _TINY_SHARE)
+    for path in np.flatnonzero(is_crumb).tolist():
+        noise = max(_OF_LARGEST_LOAD * loads.max(), _OF_OWN_LINKS * limits[paths[path]].min())
+        is_crumb[path] = rates[path] < noise
     if not is_crumb.any():
         return routing
-    for crumb in np.flatnonzero(is_crumb):
+    for crumb in np.flatnonzero(is_crumb).tolist():
         for other in paths.of_flow(paths.flow[crumb]):
             gaining = np.setdiff1d(paths[other], paths[crumb])
             if not is_crumb[other] and (loads[gaining] + rates[crumb] <= limits[gaining]).all():

@@ -1,0 +1,82 @@
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from fairlane.cli.app import COMMANDS
+
+DIAMOND = Path(__file__).parents[2] / "examples" / "diamond"
+SOLVE = ("solve", DIAMOND / "links.csv", DIAMOND / "flows.csv")
+MAIN = "import sys; from fairlane.cli.app import main; code = main(); "
+
+
+def test_rates_and_plan_from_one_run(cli, tmp_path):
+    outcome = cli(
+        *SOLVE, "--links", "directed", "-o", tmp_path / "r.csv", "-o", tmp_path / "p.json"
+    )
+
+    assert outcome.code == 0
+    assert "4 directed links" in outcome.out
+    assert "64.00%" in outcome.out
+    rows = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
+    assert [row["id"] for row in rows] == ["A>D", "B>D", "C>D"]
+    assert [float(row["rate"]) for row in rows] == pytest.approx([8, 4, 8], rel=1e-12)
+    plan = json.loads((tmp_path / "p.json").read_text())
+    assert plan["format"] == 1
+    assert plan["flows"][1]["paths"] == [
+        {"nodes": ["B", "D"], "links": ["B>D"], "rate": pytest.approx(4)}
+    ]
+    assert cli("verify", tmp_path / "p.json", "--optimal").code == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-o", "plan.txt"], "end the name in .json"),
+        (["-o", "missing/plan.json"], "does not exist"),
+        (["--headroom", "lots"], "Write it like 10%"),
+        (["--headroom", "10"], "under 100%"),
+        (["--method", "best"], "no method 'best'"),
+        (["--previous", "missing.json"], "missing.json"),
+    ],
+)
+def test_bad_options_exit_2_with_a_remedy(cli, arguments, message):
+    outcome = cli(*SOLVE, *arguments)
+
+    assert (outcome.code, outcome.out) == (2, "")
+    assert message in outcome.err
+
+
+def test_ctrl_c_exits_quietly_and_writes_nothing(cli, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("fairlane.solvers.highs.run_to_optimum", interrupt)
+
+    outcome = cli(*SOLVE, "-o", tmp_path / "plan.json")
+
+    assert outcome.code == 130
+    assert not list(tmp_path.iterdir())
+
+
+def test_any_name_prints_under_an_ascii_locale(tmp_path):
+    (tmp_path / "links.csv").write_text("source,target,capacity\nZürich,Bern,1\n", encoding="utf-8")
+    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-c", MAIN, "solve", tmp_path / "links.csv"]
+
+    assert "Zürich>Bern" in subprocess.check_output(command, env=plain, encoding="utf-8")
+
+
+def test_help_loads_no_numerical_library():
+    script = MAIN + "sys.exit(code or 'numpy' in sys.modules)"
+
+    assert subprocess.run([sys.executable, "-c", script, "--help"]).returncode == 0
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_help_has_an_example(cli, command):
+    assert f"fairlane {command} " in cli(command, "--help").out.partition("Example")[2]

@@ -1,0 +1,85 @@
+import math
+
+import numpy as np
+import pytest
+
+from fairlane import InputError, utility
+from fairlane.model.utility.notation import format_utility, parse_utility
+from fairlane.utility import Utilities
+
+SHAPES = [
+    "linear(full=2G)",
+    "power(full=10, exponent=0.5)",
+    "polynomial(0, 0.12, 0.01)",
+    "points(0:0, 5:0.8, 10:1)",
+    "log(full=10, curvature=3)",
+    "sigmoid(10, 2, 30)",
+    "elastic(full=10)",
+    "delay-adaptive(full=10)",
+    "Rate_Adaptive(10)",
+    "empirical(4, 1, 2)",
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "rate", "value"),
+    [
+        ("linear(full=2G)", 500, 0.25),
+        ("power(full=10, exponent=2)", 5, 0.25),
+        ("polynomial(0.4, 0.03)", 0, 0.4),
+        ("polynomial(0.4, 0.03)", 99, 1),
+        ("points(5:0.8, 10:1)", 2.5, 0.4),
+        ("log(full=10, curvature=3)", 5, math.log(2.5) / math.log(4)),
+        ("sigmoid(full=10)", 5, 0.5),
+        ("real-time(full=3)", 2.999, 0),
+        ("step(3)", 3, 1),
+        ("empirical(0, 0, 4, 4)", 0, 0.5),
+        ("empirical(0, 0, 4, 4)", 2, 0.625),
+        ("empirical(0, 0, 4, 4)", 4, 1),
+    ],
+)
+def test_values(text, rate, value):
+    assert parse_utility(text)(rate) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("level", [1e-3, 0.3, 0.9, 1])
+def test_need_inverts_value_in_a_column_of_mixed_shapes(level):
+    column = Utilities.of([*SHAPES, math.tanh]).take(np.arange(len(SHAPES), -1, -1))
+
+    assert column.value(column.need(level)) == pytest.approx(level, rel=1e-7)
+
+
+def test_a_utility_above_zero_at_rest_needs_nothing_at_first():
+    assert list(Utilities.of(["polynomial(0.4, 0.03)", "empirical(0, 5)"]).need(0.4)) == [0, 0]
+
+
+@pytest.mark.parametrize("text", [*SHAPES, "step(3)"])
+def test_text_round_trips_exactly(text):
+    original = parse_utility(text)
+    rates = np.linspace(0, original.full, 17)
+
+    assert list(parse_utility(format_utility(original))(rates)) == list(original(rates))
+
+
+def test_a_function_is_full_where_it_stops_rising():
+    assert utility.custom(lambda rate: min(rate / 10, 0.5), full=20).full == pytest.approx(5)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("points(0:0, 5:0.8, 10:0.7)", "decreases at rate 10"),
+        ("polynomial(0, 0.5, -0.1)", "decreases before"),
+        (lambda rate: math.sin(rate) ** 2 / 2, "decreases"),
+        (lambda rate: math.nan, "NaN"),
+        ("power(full=1, exponent=-1)", "above 0"),
+        ("linear(full=-1)", "0 or more"),
+        ("linear(full=nan)", "not a rate"),
+        ("linear(top=1)", r"linear\(full="),
+        ("linaer(full=1)", "Did you mean 'linear'"),
+        ("__import__('os')", "not a utility"),
+    ],
+)
+def test_bad_utilities_say_why(cell, message):
+    with pytest.raises(InputError, match=message):
+        Utilities.of([cell])
