@@ -28,7 +28,7 @@ def _full_suite(seed: int) -> Suite:
     small = power("Abilene", "sndlib/germany50", "GtsCe", "UsCarrier", "Cogentco")
     return Suite(
         solve=[*small, capped, *power("gabriel/200/0", "Kdl")],
-        command=power("GtsCe", "UsCarrier"),
+        command=power("TataNld", "GtsCe", "UsCarrier"),
         plans=power("Cogentco", "Kdl"),
         resolve=[*power("Cogentco"), capped],
         epsilon=[Instance("Abilene", "history")],

@@ -8,10 +8,10 @@ from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Level, Solution
-from fairlane.solvers.concurrent_program import ArcProgram
+from fairlane.solvers.arc_program import ArcProgram
 from fairlane.solvers.highs import check, load, new_highs, run_to_optimum
-from fairlane.solvers.pathfinder import pathfinder_for
-from fairlane.solvers.stages import Needs, stages
+from fairlane.solvers.levels.stages import Needs, stages
+from fairlane.solvers.search.pathfinder import pathfinder_for
 
 _NO_OVERLOAD = 1e-10
 _LOOK_AHEAD = 1.02

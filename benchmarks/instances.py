@@ -16,7 +16,7 @@ from fairlane.model.period import select_period
 from fairlane.model.utility.table import Utilities
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
-from fairlane.studies.generation import generate_history
+from fairlane.studies.traffic.generation import generate_history
 
 Kind = Literal["power", "capped"]
 

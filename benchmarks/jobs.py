@@ -16,12 +16,12 @@ import numpy as np
 from benchmarks import baselines, instances
 from benchmarks.measuring import megabytes
 from fairlane.allocation.order import is_epsilon_approximation
-from fairlane.allocation.plan_file import save_plan
+from fairlane.allocation.plan_file.storage import save_plan
 from fairlane.allocation.result import Allocation
 from fairlane.model.problem import Problem
 from fairlane.planning import Solver, solve
 from fairlane.solvers.jit import compile_from_now_on
-from fairlane.solvers.k_shortest import k_shortest_paths
+from fairlane.solvers.search.k_shortest import k_shortest_paths
 from fairlane.verification.verdict import verify
 
 Result = dict[str, Any]

@@ -20,11 +20,11 @@ from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.planning import solve
-from fairlane.solvers.k_shortest import k_shortest_paths
-from fairlane.solvers.rounding import round_to_limits
-from fairlane.studies.difference import diff
-from fairlane.studies.scenarios import list_scenarios
-from fairlane.studies.sweep import sweep
+from fairlane.solvers.deployment.rounding import round_to_limits
+from fairlane.solvers.search.k_shortest import k_shortest_paths
+from fairlane.studies.operations.difference import diff
+from fairlane.studies.operations.scenarios import list_scenarios
+from fairlane.studies.operations.sweep import sweep
 
 T = TypeVar("T")
 

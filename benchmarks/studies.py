@@ -15,11 +15,11 @@ from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
-from fairlane.studies.comparison import compare_methods
-from fairlane.studies.evaluation import evaluate
-from fairlane.studies.generation import generate_history
-from fairlane.studies.schedule import make_schedule
-from fairlane.studies.split import split_history
+from fairlane.studies.traffic.comparison import compare_methods
+from fairlane.studies.traffic.evaluation import evaluate
+from fairlane.studies.traffic.generation import generate_history
+from fairlane.studies.traffic.schedule import make_schedule
+from fairlane.studies.traffic.split import split_history
 
 _ATLANTA = {"ATLAM5": "ATLAng", "ATLA-M5": "ATLAng"}
 

@@ -20,8 +20,8 @@ from fairlane.model.utility.shapes import Utility, points
 from fairlane.planning import solve
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
-from fairlane.studies.excess import excess_demand, overflow
-from fairlane.studies.split import split_history
+from fairlane.studies.traffic.excess import excess_demand, overflow
+from fairlane.studies.traffic.split import split_history
 
 ATLANTA = {"ATLAM5": "ATLAng", "ATLA-M5": "ATLAng"}  # editions spell it differently
 METHODS = ("exact", "ummf", "wmmf")

@@ -117,7 +117,7 @@ class Solver:
             )
         count = new.options.paths
         if count is not None and (old.allowed is None or not new.has_routes_of(old)):
-            from fairlane.solvers.k_shortest import k_shortest_paths
+            from fairlane.solvers.search.k_shortest import k_shortest_paths
 
             return replace(new, allowed=k_shortest_paths(replace(new, allowed=None), count))
         return new

@@ -8,7 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairlane.allocation.plan_file import load_plan, plan_document, plan_from_document, save_plan
+from fairlane.allocation.plan_file.storage import (
+    load_plan,
+    plan_document,
+    plan_from_document,
+    save_plan,
+)
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, UnreachableWarning
 from fairlane.model.flows import Flow, Flows

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from fairlane.allocation.plan_file import load_plan
+from fairlane.allocation.plan_file.storage import load_plan
 
 
 def rows(path):

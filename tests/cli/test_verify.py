@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from fairlane.allocation.plan_file import plan_document
+from fairlane.allocation.plan_file.storage import plan_document
 from fairlane.planning import solve
 
 

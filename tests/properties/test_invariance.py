@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairlane.allocation.plan_file import load_plan, save_plan
+from fairlane.allocation.plan_file.storage import load_plan, save_plan
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.utility.table import Utilities

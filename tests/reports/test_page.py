@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fairlane.allocation.plan_file import save_plan
+from fairlane.allocation.plan_file.storage import save_plan
 from fairlane.errors import InputError
 from fairlane.model.flows import Flow
 from fairlane.model.network import Network

@@ -5,8 +5,8 @@ from matplotlib.image import imread
 from fairlane.errors import InputError
 from fairlane.model.network import Network
 from fairlane.reports.study_figures import draw_study
-from fairlane.studies.comparison import compare_methods
-from fairlane.studies.generation import generate_history
+from fairlane.studies.traffic.comparison import compare_methods
+from fairlane.studies.traffic.generation import generate_history
 
 
 @pytest.fixture(scope="module")

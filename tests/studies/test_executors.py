@@ -11,8 +11,8 @@ from benchmarks.instances import make_instance
 from fairlane.errors import InputError, SolveError
 from fairlane.studies import executors
 from fairlane.studies.executors import run_tasks
-from fairlane.studies.scenarios import list_scenarios
-from fairlane.studies.sweep import sweep
+from fairlane.studies.operations.scenarios import list_scenarios
+from fairlane.studies.operations.sweep import sweep
 
 WORKER = """
 import asyncio, sys

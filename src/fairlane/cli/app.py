@@ -1,5 +1,6 @@
 """The `fairlane` command: finds the subcommand, and turns errors into messages and exit codes."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -99,3 +100,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except SystemExit as stop:
             return int(stop.code or 0)
     return 0
+
+
+def run_program() -> int:
+    """Run `main` as a whole process."""
+    # Imports and flows make millions of lasting objects. Scanning them for cycles, as they appear
+    # and again at exit, would take a fifth of a mid-sized solve.
+    gc.set_threshold(1_000_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()

@@ -33,7 +33,7 @@ class Period:
     def select(self, history: "History", label: str = "history") -> "History":
         """Return the chosen intervals, and say on stderr what was kept and dropped."""
         from fairlane.model.period import select_period
-        from fairlane.studies.coverage import describe_selection
+        from fairlane.studies.traffic.coverage import describe_selection
 
         kept = select_period(history, **vars(self))
         note("\n".join(describe_selection(history, kept, label)))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fairlane.allocation.plan_file import load_plan
+from fairlane.allocation.plan_file.storage import load_plan
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats, Ints
 from fairlane.output import PathLike

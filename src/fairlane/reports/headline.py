@@ -10,7 +10,7 @@ from fairlane.errors import counted, listing
 from fairlane.model.units import format_rate
 from fairlane.reports.bottlenecks import bottlenecks, link_labels
 from fairlane.reports.curves import on_utility_scale
-from fairlane.studies.coverage import GENERATED_NOTE
+from fairlane.studies.traffic.coverage import GENERATED_NOTE
 from fairlane.verification.verdict import Verdict
 
 _PROOFS = {

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from fairlane.allocation.plan_file import load_plan
+from fairlane.allocation.plan_file.storage import load_plan
 from fairlane.allocation.result import Allocation
 from fairlane.output import PathLike, atomic_path, check_output, printable
 from fairlane.reports.curves import Plans, labelled_plans, on_utility_scale
@@ -19,7 +19,7 @@ from fairlane.reports.headline import headline_of
 from fairlane.reports.layout import lay_out
 from fairlane.reports.page_data import COLOURS, plan_data, study_data, sweep_data
 from fairlane.reports.results import StudySource, SweepSource, ranked_sweep, study_table
-from fairlane.studies.coverage import GENERATED_NOTE
+from fairlane.studies.traffic.coverage import GENERATED_NOTE
 from fairlane.verification.verdict import Verdict, verify
 
 

@@ -8,9 +8,9 @@ from pandas import DataFrame
 from fairlane.errors import InputError
 from fairlane.output import PathLike
 from fairlane.readers.results import read_results
-from fairlane.studies.scenarios import INTACT
-from fairlane.studies.study import Study
-from fairlane.studies.sweep_result import Sweep
+from fairlane.studies.operations.scenarios import INTACT
+from fairlane.studies.operations.sweep_result import Sweep
+from fairlane.studies.traffic.study import Study
 
 SweepSource: TypeAlias = Sweep | DataFrame | PathLike
 StudySource: TypeAlias = Study | DataFrame | PathLike

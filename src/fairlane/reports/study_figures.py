@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from fairlane.errors import InputError
 from fairlane.output import PathLike, atomic_path
 from fairlane.reports.palette import FAINT, GREY, method_colour
-from fairlane.studies.coverage import GENERATED_NOTE
-from fairlane.studies.study import Study
+from fairlane.studies.traffic.coverage import GENERATED_NOTE
+from fairlane.studies.traffic.study import Study
 
 # Shapes and dashes keep the methods apart in greyscale, and where their lines coincide.
 _MARKERS = {"exact": "o", "epsilon": "x", "ummf": "s", "wmmf": "^", "ecmp": "D"}

@@ -10,8 +10,8 @@ from fairlane.model.flows import Flow, Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
-from fairlane.solvers.concurrent_program import ArcProgram
-from fairlane.solvers.pathfinder import pathfinder_for
+from fairlane.solvers.arc_program import ArcProgram
+from fairlane.solvers.search.pathfinder import pathfinder_for
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,11 +16,11 @@ from fairlane.errors import InputError
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Level, Progress, Solution
-from fairlane.solvers.concurrent_program import ArcProgram
-from fairlane.solvers.cuts import Cut, Separator
-from fairlane.solvers.guarantees import unmet_guarantees
-from fairlane.solvers.pathfinder import pathfinder_for
-from fairlane.solvers.stages import Stage, stages
+from fairlane.solvers.arc_program import ArcProgram
+from fairlane.solvers.levels.cuts import Cut, Separator
+from fairlane.solvers.levels.guarantees import unmet_guarantees
+from fairlane.solvers.levels.stages import Stage, stages
+from fairlane.solvers.search.pathfinder import pathfinder_for
 
 _ROUNDING = 1e-12  # an overload that is none
 _LEAST_STEP = 1e-9  # of all the capacity that a flow's source has

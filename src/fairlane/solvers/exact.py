@@ -13,13 +13,13 @@ from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
 from fairlane.model.solution import Level, Progress, Solution
-from fairlane.solvers.cut_pool import CutPool, Guesses
-from fairlane.solvers.cuts import Cut, Separator
-from fairlane.solvers.filling import Filling, Step, proofs
-from fairlane.solvers.guarantees import unmet_guarantees
+from fairlane.solvers.levels.cut_pool import CutPool, Guesses
+from fairlane.solvers.levels.cuts import Cut, Separator
+from fairlane.solvers.levels.filling import Filling, Step, proofs
+from fairlane.solvers.levels.guarantees import unmet_guarantees
+from fairlane.solvers.levels.stages import Stage, stages
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths
 from fairlane.solvers.routing.router import OutOfTime, Router
-from fairlane.solvers.stages import Stage, stages
 
 # How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
 # everywhere and the LP works hard for weak cuts. Too close, and there are many horizons.

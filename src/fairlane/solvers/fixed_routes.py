@@ -6,11 +6,11 @@ from fairlane.model.arrays import Floats, offsets
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Level, Solution
-from fairlane.solvers.cut_pool import CutPool
-from fairlane.solvers.cuts import Cut, Inequality
-from fairlane.solvers.filling import Filling, proofs
-from fairlane.solvers.guarantees import unmet_guarantees
-from fairlane.solvers.stages import stages
+from fairlane.solvers.levels.cut_pool import CutPool
+from fairlane.solvers.levels.cuts import Cut, Inequality
+from fairlane.solvers.levels.filling import Filling, proofs
+from fairlane.solvers.levels.guarantees import unmet_guarantees
+from fairlane.solvers.levels.stages import stages
 
 _OVERLOAD = 5e-10
 

@@ -27,7 +27,7 @@ def finish(problem: Problem, solution: Solution, previous: Routing | None) -> So
     """Stay close to the previous routing, if there is one, and keep to the routers' limits."""
     options = problem.options
     if previous is not None:
-        from fairlane.solvers.churn import least_churn
+        from fairlane.solvers.deployment.churn import least_churn
 
         if solution.claim == "fixed-routes":
             raise InputError(
@@ -36,7 +36,7 @@ def finish(problem: Problem, solution: Solution, previous: Routing | None) -> So
             )
         solution = replace(solution, routing=least_churn(problem, solution, previous))
     if options.max_tunnels is not None or options.split_quantum is not None:
-        from fairlane.solvers.rounding import round_to_limits
+        from fairlane.solvers.deployment.rounding import round_to_limits
 
         solution = round_to_limits(problem, solution, previous)
     return solution

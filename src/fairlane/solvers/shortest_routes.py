@@ -7,9 +7,9 @@ from fairlane.model.arrays import Floats, Ints, offsets
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.solvers.jit import kernel
-from fairlane.solvers.pathfinder import pathfinder_for
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.listed import usable_paths
+from fairlane.solvers.search.pathfinder import pathfinder_for
 
 _MOST_HOPS = 200_000_000
 _TIE = 1e-12

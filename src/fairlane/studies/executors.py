@@ -173,7 +173,7 @@ def _connect(address: str) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install it with: pip install 'fairlane[dask]'"
+            "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
         ) from None
     try:
         get_address_host_port(address)  # a client given a malformed address hangs as it closes

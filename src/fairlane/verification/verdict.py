@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairlane.allocation.plan_file import load_plan
-from fairlane.allocation.plan_file_schema import StoredPlan
+from fairlane.allocation.plan_file.schema import StoredPlan
+from fairlane.allocation.plan_file.storage import load_plan
 from fairlane.allocation.result import Allocation
 from fairlane.output import PathLike
 from fairlane.verification.fairness import fairness_failures, settled_flows

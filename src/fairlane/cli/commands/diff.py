@@ -25,8 +25,8 @@ def run(
       fairlane diff monday.json tuesday.json
       fairlane diff monday.json tuesday.json --table paths -o changes.csv
     """
-    from fairlane.allocation.plan_file import load_plan
-    from fairlane.studies.difference import diff
+    from fairlane.allocation.plan_file.storage import load_plan
+    from fairlane.studies.operations.difference import diff
 
     check_output(output, ".csv")
     difference = diff(load_plan(old), load_plan(new))

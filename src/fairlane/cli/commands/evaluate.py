@@ -31,9 +31,9 @@ def run(
     Example:
       fairlane evaluate plan.json --history traffic.csv --since 2004-04-22 --reroute -o scores.csv
     """
-    from fairlane.allocation.plan_file import load_plan
-    from fairlane.studies.evaluation import evaluate
-    from fairlane.studies.schedule import Schedule, is_schedule_file, load_schedule
+    from fairlane.allocation.plan_file.storage import load_plan
+    from fairlane.studies.traffic.evaluation import evaluate
+    from fairlane.studies.traffic.schedule import Schedule, is_schedule_file, load_schedule
 
     check_output(output, ".csv", ".json")
     check_output(over_time, ".csv")

@@ -27,9 +27,9 @@ def run(
       fairlane explain plan.json 'NYCM>LOSA'
       fairlane explain plan.json --add 10G
     """
-    from fairlane.allocation.plan_file import load_plan
-    from fairlane.studies.explanation import explain
-    from fairlane.studies.upgrades import rank_upgrades
+    from fairlane.allocation.plan_file.storage import load_plan
+    from fairlane.studies.operations.explanation import explain
+    from fairlane.studies.operations.upgrades import rank_upgrades
 
     check_output(output, ".csv")
     allocation = load_plan(plan)

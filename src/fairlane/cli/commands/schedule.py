@@ -34,7 +34,7 @@ def run(
     Example:
       fairlane schedule links.csv --history traffic.csv --windows 6-18,18-6 -o schedule.json
     """
-    from fairlane.studies.schedule import make_schedule, save_schedule
+    from fairlane.studies.traffic.schedule import make_schedule, save_schedule
 
     check_output(output, ".json")
     network = network_input.network(reading, capacity)

@@ -46,7 +46,7 @@ def run(
         check_output(path, ".json", ".csv", ".html")
     old_plan = None
     if previous is not None:
-        from fairlane.allocation.plan_file import load_plan
+        from fairlane.allocation.plan_file.storage import load_plan
 
         old_plan = load_plan(previous)
     network, flows = inputs.load()
@@ -75,7 +75,7 @@ def _write(allocation: "Allocation", path: Path) -> None:
 
         write_csv(path, flow_columns(allocation))
     elif path.suffix.lower() == ".json":
-        from fairlane.allocation.plan_file import save_plan
+        from fairlane.allocation.plan_file.storage import save_plan
 
         save_plan(allocation, path)
     else:

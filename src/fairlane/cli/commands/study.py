@@ -14,7 +14,7 @@ from fairlane.output import check_output, write_csv
 
 if TYPE_CHECKING:
     from fairlane.model.history import History
-    from fairlane.studies.study import Study
+    from fairlane.studies.traffic.study import Study
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Split:
     ] = None
 
     def select(self, history: "History") -> tuple["History", "History"]:
-        from fairlane.studies.coverage import describe_selection
-        from fairlane.studies.split import split_history
+        from fairlane.studies.traffic.coverage import describe_selection
+        from fairlane.studies.traffic.split import split_history
 
         train, test = split_history(
             history, **vars(self.period), test_since=self.test_since, test_until=self.test_until
@@ -104,8 +104,8 @@ def run(
       fairlane study links.csv --history traffic.csv --capacities 500M:1G:100M \\
         --until 2004-04-21 -o study.csv --figures figures
     """
-    from fairlane.studies.capacities import Capacities
-    from fairlane.studies.comparison import compare_methods
+    from fairlane.studies.traffic.capacities import Capacities
+    from fairlane.studies.traffic.comparison import compare_methods
 
     steps = Capacities.parse(capacities)
     outputs.prepare()

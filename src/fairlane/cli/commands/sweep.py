@@ -45,8 +45,8 @@ def run(
       fairlane sweep links.csv flows.csv --fail nodes --scale 0.5,2 --method exact,ecmp
     """
     from fairlane.readers.risk_groups import read_risk_groups
-    from fairlane.studies.scenarios import list_scenarios
-    from fairlane.studies.sweep import sweep
+    from fairlane.studies.operations.scenarios import list_scenarios
+    from fairlane.studies.operations.sweep import sweep
 
     check_output(output, ".csv")
     scales = [parse_share(text, "--scale") for text in _split(scale)]

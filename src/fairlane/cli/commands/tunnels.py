@@ -19,7 +19,7 @@ def run(
     Example:
       fairlane tunnels plan.json -o tunnels.csv
     """
-    from fairlane.allocation.plan_file import load_plan
+    from fairlane.allocation.plan_file.storage import load_plan
     from fairlane.allocation.tables import path_columns
 
     check_output(output, ".csv")

@@ -22,7 +22,7 @@ def run(
     Example:
       fairlane verify plan.json
     """
-    from fairlane.studies.schedule import is_schedule_file, load_schedule
+    from fairlane.studies.traffic.schedule import is_schedule_file, load_schedule
     from fairlane.verification.verdict import verify
 
     if is_schedule_file(plan):

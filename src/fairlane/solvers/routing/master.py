@@ -14,7 +14,7 @@ from fairlane.errors import SolveError
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.solvers import highs
 from fairlane.solvers.jit import kernel
-from fairlane.solvers.roots import weighted_sum
+from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.key_paths import Changes
 

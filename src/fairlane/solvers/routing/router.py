@@ -12,12 +12,12 @@ from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
-from fairlane.solvers.cuts import ROUNDING, Cut
-from fairlane.solvers.pathfinder import pathfinder_for
+from fairlane.solvers.levels.cuts import ROUNDING, Cut
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.key_paths import KeyPaths
 from fairlane.solvers.routing.master import Master
 from fairlane.solvers.routing.unbundling import sweep_crumbs, unbundle
+from fairlane.solvers.search.pathfinder import pathfinder_for
 from fairlane.solvers.shortest_routes import positive_weights
 
 # Overloads, relative to capacity: the one that the search accepts, and the one that plans promise.

@@ -1,0 +1,1 @@
+"""Plan files: an allocation as JSON that stands alone."""

@@ -1,0 +1,221 @@
+"""The text of plan.json as an allocation. Only its form is checked here, not its truth."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any, Literal
+
+import msgspec
+import numpy as np
+
+from fairlane.allocation.plan_file.routes import RouteReader, positions
+from fairlane.allocation.plan_file.schema import (
+    FLOWS_AT_ONCE,
+    FORMAT,
+    FlowRecord,
+    LevelRecord,
+    NetworkRecord,
+    PathRecord,
+    PlanRecord,
+    StoredPlan,
+    Version,
+)
+from fairlane.errors import InputError, RowError, suggestion
+from fairlane.model.flows import Flows
+from fairlane.model.network import Link, Network
+from fairlane.model.options import Options
+from fairlane.model.problem import Problem
+from fairlane.model.routing import Routing
+from fairlane.model.solution import Level, Solution
+
+_REMEDY = "Mend it, or write the plan again with `fairlane solve ... -o plan.json`."
+_FLOW_COLUMNS = [name for name in FlowRecord.__struct_fields__ if not name.endswith("paths")]
+
+
+def parse_plan(text: bytes | memoryview) -> StoredPlan:
+    try:
+        return _stored_plan(_plan_record(text))
+    except msgspec.ValidationError as error:
+        raise InputError(f"{error}. {_REMEDY}") from None
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"this is not a whole JSON plan ({error}). {_REMEDY}") from None
+    except RecursionError:
+        raise InputError(f"this is nested far more deeply than a plan. {_REMEDY}") from None
+
+
+def _plan_record(text: bytes | memoryview) -> PlanRecord:
+    try:
+        plan = msgspec.json.decode(text, type=PlanRecord)
+    except msgspec.ValidationError:
+        if "schedule_format" in msgspec.json.decode(text, type=dict[str, msgspec.Raw]):
+            raise InputError(
+                "this is a schedule, not a plan. Solve one of its windows with `solve --hours`."
+            ) from None
+        _check_format(msgspec.json.decode(text, type=Version))
+        raise
+    _check_format(plan)
+    return plan
+
+
+def _check_format(plan: Version) -> None:
+    if plan.format != FORMAT:
+        remedy = "Upgrade fairlane." if plan.format > FORMAT else _REMEDY
+        raise InputError(f"the plan has format {plan.format}, but only {FORMAT} is known. {remedy}")
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except RowError as error:
+        raise InputError(f"{place}[{error.row}]: {error}") from None
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _stored_plan(plan: PlanRecord) -> StoredPlan:
+    with _at("options"):
+        options = _options(plan.options)
+    network = _network(plan.network)
+    used, allowed = RouteReader(network, "paths"), RouteReader(network, "allowed_paths")
+    with _at("flows"):
+        columns = _flow_columns(_flow_batches(plan.flows, network), used, allowed)
+        flows = _flows(columns, plan.generated)
+        problem = Problem(network, flows, options, allowed.paths() if allowed.is_used else None)
+        _ = problem.endpoints  # refuses unknown nodes
+    flow_index = dict(zip(flows.ids, range(len(flows)), strict=True))
+    with _at("unreachable"):
+        unreachable = positions(plan.unreachable, flow_index, flows.index)
+    levels = []
+    for number, level in enumerate(plan.levels):
+        with _at(f"levels[{number}]"):
+            levels.append(_level(level, flows, flow_index, used))
+    solution = Solution(
+        np.array(columns["rate"], dtype=float),
+        Routing(used.paths(), np.array(columns["path_rate"], dtype=float)),
+        tuple(levels),
+        plan.claim,
+        unreachable,
+        plan.exact_min_utility,
+        plan.exact_total_rate,
+    )
+    stated = np.array(columns["utility"], dtype=float)
+    return StoredPlan(problem, solution, stated, np.array(columns["sampled"], dtype=bool))
+
+
+def _options(values: dict[str, Any]) -> Options:
+    known = [field.name for field in fields(Options)]
+    for name in values:
+        if name not in known:
+            hint = suggestion(name, known) or " Upgrade fairlane, or remove it."
+            raise InputError(f"there is no option {name!r}.{hint}")
+    try:
+        return msgspec.convert(values, Options)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{str(error).rstrip('.')}. {_REMEDY}") from None
+
+
+def _network(record: NetworkRecord) -> Network:
+    names = Counter(node.id for node in record.nodes)
+    places = {}
+    for row, node in enumerate(record.nodes):
+        place = f"network.nodes[{row}]: node {node.id!r}"
+        if names[node.id] > 1:
+            raise InputError(f"{place} is listed twice. Remove one.")
+        if node.longitude is not None and node.latitude is not None:
+            places[node.id] = node.longitude, node.latitude
+        elif node.longitude != node.latitude:
+            raise InputError(f"{place} has half a position. Give longitude and latitude.")
+    with _at("network.links"):
+        for row, link in enumerate(record.links):
+            for end in (link.source, link.target):
+                if end not in names:
+                    hint = suggestion(end, names) or " Add it to the nodes."
+                    raise RowError(f"the network has no node {end!r}.{hint}", row)
+        links = [Link(**msgspec.structs.asdict(link)) for link in record.links]
+        return Network(
+            links, duplex=record.duplex, nodes=names, coordinates=places, name=record.name
+        )
+
+
+def _flow_batches(texts: list[msgspec.Raw], network: Network) -> Iterator[list[FlowRecord]]:
+    decode = msgspec.json.Decoder(_flow_record_on(network)).decode
+    for first in range(0, len(texts), FLOWS_AT_ONCE):
+        batch = texts[first : first + FLOWS_AT_ONCE]
+        try:
+            yield list(map(decode, batch))
+        except msgspec.ValidationError:
+            # An unknown name gets past this, to where the nearest known one is suggested.
+            yield [_flow_record(text, row) for row, text in enumerate(batch, first)]
+
+
+def _flow_record_on(network: Network) -> Any:
+    """Return a type whose paths hold the network's own strings, which reads twice as fast."""
+    if not network.links:
+        return FlowRecord
+    literal: Any = Literal
+    listed: Any = list
+    node, link = literal[network.nodes], literal[tuple(link.id for link in network.links)]
+    names = [("nodes", listed[node]), ("links", listed[link])]
+    path = msgspec.defstruct("PathRecord", names, bases=(PathRecord,))
+    paths = [("paths", listed[path])]
+    return msgspec.defstruct("FlowRecord", paths, bases=(FlowRecord,), kw_only=True)
+
+
+def _flow_record(text: msgspec.Raw, row: int) -> FlowRecord:
+    try:
+        return msgspec.json.decode(text, type=FlowRecord)
+    except msgspec.ValidationError as error:
+        raise RowError(f"{error}. {_REMEDY}", row) from None
+
+
+def _flow_columns(
+    batches: Iterator[list[FlowRecord]], used: RouteReader, allowed: RouteReader
+) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = defaultdict(list)
+    for records in batches:
+        first = len(columns["id"])
+        for name in _FLOW_COLUMNS:
+            columns[name] += map(attrgetter(name), records)
+        columns["path_rate"] += [path.rate for record in records for path in record.paths]
+        used.read(records, first)
+        has_list = [record.allowed_paths is not None for record in records]
+        is_restricted = allowed.is_used if first else has_list[0]
+        if (not is_restricted) in has_list:
+            row = first + has_list.index(not is_restricted)
+            raise RowError("some flows have `allowed_paths` and some do not. Give it to all.", row)
+        if is_restricted:
+            allowed.read(records, first)
+    return columns
+
+
+def _flows(columns: dict[str, list[Any]], generated: bool) -> Flows:
+    return Flows(
+        columns["source"],
+        columns["target"],
+        ids=columns["id"],
+        utilities=columns["utility_function"],
+        demand=[math.inf if demand is None else demand for demand in columns["demand"]],
+        weight=columns["weight"],
+        priority=columns["priority"],
+        minimum=columns["minimum"],
+        generated=generated,
+    )
+
+
+def _level(record: LevelRecord, flows: Flows, index: dict[str, int], reader: RouteReader) -> Level:
+    return Level(
+        record.value,
+        record.priority,
+        positions(record.flows, index, flows.index),
+        reader.arcs(
+            [price.link for price in record.prices],
+            [price.source for price in record.prices],
+            [price.target for price in record.prices],
+        ),
+        np.array([price.price for price in record.prices], dtype=float),
+        record.spare,
+    )

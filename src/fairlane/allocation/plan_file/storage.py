@@ -1,0 +1,52 @@
+"""plan.json: an allocation with its problem and its proof, in one file that stands alone."""
+
+from codecs import BOM_UTF8
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from fairlane.allocation.plan_file.reading import parse_plan
+from fairlane.allocation.plan_file.writing import plan_text
+from fairlane.allocation.result import Allocation
+from fairlane.errors import InputError
+from fairlane.output import PathLike, atomic_path
+
+
+def save_plan(allocation: Allocation, path: PathLike) -> None:
+    """Write a plan at full precision. A Python function is stored as points sampled from it."""
+    try:
+        with atomic_path(path) as scratch, scratch.open("wb") as file:
+            file.writelines(plan_text(allocation))
+    except UnicodeEncodeError as error:
+        raise InputError(f"{path}: the name {error.object!a} is not text. Rename it.") from None
+
+
+def load_plan(path: PathLike) -> Allocation:
+    """Read a plan. Its form is checked; whether it is feasible and fair is for `verify`."""
+    try:
+        text = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+    return _parse(memoryview(text)[len(BOM_UTF8) if text.startswith(BOM_UTF8) else 0 :], path)
+
+
+def plan_document(allocation: Allocation) -> dict[str, Any]:
+    """Return a plan as plain dicts and lists, to be embedded in another JSON file."""
+    return msgspec.json.decode(b"".join(plan_text(allocation)))
+
+
+def plan_from_document(document: Any, place: str) -> Allocation:
+    """Undo `plan_document`. Errors start with `place`. A `msgspec.Raw` will do as well."""
+    try:
+        text = msgspec.json.encode(document)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{place}: this is not a plan ({error}). Write it again.") from None
+    return _parse(text, place)
+
+
+def _parse(text: bytes | memoryview, place: PathLike) -> Allocation:
+    try:
+        return parse_plan(text)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

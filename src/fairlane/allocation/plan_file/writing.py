@@ -1,0 +1,173 @@
+"""An allocation as the text of plan.json."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from itertools import pairwise
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from fairlane.allocation.plan_file.schema import (
+    FLOWS_AT_ONCE,
+    FORMAT,
+    FlowRecord,
+    LevelRecord,
+    LinkRecord,
+    NodeRecord,
+    PathRecord,
+    PriceRecord,
+    RouteRecord,
+    StoredPlan,
+)
+from fairlane.allocation.result import Allocation
+from fairlane.model.arrays import Floats
+from fairlane.model.network import Network
+from fairlane.model.options import Options
+from fairlane.model.routing import Paths
+from fairlane.model.solution import Level
+from fairlane.model.utility.families import Custom
+from fairlane.model.utility.notation import format_utility
+
+_ENCODER = msgspec.json.Encoder(enc_hook=lambda numpy_scalar: numpy_scalar.item())
+
+
+def plan_text(allocation: Allocation) -> Iterator[bytes]:
+    """Yield the file piece by piece, with a line for each node, link, flow and level."""
+    network, solution, ids = allocation.network, allocation.solution, allocation.flows.ids
+    header = {"format": FORMAT, "claim": solution.claim, "options": _options(allocation)}
+    if allocation.flows.generated:
+        header["generated"] = True
+    for name in ("exact_min_utility", "exact_total_rate"):
+        if getattr(solution, name) is not None:
+            header[name] = getattr(solution, name)
+    yield b"{\n" + _fields(header)
+    yield b'"network": {\n' + _fields({"name": network.name, "duplex": bool(network.duplex)})
+    yield from _array(b'"nodes"', [_nodes(network)], b",")
+    yield from _array(b'"links"', [[LinkRecord(**vars(link)) for link in network.links]], b"\n},")
+    yield from _array(b'"flows"', _flow_batches(allocation), b",")
+    yield _fields({"unreachable": [ids[flow] for flow in solution.unreachable.tolist()]})
+    levels = ([_level(level, network, ids)] for level in solution.levels)
+    yield from _array(b'"levels"', levels, b"\n}")
+
+
+def _fields(values: dict[str, Any]) -> bytes:
+    return b"".join(
+        b'"%s": %s,\n' % (name.encode(), _ENCODER.encode(value)) for name, value in values.items()
+    )
+
+
+def _array(name: bytes, batches: Iterable[list[Any]], ending: bytes) -> Iterator[bytes]:
+    yield name + b": ["
+    separator = b"\n"
+    for batch in filter(None, batches):
+        yield separator + b",\n".join(map(_ENCODER.encode, batch))
+        separator = b",\n"
+    yield b"\n]" + ending + b"\n"
+
+
+def _options(allocation: Allocation) -> Options:
+    """Return the options with exactly their declared types, such as 4 for 4.0."""
+    plain = msgspec.json.decode(_ENCODER.encode(asdict(allocation.problem.options)))
+    return msgspec.convert(plain, Options, strict=False)
+
+
+def _nodes(network: Network) -> list[NodeRecord]:
+    places = {node: at for node, at in network.coordinates.items() if math.isfinite(sum(at))}
+    return [NodeRecord(node, *places.get(node, ())) for node in network.nodes]
+
+
+def _level(level: Level, network: Network, flow_ids: list[str]) -> LevelRecord:
+    prices = [
+        PriceRecord(
+            network.links[network.arc_link[arc]].id,
+            network.nodes[network.tail[arc]],
+            network.nodes[network.head[arc]],
+            price,
+        )
+        for arc, price in zip(level.arcs.tolist(), level.prices.tolist(), strict=True)
+    ]
+    flows = [flow_ids[flow] for flow in level.flows.tolist()]
+    return LevelRecord(level.value, level.priority, level.spare, prices, flows)
+
+
+def _flow_batches(allocation: Allocation) -> Iterator[list[FlowRecord]]:
+    routing, allowed = allocation.solution.routing, allocation.problem.allowed
+    speller = _Speller(allocation.network)
+    for first in range(0, len(allocation.flows), FLOWS_AT_ONCE):
+        rows = slice(first, min(first + FLOWS_AT_ONCE, len(allocation.flows)))
+        records = _flows(allocation, rows, speller.routes(routing.paths, rows, routing.rates))
+        if isinstance(allocation, StoredPlan):
+            for record, sampled in zip(records, allocation.is_sampled[rows].tolist(), strict=True):
+                record.sampled = sampled
+        if allowed is not None:
+            for record, routes in zip(records, speller.routes(allowed, rows), strict=True):
+                record.allowed_paths = routes
+        yield records
+
+
+def _flows(allocation: Allocation, rows: slice, paths: list[list[Any]]) -> list[FlowRecord]:
+    flows = allocation.flows
+    columns = zip(
+        range(rows.start, rows.stop),
+        allocation.rates[rows].tolist(),
+        allocation.utilities[rows].tolist(),
+        flows.demand[rows].tolist(),
+        flows.priority[rows].tolist(),
+        flows.minimum[rows].tolist(),
+        flows.weight[rows].tolist(),
+        paths,
+        strict=True,
+    )
+    records = []
+    for row, rate, utility, demand, priority, minimum, weight, own_paths in columns:
+        record = FlowRecord(
+            id=flows.ids[row],
+            source=flows.sources[row],
+            target=flows.targets[row],
+            rate=rate,
+            utility=utility,
+            priority=priority,
+            paths=own_paths,
+        )
+        # Only the default object itself is left out of the file, not a float that equals it.
+        if demand < math.inf:
+            record.demand = demand
+        if minimum:
+            record.minimum = minimum
+        if weight != 1:
+            record.weight = weight
+        if function := flows.utilities[row]:
+            record.utility_function = format_utility(function, exact_at=rate)
+            record.sampled = function.family is Custom
+        records.append(record)
+    return records
+
+
+class _Speller:
+    """Spells paths of arcs as node names and link ids."""
+
+    def __init__(self, network: Network) -> None:
+        nodes = np.array(network.nodes, dtype=object)
+        self._tails, self._heads = nodes[network.tail], nodes[network.head]
+        self._links = np.array([link.id for link in network.links], object)[network.arc_link]
+
+    def routes(self, paths: Paths, flows: slice, rates: Floats | None = None) -> list[list[Any]]:
+        """Return a list of records for each of `flows`."""
+        bounds = np.searchsorted(paths.flow, np.arange(flows.start, flows.stop + 1))
+        first, end = bounds[0], bounds[-1]
+        arcs = paths.arcs[paths.start[first] : paths.start[end]]
+        starts = paths.start[first : end + 1] - paths.start[first]
+        nodes = np.insert(self._heads[arcs], starts[:-1], self._tails[arcs[starts[:-1]]])
+        node_lists = _split(nodes.tolist(), (starts + np.arange(len(starts))).tolist())
+        link_lists = _split(self._links[arcs].tolist(), starts.tolist())
+        if rates is None:
+            records = list(map(RouteRecord, node_lists, link_lists))
+        else:
+            records = list(map(PathRecord, node_lists, link_lists, rates[first:end].tolist()))
+        return _split(records, (bounds - first).tolist())
+
+
+def _split(items: list[Any], bounds: list[int]) -> list[list[Any]]:
+    return [items[start:end] for start, end in pairwise(bounds)]

@@ -1,0 +1,172 @@
+"""A local search that moves quanta of traffic off the links that rounding overloaded.
+
+The penalty is the weighted sum of squared relative overloads. Squares reward spreading: one large
+overload is passed on in parts, until the parts are small enough for small flows to cancel.
+"""
+
+import random
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+
+from fairlane.model.arrays import Floats
+from fairlane.model.problem import Problem
+from fairlane.solvers.search.forest import Pathfinder
+from fairlane.solvers.search.pathfinder import pathfinder_for
+from fairlane.solvers.shortest_routes import positive_weights
+
+Route = tuple[int, ...]
+Splits = dict[int, dict[Route, int]]
+"""For each flow, how many quanta each of its paths holds."""
+
+_GOOD_ENOUGH = 2e-4
+_MOST_TRIES = 30_000
+_PATIENCE = 60
+_KICKS = 40
+_CANDIDATES = 12
+
+
+@dataclass(frozen=True)
+class Targets:
+    """Rows of rates that should each fit the network, and how much each row matters."""
+
+    rates: Floats
+    weights: Floats
+    has_minimums: bool
+    """Whether the first row must fit exactly."""
+
+
+class Repair:
+    """Changes `splits` in place. The search is seeded and counts tries, so it is repeatable."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        splits: Splits,
+        targets: Targets,
+        *,
+        quanta: int,
+        most_paths: int,
+        may_add_paths: bool,
+    ) -> None:
+        self._splits, self._most_paths = splits, most_paths
+        self._pathfinder = cache(partial(_pathfinder_of_flow, problem)) if may_add_paths else None
+        self._length = positive_weights(problem)
+        self._quantum = targets.rates / quanta
+        self._capacity = np.where(problem.capacity > 0, problem.capacity, np.inf)
+        self._weights = targets.weights
+        self._tolerance = np.full((len(targets.rates), 1), _GOOD_ENOUGH)
+        # Squared overloads only tend to 0, so minimum rates aim a little below capacity.
+        self._aim = np.ones_like(self._tolerance)
+        if targets.has_minimums:
+            self._aim[0] -= _GOOD_ENOUGH
+        self._random = random.Random(0)
+        self._tries = 0
+        self._moves: list[tuple[int, Route, Route, int]] = []
+        self._users: list[list[int]] = [[] for _ in self._capacity]
+        units: list[list[int]] = [[] for _ in self._capacity]
+        for flow, split in splits.items():
+            for route, held in split.items():
+                for arc in route:
+                    self._users[arc].append(flow)
+                    units[arc].append(held)
+        loads = [self._quantum[:, at] @ n for at, n in zip(self._users, units, strict=True)]
+        self._overload = np.array(loads).T / self._capacity - self._aim
+
+    def run(self) -> None:
+        """Descend, then force a move and descend again, keeping the result only if it is better."""
+        self._descend()
+        for _ in range(_KICKS):
+            if self._is_finished():
+                break
+            best, self._moves = self._penalty(self._overload).sum(), []
+            self._try_move(self._pick_arc(), is_forced=True)
+            self._descend()
+            if self._penalty(self._overload).sum() >= best:
+                for flow, old, new, units in self._moves[::-1]:
+                    self._move(flow, new, old, units)
+
+    def _descend(self) -> None:
+        failures = 0
+        while failures < _PATIENCE and not self._is_finished():
+            failures = 0 if self._try_move(self._pick_arc()) else failures + 1
+
+    def _is_finished(self) -> bool:
+        return self._tries >= _MOST_TRIES or bool((self._overload <= self._tolerance).all())
+
+    def _penalty(self, overload: Floats) -> Floats:
+        return self._weights @ np.maximum(overload, 0) ** 2
+
+    def _pick_arc(self) -> int:
+        odds = np.sqrt(self._penalty(self._overload * (self._overload > self._tolerance))).cumsum()
+        return int(np.searchsorted(odds, self._random.random() * odds[-1], side="right"))
+
+    def _try_move(self, arc: int, is_forced: bool = False) -> bool:
+        """Lift some traffic off `arc`, and put it where it adds the least penalty."""
+        self._tries += 1
+        choice = self._pick_traffic(arc)
+        if choice is None:
+            return False
+        flow, old, units = choice
+        size = self._quantum[:, flow, None] * units / self._capacity
+        without = self._overload.copy()
+        without[:, old] -= size[:, old]
+        cost = np.maximum(self._penalty(without + size) - self._penalty(without), 0)
+        if is_forced:
+            cost[arc] += cost.sum() + 1
+        new = self._cheapest_route(flow, cost, is_last=units == self._splits[flow][old])
+        if cost[list(new)].sum() >= cost[list(old)].sum() * (1 - 1e-3):
+            return False
+        self._move(flow, old, new, units)
+        self._moves.append((flow, old, new, units))
+        return True
+
+    def _pick_traffic(self, arc: int) -> tuple[int, Route, int] | None:
+        """Of a few flows on `arc`, pick the one that can best shed a random part of the excess."""
+        overload = np.maximum(self._overload[:, arc], 0)
+        row = int(np.argmax(self._weights * overload**2))
+        wanted = overload[row] * self._capacity[arc] * 2 ** self._random.uniform(-3, 1)
+        choices = []
+        for flow in self._random.choices(self._users[arc], k=self._random.randint(1, _CANDIDATES)):
+            split, quantum = self._splits[flow], self._quantum[row, flow]
+            routes = [route for route in split if arc in route]
+            if routes and quantum > 0:
+                route = self._random.choice(routes)
+                units = max(1, round(min(wanted / quantum, split[route])))
+                if self._most_paths == 1 or units > 0.9 * split[route]:
+                    units = split[route]
+                size = units * quantum
+                choices.append((max(size / wanted, wanted / size), (flow, route, units)))
+        return min(choices)[1] if choices else None
+
+    def _cheapest_route(self, flow: int, cost: Floats, is_last: bool) -> Route:
+        """Prefer a path that the flow has. `is_last` says that the move frees one of them."""
+        routes = list(self._splits[flow])
+        if self._pathfinder and len(routes) - is_last < self._most_paths:
+            found = self._pathfinder(flow).cheapest_paths(cost, self._length, np.array([0]))
+            routes.append(tuple(found[0].tolist()))
+        return min(routes, key=lambda route: cost[list(route)].sum())
+
+    def _move(self, flow: int, old: Route, new: Route, units: int) -> None:
+        split = self._splits[flow]
+        if new not in split:
+            for arc in set(new).difference(*split):
+                self._users[arc].append(flow)
+        for route, change in ((old, -units), (new, units)):
+            split[route] = split.get(route, 0) + change
+            arcs = list(route)
+            self._overload[:, arcs] += self._quantum[:, flow, None] * change / self._capacity[arcs]
+        if not split[old]:
+            del split[old]
+
+
+def _pathfinder_of_flow(problem: Problem, flow: int) -> Pathfinder:
+    """Return a pathfinder that searches for one flow only, as flow 0."""
+    allowed = problem.allowed
+    if allowed is not None:
+        own = allowed.take(np.array(allowed.of_flow(flow)))
+        allowed = replace(own, flow=np.zeros_like(own.flow))
+    return pathfinder_for(
+        replace(problem, flows=problem.flows.take(np.array([flow])), allowed=allowed)
+    )

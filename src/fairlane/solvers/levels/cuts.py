@@ -1,0 +1,89 @@
+"""Cuts: inequalities that all routable rates obey, and how to find violated ones in LP prices."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from fairlane.model.arrays import Floats, Ints
+from fairlane.model.problem import Problem
+from fairlane.solvers.levels.roots import weighted_sum
+from fairlane.solvers.search.forest import Pathfinder
+from fairlane.solvers.search.zones import Zones
+
+ROUNDING = 1e-14
+"""A cut within this fraction of its budget is tight, not violated."""
+
+_CACHE_BYTES = 2**28
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Prices on some arcs. Equal prices make equal cuts."""
+
+    arcs: Ints = field(compare=False)
+    prices: Floats = field(compare=False)
+    _key: bytes = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_key", self.arcs.tobytes() + self.prices.tobytes())
+
+
+class Inequality(NamedTuple):
+    """A cut applied to a problem: sum(tolls * rates[payers]) <= budget.
+
+    A flow's toll is the price of its cheapest path, and the budget is the price of all capacity.
+    """
+
+    cut: Cut
+    payers: Ints
+    tolls: Floats
+    budget: float
+
+    def is_violated_by(self, rates: Floats, margin: float = ROUNDING) -> bool:
+        return weighted_sum(self.tolls, rates[self.payers]) > self.budget * (1 + margin)
+
+
+class Separator:
+    """Turns cuts into inequalities for one problem, and LP prices into violated cuts."""
+
+    def __init__(self, problem: Problem, pathfinder: Pathfinder) -> None:
+        self._capacity, self._pathfinder = problem.capacity, pathfinder
+        self._zones = Zones(problem)
+        self._cache: dict[Cut, Inequality] = {}
+        self._cached_bytes = 0
+
+    def inequality(self, cut: Cut) -> Inequality:
+        inequality = self._cache.pop(cut, None)
+        if inequality is None:
+            prices = np.zeros(len(self._capacity))
+            prices[cut.arcs] = cut.prices
+            budget = weighted_sum(cut.prices, self._capacity[cut.arcs])
+            inequality = Inequality(cut, *self._pathfinder.payers(prices), budget)
+            self._cached_bytes += 2 * inequality.tolls.nbytes
+            # Keeping every cut's payers would take memory in proportion to flows x cuts.
+            while self._cache and self._cached_bytes > _CACHE_BYTES:
+                self._cached_bytes -= 2 * self._cache.pop(next(iter(self._cache))).tolls.nbytes
+        self._cache[cut] = inequality
+        return inequality
+
+    def violations(self, rates: Floats, floor: Floats, prices: Floats) -> dict[Cut, float]:
+        """Return cuts that `rates` violate, worst first, and by how much.
+
+        The LP's prices usually add up several bottlenecks. Taken apart they are stronger, and they
+        name only the links that matter, so the prices as a whole are the last resort.
+        """
+        borders = self._zones.overloaded_borders(prices, rates)
+        parts = [Cut(arcs, np.ones(len(arcs))) for arcs in borders]
+        whole = Cut(np.flatnonzero(prices), prices[prices > 0])
+        return self._excesses(parts, rates, floor) or self._excesses([whole], rates, floor)
+
+    def _excesses(self, cuts: list[Cut], rates: Floats, floor: Floats) -> dict[Cut, float]:
+        excesses = {}
+        for cut, payers, tolls, budget in map(self.inequality, cuts):
+            # The floor was routed before. If it overshoots by a rounding error, nothing can help.
+            allowed = max(budget, weighted_sum(tolls, floor[payers]))
+            excess = weighted_sum(tolls, rates[payers]) - allowed
+            if excess > 2 * ROUNDING * budget:
+                excesses[cut] = excess
+        return excesses

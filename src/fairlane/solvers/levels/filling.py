@@ -1,0 +1,136 @@
+"""Water-filling against cuts: flows rise together, and a tight cut stops those that pay in it."""
+
+import math
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+
+from fairlane.model.arrays import Bools, Floats, Ints
+from fairlane.model.solution import Level
+from fairlane.solvers.levels.cuts import ROUNDING, Cut, Inequality
+from fairlane.solvers.levels.roots import level_that_fills, weighted_sum
+from fairlane.solvers.levels.stages import Stage
+
+
+class Step(NamedTuple):
+    """The level at which a cut becomes tight, and the rates at which it stops its flows."""
+
+    cut: Cut
+    level: float
+    flows: Ints
+    rates: Floats
+    room: float
+    """What the other payers left of the budget."""
+
+
+class Filling:
+    """One stage's progress. In `rates`, flows that still rise stand at the `horizon`, a level."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.rising = stage.members.copy()
+        self.steps: list[Step] = []
+        self._step_of = np.full(len(stage.members), -1)
+        self.horizon = 0.0
+        self.rates = stage.needs.floor.copy()
+        self._at_horizon = stage.needs.floor
+
+    @property
+    def level(self) -> float:
+        """The level of the last step."""
+        return self.steps[-1].level if self.steps else 0.0
+
+    @property
+    def wanting(self) -> Ints:
+        """The rising flows that want more than they have at the horizon."""
+        return np.flatnonzero(self.rising & (self.rates < self.stage.needs.ceiling))
+
+    @property
+    def frozen(self) -> Bools:
+        return self.stage.members & ~self.rising
+
+    @property
+    def cuts(self) -> list[Cut]:
+        return [step.cut for step in self.steps]
+
+    def level_of_growth(self, factor: float, from_rest: float) -> float:
+        """Return a level at which the flows that want more have about `factor` times as much.
+
+        If they have nothing yet, growth is counted from the total rate `from_rest`.
+        """
+        wanting = self.wanting
+        needs = self.stage.needs.take(wanting)
+        total = factor * (self.rates[wanting].sum() or from_rest)
+        bounds = self.horizon, needs.top
+        level, _ = level_that_fills(needs, np.ones(len(wanting)), total, bounds, 0.02 * total)
+        return max(level, math.nextafter(self.horizon, math.inf))
+
+    def move_horizon(self, level: float) -> None:
+        self.horizon, self._at_horizon = level, self.stage.needs.at(level)
+        np.copyto(self.rates, self._at_horizon, where=self.rising)
+
+    def step_for(self, inequality: Inequality, earlier: Step | None = None) -> Step:
+        """Raise the rising payers from the last step until they use all that the others leave.
+
+        An `earlier` step of the same inequality is returned if nothing that it rests on changed.
+        """
+        cut, payers, tolls, budget = inequality
+        is_rising = self.rising[payers]
+        room = budget - weighted_sum(tolls, np.where(is_rising, 0.0, self.rates[payers]))
+        flows = payers[is_rising]
+        if (
+            earlier
+            and earlier.room == room
+            and earlier.level >= self.level
+            and np.array_equal(earlier.flows, flows)
+        ):
+            return earlier
+        level, rates = level_that_fills(
+            self.stage.needs.take(flows),
+            tolls[is_rising],
+            room,
+            (self.level, self.horizon),
+            tolerance=ROUNDING / 20 * budget,
+            # If minimums fill the cut, its rounding error must not come out as crumbs of rate.
+            least_rise=0.0 if self.level else ROUNDING * budget,
+        )
+        return Step(cut, level, flows, rates, room)
+
+    def steps_before(self, inequality: Inequality) -> int:
+        """Count the steps after which the inequality still held."""
+        _, payers, tolls, budget = inequality
+        needs, rates = self.stage.needs.take(payers), self.rates[payers]
+        step_of = np.where(self.rising[payers], len(self.steps), self._step_of[payers])
+
+        def is_violated_after(step: int) -> bool:
+            rates_then = np.where(step_of <= step, rates, needs.at(self.steps[step].level))
+            return weighted_sum(tolls, rates_then) > budget * (1 + ROUNDING)
+
+        return bisect_left(range(len(self.steps)), True, key=is_violated_after)
+
+    def freeze(self, step: Step) -> None:
+        self._step_of[step.flows] = len(self.steps)
+        self.steps.append(step)
+        self.rising[step.flows] = False
+        self.rates[step.flows] = step.rates
+
+    def undo(self, kept: int) -> list[Step]:
+        """Take back all but the first `kept` steps, and return them."""
+        undone, self.steps = self.steps[kept:], self.steps[:kept]
+        for step in undone:
+            self.rising[step.flows] = True
+            self.rates[step.flows] = self._at_horizon[step.flows]
+        return undone
+
+
+def proofs(stage: Stage, steps: list[Step]) -> list[Level]:
+    """Return steps as levels, without the flows that have all they want."""
+    levels = []
+    for cut, level, flows, rates, _ in steps:
+        limited = flows[rates < stage.needs.ceiling[flows]]
+        if len(limited):
+            levels.append(
+                Level(float(level), stage.priority, limited, cut.arcs, cut.prices, stage.spare)
+            )
+    return levels

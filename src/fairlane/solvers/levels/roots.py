@@ -1,0 +1,78 @@
+"""Solving one cut for its level: a monotone root in one variable.
+
+SciPy's root finders return one point. Where needs jump, the answer lies between two neighbouring
+floats and both are wanted. Importing them would also take longer than most solves.
+"""
+
+import math
+
+import numpy as np
+
+from fairlane.model.arrays import Floats
+from fairlane.solvers.levels.stages import Needs
+
+_HIGHEST_LEVEL = 1e200
+
+
+def weighted_sum(weights: Floats, values: Floats) -> float:
+    """Sum pairwise. Unlike a BLAS product, that is accurate and the same on any number of cores."""
+    return float(np.add.reduce(weights * values))
+
+
+def level_that_fills(
+    needs: Needs,
+    tolls: Floats,
+    room: float,
+    bounds: tuple[float, float],
+    tolerance: float,
+    least_rise: float = 0.0,
+) -> tuple[float, Floats]:
+    """Return the level within bounds, and its rates, at which the tolls paid add up to `room`.
+
+    If no more than `least_rise` is left at the lower bound, that bound is the answer.
+    """
+    low, high = bounds
+
+    def evaluate(level: float) -> tuple[Floats, float]:
+        rates = needs.at(level)
+        return rates, weighted_sum(tolls, rates) - room
+
+    low_rates, under = evaluate(low)
+    if under >= -max(tolerance, least_rise):
+        return low, low_rates
+    if high == math.inf:
+        high = 2 * low or 1.0
+        while evaluate(high)[1] < 0 and high < _HIGHEST_LEVEL:
+            high *= 16
+    high_rates, over = evaluate(high)
+    if over <= tolerance:
+        return high, high_rates
+
+    older, newer = (low, under), (high, over)
+    slow_steps = 0
+    while math.nextafter(low, high) < high:
+        level = _secant(older, newer)
+        if slow_steps >= 2 or not low < level < high:
+            level = _halfway(low, high)
+        rates, excess = evaluate(level)
+        if abs(excess) <= tolerance:
+            return level, rates
+        slow_steps = slow_steps + 1 if abs(excess) > 0.5 * min(-under, over) else 0
+        older, newer = newer, (level, excess)
+        if excess < 0:
+            low, low_rates, under = level, rates, excess
+        else:
+            high, high_rates, over = level, rates, excess
+    return low, low_rates + under / (under - over) * (high_rates - low_rates)
+
+
+def _secant(older: tuple[float, float], newer: tuple[float, float]) -> float:
+    (x0, y0), (x1, y1) = older, newer
+    return x1 - y1 * (x1 - x0) / (y1 - y0) if y1 != y0 else math.nan
+
+
+def _halfway(low: float, high: float) -> float:
+    """Halve the interval, or its orders of magnitude if it spans many."""
+    if high <= 16 * low:
+        return (low + high) / 2
+    return math.sqrt(low) * math.sqrt(high) if low else min(high / 16, high * high) or high / 2

@@ -1,0 +1,1 @@
+"""Questions about a plan: failures, explanations, upgrades and differences."""

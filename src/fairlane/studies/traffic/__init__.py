@@ -1,0 +1,1 @@
+"""Traffic engineering: planning from a history, and scoring on other traffic."""

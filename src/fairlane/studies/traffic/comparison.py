@@ -1,0 +1,126 @@
+"""Comparing methods over a range of capacities: planned on some traffic, scored on other."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fairlane.errors import FairlaneWarning, InputError
+from fairlane.model.flows import Flows
+from fairlane.model.history import History
+from fairlane.model.network import Network
+from fairlane.model.options import Options
+from fairlane.model.solution import Progress
+from fairlane.planning import Solver
+from fairlane.studies.executors import run_tasks
+from fairlane.studies.traffic.capacities import Capacities
+from fairlane.studies.traffic.coverage import measured_pairs
+from fairlane.studies.traffic.evaluation import evaluate
+from fairlane.studies.traffic.excess import excess_demand
+from fairlane.studies.traffic.least_excess import LeastExcess
+from fairlane.studies.traffic.study import Study, Trial
+
+
+def compare_methods(
+    network: Network,
+    train: History,
+    test: History,
+    *,
+    capacities: str | Sequence[str | float] = "50%:100%:10%",
+    methods: Sequence[str] = ("exact", "ummf", "wmmf"),
+    reroute: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Study:
+    """Plan from `train` with each method at each capacity, and score the plans on `test`.
+
+    `capacities` are rates for every link, or percentages of each link's own. The options are those
+    of `solve`.
+    """
+    steps = Capacities.parse(capacities)
+    methods = _checked(methods)
+    train = measured_pairs(train)
+    work = _Work(network, steps, train.flows(), train, test, reroute, options)
+    # One solver stays warm along a stretch, so there are no more stretches than workers.
+    stretches = np.array_split(steps.values, len(steps.values) if scheduler else max(jobs, 1))
+    tasks = [_Task(m, s.tolist()) for m in (*methods, None) for s in stretches if len(s)]
+    results: dict[tuple[float, str | None], Any] = {}
+    complaints: dict[str, type[Warning]] = {}
+    for index, (outcomes, caught) in run_tasks(work, tasks, jobs=jobs, scheduler=scheduler):
+        complaints |= caught
+        method, values = tasks[index]
+        results |= {(v, method): outcome for v, outcome in zip(values, outcomes, strict=True)}
+        if progress:
+            progress(len(results), len(steps.values) * (len(methods) + 1))
+    for message, category in complaints.items():
+        warnings.warn(message, category, stacklevel=2)
+    return Study(
+        capacities=steps,
+        methods=methods,
+        trials={(v, method): results[v, method] for v in steps.values for method in methods},
+        least_excess={value: results[value, None] for value in steps.values},
+        flow_ids=work.flows.ids,
+        generated=train.generated or test.generated,
+    )
+
+
+def _checked(methods: Sequence[Any]) -> tuple[str, ...]:
+    names: Sequence[Any] = methods.split(",") if isinstance(methods, str) else methods
+    if not names:
+        raise InputError("there is no method to compare. Give some, like exact,ummf,wmmf.")
+    return tuple(dict.fromkeys(Options(method=name.strip()).method for name in names))
+
+
+class _Task(NamedTuple):
+    method: str | None
+    """None asks for the least excess of any allocation."""
+    values: list[float]
+
+
+@dataclass(frozen=True)
+class _Work:
+    network: Network
+    capacities: Capacities
+    flows: Flows
+    train: History
+    test: History
+    reroute: bool
+    options: dict[str, Any]
+
+    def __call__(self, task: _Task) -> tuple[list[Any], dict[str, type[Warning]]]:
+        """Return the outcomes and the warnings, which a worker could not show to the user."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", FairlaneWarning)
+            outcomes = self._outcomes(task)
+        return outcomes, {str(warning.message): warning.category for warning in caught}
+
+    def _outcomes(self, task: _Task) -> list[Trial] | list[float]:
+        networks = [self.capacities.apply(self.network, value) for value in task.values]
+        # Paths shape the rates only where they are rounded to router limits.
+        rounds = any(self.options.get(limit) for limit in ("max_tunnels", "split_quantum"))
+        options: dict[str, Any] = {"shorten": rounds, **self.options}
+        options["method"] = task.method or "ummf"
+        solver = Solver(networks[-1], self.flows, **options)
+        if task.method is None:
+            # The quickest method serves here to work out the paths that the options allow.
+            least = LeastExcess(self.train.rates, len(self.network.tail))
+            return [least.solve(solver.solve(network).problem) for network in networks]
+        return [self._trial(solver, network) for network in networks]
+
+    def _trial(self, solver: Solver, network: Network) -> Trial:
+        plan = solver.solve(network)
+        scores = evaluate(plan, self.test, reroute=self.reroute).overall()
+        figures = {
+            "min_utility": plan.min_utility,
+            "mean_utility": float(plan.utilities.mean()),
+            "total_rate": plan.total_rate,
+            "claim": plan.claim,
+        }
+        names = ["excess_demand", "min_achieved", "mean_achieved"]
+        figures |= {name: scores[name] for name in names + ["rerouted", "lost"] * self.reroute}
+        figures["train_excess_demand"] = excess_demand(self.train.rates, plan.rates)
+        return Trial(float(network.capacity.mean()), figures, plan.rates, plan.utilities)

@@ -1,0 +1,202 @@
+"""A plan for each window of the day, and the file that holds them."""
+
+import warnings
+from codecs import BOM_UTF8
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import msgspec
+import numpy as np
+
+from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
+from fairlane.allocation.result import Allocation
+from fairlane.errors import InputError, InputWarning, listing
+from fairlane.model.flows import Flows
+from fairlane.model.history import History
+from fairlane.model.network import Network
+from fairlane.model.period import MINUTES_A_DAY, Hours, clock_times, parse_windows
+from fairlane.model.solution import Progress
+from fairlane.model.units import format_rate
+from fairlane.output import PathLike, atomic_path
+from fairlane.planning import Solver
+from fairlane.studies.sections import join_sections, section
+from fairlane.studies.traffic.coverage import GENERATED_NOTE, measured_pairs
+
+FORMAT = 1
+
+
+class Window(NamedTuple):
+    hours: Hours
+    plan: Allocation
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Plans for windows of the day that do not overlap, on the clock of `timezone`."""
+
+    windows: tuple[Window, ...]
+    timezone: str | None = None
+
+    def __post_init__(self) -> None:
+        _check_windows([window.hours for window in self.windows])
+
+    def summary(self) -> str:
+        """Return a line a window for people."""
+        title = f"Schedule ({self.timezone})" if self.timezone else "Schedule"
+        rows = [
+            (str(hours), f"{plan.min_utility:.2%}", format_rate(plan.total_rate), plan.claim)
+            for hours, plan in self.windows
+        ]
+        table = section(title, ("window", "minimum utility", "total rate", "claim"), rows)
+        return join_sections(table, [GENERATED_NOTE] * self.windows[0].plan.flows.generated)
+
+
+def make_schedule(
+    network: Network,
+    history: History,
+    windows: int | str = 4,
+    *,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Schedule:
+    """Plan each window of the day from the history's intervals in that window.
+
+    `windows` is a number of equal windows from midnight on, or text like "6-18,18-6". The options
+    are those of `solve`.
+    """
+    spans = _parse(str(windows))
+    _check_windows(spans)
+    history = measured_pairs(history)
+    flows = [_window_flows(history, hours) for hours in spans]
+    solver = Solver(network, flows[0], **options)
+    planned = []
+    for hours, window_flows in zip(spans, flows, strict=True):
+        planned.append(Window(hours, solver.solve(flows=window_flows)))
+        if progress:
+            progress(len(planned), len(spans))
+    return Schedule(tuple(planned), history.timezone)
+
+
+def _parse(windows: str) -> list[Hours]:
+    if not windows.strip().isdecimal():
+        return parse_windows(windows)
+    count = int(windows)
+    if count == 0 or MINUTES_A_DAY % count:
+        raise InputError(
+            f"a day does not divide into {count} windows of whole minutes. "
+            "Give a number like 4 or 24, or windows like 6-18,18-6."
+        )
+    return [Hours(*ends) for ends in pairwise(range(0, MINUTES_A_DAY + 1, MINUTES_A_DAY // count))]
+
+
+def _check_windows(spans: Sequence[Hours]) -> None:
+    if not spans:
+        raise InputError("the schedule has no window. Give at least one.")
+    day = np.arange(MINUTES_A_DAY).astype("datetime64[m]")
+    covered = np.array([hours.covers(day) for hours in spans])
+    shared = covered.sum(axis=0) > 1
+    if shared.any():
+        first, second = np.flatnonzero(covered[:, np.argmax(shared)])[:2]
+        raise InputError(
+            f"the windows {spans[first]} and {spans[second]} overlap. Give each minute one window."
+        )
+
+
+def _window_flows(history: History, hours: Hours) -> Flows:
+    inside = hours.covers(clock_times(history))
+    if np.isnan(history.rates[inside]).all():
+        raise InputError(
+            f"the history has no sample in the window {hours}. Choose windows that it covers."
+        )
+    unseen = np.isnan(history.rates[inside]).all(axis=0)
+    if not unseen.any():
+        return history.take(inside).flows()
+    # Leaving these pairs without a circuit would treat missing samples as zeros.
+    names = listing(">".join(history.pairs[column]) for column in np.flatnonzero(unseen))
+    warnings.warn(
+        f"{names}: no sample in the window {hours}, so the other hours' samples stand in.",
+        InputWarning,
+        stacklevel=2,
+    )
+    rates = np.where(inside[:, None] | unseen, history.rates, np.nan)
+    return replace(history, rates=rates).flows()
+
+
+class _StoredWindow(msgspec.Struct):
+    hours: str
+    plan: msgspec.Raw
+
+
+class _Header(msgspec.Struct):
+    schedule_format: int
+
+
+class _StoredSchedule(_Header):
+    timezone: str | None
+    windows: list[_StoredWindow]
+
+
+def save_schedule(schedule: Schedule, path: PathLike) -> None:
+    """Write a schedule as one JSON file, with a whole plan in each window."""
+    windows = [
+        _StoredWindow(str(hours), msgspec.Raw(msgspec.json.encode(plan_document(plan))))
+        for hours, plan in schedule.windows
+    ]
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(
+            msgspec.json.encode(_StoredSchedule(FORMAT, schedule.timezone, windows)) + b"\n"
+        )
+
+
+def is_schedule_file(path: PathLike) -> bool:
+    """Tell a schedule from a plan, or from anything else. A damaged schedule counts."""
+    try:
+        text = _read(path)
+        if b'"schedule_format"' in text[:100]:
+            return True
+        return b'"schedule_format"' in text and bool(msgspec.json.decode(text, type=_Header))
+    except (InputError, msgspec.DecodeError, RecursionError):
+        return False
+
+
+def load_schedule(path: PathLike) -> Schedule:
+    """Read a schedule. Whether its plans are feasible and fair is for `verify`."""
+    text = _read(path)
+    try:
+        return _decode(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: this is not a whole schedule ({error}). Write it with `fairlane schedule`."
+        ) from None
+
+
+def _read(path: PathLike) -> bytes:
+    try:
+        return Path(path).read_bytes().removeprefix(BOM_UTF8)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+
+
+def _decode(text: bytes) -> Schedule:
+    version = msgspec.json.decode(text, type=_Header).schedule_format
+    if version != FORMAT:
+        raise InputError(f"the schedule has format {version}, not {FORMAT}. Upgrade fairlane.")
+    stored = msgspec.json.decode(text, type=_StoredSchedule)
+    if stored.timezone is not None:
+        try:
+            ZoneInfo(stored.timezone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise InputError(
+                f"the time zone {stored.timezone!r} is unknown. Name one like Europe/Paris."
+            ) from None
+    windows = (
+        Window(Hours.parse(window.hours), plan_from_document(window.plan, f"window {window.hours}"))
+        for window in stored.windows
+    )
+    return Schedule(tuple(windows), stored.timezone)

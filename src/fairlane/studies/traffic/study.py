@@ -1,0 +1,96 @@
+"""The result of comparing methods over a range of capacities."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fairlane.allocation.tables import frame
+from fairlane.model.arrays import Floats
+from fairlane.studies.sections import join_sections, section
+from fairlane.studies.traffic.capacities import Capacities
+from fairlane.studies.traffic.coverage import GENERATED_NOTE
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_TITLES = {
+    "min_utility": "Minimum utility",
+    "excess_demand": "Excess demand on the test traffic",
+    "lost": "Lost after re-routing",
+    "train_excess_demand": "Excess demand on the training traffic, and the least possible",
+}
+
+
+class Trial(NamedTuple):
+    """One method at one capacity."""
+
+    mean_capacity: float
+    figures: dict[str, Any]
+    rates: Floats
+    utilities: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """Trials by capacity value and method, and the least training excess by capacity value."""
+
+    capacities: Capacities
+    methods: tuple[str, ...]
+    trials: dict[tuple[float, str], Trial]
+    least_excess: dict[float, float]
+    flow_ids: list[str]
+    generated: bool
+
+    def __repr__(self) -> str:
+        return f"<Study: {len(self.capacities.values)} capacities, {', '.join(self.methods)}>"
+
+    def table(self) -> "DataFrame":
+        """Return one row a capacity and method."""
+        rows = [self._keys(*key) | self._figures(*key) | self._origin for key in self.trials]
+        return frame({name: [row[name] for row in rows] for name in rows[0]})
+
+    def flow_table(self) -> "DataFrame":
+        """Return one row a capacity, method and flow."""
+        from pandas import concat
+
+        parts = []
+        for (value, method), trial in self.trials.items():
+            flows = {"id": self.flow_ids, "rate": trial.rates, "utility": trial.utilities}
+            parts.append(frame(self._keys(value, method) | flows | self._origin))
+        return concat(parts, ignore_index=True)
+
+    def _figures(self, value: float, method: str) -> dict[str, Any]:
+        figures, least = self.trials[value, method].figures, self.least_excess[value]
+        price = max(0.0, figures["train_excess_demand"] - least)
+        return figures | {"least_excess_demand": least, "price_of_fairness": price}
+
+    def _keys(self, value: float, method: str) -> dict[str, Any]:
+        if not self.capacities.relative:
+            return {"capacity": value, "method": method}
+        capacity = self.trials[value, method].mean_capacity
+        return {"capacity": capacity, "scale": value, "method": method}
+
+    @property
+    def _origin(self) -> dict[str, bool]:
+        return {"generated": True} if self.generated else {}
+
+    def series(self, figure: str, method: str) -> list[float]:
+        """Return one column of the table for one method, by rising capacity."""
+        return [self._figures(value, method)[figure] for value in self.capacities.values]
+
+    def summary(self) -> str:
+        """Return a small table for people for each of the main figures."""
+        trials = list(self.trials.values())
+        sections = [self._section(figure) for figure in _TITLES if figure in trials[0].figures]
+        if any(trial.figures["claim"] == "partial" for trial in trials):
+            sections.append(["PARTIAL: time ran out in some solves. See the claim column."])
+        return join_sections(*sections, [GENERATED_NOTE] * self.generated)
+
+    def _section(self, figure: str) -> list[str]:
+        columns = {method: self.series(figure, method) for method in self.methods}
+        if figure == "train_excess_demand":
+            columns["least"] = list(self.least_excess.values())
+        rows = [
+            (self.capacities.label(value), *(f"{share:6.2%}" for share in shares))
+            for value, *shares in zip(self.capacities.values, *columns.values(), strict=True)
+        ]
+        return section(_TITLES[figure], ("capacity", *columns), rows)

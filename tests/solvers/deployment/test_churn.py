@@ -1,0 +1,124 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from fairlane.allocation.matching import routing_for
+from fairlane.model.flows import Flow
+from fairlane.model.network import Network
+from fairlane.planning import solve
+from fairlane.solvers.deployment import churn
+from fairlane.studies.operations.difference import diff
+from fairlane.verification.verdict import verify
+from tests.reference import simple_paths
+from tests.strategies import few, problems, solve_problem, wide_problems
+
+pytestmark = pytest.mark.filterwarnings("ignore::fairlane.errors.UnreachableWarning")
+
+
+def by_path(routing):
+    paths = routing.paths
+    return {(paths.flow[p], tuple(paths[p])): routing.rates[p] for p in range(len(paths))}
+
+
+def best_by_enumeration(problem, rates, old):
+    """Return the most traffic kept, and the least length that keeps it, over every path."""
+    network, allowed = problem.network, problem.allowed
+    paths = [
+        (flow, path)
+        for flow, ends in enumerate(zip(*problem.endpoints, strict=True))
+        for path in simple_paths(network, *ends)
+        if len(path) <= (problem.options.max_hops or np.inf)
+        and (allowed is None or path in [tuple(allowed[p]) for p in allowed.of_flow(flow)])
+    ]
+    if not paths:
+        return 0, 0
+    # Each path has two variables: what it keeps, and what it gains.
+    usage = np.array([[arc in path for _, path in paths * 2] for arc in range(len(network.tail))])
+    serves = np.array([[owner == flow for owner, _ in paths * 2] for flow in range(len(rates))])
+    bounds = [(0, old.get(path, 0)) for path in paths] + [(0, None)] * len(paths)
+    kept = np.repeat([1.0, 0.0], len(paths))
+    room = problem.capacity * (1 + 1e-9)
+    most = -linprog(-kept, usage, room, serves, rates, bounds).fun
+    rows, limits = np.vstack([usage, -kept]), np.append(room, 1e-9 - most)
+    return most, linprog(network.weight @ usage, rows, limits, serves, rates, bounds).fun
+
+
+def disturbed(problem, seed):
+    """Return another problem on the same links, and free of any limits on paths."""
+    rng = np.random.default_rng(seed)
+    links = [
+        replace(link, capacity=(link.capacity or 9) * rng.choice([1, 1, 0.5, 2, 0]), weight=weight)
+        for link, weight in zip(problem.network.links, rng.integers(0, 5, 99), strict=False)
+    ]
+    return Network(links, duplex=problem.network.duplex, nodes=problem.network.nodes), problem.flows
+
+
+def assert_least_churn(problem, previous):
+    plan = solve_problem(problem, previous=previous)
+    old, new = by_path(routing_for(previous, problem)), by_path(plan.solution.routing)
+
+    most, shortest = best_by_enumeration(problem, plan.rates, old)
+
+    kept = sum(min(rate, old.get(path, 0)) for path, rate in new.items())
+    assert kept == pytest.approx(most, rel=1e-6, abs=1e-6)
+    assert plan.loads @ problem.network.weight == pytest.approx(shortest, rel=1e-5, abs=1e-5)
+    assert (plan.loads <= problem.capacity * (1 + 1e-9)).all()
+    assert plan.solution.routing.shares.min(initial=1) > 1e-8
+    assert verify(plan).optimal
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        problems(priorities=True, headroom=st.sampled_from([0, 0.1])),
+        problems(None, max_hops=st.integers(2, 3)),
+        problems(tunnels=True),
+    ],
+    ids=["any path", "hop limit", "tunnels"],
+)
+@few(25)
+@given(data=st.data())
+def test_it_keeps_as_much_as_an_lp_over_every_path(strategy, data):
+    problem = data.draw(strategy)
+    assert_least_churn(problem, solve(*disturbed(problem, data.draw(st.integers(0, 999)))))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_admitting_few_flows_at_a_time_changes_nothing(seed, monkeypatch):
+    monkeypatch.setattr(churn, "_FLOWS_A_ROUND", 2)
+    monkeypatch.setattr(churn, "_ROWS_BEFORE_RESTART", 3)
+    ring = [(str(n), str((n + step) % 6), 10 + n) for n in range(6) for step in (1, 2)[: 1 + n % 2]]
+    problem = solve(Network(ring)).problem
+    assert_least_churn(problem, solve(*disturbed(problem, seed)))
+
+
+@few(25)
+@given(wide_problems(), st.integers(0, 999))
+def test_very_different_capacities_are_still_respected(problem, seed):
+    plan = solve_problem(problem, previous=solve(*disturbed(problem, seed)))
+    assert verify(plan).optimal
+
+
+@few(25)
+@given(problems())
+def test_an_unchanged_problem_moves_nothing(problem):
+    previous = solve_problem(problem, shorten=False)
+    difference = diff(previous, solve_problem(problem, previous=previous))
+    assert (difference.moved, difference.paths) == (0, [])
+
+
+def test_old_paths_are_found_after_links_and_flows_are_reordered():
+    links = [("A", "B", 10), ("B", "D", 10), ("A", "C", 10), ("C", "D", 10), ("A", "D", 10)]
+    flow = Flow("A", "D", demand=4, id="kept")
+    previous = solve(Network(links[2:4]), [Flow("C", "D", demand=1, id="gone"), flow])
+    turned = Network([(b, a, capacity) for a, b, capacity in links[::-1]])
+
+    plan = solve(turned, [replace(flow, demand=5)], previous=previous)
+
+    assert {path.nodes: path.rate for path in plan.paths("kept")} == pytest.approx(
+        {("A", "C", "D"): 4, ("A", "D"): 1}
+    )

@@ -1,0 +1,114 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fairlane.errors import InputError
+from fairlane.model.flows import Flow
+from fairlane.model.network import Network
+from fairlane.planning import solve
+from fairlane.studies.operations.explanation import explain
+from fairlane.studies.operations.upgrades import rank_upgrades
+from tests.strategies import few, problems, solve_problem
+
+pytestmark = pytest.mark.filterwarnings("ignore::fairlane.errors.UnreachableWarning")
+
+CHAIN = Network([("A", "B", 10), ("B", "C", 30)], duplex=False)
+CHAIN_FLOWS = [("A", "B"), ("A", "C"), ("B", "C")]
+
+
+def gains(result):
+    return {upgrade.links: pytest.approx(upgrade.gain) for upgrade in result.upgrades}
+
+
+@pytest.mark.parametrize("method", ["exact", "epsilon", "ummf", "wmmf", "ecmp"])
+def test_a_bottleneck_its_sharers_and_its_worth(method):
+    explanation = explain(solve(CHAIN, CHAIN_FLOWS, method=method), "A>C")
+    bottleneck = explanation.bottlenecks[0]
+    assert bottleneck.name == "A>B"
+    assert bottleneck.sharers == pytest.approx({"A>B": 5, "A>C": 5}, rel=0.01)
+    assert gains(explanation) == {("A>B",): 0.5}
+
+
+def test_a_later_level_has_its_own_bottleneck():
+    explanation = explain(solve(CHAIN, CHAIN_FLOWS), "B>C", add=4)
+    assert explanation.bottlenecks[0].name == "B>C"
+    assert explanation.upgrades[0] == (("B>C",), pytest.approx(25), pytest.approx(29))
+
+
+def test_worth_is_given_in_utility_too():
+    plan = solve(CHAIN, [Flow("A", "B", "power(full=20, exponent=2)")])
+    assert explain(plan, "A>B").columns()["utility_gain"] == pytest.approx([0.55**2 - 0.5**2])
+
+
+@pytest.mark.parametrize(
+    ("flows", "options", "reason"),
+    [
+        ([Flow("A", "B", demand=3)], {}, "its whole demand"),
+        ([Flow("A", "B", "linear(full=3)")], {}, "full utility"),
+        ([Flow("A", "B", "linear(full=3)")], {"spare": True}, "spare capacity"),
+        ([("C", "A")], {}, "no allowed path from C to A"),
+        ([("A", "C")], {"max_hops": 1}, "at most 1 hop"),
+        ([("A", "C")], {"paths": 2}, "2 shortest paths"),
+        ([("A", "C")], {"headroom": 0.1}, "headroom of 10%"),
+        ([Flow("A", "B", priority=1), Flow("A", "C", demand=4)], {}, "urgent classes send 4 Mbit"),
+        ([Flow("A", "B", minimum=8), ("A", "C")], {}, "Its guaranteed minimum"),
+        ([("A", "C"), Flow("A", "B", minimum=8)], {}, "minimum rates take 8 Mbit/s"),
+        ([("A", "B")], {"method": "ecmp"}, "fixed by the ecmp method"),
+        (CHAIN_FLOWS, {"method": "epsilon"}, "without a proof"),
+        (CHAIN_FLOWS[::-1], {"time_limit": 0}, "Time ran out"),
+    ],
+)
+def test_the_reason_is_named(flows, options, reason):
+    plan = solve(CHAIN, flows, **options)
+    assert reason in explain(plan, plan.flows.ids[0]).summary()
+
+
+def test_a_rounded_plan_is_explained_on_its_own_splits():
+    plan = solve(Network([("A", "B", 7), ("A", "B", 5)]), [("A", "B")], split_quantum=0.5)
+    explanation = explain(plan, "A>B")
+    assert "fixed by the router limits" in explanation.summary()
+    assert gains(explanation) == {("A-B#2",): 2}
+
+
+def test_links_that_tie_are_upgraded_together():
+    network = Network([("A", "B", 10), ("B", "C", 10), ("C", "D", 50), ("X", "Y", 10)])
+    ranking = rank_upgrades(solve(network, [("A", "D"), ("X", "Y")]))
+    assert ranking.upgrades[0] == (("A-B", "B-C", "X-Y"), pytest.approx(10), pytest.approx(11))
+    assert all(upgrade.gain == 0 for upgrade in ranking.upgrades[1:])
+    assert "together" in ranking.summary()
+
+
+def test_satisfied_flows_do_not_count_as_the_minimum():
+    plan = solve(CHAIN, [Flow("B", "C", demand=1), ("A", "B")])
+    assert gains(rank_upgrades(plan)) == {("A>B",): 1}
+
+
+def test_nothing_to_lift():
+    assert "all that it wants" in rank_upgrades(solve(CHAIN, [Flow("A", "B", demand=1)])).summary()
+
+
+def test_a_starved_class_is_not_promised_an_upgrade():
+    ranking = rank_upgrades(solve(CHAIN, [("A", "C"), Flow("A", "B", priority=1)]))
+    assert gains(ranking) == {("A>B",): 0}
+    assert "No upgrade by 1 Mbit/s helps" in ranking.summary()
+
+
+@few(15)
+@given(problems(None, demands=st.none()))
+def test_the_ranking_agrees_with_cold_solves_of_every_link(problem):
+    plan, network = solve_problem(problem), problem.network
+    ranked = {upgrade.links: upgrade.gain for upgrade in rank_upgrades(plan, top=99).upgrades}
+    for link in network.links:
+        if link.capacity and plan.connected.any():
+            better = solve(network.with_capacity({link.id: link.capacity + 1}), problem.flows)
+            gain = better.min_utility - plan.min_utility
+            assert ranked.get((link.id,), 0) == pytest.approx(gain, abs=1e-6)
+    assert not plan.connected.any() or max(ranked.values()) > 0
+
+
+def test_bad_requests():
+    plan = solve(CHAIN, CHAIN_FLOWS)
+    with pytest.raises(InputError, match="Did you mean 'A>B'"):
+        explain(plan, "a>b")
+    with pytest.raises(InputError, match="--add is 0"):
+        rank_upgrades(plan, add="0G")
