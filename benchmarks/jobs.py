@@ -71,6 +71,7 @@ def shortened(problem: Problem, plan: str) -> Result:
 
 
 def verify_file(plan: str) -> Result:
+    verify(solve(*instances.make_instance("sndlib/abilene")))  # as in `_warm_up`, loads imports
     verdict, timing = _timed(lambda: verify(plan))
     return timing | {"failures": list(verdict.failures)}
 

@@ -111,7 +111,9 @@ class Bench:
     def _run_command(self, arguments: tuple[str | Path, ...]) -> Result:
         started = time.perf_counter()
         command = [Path(sys.executable).with_name("fairlane"), *arguments]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+        # An installed package has its bytecode cached, whatever this shell prefers.
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment) as child:
             _, status, usage = os.wait4(child.pid, 0)
         if status:
             self.failures.append(f"fairlane {arguments[0]} failed.")

@@ -63,6 +63,20 @@ def test_ctrl_c_exits_quietly_and_writes_nothing(cli, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_ends_a_process_that_python_cannot_interrupt():
+    script = """
+import signal, time
+from fairlane.cli.interrupts import exit_soon_after_interrupt
+
+signal.signal(signal.SIGINT, lambda *_: None)  # stands for a long call into HiGHS
+exit_soon_after_interrupt()
+signal.raise_signal(signal.SIGINT)
+time.sleep(60)
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 130
+
+
 def test_any_name_prints_under_an_ascii_locale(tmp_path):
     (tmp_path / "links.csv").write_text("source,target,capacity\nZürich,Bern,1\n", encoding="utf-8")
     plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}

@@ -104,7 +104,7 @@ def test_an_address_that_is_none():
 
 def test_dask_is_missing(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"fairlane\[dask\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         list(run_tasks(abs, [1], scheduler="unused"))
 
 

@@ -11,6 +11,7 @@ import typer
 
 from fairlane.cli.console import make_streams_forgiving, note, show
 from fairlane.cli.groups import expand_groups
+from fairlane.cli.interrupts import exit_soon_after_interrupt
 from fairlane.errors import FairlaneError, FairlaneWarning, InputError
 
 # Each is a module in `commands` with a function `run`.
@@ -107,6 +108,7 @@ def run_program() -> int:
     # Imports and flows make millions of lasting objects. Scanning them for cycles, as they appear
     # and again at exit, would take a fifth of a mid-sized solve.
     gc.set_threshold(1_000_000)
+    exit_soon_after_interrupt()
     try:
         return main()
     finally:

@@ -1,5 +1,6 @@
 """The options that say how to solve."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,10 +9,18 @@ from typer import Option
 
 from fairlane.cli.inputs import Reading
 from fairlane.errors import InputError
+from fairlane.model.options import METHODS
 
 if TYPE_CHECKING:
     from fairlane.model.flows import Flows
     from fairlane.model.network import Network
+
+
+MethodOption = Annotated[str, Option(metavar="|".join(METHODS), help="How to allocate.")]
+MethodsOption = Annotated[
+    list[str],
+    Option("--method", metavar="METHODS", help="The methods to compare, like exact,ecmp."),
+]
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,11 @@ class Policy:
 
             keywords["tunnels"] = read_tunnels(self.tunnels, network, flows, **reading.keywords)
         return keywords
+
+
+def split_commas(values: Iterable[str] | None) -> list[str]:
+    """Take a list given by repeating an option, by commas, or both."""
+    return [part.strip() for value in values or [] for part in value.split(",")]
 
 
 def parse_share(text: str, option: str) -> float:

@@ -62,6 +62,8 @@ class Flows:
             raise InputError("sources and targets differ in length. Give one of each a flow.")
         pairs = [f"{s}>{t}" for s, t in zip(self.sources, self.targets, strict=True)]
         self.ids = unique_ids(ids, pairs, "flow")
+        # The last node order and the endpoints in it. Copies share this, so re-solves look once.
+        self._located: list[Any] = [None, None]
         self._require(
             np.array([s != t for s, t in zip(self.sources, self.targets, strict=True)], bool),
             "starts and ends at the same node. Remove it.",
@@ -153,7 +155,11 @@ class Flows:
 
     def endpoints(self, network: Network) -> tuple[Ints, Ints]:
         """Return the positions in `network` of every flow's source and target."""
-        return self._locate(self.sources, network), self._locate(self.targets, network)
+        nodes, endpoints = self._located
+        if nodes != network.nodes:
+            endpoints = self._locate(self.sources, network), self._locate(self.targets, network)
+            self._located[:] = network.nodes, endpoints
+        return endpoints
 
     def _locate(self, names: list[str], network: Network) -> Ints:
         try:
@@ -178,7 +184,7 @@ class Flows:
     def replace(self, **columns: Any) -> "Flows":
         """Return a copy with new `utilities`, `demand`, `weight`, `priority` or `minimum`."""
         copy = object.__new__(Flows)
-        copy.generated = self.generated
+        copy.generated, copy._located = self.generated, self._located
         copy.sources, copy.targets, copy.ids = self.sources, self.targets, self.ids
         current = {name: getattr(self, name) for name in ("utilities", *_NUMBER_COLUMNS)}
         copy._set_columns(**(current | columns))

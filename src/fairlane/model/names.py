@@ -8,8 +8,9 @@ from fairlane.errors import RowError
 
 def unique_ids(given: Sequence[str | None] | None, defaults: list[str], kind: str) -> list[str]:
     """Keep the ids that were given, and fill the gaps with defaults, numbered where they repeat."""
-    if given is None and len(set(defaults)) == len(defaults):
-        return defaults
+    proposed = defaults if given is None else list(filter(None, given))
+    if len(set(proposed)) == len(defaults):
+        return proposed
     given = given or [None] * len(defaults)
     taken: set[str] = set()
     for row, name in enumerate(given):

@@ -8,6 +8,8 @@ import numpy as np
 
 from fairlane.model.arrays import Floats, Ints, offsets, ranges
 
+_BATCH = 1024
+
 
 @dataclass(frozen=True, eq=False)
 class Paths:
@@ -61,8 +63,13 @@ class Routing:
 
     def loads(self, arc_count: int) -> Floats:
         """Return the Mbit/s on each arc."""
-        loads = np.bincount(self.paths.arcs, np.repeat(self.rates, self.paths.hops), arc_count)
-        return loads.astype(float)
+        start, hops, loads = self.paths.start, self.paths.hops, np.zeros(arc_count)
+        # Batches stay in the processor's cache, and spare a large plan two copies of all its hops.
+        for first in range(0, len(hops), _BATCH):
+            last = min(first + _BATCH, len(hops))
+            rates = np.repeat(self.rates[first:last], hops[first:last])
+            loads += np.bincount(self.paths.arcs[start[first] : start[last]], rates, arc_count)
+        return loads
 
     @property
     def shares(self) -> Floats:

@@ -70,8 +70,7 @@ def flows_text(flows: Flows) -> Iterator[str]:
         if (values != default).any():
             columns[name] = [None if value == np.inf else value for value in values.tolist()]
     if flows.utilities.present.any():
-        utilities = (flows.utilities[row] for row in range(len(flows)))
-        columns["utility"] = [utility and format_utility(utility) for utility in utilities]
+        columns["utility"] = [utility and format_utility(utility) for utility in flows.utilities]
     yield _GENERATED_LINE * flows.generated + csv_text(columns)
 
 

@@ -117,11 +117,12 @@ def _flows(allocation: Allocation, rows: slice, paths: list[list[Any]]) -> list[
         flows.priority[rows].tolist(),
         flows.minimum[rows].tolist(),
         flows.weight[rows].tolist(),
+        flows.utilities.take(np.arange(rows.start, rows.stop)),
         paths,
         strict=True,
     )
     records = []
-    for row, rate, utility, demand, priority, minimum, weight, own_paths in columns:
+    for row, rate, utility, demand, priority, minimum, weight, function, own_paths in columns:
         record = FlowRecord(
             id=flows.ids[row],
             source=flows.sources[row],
@@ -138,7 +139,7 @@ def _flows(allocation: Allocation, rows: slice, paths: list[list[Any]]) -> list[
             record.minimum = minimum
         if weight != 1:
             record.weight = weight
-        if function := flows.utilities[row]:
+        if function:
             record.utility_function = format_utility(function, exact_at=rate)
             record.sampled = function.family is Custom
         records.append(record)

@@ -6,9 +6,8 @@ from typer import Option
 from fairlane.cli.console import progress, show
 from fairlane.cli.inputs import CapacityOption, NetworkInput, Reading
 from fairlane.cli.period import Period
-from fairlane.cli.policy import Policy
+from fairlane.cli.policy import MethodOption, Policy
 from fairlane.cli.training import RequiredHistory, policy_keywords
-from fairlane.model.options import METHODS
 from fairlane.output import check_output
 
 
@@ -22,7 +21,7 @@ def run(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Write the schedule (.json).")
     ] = None,
-    method: Annotated[str, Option(metavar="|".join(METHODS), help="How to allocate.")] = "exact",
+    method: MethodOption = "exact",
     capacity: CapacityOption = None,
     period: Period,
     policy: Policy,

@@ -5,9 +5,8 @@ from typer import Option
 
 from fairlane.cli.console import note, progress, show
 from fairlane.cli.inputs import Inputs
-from fairlane.cli.policy import Policy
+from fairlane.cli.policy import MethodOption, Policy
 from fairlane.errors import SolveError
-from fairlane.model.options import METHODS
 from fairlane.output import check_output, write_csv
 
 if TYPE_CHECKING:
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 def run(
     *,
     inputs: Inputs,
-    method: Annotated[str, Option(metavar="|".join(METHODS), help="How to allocate.")] = "exact",
+    method: MethodOption = "exact",
     policy: Policy,
     previous: Annotated[
         Path | None, Option(metavar="PLAN", help="Move as little of this plan's traffic as can be.")

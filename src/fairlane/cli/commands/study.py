@@ -7,7 +7,7 @@ from typer import Option
 from fairlane.cli.console import note, progress, show
 from fairlane.cli.inputs import NetworkInput, Reading
 from fairlane.cli.period import Period
-from fairlane.cli.policy import Policy
+from fairlane.cli.policy import MethodsOption, Policy, split_commas
 from fairlane.cli.training import RequiredHistory, RerouteOption, policy_keywords
 from fairlane.cli.workers import Workers
 from fairlane.output import check_output, write_csv
@@ -84,9 +84,7 @@ def run(
             help="Rates for every link, like 500M:1G:100M, or percentages of each link's own.",
         ),
     ] = "50%:100%:10%",
-    methods: Annotated[
-        str, Option(metavar="LIST", help="The methods to compare.")
-    ] = "exact,ummf,wmmf",
+    method: MethodsOption = ["exact,ummf,wmmf"],
     reroute: RerouteOption = False,
     split: Split,
     outputs: Outputs,
@@ -118,7 +116,7 @@ def run(
             train,
             test,
             capacities=capacities,
-            methods=methods,
+            methods=split_commas(method),
             reroute=reroute,
             progress=report,
             **vars(workers),

@@ -5,7 +5,7 @@ from typer import Option
 
 from fairlane.cli.console import note, progress, show
 from fairlane.cli.inputs import Inputs
-from fairlane.cli.policy import Policy, parse_share
+from fairlane.cli.policy import MethodsOption, Policy, parse_share, split_commas
 from fairlane.cli.workers import Workers
 from fairlane.errors import SolveError
 from fairlane.output import check_output
@@ -24,9 +24,7 @@ def run(
     scale: Annotated[
         list[str] | None, Option(metavar="FACTORS", help="Scale all capacities, like 0.5,80%,2.")
     ] = None,
-    method: Annotated[
-        list[str] | None, Option(metavar="METHODS", help="Like exact,ecmp.  [default: exact]")
-    ] = None,
+    method: MethodsOption = ["exact"],
     policy: Policy,
     workers: Workers,
     top: Annotated[int, Option(metavar="N", min=1, help="Show this many worst cases.")] = 10,
@@ -49,14 +47,14 @@ def run(
     from fairlane.studies.operations.sweep import sweep
 
     check_output(output, ".csv")
-    scales = [parse_share(text, "--scale") for text in _split(scale)]
+    scales = [parse_share(text, "--scale") for text in split_commas(scale)]
     network, flows = inputs.load()
     groups = None
     if risk_groups:
         groups = read_risk_groups(risk_groups, network, **inputs.reading.keywords)
     scenarios = list_scenarios(
         network,
-        fail=_split(fail) or ([] if risk_groups or scales else ["links"]),
+        fail=split_commas(fail) or ([] if risk_groups or scales else ["links"]),
         risk_groups=groups,
         scales=scales,
     )
@@ -66,7 +64,7 @@ def run(
                 network,
                 flows,
                 scenarios,
-                methods=_split(method) or ["exact"],
+                methods=split_commas(method),
                 output=output,
                 jobs=workers.jobs,
                 scheduler=workers.scheduler,
@@ -84,8 +82,3 @@ def run(
         note(f"wrote {output}")
     if failures := sum(row.status == "failed" for row in result.rows):
         raise SolveError(f"the solver failed in {failures:,} of the rows. See their notes.")
-
-
-def _split(values: list[str] | None) -> list[str]:
-    """Take a list given by repeating an option, by commas, or both."""
-    return [part.strip() for value in values or [] for part in value.split(",")]

@@ -1,7 +1,7 @@
 """Each family evaluates all the utilities of one shape at once, as arrays."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -35,6 +35,9 @@ class Family(ABC):
     def parameters(self, member: int) -> Any:
         """Return the row of parameters that a member was built from."""
 
+    def all_parameters(self) -> Iterator[Any]:
+        return map(self.parameters, range(len(self.full)))
+
     def take(self, members: Ints) -> Self:
         """Return some of the members, sharing any bulk data."""
         subset = object.__new__(type(self))
@@ -53,6 +56,9 @@ class _ClosedForm(Family):
 
     def parameters(self, member: int) -> tuple[float, ...]:
         return tuple(float(getattr(self, name)[member]) for name in self._per_member)
+
+    def all_parameters(self) -> Iterator[tuple[float, ...]]:
+        return zip(*(getattr(self, name).tolist() for name in self._per_member), strict=True)
 
 
 class Power(_ClosedForm):

@@ -1,7 +1,7 @@
 """The utilities of many flows, evaluated family by family."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -26,14 +26,16 @@ class Utilities:
     @classmethod
     def of(cls, cells: Sequence[Any]) -> "Utilities":
         """Build the column from utilities, their text, functions, and None or "" for none."""
+        powers = [plain_power(cell) if isinstance(cell, str) else None for cell in cells]
+        if powers and None not in powers:
+            return cls(len(cells), [(np.arange(len(cells)), Power(powers))])
         rows: dict[type[Family], list[int]] = defaultdict(list)
         parameters: dict[type[Family], list[Any]] = defaultdict(list)
         seen: dict[Any, Utility] = {}
-        for row, cell in enumerate(cells):
+        for row, (cell, numbers) in enumerate(zip(cells, powers, strict=True)):
             if cell is None or cell == "":
                 continue
             family: type[Family] = Power
-            numbers = plain_power(cell) if isinstance(cell, str) else None
             if numbers is None:
                 key = cell if isinstance(cell, str) else id(cell)
                 utility = seen[key] = seen.get(key) or _utility(cell, row)
@@ -59,6 +61,11 @@ class Utilities:
             return None
         family = self.groups[group][1]
         return Utility(type(family), family.parameters(member))
+
+    def __iter__(self) -> Iterator[Utility | None]:
+        members = [(type(family), family.all_parameters()) for _, family in self.groups]
+        for group in self._places[0].tolist():
+            yield Utility(members[group][0], next(members[group][1])) if group >= 0 else None
 
     @cached_property
     def _places(self) -> Ints:

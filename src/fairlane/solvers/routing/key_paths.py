@@ -193,13 +193,16 @@ def _changed(
         start[path + 1] = start[path] + hops
     arcs, way_on = np.empty(start[-1], np.int32), np.zeros(node_count, np.int32)
     for path in range(len(picks)):
+        if picks[path] < 0:
+            for hop in range(start[path + 1] - start[path]):
+                arcs[start[path] + hop] = old_arcs[old_start[path] + hop]
+            continue
         # Both paths are loop-free, so each leaves a node by one arc, and gained arcs take over.
         for arc in old_arcs[old_start[path] : old_start[path + 1]]:
             way_on[tail[arc]] = arc
-        if picks[path] >= 0:
-            for entry in range(changes.start[picks[path]], changes.start[picks[path] + 1]):
-                if changes.signs[entry] > 0:
-                    way_on[tail[changes.arcs[entry]]] = changes.arcs[entry]
+        for entry in range(changes.start[picks[path]], changes.start[picks[path] + 1]):
+            if changes.signs[entry] > 0:
+                way_on[tail[changes.arcs[entry]]] = changes.arcs[entry]
         node = tail[old_arcs[old_start[path]]]
         for position in range(start[path], start[path + 1]):
             arcs[position] = way_on[node]

@@ -21,7 +21,8 @@ from fairlane.solvers.routing.key_paths import Changes
 _STATUS = highspy.HighsBasisStatus
 _COLUMN_STATUS = np.array([_STATUS.kLower, _STATUS.kBasic], dtype=object)
 _ROW_STATUS = np.array([_STATUS.kUpper, _STATUS.kBasic], dtype=object)
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX, _DEVEX = 1, 4, 1
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DEVEX, _STEEPEST_EDGE = 1, 2
 _TOLERANCE = 1e-9
 
 
@@ -52,7 +53,7 @@ class Master:
         return highs.new_highs(
             presolve="off",
             simplex_scale_strategy=0,  # every entry is 1 or -1
-            simplex_dual_edge_weight_strategy=_DEVEX,
+            simplex_dual_edge_weight_strategy=_STEEPEST_EDGE,
             simplex_primal_edge_weight_strategy=_DEVEX,
         )
 

@@ -88,8 +88,7 @@ def _parts(problem: Problem) -> Iterator[Any]:
     yield from (version("fairlane"), problem.options, network.duplex, network.nodes, network.links)
     yield from (flows.ids, flows.sources, flows.targets)
     yield from (flows.demand, flows.weight, flows.priority, flows.minimum)
-    for row in range(len(flows)):
-        utility = flows.utilities[row]
+    for utility in flows.utilities:
         yield utility and utility.family.__name__
         yield utility and _numbers(utility)
     if problem.allowed is not None:

@@ -62,7 +62,7 @@ def _pairs(plan: Allocation) -> list[Pair]:
 
 def _by_pair(plan: Allocation, columns: dict[Pair, int]) -> tuple[Floats, Floats]:
     column = np.array([columns[pair] for pair in _pairs(plan)], dtype=np.int64)
-    utilities = (plan.flows.utilities[flow] for flow in range(len(column)))
+    utilities = plan.flows.utilities
     is_chance = np.array([u is not None and u.family is Empirical for u in utilities], dtype=bool)
     is_chance &= np.bincount(column)[column] == 1
     promised = np.full(len(columns), np.nan)

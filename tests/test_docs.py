@@ -1,0 +1,62 @@
+"""Runs the examples in the README and the docs, and follows their links."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
+ENVIRONMENT = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    "PYTHONUTF8": "1",
+}
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/api.md", "docs/traffic-engineering.md"]
+)
+def test_examples_run_and_print_what_the_page_shows(page, tmp_path):
+    blocks = BLOCK.findall((ROOT / page).read_text("utf-8"))
+    script, shown = [], []
+    for language, code in blocks:
+        if language == "sh" and not code.startswith("make"):
+            script.append(code)
+        elif language == "python":
+            script.append(shlex.join([sys.executable, "-c", code]))
+        elif language == "text":
+            shown.append(code)
+
+    run = subprocess.run(
+        ["bash", "-ec", "\n".join(script)],
+        cwd=tmp_path,
+        env=ENVIRONMENT,
+        capture_output=True,
+        encoding="utf-8",
+    )
+
+    assert script
+    assert run.returncode == 0, run.stderr
+    for text in shown:
+        assert text in run.stdout
+
+
+def test_the_readme_shows_what_make_demo_runs():
+    demo = re.search(r"\$\(BIN\)/(fairlane .*)", (ROOT / "Makefile").read_text())[1]
+
+    assert demo in PAGES[0].read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
