@@ -89,6 +89,17 @@ def test_minimums_count_toward_the_rate_and_headroom_stays_free():
     )
 
 
+@pytest.mark.parametrize("method", ["exact", "ummf"])
+def test_minimums_that_overshoot_two_links_by_rounding_are_met(method):
+    network = Network([("A", "B", 10), ("B", "C", 10)])
+    flows = [Flow("A", "C", minimum=10 + 1e-11), Flow("A", "B"), Flow("B", "C", priority=1)]
+    solver = Solver(network, flows, method=method)
+
+    for plan in (solver.solve(), solver.solve()):
+        assert list(plan.rates) == [10 + 1e-11, 0, 0]
+        assert verify(plan).ok
+
+
 def test_spare_capacity_goes_in_proportion_to_full_rates():
     flows = [("A", "B", "linear(full=1)"), ("A", "B", "linear(full=3)")]
 

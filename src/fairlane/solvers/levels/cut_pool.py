@@ -23,6 +23,7 @@ class CutPool:
     ) -> None:
         self._filling, self._inequality_of = filling, inequality_of
         self._waiting = dict(cuts)
+        self._has_floor = bool(filling.stage.needs.floor.any())
 
     def move_horizon(self, level: float) -> None:
         filling = self._filling
@@ -50,6 +51,8 @@ class CutPool:
         while heap:
             guess, _, cut = heapq.heappop(heap)
             inequality = self._inequality_of(cut)
+            if self._has_floor:
+                inequality = inequality.allowing(filling.stage.needs.floor)
             if not inequality.is_violated_by(filling.rates):
                 self._waiting[cut] = max(guess, filling.horizon)
                 continue

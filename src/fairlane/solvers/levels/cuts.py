@@ -43,6 +43,10 @@ class Inequality(NamedTuple):
     def is_violated_by(self, rates: Floats, margin: float = ROUNDING) -> bool:
         return weighted_sum(self.tolls, rates[self.payers]) > self.budget * (1 + margin)
 
+    def allowing(self, floor: Floats) -> "Inequality":
+        """Stretch the budget to rates that are final already, and may overshoot by rounding."""
+        return self._replace(budget=max(self.budget, weighted_sum(self.tolls, floor[self.payers])))
+
 
 class Separator:
     """Turns cuts into inequalities for one problem, and LP prices into violated cuts."""
@@ -80,10 +84,9 @@ class Separator:
 
     def _excesses(self, cuts: list[Cut], rates: Floats, floor: Floats) -> dict[Cut, float]:
         excesses = {}
-        for cut, payers, tolls, budget in map(self.inequality, cuts):
-            # The floor was routed before. If it overshoots by a rounding error, nothing can help.
-            allowed = max(budget, weighted_sum(tolls, floor[payers]))
-            excess = weighted_sum(tolls, rates[payers]) - allowed
+        for cut in cuts:
+            _, payers, tolls, budget = self.inequality(cut).allowing(floor)
+            excess = weighted_sum(tolls, rates[payers]) - budget
             if excess > 2 * ROUNDING * budget:
                 excesses[cut] = excess
         return excesses
