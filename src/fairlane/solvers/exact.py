@@ -104,6 +104,7 @@ class _Run:
             self._advance(filling, pool, _GROWTH_AT_ONCE, _ATTEMPTS_FAR)
         growth = _GROWTH
         while len(filling.wanting):
+            pool.drop_settled()
             had_steps, searches = bool(filling.steps), self._router.searches
             self._advance(filling, pool, growth, _ATTEMPTS_NEAR)
             if had_steps and searches == self._router.searches:

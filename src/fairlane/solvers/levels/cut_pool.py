@@ -42,6 +42,21 @@ class CutPool:
                 cuts, self._waiting = self._waiting, {}
         return lowest
 
+    def drop_settled(self) -> None:
+        """Forget the waiting cuts in which no flow still rises. Call it once steps are final."""
+        rising = self._filling.rising
+        self._waiting = {
+            cut: guess
+            for cut, guess in self._waiting.items()
+            if rising[self._inequality_of(cut).payers].any()
+        }
+
+    def _violated(self, cut: Cut) -> Inequality | None:
+        inequality, filling = self._inequality_of(cut), self._filling
+        if self._has_floor and inequality.is_violated_by(filling.rates):
+            inequality = inequality.allowing(filling.stage.needs.floor)
+        return inequality if inequality.is_violated_by(filling.rates) else None
+
     def _apply(self, cuts: Guesses) -> tuple[float, bool]:
         """Freeze flows at the cuts in order of level, taking steps back where a cut comes late."""
         filling, ticket = self._filling, count()
@@ -50,10 +65,8 @@ class CutPool:
         lowest, has_undone = filling.horizon, False
         while heap:
             guess, _, cut = heapq.heappop(heap)
-            inequality = self._inequality_of(cut)
-            if self._has_floor:
-                inequality = inequality.allowing(filling.stage.needs.floor)
-            if not inequality.is_violated_by(filling.rates):
+            inequality = self._violated(cut)
+            if inequality is None:
                 self._waiting[cut] = max(guess, filling.horizon)
                 continue
             step = filling.step_for(inequality, known.pop(cut, None))

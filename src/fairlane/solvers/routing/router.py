@@ -189,7 +189,9 @@ class Router:
     def _tiebreak(self, tight: list[Cut]) -> Floats:
         """Most prices are 0. Settle ties by congestion, too faintly to outweigh any gain."""
         congestion = self._congestion()
-        for cut in tight:
-            aversion = _TIGHT_CUT_AVERSION * cut.prices / cut.prices.max()
-            congestion[cut.arcs] += aversion * self._master.penalties[cut.arcs]
+        if tight:
+            crossings = np.bincount(
+                np.concatenate([cut.arcs for cut in tight]), minlength=len(congestion)
+            )
+            congestion += _TIGHT_CUT_AVERSION * crossings * self._master.penalties
         return congestion * (_CLEAR_GAIN / congestion.sum())
