@@ -61,6 +61,13 @@ def test_text_round_trips_exactly(text):
     assert list(parse_utility(format_utility(original))(rates)) == list(original(rates))
 
 
+def test_the_quick_path_for_powers_keeps_every_row_in_its_place():
+    odd = ["", None, "linear(full=\n7)", "power(full=1G, exponent=2)", "power(full=5., exponent=3)"]
+    cells = [*odd, *(f"linear(full={rate})" for rate in range(5)), "step(9)"]
+
+    assert list(Utilities.of(cells).full) == [math.inf, math.inf, 7, 1000, 5, *range(5), 9]
+
+
 def test_a_function_is_full_where_it_stops_rising():
     assert utility.custom(lambda rate: min(rate / 10, 0.5), full=20).full == pytest.approx(5)
 
@@ -73,6 +80,7 @@ def test_a_function_is_full_where_it_stops_rising():
         (lambda rate: math.sin(rate) ** 2 / 2, "decreases"),
         (lambda rate: math.nan, "NaN"),
         ("power(full=1, exponent=-1)", "above 0"),
+        ("power(full=1, exponent=0)", "above 0"),
         ("linear(full=-1)", "0 or more"),
         ("linear(full=nan)", "not a rate"),
         ("linear(top=1)", r"linear\(full="),

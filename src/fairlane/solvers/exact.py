@@ -5,6 +5,7 @@ import warnings
 from copy import deepcopy
 from functools import partial
 from time import monotonic
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ _GROWTH = 1.3
 _GROWTH_AT_ONCE = 1e6
 # How many rounds of new cuts a horizon gets: one just above the proved levels, and any other.
 _ATTEMPTS_NEAR = 20
-_ATTEMPTS_FAR = 3
+_ATTEMPTS_FAR = 4
 
 
 class ExactSolver:
@@ -37,25 +38,41 @@ class ExactSolver:
     def __init__(self) -> None:
         self._router: Router | None = None
         self._cuts: Guesses = {}
+        self._separator: Separator | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The separator is a large cache, and of no use to copies, which go on to other capacities.
+        return vars(self) | {"_separator": None}
 
     def solve(self, problem: Problem, progress: Progress | None = None) -> Solution:
         # A solve that raises or is interrupted may leave the router half updated, so it is lent.
         router, self._router = self._router, None
         if router is None or not router.suits(problem):
-            router, self._cuts = Router(problem), {}
-        run = _Run(problem, router, progress)
+            router, self._cuts, self._separator = Router(problem), {}, None
+        limit = problem.options.time_limit
+        deadline = math.inf if limit is None else monotonic() + limit
+        router.use(problem)
+        if self._separator is None or not np.array_equal(
+            self._separator.capacity, problem.capacity
+        ):
+            self._separator = Separator(problem, router.pathfinder)
+        run = _Run(problem, router, self._separator, deadline, progress)
         solution = run.solve(self._cuts)
         self._router, self._cuts = router, run.cuts
         return solution
 
 
 class _Run:
-    def __init__(self, problem: Problem, router: Router, progress: Progress | None) -> None:
-        limit = problem.options.time_limit
-        self._deadline = math.inf if limit is None else monotonic() + limit
-        router.use(problem)
-        self._problem, self._router, self._progress = problem, router, progress
-        self._separator = Separator(problem, router.pathfinder)
+    def __init__(
+        self,
+        problem: Problem,
+        router: Router,
+        separator: Separator,
+        deadline: float,
+        progress: Progress | None,
+    ) -> None:
+        self._problem, self._router, self._separator = problem, router, separator
+        self._deadline, self._progress = deadline, progress
         self._levels: list[Level] = []
         self._is_frozen = ~router.reachable
         self.cuts: dict[Cut, float] = {}

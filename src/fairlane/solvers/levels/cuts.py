@@ -49,10 +49,10 @@ class Inequality(NamedTuple):
 
 
 class Separator:
-    """Turns cuts into inequalities for one problem, and LP prices into violated cuts."""
+    """Turns cuts into inequalities, and LP prices into violated cuts. Demands play no part."""
 
     def __init__(self, problem: Problem, pathfinder: Pathfinder) -> None:
-        self._capacity, self._pathfinder = problem.capacity, pathfinder
+        self.capacity, self._pathfinder = problem.capacity, pathfinder
         self._zones = Zones(problem)
         self._cache: dict[Cut, Inequality] = {}
         self._cached_bytes = 0
@@ -60,9 +60,9 @@ class Separator:
     def inequality(self, cut: Cut) -> Inequality:
         inequality = self._cache.pop(cut, None)
         if inequality is None:
-            prices = np.zeros(len(self._capacity))
+            prices = np.zeros(len(self.capacity))
             prices[cut.arcs] = cut.prices
-            budget = weighted_sum(cut.prices, self._capacity[cut.arcs])
+            budget = weighted_sum(cut.prices, self.capacity[cut.arcs])
             inequality = Inequality(cut, *self._pathfinder.payers(prices), budget)
             self._cached_bytes += 2 * inequality.tolls.nbytes
             # Keeping every cut's payers would take memory in proportion to flows x cuts.
