@@ -60,6 +60,7 @@ import sys
 import fairlane
 from fairlane.solvers import jit
 
+jit._SECONDS_TO_LOAD = jit._SECONDS_TO_COMPILE = float("inf")  # so that only size decides
 network = fairlane.Network([(n, (n + step) % 7, 1 + n) for n in range(7) for step in (1, 3)])
 plain = fairlane.solve(network)
 assert not {"numba", "scipy", "pandas", "networkx"} & set(sys.modules)
