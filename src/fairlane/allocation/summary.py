@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fairlane.errors import counted, listing
+from fairlane.model.arrays import Ints
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate
 
@@ -25,6 +26,11 @@ def format_utility_value(value: float, is_utility: bool) -> str:
     return f"{value:.2%}" if is_utility else f"{value:.6g}"
 
 
+def on_utility_scale(allocation: "Allocation") -> bool:
+    """Tell whether the plan's minimum is a utility, rather than a rate over a weight."""
+    return bool(allocation.flows.utilities.present[allocation.connected].all())
+
+
 def format_level(allocation: "Allocation", level: Level) -> str:
     """Show a level's value on the scale that it was filled on."""
     by_utility = (
@@ -32,6 +38,12 @@ def format_level(allocation: "Allocation", level: Level) -> str:
         and allocation.problem.options.method != "wmmf"
     )
     return format_utility_value(level.value, bool(level.spare or by_utility))
+
+
+def limited_worst_first(allocation: "Allocation") -> Ints:
+    """Return the flows that want more. Single precision keeps those of one level in input order."""
+    limited = np.flatnonzero(allocation.limited)
+    return limited[np.argsort(allocation.utilities[limited].astype(np.float32), kind="stable")]
 
 
 def summarise(allocation: "Allocation") -> str:
@@ -48,7 +60,7 @@ def _totals(allocation: "Allocation") -> list[str]:
         "unreachable": len(solution.unreachable),
     }
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
-    is_utility = bool(allocation.flows.utilities.present[allocation.connected].all())
+    is_utility = on_utility_scale(allocation)
     lowest = format_utility_value(allocation.min_utility, is_utility)
     held_back = allocation.min_limited_utility
     if held_back is not None and held_back > allocation.min_utility:
@@ -74,10 +86,7 @@ def _totals(allocation: "Allocation") -> list[str]:
 
 
 def _worst_flows(allocation: "Allocation") -> list[str]:
-    flows, limited = allocation.flows, np.flatnonzero(allocation.limited)
-    # Rounding keeps the flows of one level in input order.
-    order = np.argsort(allocation.utilities[limited].astype(np.float32), kind="stable")
-    worst = limited[order[:_ROWS]]
+    flows, worst = allocation.flows, limited_worst_first(allocation)[:_ROWS]
     if not len(worst):
         return []
     width = max(len(flows.ids[flow]) for flow in worst)

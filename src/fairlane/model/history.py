@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -51,21 +52,28 @@ class History:
 
     def flows(self) -> Flows:
         """Return a flow a pair: its utility is the chance of acceptance, its weight the mean."""
-        measured = ~np.isnan(self.rates).all(axis=0)
-        if not measured.any():
+        if np.isnan(self.rates).all():
             raise InputError("the history has no samples. Widen the dates, hours or weekdays.")
-        if not measured.all():
-            names = listing(">".join(self.pairs[column]) for column in np.flatnonzero(~measured))
-            warnings.warn(f"dropped pairs without any sample: {names}.", InputWarning, stacklevel=2)
-        columns = np.flatnonzero(measured)
-        utilities = [empirical(self.rates[:, column]) for column in columns]
+        measured = measured_pairs(self)
+        utilities = [empirical(samples) for samples in measured.rates.T]
         means = np.array([utility.parameters.mean() for utility in utilities])
         return Flows(
-            [self.pairs[column][0] for column in columns],
-            [self.pairs[column][1] for column in columns],
+            [source for source, _ in measured.pairs],
+            [target for _, target in measured.pairs],
             utilities=utilities,
             # A pair that is always zero wants nothing, so any weight will do.
             demand=np.where(means > 0, np.inf, 0.0),
             weight=np.where(means > 0, means, 1.0),
             generated=self.generated,
         )
+
+
+def measured_pairs(history: History) -> History:
+    """Drop the pairs without any sample, so that the columns line up with `history.flows()`."""
+    measured = np.count_nonzero(~np.isnan(history.rates), axis=0) > 0
+    if measured.all() or not measured.any():
+        return history
+    names = listing(map(">".join, compress(history.pairs, ~measured)))
+    warnings.warn(f"dropped pairs without any sample: {names}.", InputWarning, stacklevel=2)
+    pairs = tuple(compress(history.pairs, measured))
+    return replace(history, pairs=pairs, rates=history.rates[:, measured])

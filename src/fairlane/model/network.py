@@ -134,10 +134,6 @@ class Network:
         """Return a copy with every capacity multiplied by `factor`."""
         return self.with_capacity({link.id: link.capacity * factor for link in self.links})
 
-    def with_unit_weights(self) -> "Network":
-        """Return a copy whose shortest paths are those with the fewest hops."""
-        return self._with_links(replace(link, weight=1.0) for link in self.links)
-
     def merged(self, renames: Mapping[str, str]) -> "Network":
         """Return a copy in which each old node is part of its new one. Links inside are dropped."""
         moved = [

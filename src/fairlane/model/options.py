@@ -1,7 +1,8 @@
 """How to solve: the method and the operator's policy."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from fairlane.errors import InputError, suggestion
 
@@ -33,6 +34,10 @@ class Options:
     shorten: bool = True
     """Among the routings of the fair rates, pick one of least total weighted length."""
 
+    @property
+    def has_router_limits(self) -> bool:
+        return self.max_tunnels is not None or self.split_quantum is not None
+
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             hint = suggestion(str(self.method), METHODS) or f" Use one of {', '.join(METHODS)}."
@@ -52,3 +57,9 @@ class Options:
             raise InputError(f"the split quantum {quantum} does not divide 1. Give one like 1/4.")
         if self.time_limit is not None and not 0 <= self.time_limit < float("inf"):
             raise InputError(f"the time limit is {self.time_limit}. Give seconds, 0 or more.")
+
+
+def for_rates_only(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Skip shortening unless it is asked for, or rounding makes the rates depend on the paths."""
+    options = Options(**{name: value for name, value in keywords.items() if name != "tunnels"})
+    return {"shorten": options.has_router_limits, **keywords}

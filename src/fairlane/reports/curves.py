@@ -25,11 +25,6 @@ def scale_name(is_utility: bool) -> str:
     return "Utility" if is_utility else "Rate / weight"
 
 
-def on_utility_scale(allocation: Allocation) -> bool:
-    """Tell whether the plan's minimum is a utility, rather than a rate over a weight."""
-    return bool(allocation.flows.utilities.present[allocation.connected].all())
-
-
 def flow_curves(allocation: Allocation, rows: Ints, steps: int) -> tuple[Floats, Floats]:
     """Return the rates and the utilities along some flows' curves, one row a flow.
 

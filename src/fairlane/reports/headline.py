@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.summary import format_level, format_utility_value
+from fairlane.allocation.summary import format_level, format_utility_value, on_utility_scale
 from fairlane.errors import counted, listing
 from fairlane.model.units import format_rate
 from fairlane.reports.bottlenecks import bottlenecks, link_labels
-from fairlane.reports.curves import on_utility_scale
 from fairlane.studies.traffic.coverage import GENERATED_NOTE
 from fairlane.verification.verdict import Verdict
 

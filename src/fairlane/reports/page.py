@@ -13,8 +13,9 @@ from plotly.offline import get_plotlyjs
 
 from fairlane.allocation.plan_file.storage import load_plan
 from fairlane.allocation.result import Allocation
+from fairlane.allocation.summary import on_utility_scale
 from fairlane.output import PathLike, atomic_path, check_output, printable
-from fairlane.reports.curves import Plans, labelled_plans, on_utility_scale
+from fairlane.reports.curves import Plans, labelled_plans
 from fairlane.reports.headline import headline_of
 from fairlane.reports.layout import lay_out
 from fairlane.reports.page_data import COLOURS, plan_data, study_data, sweep_data

@@ -8,6 +8,9 @@ import numpy as np
 from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats, Ints
 
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+"""Values of the option `simplex_strategy`."""
+
 
 def check(status: Any) -> None:
     if status == highspy.HighsStatus.kError:

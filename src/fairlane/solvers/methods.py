@@ -35,7 +35,7 @@ def finish(problem: Problem, solution: Solution, previous: Routing | None) -> So
                 "Drop the previous plan, or use the exact method."
             )
         solution = replace(solution, routing=least_churn(problem, solution, previous))
-    if options.max_tunnels is not None or options.split_quantum is not None:
+    if options.has_router_limits:
         from fairlane.solvers.deployment.rounding import round_to_limits
 
         solution = round_to_limits(problem, solution, previous)

@@ -8,6 +8,7 @@ import numpy as np
 from fairlane.allocation.plan_file.schema import StoredPlan
 from fairlane.allocation.plan_file.storage import load_plan
 from fairlane.allocation.result import Allocation
+from fairlane.errors import counted
 from fairlane.output import PathLike
 from fairlane.verification.fairness import fairness_failures, settled_flows
 from fairlane.verification.feasibility import feasibility_failures
@@ -82,8 +83,9 @@ def _misstatements(allocation: StoredPlan) -> Iterator[str]:
             f"but its rate gives {actual[flow]:.12g}"
         ),
     )
-    excuses = (options.time_limit, options.max_tunnels, options.split_quantum)
-    is_excused = options.method != "exact" or any(excuse is not None for excuse in excuses)
+    is_excused = (
+        options.method != "exact" or options.time_limit is not None or options.has_router_limits
+    )
     if allocation.claim != "optimal" and not is_excused:
         yield f"an exact plan must prove itself optimal, but this one claims {allocation.claim!r}."
 
@@ -102,7 +104,7 @@ def _caveats(allocation: Allocation) -> Iterator[str]:
 
 def _fairness_proved(allocation: Allocation) -> str:
     count = len(allocation.levels)
-    prices = f"by the prices of {count:,} level{'s' * (count != 1)}"
+    prices = f"by the prices of {counted(count, 'level')}"
     if allocation.claim == "feasible":
         return "Fairness was NOT proved: this plan claims none."
     if allocation.claim == "fixed-routes":

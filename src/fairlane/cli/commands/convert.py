@@ -43,8 +43,6 @@ def run(
 
 
 def _check_output(output: Path, files: list[str]) -> None:
-    check_output(output)
-    if not output.name.lower().endswith((".csv", ".csv.gz")):
-        raise InputError(f"{output}: this output is a table. End its name in .csv or .csv.gz.")
+    check_output(output, ".csv", ".csv.gz")
     if any(Path(file).resolve() == output.resolve() for file in files):
         raise InputError(f"{output}: this would replace the original. Choose another name.")

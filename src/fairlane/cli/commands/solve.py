@@ -7,6 +7,7 @@ from fairlane.cli.console import note, progress, show
 from fairlane.cli.inputs import Inputs
 from fairlane.cli.policy import MethodOption, Policy
 from fairlane.errors import SolveError
+from fairlane.model.options import for_rates_only
 from fairlane.output import check_output, write_csv
 
 if TYPE_CHECKING:
@@ -49,19 +50,12 @@ def run(
 
         old_plan = load_plan(previous)
     network, flows = inputs.load()
-    # Rounding to router limits starts from the paths, so there they shape the rates too.
-    rounds = policy.max_tunnels is not None or policy.split_quantum is not None
-    wants_paths = rounds or any(path.suffix.lower() != ".csv" for path in outputs)
+    keywords = policy.keywords(network, flows, inputs.reading)
+    keywords["method"] = method
+    if all(path.suffix.lower() == ".csv" for path in outputs):
+        keywords = for_rates_only(keywords)
     with progress("flows settled") as report:
-        allocation = solve(
-            network,
-            flows,
-            method=method,
-            previous=old_plan,
-            progress=report,
-            shorten=wants_paths,
-            **policy.keywords(network, flows, inputs.reading),
-        )
+        allocation = solve(network, flows, previous=old_plan, progress=report, **keywords)
     for path in outputs:
         _write(allocation, path)
         note(f"wrote {path}")

@@ -15,6 +15,7 @@ from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
 from fairlane.model.solution import Solution
 from fairlane.solvers.deployment.churn_program import ChangeProgram, PathPool
+from fairlane.solvers.search.listed import is_usable
 from fairlane.solvers.search.pathfinder import pathfinder_for
 from fairlane.solvers.shortest_routes import positive_weights
 
@@ -60,8 +61,7 @@ def least_churn(problem: Problem, solution: Solution, previous: Routing) -> Rout
 def usable_routing(problem: Problem, rates: Floats, previous: Routing) -> Routing:
     """Leave out old paths that are down, too long, no longer allowed or of a flow now idle."""
     paths = previous.paths
-    usable = (rates[paths.flow] > 0) & (paths.lengths((problem.capacity <= 0).astype(float)) == 0)
-    usable &= paths.hops <= (problem.options.max_hops or np.inf)
+    usable = (rates[paths.flow] > 0) & is_usable(problem, paths)
     if problem.allowed is not None:
         arc_count = len(problem.capacity)
         usable &= np.isin(

@@ -4,11 +4,10 @@ import numpy as np
 
 from fairlane.model.arrays import Bools, Floats, Ints, offsets
 from fairlane.model.routing import Paths, Routing
-from fairlane.solvers.highs import check, new_highs, run_to_optimum
+from fairlane.solvers.highs import PRIMAL_SIMPLEX, check, new_highs, run_to_optimum
 from fairlane.solvers.search.forest import arc_signatures
 
 _FULL = 1e-10
-_PRIMAL_SIMPLEX = 4
 
 
 class PathPool:
@@ -70,7 +69,7 @@ class ChangeProgram:
         self.saving = 0.0
         self._highs = new_highs(
             presolve="off",
-            simplex_strategy=_PRIMAL_SIMPLEX,
+            simplex_strategy=PRIMAL_SIMPLEX,
             primal_feasibility_tolerance=1e-10,
             dual_feasibility_tolerance=1e-8,
         )

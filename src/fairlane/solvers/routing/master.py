@@ -21,7 +21,6 @@ from fairlane.solvers.routing.key_paths import Changes
 _STATUS = highspy.HighsBasisStatus
 _COLUMN_STATUS = np.array([_STATUS.kLower, _STATUS.kBasic], dtype=object)
 _ROW_STATUS = np.array([_STATUS.kUpper, _STATUS.kBasic], dtype=object)
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _DEVEX, _STEEPEST_EDGE = 1, 2
 _TOLERANCE = 1e-9
 
@@ -82,7 +81,7 @@ class Master:
         solver, arc_count = self._solver, len(lengths)
         is_shared = np.bincount(bundles.owner, minlength=bundles.count) > 1
         self._load(bundles, is_shared, totals, self._capacity - key_loads, lengths, penalty)
-        strategy = _PRIMAL_SIMPLEX if has_new_detours else _DUAL_SIMPLEX
+        strategy = highs.PRIMAL_SIMPLEX if has_new_detours else highs.DUAL_SIMPLEX
         highs.check(solver.setOptionValue("simplex_strategy", strategy))
         self._run()
 
@@ -110,7 +109,7 @@ class Master:
                 return highs.run_to_optimum(self._solver)
             except SolveError as error:
                 failure = error
-                highs.check(self._solver.setOptionValue("simplex_strategy", _DUAL_SIMPLEX))
+                highs.check(self._solver.setOptionValue("simplex_strategy", highs.DUAL_SIMPLEX))
         raise failure
 
     def _load(

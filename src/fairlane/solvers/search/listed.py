@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.solvers.jit import kernel
 from fairlane.solvers.search.forest import SIGNATURE_MASK, Forest, Pathfinder, arc_signatures
 
 
+def is_usable(problem: Problem, paths: Paths) -> Bools:
+    """Return which paths avoid arcs that are down and keep to the hop limit."""
+    is_up = paths.lengths((problem.capacity == 0).astype(float)) == 0
+    return is_up & (paths.hops <= (problem.options.max_hops or np.inf))
+
+
 def usable_paths(problem: Problem, paths: Paths) -> Paths:
-    """Return the paths that avoid arcs that are down and keep to the hop limit."""
-    is_usable = paths.lengths((problem.capacity == 0).astype(float)) == 0
-    if problem.options.max_hops is not None:
-        is_usable &= paths.hops <= problem.options.max_hops
-    return paths.take(np.flatnonzero(is_usable))
+    return paths.take(np.flatnonzero(is_usable(problem, paths)))
 
 
 class Listed(Pathfinder):

@@ -7,13 +7,12 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from fairlane.allocation.result import Allocation
+from fairlane.allocation.summary import limited_worst_first
 from fairlane.errors import GuaranteeError, InputError, SolveError, UnreachableWarning, listing
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
-from fairlane.model.options import Options
+from fairlane.model.options import Options, for_rates_only
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.model.solution import Progress
@@ -50,8 +49,7 @@ def sweep(
     flows = Flows.of(flows)
     methods = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     tasks = [(scenario, method) for scenario in _checked(network, scenarios) for method in methods]
-    # Only rates are reported, and those depend on the routing only when it is rounded.
-    options.setdefault("shorten", bool(options.get("max_tunnels") or options.get("split_quantum")))
+    options = for_rates_only(options)
     solvers = {m: Solver(network, flows, tunnels=tunnels, method=m, **options) for m in methods}
     journal = None
     if output is not None:
@@ -113,9 +111,7 @@ def _row(scenario: Scenario, method: str, allocation: Allocation) -> SweepRow:
         for flow in unreachable
         if flows.sources[flow] not in scenario.nodes and flows.targets[flow] not in scenario.nodes
     ]
-    limited = np.flatnonzero(allocation.limited)
-    # Single precision makes the flows of one level tie, so that the first is named.
-    standing = allocation.utilities[limited].astype(np.float32)
+    limited = limited_worst_first(allocation)
     return SweepRow(
         scenario.name,
         method,
@@ -125,6 +121,6 @@ def _row(scenario: Scenario, method: str, allocation: Allocation) -> SweepRow:
         total_rate=allocation.total_rate,
         disconnected_flows=len(unreachable),
         failed_node_flows=len(unreachable) - len(cut_off),
-        worst_flow=flows.ids[limited[np.argmin(standing)]] if len(limited) else "",
+        worst_flow=flows.ids[limited[0]] if len(limited) else "",
         note=f"cut off: {listing((flows.ids[flow] for flow in cut_off), 3)}" if cut_off else "",
     )

@@ -9,14 +9,13 @@ import numpy as np
 
 from fairlane.errors import FairlaneWarning, InputError
 from fairlane.model.flows import Flows
-from fairlane.model.history import History
+from fairlane.model.history import History, measured_pairs
 from fairlane.model.network import Network
-from fairlane.model.options import Options
+from fairlane.model.options import Options, for_rates_only
 from fairlane.model.solution import Progress
 from fairlane.planning import Solver
 from fairlane.studies.executors import run_tasks
 from fairlane.studies.traffic.capacities import Capacities
-from fairlane.studies.traffic.coverage import measured_pairs
 from fairlane.studies.traffic.evaluation import evaluate
 from fairlane.studies.traffic.excess import excess_demand
 from fairlane.studies.traffic.least_excess import LeastExcess
@@ -100,10 +99,7 @@ class _Work:
 
     def _outcomes(self, task: _Task) -> list[Trial] | list[float]:
         networks = [self.capacities.apply(self.network, value) for value in task.values]
-        # Paths shape the rates only where they are rounded to router limits.
-        rounds = any(self.options.get(limit) for limit in ("max_tunnels", "split_quantum"))
-        options: dict[str, Any] = {"shorten": rounds, **self.options}
-        options["method"] = task.method or "ummf"
+        options = for_rates_only(self.options | {"method": task.method or "ummf"})
         solver = Solver(networks[-1], self.flows, **options)
         if task.method is None:
             # The quickest method serves here to work out the paths that the options allow.

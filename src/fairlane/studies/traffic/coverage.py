@@ -1,27 +1,12 @@
 """What a history holds and what it lacks."""
 
-import warnings
-from dataclasses import replace
-from itertools import compress
-
 import numpy as np
 
-from fairlane.errors import InputWarning, listing
+from fairlane.errors import counted, listing
 from fairlane.model.history import History
 from fairlane.model.period import clock_times, format_time
 
 GENERATED_NOTE = "The traffic is generated, not measured."
-
-
-def measured_pairs(history: History) -> History:
-    """Drop the pairs without any sample, so that the columns line up with `history.flows()`."""
-    measured = np.count_nonzero(~np.isnan(history.rates), axis=0) > 0
-    if measured.all() or not measured.any():
-        return history
-    names = listing(map(">".join, compress(history.pairs, ~measured)))
-    warnings.warn(f"dropped pairs without any sample: {names}.", InputWarning, stacklevel=2)
-    pairs = tuple(compress(history.pairs, measured))
-    return replace(history, pairs=pairs, rates=history.rates[:, measured])
 
 
 def describe_selection(whole: History, kept: History, label: str = "history") -> list[str]:
@@ -36,7 +21,7 @@ def describe_selection(whole: History, kept: History, label: str = "history") ->
 def describe_span(history: History) -> str:
     """Count the intervals, and give the first and the last."""
     kind = "generated interval" if history.generated else "interval"
-    count = f"{len(history):,} {kind}{'s' * (len(history) != 1)}"
+    count = counted(len(history), kind)
     if history.times is None or not len(history):
         return count
     clock = clock_times(history)

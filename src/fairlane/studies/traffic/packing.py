@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
-from fairlane.solvers.highs import check, new_highs, run_to_optimum
+from fairlane.solvers.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, check, new_highs, run_to_optimum
 
 WORTH_ADDING = 1e-8
 """The least reduced gain of a new column. Callers scale gains to about 1."""
-
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
 class Columns(NamedTuple):
@@ -41,11 +39,11 @@ class PackingProgram:
     def maximise(self, limits: Floats, propose: Callable[[Floats], Columns]) -> float:
         """Return the greatest gain. `propose` finds the columns worth adding at given prices."""
         check(self._highs.changeRowsBounds(len(limits), self._rows, self._floors, limits))
-        gain, prices = self._solve(_DUAL_SIMPLEX)
+        gain, prices = self._solve(DUAL_SIMPLEX)
         while len((columns := propose(prices)).gains):
             self._add(columns)
             earlier_gain, earlier_prices = gain, prices
-            gain, prices = self._solve(_PRIMAL_SIMPLEX)
+            gain, prices = self._solve(PRIMAL_SIMPLEX)
             if np.array_equal(prices, earlier_prices):
                 break  # the columns gain less than HiGHS can tell, and would come back for ever
             # Dropping columns only after real progress rules out cycling.

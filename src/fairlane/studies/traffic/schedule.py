@@ -16,7 +16,7 @@ from fairlane.allocation.plan_file.storage import plan_document, plan_from_docum
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.flows import Flows
-from fairlane.model.history import History
+from fairlane.model.history import History, measured_pairs
 from fairlane.model.network import Network
 from fairlane.model.period import MINUTES_A_DAY, Hours, clock_times, parse_windows
 from fairlane.model.solution import Progress
@@ -24,7 +24,7 @@ from fairlane.model.units import format_rate
 from fairlane.output import PathLike, atomic_path
 from fairlane.planning import Solver
 from fairlane.studies.sections import join_sections, section
-from fairlane.studies.traffic.coverage import GENERATED_NOTE, measured_pairs
+from fairlane.studies.traffic.coverage import GENERATED_NOTE
 
 FORMAT = 1
 
