@@ -12,9 +12,12 @@ PACKAGE = Path(fairlane.__file__).parent
 ORDER = [
     "errors",
     "output",
+    "text_table",
     "model",
     "utility",
     "readers",
+    "interchange",
+    "inputs",
     "solvers",
     "allocation",
     "planning",

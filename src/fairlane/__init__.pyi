@@ -14,7 +14,8 @@ from .errors import UnreachableWarning as UnreachableWarning
 from .model.flows import Flow as Flow
 from .model.flows import Flows as Flows
 from .model.history import History as History
-from .model.network import Link as Link
+from .model.links import Link as Link
+from .model.links import Module as Module
 from .model.network import Network as Network
 from .model.options import Options as Options
 from .model.period import select_period as select_period

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from fairlane.allocation import tables
+from fairlane.allocation.outcome import Outcome, outcome_of, shortfalls
 from fairlane.allocation.summary import summarise
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.flows import Flows
@@ -83,6 +84,33 @@ class Allocation:
     def limited(self) -> Bools:
         """Which connected flows get less than they want."""
         return self.connected & (self.rates < self.problem.ceiling * (1 - 1e-9))
+
+    @cached_property
+    def demands(self) -> Floats:
+        """What each flow asks for: its demand, or enough for full utility if that is less."""
+        return self.flows.ceiling
+
+    @cached_property
+    def shortfalls(self) -> Floats:
+        """The Mbit/s that each flow lacks of its demand, or NaN if it is unlimited."""
+        return shortfalls(self.flows, self.rates)
+
+    @cached_property
+    def latencies(self) -> Floats:
+        """The ms that each flow's slowest path takes, or NaN if it is idle or they are unknown."""
+        routing, slowest = self.solution.routing, np.full(len(self.flows), -np.inf)
+        if self.network.has_latency and len(routing.paths):
+            used = routing.rates > 0
+            latencies = routing.paths.lengths(self.network.latency)
+            with np.errstate(invalid="ignore"):
+                np.maximum.at(slowest, routing.paths.flow[used], latencies[used])
+        return np.where(slowest >= 0, slowest, np.nan)
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        """Class by class: the demand, what is carried, and how the worst-off flow stands."""
+        solution = self.solution
+        return outcome_of(self.flows, self.rates, solution.unreachable, solution.rejected)
 
     @property
     def min_utility(self) -> float:

@@ -16,12 +16,20 @@ from fairlane.model.units import parse_rate
 from fairlane.model.utility.shapes import Utility
 from fairlane.model.utility.table import Utilities
 
-_NUMBER_COLUMNS = ("demand", "weight", "priority", "minimum")
+_NUMBER_COLUMNS = ("demand", "weight", "priority", "minimum", "max_latency", "max_hops")
+Names = str | Sequence[str] | None
 
 
 @dataclass(frozen=True)
 class Flow:
-    """One flow. `utility` is a `Utility`, its text, or an increasing function of Mbit/s."""
+    """One flow. `utility` is a `Utility`, its text, or an increasing function of Mbit/s.
+
+    The other fields are the columns of `Flows`.
+
+    >>> call = Flow("A", "B", demand="64k", max_latency=35, avoid="C")
+    >>> Flows.of([call]).avoid
+    [('C',)]
+    """
 
     source: str
     target: str
@@ -31,6 +39,9 @@ class Flow:
     priority: int = 0
     minimum: float | str = 0.0
     id: str = ""
+    max_latency: float | None = None
+    max_hops: int | None = None
+    avoid: str | Sequence[str] = ()
 
 
 class Flows:
@@ -40,6 +51,13 @@ class Flows:
     reach 1. Any other flow is as well off as its rate over its `weight`. No flow gets more than
     its `demand` or less than its `minimum`, and `priority` 0 is served first. `generated`
     marks traffic that was made up rather than measured, so that results can say so.
+
+    A flow's paths take at most `max_latency` ms and `max_hops` links, and keep off the nodes, links
+    and risk groups that `avoid` names: a list, or text with ";" between. `extra` holds columns of
+    your own, which results carry along, and `priority_names` what each class is called.
+
+    >>> Flows(["A", "B"], ["C", "C"], demand=[300, 500], priority=[0, 1]).ids
+    ['A>C', 'B>C']
     """
 
     def __init__(
@@ -54,8 +72,14 @@ class Flows:
         priority: ArrayLike = 0,
         minimum: ArrayLike = 0.0,
         generated: bool = False,
+        max_latency: ArrayLike = np.inf,
+        max_hops: ArrayLike = np.inf,
+        avoid: str | Sequence[Names] | None = None,
+        extra: Mapping[str, Sequence[Any]] | None = None,
+        priority_names: Mapping[int, str] | None = None,
     ) -> None:
         self.generated = generated
+        self.priority_names = dict(priority_names or {})
         self.sources = list(map(str, sources))
         self.targets = list(map(str, targets))
         if len(self.sources) != len(self.targets):
@@ -68,10 +92,30 @@ class Flows:
             np.array([s != t for s, t in zip(self.sources, self.targets, strict=True)], bool),
             "starts and ends at the same node. Remove it.",
         )
-        self._set_columns(utilities, demand, weight, priority, minimum)
+        self.extra = {str(heading): list(cells) for heading, cells in (extra or {}).items()}
+        for heading, cells in self.extra.items():
+            if len(cells) != len(self):
+                raise InputError(f"the column {heading!r} must have one value for each flow.")
+        self._set_columns(utilities, demand, weight, priority, minimum, max_latency, max_hops)
+        self._set_avoid(avoid)
+
+    def _set_avoid(self, avoid: str | Sequence[Names] | None) -> None:
+        if avoid is None or isinstance(avoid, str):
+            self.avoid = [_names(avoid)] * len(self)
+        else:
+            self.avoid = list(map(_names, avoid))
+        if len(self.avoid) != len(self):
+            raise InputError("avoid must be one text, or the names to avoid for each flow.")
 
     def _set_columns(
-        self, utilities: Any, demand: Any, weight: Any, priority: Any, minimum: Any
+        self,
+        utilities: Any,
+        demand: Any,
+        weight: Any,
+        priority: Any,
+        minimum: Any,
+        max_latency: Any,
+        max_hops: Any,
     ) -> None:
         if not isinstance(utilities, Utilities):
             utilities = Utilities.of([None] * len(self) if utilities is None else utilities)
@@ -81,7 +125,14 @@ class Flows:
         self.demand = self._column("demand", demand)
         self.weight = self._column("weight", weight)
         self.minimum = self._column("minimum", minimum)
+        self.max_latency = self._column("max_latency", max_latency)
+        self.max_hops = self._column("max_hops", max_hops)
         classes = self._column("priority", priority)
+        self._require(self.max_latency >= 0, "has a negative or NaN max_latency. Give 0 or more.")
+        self._require(
+            (self.max_hops >= 1) & (self.max_hops == np.floor(self.max_hops)),
+            "needs a whole number, 1 or more, as its max_hops.",
+        )
         self._require(self.demand >= 0, "has a negative or NaN demand. Give 0 or more.")
         self._require(
             (self.weight > 0) & np.isfinite(self.weight), "needs a finite weight above 0."
@@ -128,6 +179,9 @@ class Flows:
             weight=[flow.weight for flow in rows],
             priority=[flow.priority for flow in rows],
             minimum=[_rate(flow.minimum) for flow in rows],
+            max_latency=[np.inf if f.max_latency is None else f.max_latency for f in rows],
+            max_hops=[np.inf if flow.max_hops is None else flow.max_hops for flow in rows],
+            avoid=[flow.avoid for flow in rows],
         )
 
     @classmethod
@@ -177,15 +231,23 @@ class Flows:
         """The rate at which each flow wants no more: its demand, or enough for full utility."""
         return np.maximum(self.minimum, np.minimum(self.demand, self.utilities.full))
 
+    @property
+    def has_rules(self) -> bool:
+        """Whether any flow has a limit on its latency or hops, or something to avoid."""
+        return bool(np.isfinite((self.max_latency, self.max_hops)).any()) or any(self.avoid)
+
     def utility_at(self, rates: Floats) -> Floats:
         """Return how well off each flow is: its utility, or else its rate over its weight."""
         return np.where(self.utilities.present, self.utilities.value(rates), rates / self.weight)
 
     def replace(self, **columns: Any) -> "Flows":
-        """Return a copy with new `utilities`, `demand`, `weight`, `priority` or `minimum`."""
+        """Return a copy with new `utilities`, `demand`, `weight`, `priority` or other columns."""
         copy = object.__new__(Flows)
         copy.generated, copy._located = self.generated, self._located
         copy.sources, copy.targets, copy.ids = self.sources, self.targets, self.ids
+        copy.extra, copy.priority_names, copy.avoid = self.extra, self.priority_names, self.avoid
+        if "avoid" in columns:
+            copy._set_avoid(columns.pop("avoid"))
         current = {name: getattr(self, name) for name in ("utilities", *_NUMBER_COLUMNS)}
         copy._set_columns(**(current | columns))
         return copy
@@ -199,6 +261,11 @@ class Flows:
             ids=[self.ids[row] for row in rows],
             utilities=self.utilities.take(rows),
             generated=self.generated,
+            avoid=[tuple(rename(name, name) for name in self.avoid[row]) for row in rows]
+            if any(self.avoid)
+            else None,
+            extra={heading: [cells[row] for row in rows] for heading, cells in self.extra.items()},
+            priority_names=self.priority_names,
             **{name: getattr(self, name)[rows] for name in _NUMBER_COLUMNS},
         )
 
@@ -207,6 +274,13 @@ class Flows:
         ends = zip(self.sources, self.targets, strict=True)
         kept = [renames.get(s, s) != renames.get(t, t) for s, t in ends]
         return self.take(np.flatnonzero(kept), renames)
+
+
+def _names(names: Names) -> tuple[str, ...]:
+    if not names:
+        return ()
+    parts = names.split(";") if isinstance(names, str) else map(str, names)
+    return tuple(filter(None, map(str.strip, parts)))
 
 
 def _rate(rate: Any) -> float:

@@ -1,29 +1,19 @@
 """Nodes and the links between them."""
 
-import math
-from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fairlane.errors import InputError, RowError, suggestion
+from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.arrays import Floats, Ints
+from fairlane.model.fibre import fibre_latency
+from fairlane.model.links import Link, checked_link
 from fairlane.model.names import unique_ids
-from fairlane.model.units import parse_rate
-
-
-@dataclass(frozen=True)
-class Link:
-    """A link, with its capacity in Mbit/s and its routing weight."""
-
-    source: str
-    target: str
-    capacity: float
-    weight: float = 1.0
-    id: str = ""
+from fairlane.model.spans import Pairing, with_circuits_from_ids
+from fairlane.model.units import parse_capacity
 
 
 class Network:
@@ -32,10 +22,14 @@ class Network:
     `links` holds `Link` objects or `(source, target, capacity[, weight[, id]])` tuples. In a
     `duplex` network each link has its capacity in both directions; otherwise it runs one way.
     `nodes` fixes the node order and may add nodes without links. `coordinates` maps a node to its
-    `(longitude, latitude)`.
+    `(longitude, latitude)`. `risk_groups` maps a name to the links and nodes that fail together.
 
     Solvers see *arcs*, one for each direction of a link, as the arrays `tail`, `head`, `capacity`,
-    `weight` and `arc_link`. Duplex link k has the arcs 2k and 2k + 1.
+    `weight`, `latency` (NaN where it is not known) and `arc_link`. Duplex link k has the arcs 2k
+    and 2k + 1.
+
+    >>> Network([("A", "B", "10G"), ("B", "C", "2.5G")])
+    <Network: 3 nodes, 2 duplex links>
     """
 
     def __init__(
@@ -46,8 +40,11 @@ class Network:
         nodes: Iterable[str] = (),
         coordinates: Mapping[str, tuple[float, float]] | None = None,
         name: str = "",
+        risk_groups: Mapping[str, Iterable[str]] | None = None,
     ) -> None:
-        checked = [_checked(link, row) for row, link in enumerate(links)]
+        checked = [checked_link(link, row) for row, link in enumerate(links)]
+        if not duplex:
+            checked = with_circuits_from_ids(checked)
         joint = "-" if duplex else ">"
         defaults = [f"{link.source}{joint}{link.target}" for link in checked]
         ids = unique_ids([link.id for link in checked], defaults, "link")
@@ -69,6 +66,16 @@ class Network:
         self.arc_link: Ints = np.repeat(np.arange(len(checked)), 2 if duplex else 1)
         self.capacity: Floats = np.array([link.capacity for link in checked])[self.arc_link]
         self.weight: Floats = np.array([link.weight for link in checked])[self.arc_link]
+        self.latency: Floats = np.array([link.latency for link in checked], float)[self.arc_link]
+
+        self._pairing = Pairing(self.links)
+        self.risk_groups = _as_groups(risk_groups or {})
+        for group in self.risk_groups:
+            try:
+                for member in self.risk_groups[group]:
+                    self._named(member, ("link", "node"))
+            except InputError as error:
+                raise InputError(f"risk group {group!r}: {error}") from None
 
     def __repr__(self) -> str:
         kind = "duplex" if self.duplex else "directed"
@@ -105,18 +112,103 @@ class Network:
         links = self.arc_link[arcs].tolist()
         return tuple(self.nodes[n] for n in stops), tuple(self.links[k].id for k in links)
 
+    @property
+    def has_latency(self) -> bool:
+        """Whether any link has a latency."""
+        return not np.isnan(self.latency).all()
+
     def spans(self) -> list[tuple[int, ...]]:
-        """Group link positions into physical spans: a directed link goes with its reverse."""
-        spans: list[tuple[int, ...]] = []
-        unpaired: dict[tuple[str, str], deque[int]] = defaultdict(deque)
-        for index, link in enumerate(self.links):
-            reverses = unpaired[link.target, link.source]
-            if reverses and not self.duplex:
-                spans[reverses.popleft()] += (index,)
-            else:
-                unpaired[link.source, link.target].append(len(spans))
-                spans.append((index,))
-        return spans
+        """Group link positions into physical spans: a directed link goes with its reverse.
+
+        Parallel circuits are paired by their circuit, and then by capacity and weight.
+        """
+        if self.duplex:
+            return [(position,) for position in range(len(self.links))]
+        return list(self._pairing.spans)
+
+    def links_of(self, name: str) -> list[int]:
+        """Return the positions of the links that fail with a link, a node or a risk group.
+
+        Write `link:`, `node:` or `group:` before a name that could mean several of these.
+        """
+        named = self._named(name, ("link", "node", "group"))
+        return sorted(link for span in self.spans() if named.intersection(span) for link in span)
+
+    def _named(self, name: str, kinds: tuple[str, ...]) -> set[int]:
+        known: dict[str, Mapping[str, Any]] = {
+            "link": self._link_names,
+            "node": self.node_index,
+            "group": self.risk_groups,
+        }
+        meanings = [(kind, name) for kind in kinds if name in known[kind]]
+        prefix, _, rest = name.partition(":")
+        if not meanings and prefix in kinds and rest in known[prefix]:
+            meanings = [(prefix, rest)]
+        if not meanings:
+            hint = suggestion(name, (one for kind in kinds for one in known[kind]))
+            what = "link, node or risk group" if "group" in kinds else "link or node"
+            raise InputError(f"the network has no {what} {name!r}.{hint or ' Check the name.'}")
+        if len(meanings) > 1:
+            choices = " or ".join(f"{kind}:{name}" for kind, _ in meanings)
+            raise InputError(f"{name!r} names more than one thing. Write {choices}.")
+        [(kind, name)] = meanings
+        if kind == "link":
+            return self._link_names[name]
+        if kind == "node":
+            return {at for at, link in enumerate(self.links) if name in (link.source, link.target)}
+        members = self.risk_groups[name]
+        return {link for member in members for link in self._named(member, ("link", "node"))}
+
+    @cached_property
+    def _link_names(self) -> dict[str, set[int]]:
+        """A link goes by its id, its circuit, or its ends in either order if it has no parallel."""
+        by_ends: dict[str, set[int]] = {}
+        by_circuit: dict[str, set[int]] = {}
+        for position, link in enumerate(self.links):
+            if link.circuit:
+                by_circuit.setdefault(link.circuit, set()).add(position)
+            for start, end in ((link.source, link.target), (link.target, link.source)):
+                for joint in "->":
+                    by_ends.setdefault(f"{start}{joint}{end}", set()).add(position)
+        alone = {
+            name: links
+            for name, links in by_ends.items()
+            if len(links) == (1 if self.duplex else len({self.links[k].source for k in links}))
+        }
+        return alone | by_circuit | {name: {at} for name, at in self._link_index.items()}
+
+    def with_down(self, names: str | Iterable[str]) -> "Network":
+        """Return a copy in which the named links, nodes and risk groups have failed."""
+        names = [names] if isinstance(names, str) else names
+        down = {link for name in names for link in self.links_of(name)}
+        return self._with_links(
+            replace(link, capacity=0.0, modules=()) if position in down else link
+            for position, link in enumerate(self.links)
+        )
+
+    def with_risk_groups(self, groups: Mapping[str, Iterable[str]]) -> "Network":
+        """Return a copy with more risk groups. A group that it has already gains the members."""
+        joined = dict(self.risk_groups)
+        for name, members in _as_groups(groups).items():
+            joined[name] = joined.get(name, ()) + members
+        return self._with_links(self.links, joined)
+
+    def with_fibre_latency(self) -> "Network":
+        """Return a copy in which links without a latency have that of straight fibre."""
+        places = self.coordinates
+        lacking = [link for link in self.links if link.latency is None]
+        ends = dict.fromkeys(end for link in lacking for end in (link.source, link.target))
+        if unplaced := [node for node in ends if node not in places]:
+            raise InputError(
+                f"latency cannot be worked out without the coordinates of {listing(unplaced)}. "
+                "Give them in a table of nodes, or give their links a latency."
+            )
+        return self._with_links(
+            replace(link, latency=fibre_latency(places[link.source], places[link.target]))
+            if link.latency is None
+            else link
+            for link in self.links
+        )
 
     def with_capacity(self, capacity: float | str | Mapping[str, float | str]) -> "Network":
         """Return a copy with one capacity on every link, or new ones by link id (0 fails it)."""
@@ -124,7 +216,7 @@ class Network:
         if isinstance(capacity, Mapping):
             changes = {self.link(link_id): value for link_id, value in capacity.items()}
         else:
-            changes = dict.fromkeys(range(len(self.links)), parse_rate(capacity))
+            changes = dict.fromkeys(range(len(self.links)), parse_capacity(capacity))
         return self._with_links(
             replace(link, capacity=changes[index]) if index in changes else link
             for index, link in enumerate(self.links)
@@ -132,7 +224,7 @@ class Network:
 
     def scaled(self, factor: float) -> "Network":
         """Return a copy with every capacity multiplied by `factor`."""
-        return self.with_capacity({link.id: link.capacity * factor for link in self.links})
+        return self.with_capacity({k.id: factor and k.capacity * factor for k in self.links})
 
     def merged(self, renames: Mapping[str, str]) -> "Network":
         """Return a copy in which each old node is part of its new one. Links inside are dropped."""
@@ -151,31 +243,35 @@ class Network:
             nodes=(renames.get(node, node) for node in self.nodes),
             coordinates=renamed | self.coordinates,
             name=self.name,
+            risk_groups={
+                group: [
+                    moved[link].id
+                    for link in sorted(self._named(f"group:{group}", ("group",)))
+                    if moved[link].source != moved[link].target
+                ]
+                for group in self.risk_groups
+            },
         )
 
-    def _with_links(self, links: Iterable[Link]) -> "Network":
-        return Network(
+    def _with_links(
+        self, links: Iterable[Link], risk_groups: Mapping[str, Iterable[str]] | None = None
+    ) -> "Network":
+        copy = Network(
             links,
             duplex=self.duplex,
             nodes=self.nodes,
             coordinates=self.coordinates,
             name=self.name,
+            risk_groups=risk_groups,
         )
+        copy._pairing = self._pairing
+        if risk_groups is None:
+            copy.risk_groups = self.risk_groups
+        return copy
 
 
-def _checked(given: Link | Sequence[Any], row: int) -> Link:
-    try:
-        link = given if isinstance(given, Link) else Link(*given)
-    except TypeError as error:
-        raise RowError(f"{given!r} is not a link. Give (source, target, capacity).", row) from error
-    source, target = str(link.source), str(link.target)
-    place = f"link {source}>{target}"
-    if source == target:
-        raise RowError(f"{place} joins a node to itself. Remove it.", row)
-    try:
-        capacity, weight = parse_rate(link.capacity), float(link.weight)
-    except (TypeError, ValueError) as error:
-        raise RowError(f"{place}: {error}", row) from error
-    if not 0 <= weight < math.inf:
-        raise RowError(f"{place} has weight {weight}. Give a finite number, 0 or more.", row)
-    return Link(source, target, capacity, weight, "" if link.id is None else str(link.id))
+def _as_groups(groups: Mapping[str, Iterable[str]]) -> dict[str, tuple[str, ...]]:
+    return {
+        str(name): (members,) if isinstance(members, str) else (*dict.fromkeys(map(str, members)),)
+        for name, members in groups.items()
+    }

@@ -2,17 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Literal, get_args
 
 from fairlane.errors import InputError, suggestion
+from fairlane.model.units import parse_share
 
 Method = Literal["exact", "epsilon", "ummf", "wmmf", "ecmp"]
 METHODS: tuple[Method, ...] = get_args(Method)
+Fairness = Literal["rate", "share"]
+RoutingGoal = Literal["shortest", "balanced"]
+_OPTIONAL_NUMBERS = (
+    "paths",
+    "max_hops",
+    "max_tunnels",
+    "split_quantum",
+    "time_limit",
+    "max_stretch",
+)
 
 
 @dataclass(frozen=True)
 class Options:
-    """The settings of a solve. A plan records them."""
+    """The settings of a solve. A plan records them. Shares may be text.
+
+    >>> Options(headroom="10%").headroom
+    0.1
+    """
 
     method: Method = "exact"
     epsilon: float = 0.001
@@ -33,15 +49,37 @@ class Options:
     """Stop proving levels after this many seconds, and fill the rest on the paths at hand."""
     shorten: bool = True
     """Among the routings of the fair rates, pick one of least total weighted length."""
+    fair: Fairness = "rate"
+    """What flows without a utility get equally: their rate, or their share of their demand."""
+    routing: RoutingGoal = "shortest"
+    """With "balanced", first make the peak utilisation of links that need not be full least."""
+    max_stretch: float | None = None
+    """Allow only paths of at most this many times their flow's least latency."""
+    route_unlisted: bool = False
+    """Let flows for which no tunnels are given take any path."""
 
     @property
     def has_router_limits(self) -> bool:
         return self.max_tunnels is not None or self.split_quantum is not None
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            hint = suggestion(str(self.method), METHODS) or f" Use one of {', '.join(METHODS)}."
-            raise InputError(f"there is no method {self.method!r}.{hint}")
+        for name in ("epsilon", "headroom", "split_quantum", "max_stretch"):
+            if isinstance(getattr(self, name), str):
+                object.__setattr__(self, name, parse_share(getattr(self, name), name))
+        for name, noun, choices in (
+            ("method", "method", METHODS),
+            ("fair", "kind of fairness", get_args(Fairness)),
+            ("routing", "routing", get_args(RoutingGoal)),
+        ):
+            if (choice := getattr(self, name)) not in choices:
+                hint = suggestion(str(choice), choices) or f" Use one of {', '.join(choices)}."
+                raise InputError(f"there is no {noun} {choice!r}.{hint}")
+        for name in ("epsilon", "headroom", *_OPTIONAL_NUMBERS):
+            value = getattr(self, name)
+            if not isinstance(value, Real) and not (value is None and name in _OPTIONAL_NUMBERS):
+                raise InputError(f"{name} is {value!r}. Give a number.")
+        if self.max_stretch is not None and not 1 <= self.max_stretch < float("inf"):
+            raise InputError(f"the stretch is {self.max_stretch:g}. Give 1 or more, like 1.5.")
         if not 1e-7 <= self.epsilon <= 1:
             raise InputError(f"epsilon is {self.epsilon}. Give a number from 1e-7 to 1.")
         if not 0 <= self.headroom < 1:
@@ -62,4 +100,4 @@ class Options:
 def for_rates_only(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Skip shortening unless it is asked for, or rounding makes the rates depend on the paths."""
     options = Options(**{name: value for name, value in keywords.items() if name != "tunnels"})
-    return {"shorten": options.has_router_limits, **keywords}
+    return {"shorten": options.has_router_limits or options.routing == "balanced", **keywords}

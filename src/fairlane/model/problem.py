@@ -5,19 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.routing import Paths
+from fairlane.model.rules import PathRules, path_rules
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Flows on a network, under some options.
 
-    If `allowed` is set, flows may use those paths only: the given tunnels or the k shortest paths.
-    A hop limit in the options holds either way.
+    If `allowed` is set, listed flows may use those paths only: the given tunnels or the k shortest
+    paths. A hop limit in the options, and the flows' own rules, hold either way.
     """
 
     network: Network
@@ -32,8 +33,33 @@ class Problem:
 
     @cached_property
     def capacity(self) -> Floats:
-        """What each arc may carry once the headroom is set aside. An arc with 0 is down."""
-        return self.network.capacity * (1 - self.options.headroom)
+        """What each arc may carry once the headroom is set aside. An arc with 0 is down.
+
+        Solvers need numbers, so an infinite arc gets one that only an unbounded flow could reach.
+        """
+        capacity = self.network.capacity * (1 - self.options.headroom)
+        is_finite = np.isfinite(capacity)
+        if is_finite.all():
+            return capacity
+        wants = self.flows.demand if self.options.spare else self.ceiling
+        most = (
+            capacity[is_finite].sum() + wants[np.isfinite(wants)].sum() + self.flows.minimum.sum()
+        )
+        # Equal splits can send a small part of a flow over the link that limits it.
+        margin = 2.0**40 if self.options.method == "ecmp" else 4.0
+        return np.where(is_finite, capacity, margin * 2 ** np.ceil(np.log2(most or 1)))
+
+    @cached_property
+    def rules(self) -> PathRules | None:
+        """The limits on each flow's paths, or None if there is only the options' hop limit."""
+        return path_rules(self.network, self.flows, self.options)
+
+    @cached_property
+    def is_listed(self) -> Bools:
+        """Which flows may use the `allowed` paths only."""
+        if self.allowed is None or not self.options.route_unlisted:
+            return np.full(len(self.flows), self.allowed is not None)
+        return np.bincount(self.allowed.flow, minlength=len(self.flows)) > 0
 
     @cached_property
     def ceiling(self) -> Floats:
@@ -51,10 +77,18 @@ class Problem:
             and self.flows.targets == other.flows.targets
         )
 
+    def has_rules_of(self, other: "Problem") -> bool:
+        """Say whether the same paths obey the rules of both."""
+        ours, theirs = self.rules, other.rules
+        if ours is None or theirs is None:
+            return ours is theirs
+        return all(map(np.array_equal, vars(ours).values(), vars(theirs).values()))
+
     def has_routes_of(self, other: "Problem") -> bool:
-        """Say whether, besides, the same arcs are up and have the same weights."""
+        """Say whether, besides, the same arcs are up, with the same weights and rules."""
         return (
             self.has_shape_of(other)
             and np.array_equal(self.capacity > 0, other.capacity > 0)
             and np.array_equal(self.network.weight, other.network.weight)
+            and self.has_rules_of(other)
         )

@@ -1,8 +1,10 @@
 """Everything that a solver returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.routing import Routing
@@ -63,3 +65,7 @@ class Solution:
     """For a plan rounded to router limits, the minimum utility before rounding."""
     exact_total_rate: float | None = None
     """For a plan rounded to router limits, the total rate before rounding."""
+    exact_rates: Floats | None = None
+    """For a plan rounded to router limits, the rates before rounding."""
+    rejected: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """The positions of the flows that were refused their hard step, and stay at their minimum."""

@@ -10,6 +10,14 @@ _UNIT = re.compile(
     r"([kmgt]?)\s*(?:(bits?|bytes?|b)\s*(/\s*s(?:ec)?|ps|[ _]per[ _]s(?:ec(?:ond)?)?)?)?", re.I
 )
 _RATE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.S | re.A)
+_INFINITE = re.compile(r"\s*\+?(inf|infinite|infinity|unlimited|∞)\s*", re.I)
+# From which rate on, in Mbit/s, each unit is shown, and its size.
+_SHOWN_UNITS = (
+    (1e7, 1e6, "Tbit/s"),
+    (1e3, 1e3, "Gbit/s"),
+    (1.0, 1.0, "Mbit/s"),
+    (1e-3, 1e-3, "kbit/s"),
+)
 
 
 def unit_factor(unit: str) -> float | None:
@@ -43,6 +51,49 @@ def parse_rate(rate: str | float) -> float:
     return value
 
 
+def parse_capacity(capacity: str | float) -> float:
+    """Return a capacity in Mbit/s: a rate, or "inf" for a link that never fills."""
+    if capacity == math.inf or (isinstance(capacity, str) and _INFINITE.fullmatch(capacity)):
+        return math.inf
+    return parse_rate(capacity)
+
+
+def parse_share(share: str | float, name: str) -> float:
+    """Return a share written as 10%, 1/4 or 0.25. `name` says in an error what it is for."""
+    text = str(share).strip()
+    numerator, slash, denominator = text.removesuffix("%").partition("/")
+    try:
+        value = float(numerator) / (float(denominator) if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{name} {share} is not a share. Write it like 10% or 1/4.") from None
+    return value / 100 if text.endswith("%") else value
+
+
+def unit_for(rate: float) -> tuple[float, str]:
+    """Return the Mbit/s in the unit that suits a rate, and its name."""
+    if not 0 < abs(rate) < math.inf:
+        return 1.0, "Mbit/s"
+    for least, size, name in _SHOWN_UNITS:
+        if abs(rate) >= least:
+            return size, name
+    return 1e-6, "bit/s"
+
+
+def format_amount(amount: float) -> str:
+    """Return a number with four significant digits, in thousands and without an exponent."""
+    return f"{amount:,.0f}" if abs(amount) >= 999.95 else f"{amount:.4g}"
+
+
 def format_rate(rate: float) -> str:
-    """Return a rate in Mbit/s as short text for people."""
-    return f"{rate:,.1f} Mbit/s" if rate >= 100 else f"{rate:.4g} Mbit/s"
+    """Return a rate in Mbit/s as short text for people, in the unit that suits it."""
+    size, unit = unit_for(rate)
+    return "unlimited" if rate == math.inf else f"{format_amount(rate / size)} {unit}"
+
+
+def format_share(share: float) -> str:
+    """Return a percentage that shows 0% and 100% only when they are true."""
+    for digits in range(1, 7):
+        text = f"{100 * share:.{digits}f}".rstrip("0").removesuffix(".")
+        if text not in ("0", "100"):
+            break
+    return f"{text}%"
