@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test test-browser lint bench
+.PHONY: install kernels demo test test-browser lint bench
 
 install: $(VENV)/installed
 
@@ -10,6 +10,10 @@ $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
+
+# Compiles the kernels that have changed, in place.
+kernels:
+	$(BIN)/python setup.py --quiet build_ext --inplace
 
 demo: install
 	$(BIN)/fairlane solve topohub:sndlib/germany50 --two-way --capacity 100M -o plan.html

@@ -6,7 +6,7 @@ from fairlane.errors import InputError
 from fairlane.model.arrays import Floats, Ints, offsets
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
-from fairlane.solvers.jit import kernel
+from fairlane.solvers.next_hop_kernels import walk_next_hops
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.listed import usable_paths
 from fairlane.solvers.search.pathfinder import pathfinder_for
@@ -45,7 +45,7 @@ def positive_weights(problem: Problem) -> Floats:
 def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:
     network, is_up, lengths = problem.network, problem.capacity > 0, positive_weights(problem)
     tail, head, node_count = network.tail, network.head, len(network.nodes)
-    sources, targets = problem.endpoints
+    sources, targets = (np.ascontiguousarray(ends, np.int64) for ends in problem.endpoints)
     ends, table = np.unique(targets, return_inverse=True)
     to_go = distances(adjacency(node_count, head, tail, is_up), lengths, ends)
 
@@ -56,64 +56,29 @@ def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:
     here, there = to_go[:, tail[arcs]], to_go[:, head[arcs]]
     tables, slots = np.nonzero((there < here) & (there + lengths[arcs] <= here * (1 + _TIE)))
     first = offsets(np.bincount(tables * node_count + tail[arcs[slots]], minlength=to_go.size))
-    walk = (first, arcs[slots], head, table * node_count, sources, targets, node_count, split)
+    walk = (
+        first,
+        arcs[slots],
+        head.astype(np.int64),
+        table * node_count,
+        sources,
+        targets,
+        node_count,
+        split,
+    )
 
     # The first walk only counts, so that a flood of equal paths is refused before it is stored.
-    path_count, hop_count = _walk(*walk, *_room(0, 0))
+    path_count, hop_count = walk_next_hops(*walk, _MOST_HOPS, *_room(0, 0))
     if hop_count > _MOST_HOPS:
         raise InputError(
             f"the shortest paths have over {_MOST_HOPS:,} hops in all. "
             "Give the links distinct weights, or limit each flow's paths with --paths."
         )
     flow, start, hops, shares = _room(path_count, hop_count)
-    _walk(*walk, flow, start, hops, shares)
+    walk_next_hops(*walk, _MOST_HOPS, flow, start, hops, shares)
     return Paths(flow, start, hops), shares
 
 
 def _room(paths: int, hops: int) -> tuple[Ints, Ints, Ints, Floats]:
     flow, start = np.empty(paths, np.int64), np.zeros(paths + 1, np.int64)
     return flow, start, np.empty(hops, np.int32), np.empty(paths)
-
-
-@kernel
-def _walk(
-    first: Ints,
-    next_hops: Ints,
-    head: Ints,
-    tables: Ints,
-    sources: Ints,
-    targets: Ints,
-    node_count: int,
-    split: bool,
-    owner: Ints,
-    start: Ints,
-    arcs: Ints,
-    shares: Floats,
-) -> tuple[int, int]:
-    """Follow each flow's next hops depth first. Count the paths, and store them if given room."""
-    slot, end = np.empty(node_count, np.int64), np.empty(node_count, np.int64)
-    share = np.empty(node_count)
-    path = hop = 0
-    for flow in range(len(sources)):
-        node, depth, carried = sources[flow], -1, 1.0
-        while hop <= _MOST_HOPS:
-            if node != targets[flow]:
-                depth += 1
-                slot[depth], end[depth] = first[tables[flow] + node], first[tables[flow] + node + 1]
-                if slot[depth] == end[depth]:
-                    break
-                end[depth] = end[depth] if split else slot[depth] + 1
-                share[depth] = carried / (end[depth] - slot[depth])
-            else:
-                if len(owner):
-                    owner[path], start[path + 1], shares[path] = flow, hop + depth + 1, carried
-                    for step in range(depth + 1):
-                        arcs[hop + step] = next_hops[slot[step]]
-                path, hop = path + 1, hop + depth + 1
-                while depth >= 0 and slot[depth] + 1 == end[depth]:
-                    depth -= 1
-                if depth < 0:
-                    break
-                slot[depth] += 1
-            node, carried = head[next_hops[slot[depth]]], share[depth]
-    return path, hop
