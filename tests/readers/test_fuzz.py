@@ -12,12 +12,12 @@ import pandas as pd
 import pytest
 
 from fairlane.errors import InputError
+from fairlane.interchange.conversion import plain_table
+from fairlane.interchange.identification import identify
+from fairlane.interchange.inspection import inspect_files
 from fairlane.model.flows import Flows
-from fairlane.readers.conversion import plain_table
 from fairlane.readers.flows import read_flows
 from fairlane.readers.histories import read_history
-from fairlane.readers.identification import identify
-from fairlane.readers.inspection import inspect_files
 from fairlane.readers.networks import read_network
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.results import read_results

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from fairlane.errors import InputError
-from fairlane.readers import limits
+from fairlane.readers.files import limits
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
 from tests.readers import samples

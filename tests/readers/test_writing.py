@@ -17,7 +17,7 @@ from fairlane.readers.flows import read_flows
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
 from fairlane.readers.results import read_results
-from fairlane.readers.writing import write_flows, write_history, write_links
+from fairlane.interchange.writing import write_flows, write_history, write_links
 
 AWKWARD = ["=1+1", "'=x", "-", "a>b", "a > b", "x-", "NA", "001", "Total", "# 1", 'a"b', "x (Gbps)"]
 names = st.sampled_from(AWKWARD) | st.text("aé1 ,;|>\"'=#(", min_size=1, max_size=4).filter(

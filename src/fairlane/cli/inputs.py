@@ -71,7 +71,7 @@ class Reading:
     @cached_property
     def keywords(self) -> dict[str, Any]:
         """These options as keywords of the readers, which all share one `Merge`."""
-        from fairlane.readers.merging import Merge
+        from fairlane.readers.assembly.merging import Merge
 
         given = {option.name: getattr(self, option.name) for option in fields(self)}
         return given | {"merge": Merge.parse(self.merge or ())}

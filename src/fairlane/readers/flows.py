@@ -10,12 +10,12 @@ from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
+from fairlane.readers.account.wording import located, warn
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.flow_table import FlowRows, over_time, read_flow_rows
 from fairlane.readers.formats.network_tables import is_links_table
 from fairlane.readers.formats.recognition import Content, Recogniser
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, warn
 from fairlane.readers.tables.table import Table
 
 

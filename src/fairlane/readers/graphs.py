@@ -4,7 +4,7 @@ from typing import Any
 
 from fairlane.errors import InputError
 from fairlane.model.network import Network
-from fairlane.readers.building import build_network
+from fairlane.readers.assembly.building import build_network
 from fairlane.readers.formats.attributed import from_networkx
 from fairlane.readers.options import ReadOptions
 

@@ -10,15 +10,15 @@ from fairlane.errors import InputError, counted, listing
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
+from fairlane.readers.account.wording import warn
+from fairlane.readers.assembly.timeline import Timeline
 from fairlane.readers.files.unpacking import sources_in
 from fairlane.readers.formats.content import Pair, Topology, Traffic
 from fairlane.readers.formats.network_tables import is_links_table
 from fairlane.readers.formats.recognition import TOPOHUB, Content, Recogniser
 from fairlane.readers.formats.traffic_tables import is_traffic_table, read_traffic
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import warn
 from fairlane.readers.tables.table import Table
-from fairlane.readers.timeline import Timeline
 
 
 def read_history(

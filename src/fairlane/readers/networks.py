@@ -6,12 +6,12 @@ from typing import Any
 from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.network import Network
 from fairlane.output import PathLike
-from fairlane.readers.building import build_network
+from fairlane.readers.account.wording import shown, warn
+from fairlane.readers.assembly.building import build_network
 from fairlane.readers.formats.content import Topology, Traffic
 from fairlane.readers.formats.network_tables import is_links_table, read_links
 from fairlane.readers.formats.recognition import Content, Recogniser
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.table import Table
 
 

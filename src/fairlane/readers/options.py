@@ -6,7 +6,7 @@ from typing import Any
 
 from fairlane.errors import InputError, suggestion
 from fairlane.output import PathLike
-from fairlane.readers.merging import Merge
+from fairlane.readers.assembly.merging import Merge
 
 _CHOICES = {
     "links": ("directed", "duplex"),

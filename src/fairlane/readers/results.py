@@ -6,9 +6,9 @@ import numpy as np
 
 from fairlane.errors import InputError
 from fairlane.output import PathLike
+from fairlane.readers.account.wording import shown
 from fairlane.readers.formats.recognition import Recogniser
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import shown
 from fairlane.readers.tables.table import Table
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ from typing import Any
 from fairlane.errors import InputError
 from fairlane.model.network import Network
 from fairlane.output import PathLike
+from fairlane.readers.account.wording import located, shown
 from fairlane.readers.formats.recognition import Recogniser
-from fairlane.readers.name_lists import split_names
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, shown
+from fairlane.readers.tables.name_lists import split_names
 
 _MEMBER_ROLES = ("member", "source", "target")
 

@@ -9,11 +9,11 @@ from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.routing import Paths
 from fairlane.output import PathLike
+from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.content import Pair
 from fairlane.readers.formats.recognition import Recogniser
-from fairlane.readers.name_lists import split_names
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, shown, warn
+from fairlane.readers.tables.name_lists import split_names
 
 _ROLES = ("flow", "source", "target", "hops", "links")
 

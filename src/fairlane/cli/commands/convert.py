@@ -25,9 +25,9 @@ def run(
       fairlane convert topohub:sndlib/germany50 --as flows -o flows.csv
       fairlane convert matrices.tar.gz -o traffic.csv.gz
     """
-    from fairlane.readers.conversion import plain_table
-    from fairlane.readers.identification import identify
-    from fairlane.readers.writing import write_text
+    from fairlane.interchange.conversion import plain_table
+    from fairlane.interchange.identification import identify
+    from fairlane.interchange.writing import write_text
 
     if output is not None:
         _check_output(output, given.files)

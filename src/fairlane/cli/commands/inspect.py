@@ -23,8 +23,8 @@ def run(
       fairlane inspect Geant2012.graphml
       fairlane inspect matrices.tar.gz --network links.csv
     """
-    from fairlane.readers.inspection import inspect_files
-    from fairlane.readers.writing import write_text
+    from fairlane.interchange.inspection import inspect_files
+    from fairlane.interchange.writing import write_text
 
     if output is not None:
         check_output(output)

@@ -7,9 +7,9 @@ import unicodedata
 from collections.abc import Iterator
 
 from fairlane.errors import InputError
-from fairlane.readers import limits
+from fairlane.readers.account.wording import shown, warn
+from fairlane.readers.files import limits
 from fairlane.readers.files.source import Source
-from fairlane.readers.problems import shown, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -4,8 +4,8 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from fairlane.errors import InputError
-from fairlane.readers import limits
-from fairlane.readers.problems import parsed_by_library
+from fairlane.readers.account.wording import parsed_by_library
+from fairlane.readers.files import limits
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 from typing import IO
 
-from fairlane.readers import limits
-from fairlane.readers.limits import MIB
+from fairlane.readers.files import limits
+from fairlane.readers.files.limits import MIB
 
 _HEAD_BYTES = 32 * MIB
 _BLOCK_BYTES = 32 * MIB

@@ -11,9 +11,9 @@ from typing import IO, Any
 
 from fairlane.errors import InputError, suggestion
 from fairlane.output import PathLike
-from fairlane.readers import limits
+from fairlane.readers.account.wording import parsed_by_library
+from fairlane.readers.files import limits
 from fairlane.readers.files.source import Source
-from fairlane.readers.problems import parsed_by_library
 
 _COMPRESSORS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
 _TAR_MARK = slice(257, 262)

@@ -9,9 +9,9 @@ from typing import Any
 
 from fairlane.errors import InputError, counted
 from fairlane.model.network import Link
+from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.content import Coordinates, Topology, distinct_names, number
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, shown, warn
 from fairlane.readers.tables.cells import Cells, Number
 from fairlane.readers.tables.headings import columns_for, parse_heading
 from fairlane.readers.tables.numbers import NumberReader

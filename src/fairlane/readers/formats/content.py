@@ -11,7 +11,7 @@ import numpy as np
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
 from fairlane.model.network import Link
-from fairlane.readers.problems import Locator, shown
+from fairlane.readers.account.wording import Locator, shown
 from fairlane.readers.tables.units import Unit
 
 Pair = tuple[str, str]

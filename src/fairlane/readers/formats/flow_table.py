@@ -8,7 +8,7 @@ import numpy as np
 from fairlane.errors import InputError
 from fairlane.model.arrays import Bools
 from fairlane.model.flows import Flows
-from fairlane.readers.problems import Locator, located, shown, warn
+from fairlane.readers.account.wording import Locator, located, shown, warn
 from fairlane.readers.tables.headings import parse_heading
 from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.units import Unit

@@ -6,11 +6,11 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from fairlane.errors import InputError
-from fairlane.readers import limits
+from fairlane.readers.account.wording import parsed_by_library, shown
+from fairlane.readers.files import limits
 from fairlane.readers.formats.attributed import from_networkx
 from fairlane.readers.formats.content import Topology
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import parsed_by_library, shown
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

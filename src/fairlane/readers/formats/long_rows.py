@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
-from fairlane.readers import limits
+from fairlane.readers.files import limits
 from fairlane.readers.formats.content import Pair
 from fairlane.readers.tables.cells import Coded
 

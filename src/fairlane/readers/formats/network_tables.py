@@ -8,8 +8,8 @@ import numpy as np
 
 from fairlane.errors import InputError, listing
 from fairlane.model.network import Link
+from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.formats.content import Coordinates, Topology
-from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.headings import parse_heading
 from fairlane.readers.tables.table import Table
 

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from fairlane.errors import InputError, suggestion
+from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.formats.attributed import AttributedGraph
 from fairlane.readers.formats.content import Topology, Traffic, number, one_matrix
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.units import default_unit
 
 

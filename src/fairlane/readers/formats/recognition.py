@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fairlane.errors import InputError, listing
 from fairlane.model.network import Network
 from fairlane.output import PathLike
+from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files.decoding import Text
 from fairlane.readers.files.source import Source
 from fairlane.readers.files.unpacking import ZIP_MARK, only_source
 from fairlane.readers.formats.content import Coordinates, Topology, Traffic
 from fairlane.readers.formats.network_tables import read_nodes
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.delimited import open_delimited
 from fairlane.readers.tables.table import Table
 

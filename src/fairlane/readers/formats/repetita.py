@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from fairlane.errors import InputError, listing
 from fairlane.model.network import Link
+from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.formats.content import (
     Pair,
     Topology,
@@ -14,7 +15,6 @@ from fairlane.readers.formats.content import (
     one_matrix,
     position,
 )
-from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.units import KBIT
 
 _SECTION = re.compile(r"(NODES|EDGES|DEMANDS)[ \t]+([0-9]{1,12})[ \t]*$", re.M)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from fairlane.errors import InputError, suggestion
 from fairlane.model.network import Link
+from fairlane.readers.account.wording import located, shown
 from fairlane.readers.formats.content import (
     Coordinates,
     Pair,
@@ -19,7 +20,6 @@ from fairlane.readers.formats.content import (
     position,
 )
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, shown
 from fairlane.readers.tables.times import time_in_name
 from fairlane.readers.tables.units import default_unit, stated_unit
 

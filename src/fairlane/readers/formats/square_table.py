@@ -4,11 +4,11 @@ import re
 from collections import Counter
 
 from fairlane.errors import InputError, listing
+from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.content import Traffic
-from fairlane.readers.pair_names import speller
-from fairlane.readers.problems import located, shown, warn
 from fairlane.readers.tables.cells import TOTAL
 from fairlane.readers.tables.headings import NAMES
+from fairlane.readers.tables.pair_names import speller
 from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.times import time_in_name
 from fairlane.readers.tables.units import SPELT_UNIT, stated_unit

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from fairlane.errors import InputError, suggestion
 from fairlane.model.network import Link
+from fairlane.readers.account.wording import located, shown
 from fairlane.readers.formats.content import Topology, Traffic, number, one_matrix, position
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, shown
 from fairlane.readers.tables.times import parse_times, time_in_name
 from fairlane.readers.tables.units import KBIT, Unit, stated_unit
 

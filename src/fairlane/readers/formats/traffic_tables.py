@@ -10,14 +10,14 @@ import numpy as np
 
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Floats, Ints
-from fairlane.readers import limits
+from fairlane.readers.account.wording import located, shown, warn
+from fairlane.readers.files import limits
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import LongRows
 from fairlane.readers.formats.square_table import read_square
-from fairlane.readers.pair_names import speller, split_pair
-from fairlane.readers.problems import located, shown, warn
 from fairlane.readers.tables.cells import Coded
 from fairlane.readers.tables.headings import columns_for, parse_heading
+from fairlane.readers.tables.pair_names import speller, split_pair
 from fairlane.readers.tables.table import TIMEZONE_MARK, Table
 from fairlane.readers.tables.times import parse_times, time_in_name
 from fairlane.readers.tables.units import UNIT_OR_AMOUNT, Unit, stated_unit

@@ -9,7 +9,7 @@ import numpy as np
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
 from fairlane.model.network import Link
-from fairlane.readers import limits
+from fairlane.readers.files import limits
 from fairlane.readers.formats.content import Coordinates, Topology, Traffic, number, position
 from fairlane.readers.tables.units import KBIT, Unit
 

@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from fairlane.model.arrays import Floats
-from fairlane.readers import limits
+from fairlane.readers.account.wording import parsed_by_library
+from fairlane.readers.files import limits
 from fairlane.readers.files.source import Source
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import parsed_by_library
 from fairlane.readers.tables.cells import Cells, Coded, Measurements, Number, clean
 from fairlane.readers.tables.layout import SAMPLE_ROWS, find_layout
 from fairlane.readers.tables.numbers import GAPS, NumberReader

@@ -10,8 +10,8 @@ import numpy as np
 from fairlane.errors import InputError, counted
 from fairlane.model.arrays import Floats, Ints
 from fairlane.output import unescape_cell
-from fairlane.readers import limits
-from fairlane.readers.problems import shown, warn
+from fairlane.readers.account.wording import shown, warn
+from fairlane.readers.files import limits
 
 TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
 _PADDING = "\0\u200b"

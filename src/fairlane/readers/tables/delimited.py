@@ -10,7 +10,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from fairlane.errors import InputError
-from fairlane.readers import limits
+from fairlane.readers.files import limits
 from fairlane.readers.files.decoding import Text
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.cells import TOTAL, Cells, Measurements, clean, gather

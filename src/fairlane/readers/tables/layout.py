@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fairlane.readers.pair_names import is_pair_name
 from fairlane.readers.tables.headings import columns_for
+from fairlane.readers.tables.pair_names import is_pair_name
 from fairlane.readers.tables.units import SPELT_UNIT
 
 SAMPLE_ROWS = 64

@@ -9,8 +9,8 @@ import numpy as np
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
+from fairlane.readers.account.wording import shown
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import shown
 from fairlane.readers.tables.cells import Cells, Number, clean
 from fairlane.readers.tables.units import Unit, find_unit
 

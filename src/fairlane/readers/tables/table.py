@@ -9,9 +9,9 @@ import numpy as np
 
 from fairlane.errors import InputError, listing
 from fairlane.model.arrays import Floats
-from fairlane.readers import limits
+from fairlane.readers.account.wording import located, shown, warn
+from fairlane.readers.files import limits
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, shown, warn
 from fairlane.readers.tables.cells import TOTAL, Cells, Chunk, Measurements, table_too_large
 from fairlane.readers.tables.headings import NAMES, columns_for, parse_heading, resembled_role
 from fairlane.readers.tables.numbers import NumberReader

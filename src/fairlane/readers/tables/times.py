@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta, timezone
 from pathlib import PurePath
 
 from fairlane.errors import RowError
-from fairlane.readers.problems import shown, warn
+from fairlane.readers.account.wording import shown, warn
 
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from fairlane.errors import InputError
 from fairlane.model.units import unit_factor
+from fairlane.readers.account.wording import shown
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import shown
 
 # A unit that cannot be mistaken for anything else, unlike a lone "G".
 SPELT_UNIT = (

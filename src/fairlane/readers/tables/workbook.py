@@ -12,11 +12,11 @@ from itertools import chain, islice
 from typing import Any
 
 from fairlane.errors import InputError, listing, suggestion
-from fairlane.readers import limits
+from fairlane.readers.account.wording import parsed_by_library, shown
+from fairlane.readers.files import limits
 from fairlane.readers.files.markup import entities_refused
 from fairlane.readers.files.source import Source
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import parsed_by_library, shown
 from fairlane.readers.tables.cells import Cells, Number, clean, gather, table_too_large
 from fairlane.readers.tables.layout import SAMPLE_ROWS, find_layout
 from fairlane.readers.tables.numbers import NumberReader

@@ -9,6 +9,7 @@ from itertools import compress
 import numpy as np
 
 from fairlane.errors import InputError, InputWarning, counted, listing
+from fairlane.interchange.identification import Nodes, identify
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
@@ -16,13 +17,12 @@ from fairlane.model.network import Network
 from fairlane.model.period import clock_times, format_time
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike
-from fairlane.readers.building import direction
+from fairlane.readers.account.wording import shown, warn
+from fairlane.readers.assembly.building import direction
 from fairlane.readers.formats.content import Topology
 from fairlane.readers.formats.recognition import Content
-from fairlane.readers.identification import Nodes, identify
 from fairlane.readers.networks import network_of
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import shown, warn
 from fairlane.readers.tables.table import Table
 
 Facts = Iterator[tuple[str, str]]

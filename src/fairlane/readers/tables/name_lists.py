@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from fairlane.errors import InputError, suggestion
-from fairlane.readers.problems import shown
+from fairlane.readers.account.wording import shown
 
 # From the most deliberate separator to the least.
 _SEPARATORS = [

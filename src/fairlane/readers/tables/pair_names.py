@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Container
 
 from fairlane.errors import InputError
-from fairlane.readers.problems import shown
+from fairlane.readers.account.wording import shown
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _WITH_QUOTES = re.compile(rf'({_QUOTED}|[^">][^>]*)>({_QUOTED}|[^">][^>]*)')

@@ -7,9 +7,9 @@ from dataclasses import replace
 from fairlane.errors import InputError, listing
 from fairlane.model.network import Link, Network
 from fairlane.model.units import parse_rate
+from fairlane.readers.account.wording import located, warn
 from fairlane.readers.formats.content import Topology
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, warn
 
 _IMPLAUSIBLE_MBIT = 1e8
 

@@ -10,13 +10,13 @@ import numpy as np
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Floats, Ints, offsets
 from fairlane.model.history import History
-from fairlane.readers import limits
-from fairlane.readers.clocks import find_zone, microseconds, regular_times
+from fairlane.readers.account.wording import located, warn
+from fairlane.readers.assembly.clocks import find_zone, microseconds, regular_times
+from fairlane.readers.files import limits
 from fairlane.readers.files.unpacking import natural_order
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import occurrences
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import located, warn
 
 _CHOOSERS: dict[str, Any] = {
     "first": lambda old, new: old,

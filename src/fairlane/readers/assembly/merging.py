@@ -8,7 +8,7 @@ from fairlane.errors import InputError, counted, listing, suggestion
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
-from fairlane.readers.problems import shown, warn
+from fairlane.readers.account.wording import shown, warn
 
 
 class Merge:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from fairlane.errors import InputError, counted
+from fairlane.interchange.identification import Identified, Nodes
+from fairlane.interchange.writing import flows_text, history_text, links_text, nodes_text
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.readers.formats.content import Topology
-from fairlane.readers.identification import Identified, Nodes
 from fairlane.readers.networks import network_of
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.writing import flows_text, history_text, links_text, nodes_text
 
 
 def plain_table(found: Identified, options: ReadOptions) -> tuple[Iterator[str], str]:

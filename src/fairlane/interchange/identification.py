@@ -10,6 +10,7 @@ from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
+from fairlane.readers.account.wording import shown
 from fairlane.readers.flows import flows_of
 from fairlane.readers.formats.content import Coordinates, Topology, Traffic
 from fairlane.readers.formats.network_tables import is_links_table, read_nodes
@@ -17,7 +18,6 @@ from fairlane.readers.formats.recognition import Content, Recogniser
 from fairlane.readers.histories import as_traffic, collect, contents_of, traffic_in
 from fairlane.readers.networks import as_topology, network_of
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.problems import shown
 from fairlane.readers.tables.table import Table
 
 KINDS = ("links", "nodes", "flows", "history")
