@@ -17,6 +17,7 @@ from fairlane.allocation.plan_file.storage import (
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, UnreachableWarning
 from fairlane.model.flows import Flow, Flows
+from fairlane.model.links import Link, Module
 from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.verification.verdict import verify
@@ -26,9 +27,14 @@ ODD_NAME = 'Zürich "HB",\n'
 
 @pytest.fixture(scope="module")
 def allocation():
-    """Uses every field of the format."""
+    """Uses every field of format 1."""
     network = Network(
-        [("A", "B", 10 / 3, 2), ("A", "B", 7, 1, "backup"), (ODD_NAME, "B", 9)],
+        [
+            ("A", "B", 10 / 3, 2),
+            Link("A", "B", 7, 1, "backup", latency=0.0, modules=(Module(10, 2.5),), circuit="c7"),
+            Link(ODD_NAME, "B", math.inf, latency=4.5),
+        ],
+        risk_groups={"duct": ["backup", "Island"]},
         nodes=["Island"],
         coordinates={"A": (8.5, 47.4)},
         name="test",
@@ -42,18 +48,21 @@ def allocation():
             Flow("A", "Island", priority=1),
         ]
     )
-    flows.generated = True
+    flows.generated, flows.priority_names = True, {1: "bulk"}
+    flows.extra = {"owner": ["=x", None, 7, 2.5, True]}
     with pytest.warns(UnreachableWarning):
         solved = solve(network, flows, headroom=np.float64(0.1), spare=True, paths=2)
     rounded = replace(solved.solution, exact_min_utility=0.5, exact_total_rate=20.0)
-    return Allocation(solved.problem, rounded)
+    options = replace(solved.problem.options, fair="share", routing="balanced")
+    problem = replace(solved.problem, options=options)
+    return Allocation(problem, replace(rounded, exact_rates=np.full(5, 4.0)))
 
 
 def arrays(allocation):
     flows, solution, network = allocation.flows, allocation.solution, allocation.network
     yield from (flows.demand, flows.weight, flows.priority, flows.minimum, allocation.utilities)
     yield from (network.tail, network.head, solution.rates, solution.unreachable)
-    yield solution.routing.rates
+    yield from (solution.routing.rates, solution.exact_rates)
     for record in (solution.routing.paths, allocation.problem.allowed, *solution.levels):
         yield from vars(record).values()
 
@@ -66,6 +75,11 @@ def test_round_trip_is_exact(allocation, tmp_path):
     assert loaded.problem.options == allocation.problem.options
     assert loaded.network.links == allocation.network.links
     assert loaded.network.coordinates == {"A": (8.5, 47.4)}
+    assert loaded.network.risk_groups == allocation.network.risk_groups
+    assert (loaded.flows.extra, loaded.flows.priority_names) == (
+        allocation.flows.extra,
+        {1: "bulk"},
+    )
     assert (loaded.flows.generated, loaded.solution.exact_total_rate) == (True, 20.0)
     assert plan_document(loaded) == plan_document(allocation)
 
@@ -79,6 +93,34 @@ def test_file_is_strict_json_with_a_line_a_flow(allocation, tmp_path):
     assert document["format"] == 1
     assert set(lines[0]) >= {"id", "source", "target", "rate", "utility", "paths"}
     assert set(lines[0]["paths"][0]) == {"nodes", "links", "rate"}
+
+
+def test_format_1_has_no_new_field_below_the_top_level(allocation):
+    document = plan_document(allocation)
+    released = json.loads((Path(__file__).parents[1] / "compatibility/plan-1.json").read_bytes())
+    assert document["options"].keys() == released["options"].keys()
+    assert all(
+        k.keys() == released["network"]["links"][0].keys() for k in document["network"]["links"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("rules", "options"),
+    [
+        ({"max_latency": 9.5}, {}),
+        ({"max_hops": 3}, {}),
+        ({"avoid": ["backup", "node:Island"]}, {}),
+        ({}, {"max_stretch": 1.5}),
+    ],
+)
+def test_rules_on_paths_need_format_2(rules, options):
+    links = [Link("A", "B", 5, latency=1), Link("A", "B", 0, id="backup", latency=2)]
+    plan = solve(Network(links, nodes=["Island"]), [Flow("A", "B", **rules)], **options)
+    document = plan_document(plan)
+    assert document["format"] == 2
+    loaded = plan_from_document(document, "plan").problem
+    assert loaded.rules is not None
+    assert loaded.has_rules_of(plan.problem)
 
 
 def test_the_documented_example_is_a_plan(tmp_path):
@@ -124,7 +166,7 @@ def edited(document, place, value):
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        (["format"], 2, "format 2.*Upgrade"),
+        (["format"], 3, "format 3.*Upgrade"),
         (["claim"], "perfect", r"\$\.claim"),
         (["options", "headroom"], 2, "options: headroom"),
         (["options", "headrom"], 0, "Did you mean 'headroom'"),
@@ -141,6 +183,10 @@ def edited(document, place, value):
         (["flows", 0, "paths", 0, "links", 0], "bakup", "Did you mean 'backup'"),
         (["flows", 0, "paths", 0, "nodes"], ["A"], "one more node than links"),
         (["flows", 0, "paths", 0, "nodes", 1], "Island", "does not run from 'A' to 'Island'"),
+        (["flows", 1, "avoid"], ["dukt"], r"flows\[1\].*Did you mean 'duct'"),
+        (["supplement", "links", 0, "id"], "bakup", "supplement.links: .*Did you mean 'backup'"),
+        (["supplement", "risk_groups", "duct"], ["Z"], "supplement.risk_groups: .*'Z'"),
+        (["supplement", "exact_rates"], [1], "one rate for each flow"),
         (["unreachable"], ["vidoe"], "unreachable: there is no flow"),
         (["levels", 0, "prices", 0, "link"], "gone", r"levels\[0\].*no link 'gone'"),
     ],

@@ -43,11 +43,36 @@ class Level:
 
 
 @dataclass(frozen=True, eq=False)
+class Refusal:
+    """Link prices under which none of `flows` could have its step besides those admitted."""
+
+    flows: Ints
+    arcs: Ints
+    prices: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Admission:
+    """A choice of which flows of one priority rise above the utility `value`, where not all can.
+
+    No other choice lets more than `gap` more of them rise, as far as the solver could tell. The
+    link prices give a bound of that kind that can be checked, though it may be looser.
+    """
+
+    value: float
+    priority: int
+    gap: int
+    arcs: Ints
+    prices: Floats
+    refusals: tuple[Refusal, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Solution:
     """Rates, a routing that carries them, and what is claimed of them.
 
     - "optimal": max-min fair over all allowed routings. Each flow is at the problem's ceiling,
-      or unreachable, or among the flows of a level.
+      or unreachable, or rejected, or among the flows of a level.
     - "partial": time ran out. The levels are proved as above, and other flows are only feasible.
     - "fixed-routes": as "optimal", but given each flow's paths and shares.
     - "feasible": no fairness is proved, and levels carry no prices.
@@ -68,4 +93,11 @@ class Solution:
     exact_rates: Floats | None = None
     """For a plan rounded to router limits, the rates before rounding."""
     rejected: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    """The positions of the flows that were refused their hard step, and stay at their minimum."""
+    """The positions of the flows that were refused a step, and hold no rate towards it."""
+    admissions: tuple[Admission, ...] = ()
+    """The choices between steps. Claims of fairness hold given these."""
+
+    @property
+    def admission_gap(self) -> int:
+        """At most how many more flows another choice of steps could admit."""
+        return sum(admission.gap for admission in self.admissions)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from operator import attrgetter
@@ -11,25 +11,29 @@ from typing import Any, Literal
 import msgspec
 import numpy as np
 
-from fairlane.allocation.plan_file.routes import RouteReader, positions
+from fairlane.allocation.plan_file.proofs import ProofReader
+from fairlane.allocation.plan_file.routes import RouteReader
 from fairlane.allocation.plan_file.schema import (
     FLOWS_AT_ONCE,
-    FORMAT,
+    FORMATS,
     FlowRecord,
-    LevelRecord,
     NetworkRecord,
     PathRecord,
     PlanRecord,
+    PlanRecord2,
     StoredPlan,
+    Supplement,
     Version,
 )
+from fairlane.allocation.plan_file.supplement import with_details
 from fairlane.errors import InputError, RowError, suggestion
 from fairlane.model.flows import Flows
-from fairlane.model.network import Link, Network
+from fairlane.model.links import Link
+from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
-from fairlane.model.solution import Level, Solution
+from fairlane.model.solution import Solution
 
 _REMEDY = "Mend it, or write the plan again with `fairlane solve ... -o plan.json`."
 _FLOW_COLUMNS = [name for name in FlowRecord.__struct_fields__ if not name.endswith("paths")]
@@ -57,13 +61,14 @@ def _plan_record(text: bytes | memoryview) -> PlanRecord:
         _check_format(msgspec.json.decode(text, type=Version))
         raise
     _check_format(plan)
-    return plan
+    return plan if plan.format == 1 else msgspec.json.decode(text, type=PlanRecord2)
 
 
 def _check_format(plan: Version) -> None:
-    if plan.format != FORMAT:
-        remedy = "Upgrade fairlane." if plan.format > FORMAT else _REMEDY
-        raise InputError(f"the plan has format {plan.format}, but only {FORMAT} is known. {remedy}")
+    if plan.format not in FORMATS:
+        remedy = "Upgrade fairlane." if plan.format > FORMATS[-1] else _REMEDY
+        known = " and ".join(map(str, FORMATS))
+        raise InputError(f"the plan has format {plan.format}, but only {known} are known. {remedy}")
 
 
 @contextmanager
@@ -77,33 +82,46 @@ def _at(place: str) -> Iterator[None]:
 
 
 def _stored_plan(plan: PlanRecord) -> StoredPlan:
+    more = plan.supplement
     with _at("options"):
-        options = _options(plan.options)
-    network = _network(plan.network)
+        preferences = {"fair": more.fair or "rate", "routing": more.routing or "shortest"}
+        options = _options(preferences | plan.options)
+    network = _network(plan.network, more)
     used, allowed = RouteReader(network, "paths"), RouteReader(network, "allowed_paths")
     with _at("flows"):
         columns = _flow_columns(_flow_batches(plan.flows, network), used, allowed)
-        flows = _flows(columns, plan.generated)
+        flows = _flows(columns, plan)
         problem = Problem(network, flows, options, allowed.paths() if allowed.is_used else None)
-        _ = problem.endpoints  # refuses unknown nodes
-    flow_index = dict(zip(flows.ids, range(len(flows)), strict=True))
+        _ = problem.endpoints, problem.rules  # these refuse unknown names
+    if more.exact_rates is not None and len(more.exact_rates) != len(flows):
+        raise InputError(f"supplement.exact_rates must have one rate for each flow. {_REMEDY}")
+    proofs = ProofReader(problem, used)
     with _at("unreachable"):
-        unreachable = positions(plan.unreachable, flow_index, flows.index)
-    levels = []
-    for number, level in enumerate(plan.levels):
-        with _at(f"levels[{number}]"):
-            levels.append(_level(level, flows, flow_index, used))
+        unreachable = proofs.flows(plan.unreachable)
+    with _at("rejected"):
+        rejected = proofs.flows(getattr(plan, "rejected", []))
     solution = Solution(
         np.array(columns["rate"], dtype=float),
         Routing(used.paths(), np.array(columns["path_rate"], dtype=float)),
-        tuple(levels),
+        _each("levels", proofs.level, plan.levels),
         plan.claim,
         unreachable,
         plan.exact_min_utility,
         plan.exact_total_rate,
+        None if more.exact_rates is None else np.array(more.exact_rates, dtype=float),
+        rejected,
+        _each("admissions", proofs.admission, getattr(plan, "admissions", [])),
     )
     stated = np.array(columns["utility"], dtype=float)
     return StoredPlan(problem, solution, stated, np.array(columns["sampled"], dtype=bool))
+
+
+def _each(place: str, read: Callable[[Any], Any], records: list[Any]) -> tuple[Any, ...]:
+    items = []
+    for number, record in enumerate(records):
+        with _at(f"{place}[{number}]"):
+            items.append(read(record))
+    return tuple(items)
 
 
 def _options(values: dict[str, Any]) -> Options:
@@ -118,7 +136,7 @@ def _options(values: dict[str, Any]) -> Options:
         raise InputError(f"{str(error).rstrip('.')}. {_REMEDY}") from None
 
 
-def _network(record: NetworkRecord) -> Network:
+def _network(record: NetworkRecord, more: Supplement) -> Network:
     names = Counter(node.id for node in record.nodes)
     places = {}
     for row, node in enumerate(record.nodes):
@@ -135,10 +153,15 @@ def _network(record: NetworkRecord) -> Network:
                 if end not in names:
                     hint = suggestion(end, names) or " Add it to the nodes."
                     raise RowError(f"the network has no node {end!r}.{hint}", row)
-        links = [Link(**msgspec.structs.asdict(link)) for link in record.links]
-        return Network(
+    links = [Link(**msgspec.structs.asdict(link)) for link in record.links]
+    with _at("supplement.links"):
+        links = with_details(links, more.links)
+    with _at("network.links"):
+        network = Network(
             links, duplex=record.duplex, nodes=names, coordinates=places, name=record.name
         )
+    with _at("supplement.risk_groups"):
+        return network.with_risk_groups(more.risk_groups) if more.risk_groups else network
 
 
 def _flow_batches(texts: list[msgspec.Raw], network: Network) -> Iterator[list[FlowRecord]]:
@@ -192,30 +215,22 @@ def _flow_columns(
     return columns
 
 
-def _flows(columns: dict[str, list[Any]], generated: bool) -> Flows:
+def _flows(columns: dict[str, list[Any]], plan: PlanRecord) -> Flows:
+    limits: dict[str, Any] = {
+        name: [math.inf if limit is None else limit for limit in columns[name]]
+        for name in ("demand", "max_latency", "max_hops")
+    }
     return Flows(
         columns["source"],
         columns["target"],
         ids=columns["id"],
         utilities=columns["utility_function"],
-        demand=[math.inf if demand is None else demand for demand in columns["demand"]],
         weight=columns["weight"],
         priority=columns["priority"],
         minimum=columns["minimum"],
-        generated=generated,
-    )
-
-
-def _level(record: LevelRecord, flows: Flows, index: dict[str, int], reader: RouteReader) -> Level:
-    return Level(
-        record.value,
-        record.priority,
-        positions(record.flows, index, flows.index),
-        reader.arcs(
-            [price.link for price in record.prices],
-            [price.source for price in record.prices],
-            [price.target for price in record.prices],
-        ),
-        np.array([price.price for price in record.prices], dtype=float),
-        record.spare,
+        generated=plan.generated,
+        avoid=columns["avoid"] if any(columns["avoid"]) else None,
+        extra=plan.supplement.columns,
+        priority_names=plan.supplement.priority_names,
+        **limits,
     )

@@ -1,18 +1,20 @@
 """The records of plan.json. docs/plan-format.md describes them for users.
 
-Plans outlive versions: a change that an older reader would misread needs a new `FORMAT`.
+Plans outlive versions: a change that an older reader would misread needs a new format.
 """
 
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from msgspec import Meta, Raw, Struct
+from msgspec import Meta, Raw, Struct, field
 
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Bools, Floats
+from fairlane.model.options import Fairness, RoutingGoal
 from fairlane.model.solution import Claim
 
-FORMAT = 1
+FORMATS = (1, 2)
+"""A plan is written in the lowest that can hold it. 2 adds rules on paths and rejected steps."""
 # Flows are converted this many at a time, as the names along all paths would not fit in memory.
 FLOWS_AT_ONCE = 512
 
@@ -67,6 +69,9 @@ class FlowRecord(Record, kw_only=True):
     weight: float = 1.0
     priority: Priority = 0
     minimum: Amount = 0.0
+    max_latency: Amount | None = None
+    max_hops: Annotated[int, Meta(ge=1, lt=2**53)] | None = None
+    avoid: list[Id] = []
     paths: list[PathRecord]
     allowed_paths: list[RouteRecord] | None = None
 
@@ -84,6 +89,44 @@ class LevelRecord(Record):
     spare: bool
     prices: list[PriceRecord]
     flows: Annotated[list[str], Meta(min_length=1)]
+
+
+class RefusalRecord(Record):
+    prices: list[PriceRecord]
+    flows: Annotated[list[str], Meta(min_length=1)]
+
+
+class AdmissionRecord(Record):
+    value: float
+    priority: Priority
+    gap: Annotated[int, Meta(ge=0)]
+    prices: list[PriceRecord]
+    refusals: list[RefusalRecord]
+
+
+class ModuleRecord(Record):
+    size: Amount
+    price: Amount
+
+
+class LinkDetails(Record):
+    id: Id
+    latency: Amount | None = None
+    modules: list[ModuleRecord] = []
+    circuit: str = ""
+    unlimited: bool = False
+
+
+class Supplement(Struct, omit_defaults=True):
+    """Unknown fields are ignored, as nothing here may be needed to read the rest rightly."""
+
+    fair: Fairness | None = None
+    routing: RoutingGoal | None = None
+    links: list[LinkDetails] = []
+    risk_groups: dict[str, list[str]] = {}
+    priority_names: dict[int, str] = {}
+    columns: dict[str, list[str | int | float | bool | None]] = {}
+    exact_rates: list[Amount] | None = None
 
 
 class Version(Struct):
@@ -104,6 +147,14 @@ class PlanRecord(Version):
     generated: bool = False
     exact_min_utility: float | None = None
     exact_total_rate: float | None = None
+    supplement: Supplement = field(default_factory=Supplement)
+
+
+class PlanRecord2(PlanRecord):
+    """In format 1, these names are free for notes."""
+
+    rejected: list[str] = []
+    admissions: list[AdmissionRecord] = []
 
 
 @dataclass(frozen=True, eq=False, repr=False)

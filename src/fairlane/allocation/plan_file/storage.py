@@ -14,7 +14,14 @@ from fairlane.output import PathLike, atomic_path
 
 
 def save_plan(allocation: Allocation, path: PathLike) -> None:
-    """Write a plan at full precision. A Python function is stored as points sampled from it."""
+    """Write `allocation` to the JSON file `path`, with its problem and proof, at full precision.
+
+    A utility that is a Python function is stored as points sampled from it.
+
+    >>> save_plan(solve(Network([("A", "B", "10G")])), "plan.json")
+    >>> verify("plan.json").optimal
+    True
+    """
     try:
         with atomic_path(path) as scratch, scratch.open("wb") as file:
             file.writelines(plan_text(allocation))
@@ -23,7 +30,14 @@ def save_plan(allocation: Allocation, path: PathLike) -> None:
 
 
 def load_plan(path: PathLike) -> Allocation:
-    """Read a plan. Its form is checked; whether it is feasible and fair is for `verify`."""
+    """Return the allocation in the plan file `path`, or raise `InputError` if it is no plan.
+
+    Only its form is checked. Whether it is feasible and fair is for `verify`.
+
+    >>> save_plan(solve(Network([("A", "B", "10G")])), "plan.json")
+    >>> load_plan("plan.json").total_rate
+    20000.0
+    """
     try:
         text = Path(path).read_bytes()
     except OSError as error:

@@ -9,34 +9,36 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from fairlane.allocation.plan_file.proofs import ProofWriter
 from fairlane.allocation.plan_file.schema import (
     FLOWS_AT_ONCE,
-    FORMAT,
     FlowRecord,
-    LevelRecord,
     LinkRecord,
     NodeRecord,
     PathRecord,
-    PriceRecord,
     RouteRecord,
     StoredPlan,
 )
+from fairlane.allocation.plan_file.supplement import supplement_of
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats
+from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.routing import Paths
-from fairlane.model.solution import Level
 from fairlane.model.utility.families import Custom
 from fairlane.model.utility.notation import format_utility
 
+_UNLIMITED = 1e15
 _ENCODER = msgspec.json.Encoder(enc_hook=lambda numpy_scalar: numpy_scalar.item())
 
 
 def plan_text(allocation: Allocation) -> Iterator[bytes]:
     """Yield the file piece by piece, with a line for each node, link, flow and level."""
-    network, solution, ids = allocation.network, allocation.solution, allocation.flows.ids
-    header = {"format": FORMAT, "claim": solution.claim, "options": _options(allocation)}
+    network, solution = allocation.network, allocation.solution
+    proofs = ProofWriter(allocation.problem)
+    header: dict[str, Any] = {"format": _format(allocation), "claim": solution.claim}
+    header["options"] = _options(allocation)
     if allocation.flows.generated:
         header["generated"] = True
     for name in ("exact_min_utility", "exact_total_rate"):
@@ -45,11 +47,39 @@ def plan_text(allocation: Allocation) -> Iterator[bytes]:
     yield b"{\n" + _fields(header)
     yield b'"network": {\n' + _fields({"name": network.name, "duplex": bool(network.duplex)})
     yield from _array(b'"nodes"', [_nodes(network)], b",")
-    yield from _array(b'"links"', [[LinkRecord(**vars(link)) for link in network.links]], b"\n},")
+    yield from _array(b'"links"', [_links(allocation)], b"\n},")
     yield from _array(b'"flows"', _flow_batches(allocation), b",")
-    yield _fields({"unreachable": [ids[flow] for flow in solution.unreachable.tolist()]})
-    levels = ([_level(level, network, ids)] for level in solution.levels)
-    yield from _array(b'"levels"', levels, b"\n}")
+    yield from _supplement(allocation)
+    yield _fields({"unreachable": proofs.flows(solution.unreachable)})
+    if _has_choices(allocation):
+        yield _fields({"rejected": proofs.flows(solution.rejected)})
+        yield from _array(b'"admissions"', [list(map(proofs.admission, solution.admissions))], b",")
+    yield from _array(b'"levels"', ([proofs.level(level)] for level in solution.levels), b"\n}")
+
+
+def _format(allocation: Allocation) -> int:
+    options = allocation.problem.options
+    has_rules = allocation.flows.has_rules or options.max_stretch or _has_free_flows(allocation)
+    return 2 if has_rules or _has_choices(allocation) else 1
+
+
+def _has_free_flows(allocation: Allocation) -> bool:
+    return allocation.problem.allowed is not None and not allocation.problem.is_listed.all()
+
+
+def _has_choices(allocation: Allocation) -> bool:
+    return bool(len(allocation.solution.rejected) or allocation.solution.admissions)
+
+
+def _supplement(allocation: Allocation) -> Iterator[bytes]:
+    parts = [
+        b"".join(_array(b'"links"', [part], b"")).rstrip()
+        if name == "links"
+        else _fields({name: part}).removesuffix(b",\n")
+        for name, part in msgspec.to_builtins(supplement_of(allocation)).items()
+    ]
+    if parts:
+        yield b'"supplement": {\n' + b",\n".join(parts) + b"\n},\n"
 
 
 def _fields(values: dict[str, Any]) -> bytes:
@@ -67,10 +97,14 @@ def _array(name: bytes, batches: Iterable[list[Any]], ending: bytes) -> Iterator
     yield b"\n]" + ending + b"\n"
 
 
-def _options(allocation: Allocation) -> Options:
-    """Return the options with exactly their declared types, such as 4 for 4.0."""
+def _options(allocation: Allocation) -> dict[str, Any]:
+    """Return the options with exactly their declared types, and none that format 1 would refuse."""
     plain = msgspec.json.decode(_ENCODER.encode(asdict(allocation.problem.options)))
-    return msgspec.convert(plain, Options, strict=False)
+    options = asdict(msgspec.convert(plain, Options, strict=False))
+    del options["fair"], options["routing"]  # these are in the supplement
+    if _format(allocation) == 1:
+        del options["max_stretch"], options["route_unlisted"]
+    return options
 
 
 def _nodes(network: Network) -> list[NodeRecord]:
@@ -78,33 +112,41 @@ def _nodes(network: Network) -> list[NodeRecord]:
     return [NodeRecord(node, *places.get(node, ())) for node in network.nodes]
 
 
-def _level(level: Level, network: Network, flow_ids: list[str]) -> LevelRecord:
-    prices = [
-        PriceRecord(
-            network.links[network.arc_link[arc]].id,
-            network.nodes[network.tail[arc]],
-            network.nodes[network.head[arc]],
-            price,
+def _links(allocation: Allocation) -> list[LinkRecord]:
+    """JSON has no infinity, so a link that never fills is given more than it could carry."""
+    plenty = max(_UNLIMITED, 2 * float(allocation.problem.capacity.max(initial=0)))
+    return [
+        LinkRecord(
+            k.id, k.source, k.target, plenty if k.capacity == math.inf else k.capacity, k.weight
         )
-        for arc, price in zip(level.arcs.tolist(), level.prices.tolist(), strict=True)
+        for k in allocation.network.links
     ]
-    flows = [flow_ids[flow] for flow in level.flows.tolist()]
-    return LevelRecord(level.value, level.priority, level.spare, prices, flows)
 
 
 def _flow_batches(allocation: Allocation) -> Iterator[list[FlowRecord]]:
     routing, allowed = allocation.solution.routing, allocation.problem.allowed
-    speller = _Speller(allocation.network)
+    speller, has_rules = _Speller(allocation.network), allocation.flows.has_rules
     for first in range(0, len(allocation.flows), FLOWS_AT_ONCE):
         rows = slice(first, min(first + FLOWS_AT_ONCE, len(allocation.flows)))
         records = _flows(allocation, rows, speller.routes(routing.paths, rows, routing.rates))
         if isinstance(allocation, StoredPlan):
             for record, sampled in zip(records, allocation.is_sampled[rows].tolist(), strict=True):
                 record.sampled = sampled
+        if has_rules:
+            for row, record in enumerate(records, first):
+                _add_rules(record, allocation.flows, row)
         if allowed is not None:
             for record, routes in zip(records, speller.routes(allowed, rows), strict=True):
                 record.allowed_paths = routes
         yield records
+
+
+def _add_rules(record: FlowRecord, flows: Flows, row: int) -> None:
+    record.avoid = list(flows.avoid[row])
+    if flows.max_latency[row] < math.inf:
+        record.max_latency = float(flows.max_latency[row])
+    if flows.max_hops[row] < 2**53:
+        record.max_hops = int(flows.max_hops[row])
 
 
 def _flows(allocation: Allocation, rows: slice, paths: list[list[Any]]) -> list[FlowRecord]:

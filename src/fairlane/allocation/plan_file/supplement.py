@@ -1,0 +1,64 @@
+"""What a plan keeps in its `supplement`: all that a reader can skip without misreading the rest.
+
+Format 1 refuses unknown fields everywhere but at the top level, so later additions live here.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fairlane.allocation.plan_file.schema import LinkDetails, ModuleRecord, Supplement
+from fairlane.allocation.result import Allocation
+from fairlane.errors import InputError, suggestion
+from fairlane.model.links import Link, Module
+
+
+def supplement_of(allocation: Allocation) -> Supplement:
+    network, flows, options = allocation.network, allocation.flows, allocation.problem.options
+    exact_rates = allocation.solution.exact_rates
+    details = map(_details, network.links)
+    return Supplement(
+        fair=None if options.fair == "rate" else options.fair,
+        routing=None if options.routing == "shortest" else options.routing,
+        links=[link for link in details if link != LinkDetails(link.id)],
+        risk_groups={name: list(members) for name, members in network.risk_groups.items()},
+        priority_names={int(key): str(name) for key, name in flows.priority_names.items()},
+        columns={heading: list(map(_cell, cells)) for heading, cells in flows.extra.items()},
+        exact_rates=None if exact_rates is None else exact_rates.tolist(),
+    )
+
+
+def _details(link: Link) -> LinkDetails:
+    modules = [ModuleRecord(module.size, module.price) for module in link.modules]
+    return LinkDetails(link.id, link.latency, modules, link.circuit, link.capacity == math.inf)
+
+
+def _cell(value: Any) -> Any:
+    """Keep what JSON can hold, and turn anything else into its text."""
+    if isinstance(value, np.number | np.bool_):
+        value = value.item()
+    if isinstance(value, float):
+        return None if math.isnan(value) else float(value) if math.isfinite(value) else str(value)
+    return value if value is None or type(value) in (bool, int) else str(value)
+
+
+def with_details(links: Iterable[Link], details: list[LinkDetails]) -> list[Link]:
+    """Return the links with their latencies, modules and circuits."""
+    links = list(links)
+    rows = {link.id: row for row, link in enumerate(links)}
+    for one in details:
+        if one.id not in rows:
+            hint = suggestion(one.id, rows) or " Check the id."
+            raise InputError(f"the network has no link {one.id!r}.{hint}")
+        link = links[rows[one.id]]
+        links[rows[one.id]] = replace(
+            link,
+            capacity=math.inf if one.unlimited and link.capacity else link.capacity,
+            latency=one.latency,
+            modules=tuple(Module(module.size, module.price) for module in one.modules),
+            circuit=one.circuit,
+        )
+    return links
