@@ -77,7 +77,8 @@ class Separator:
         The LP's prices usually add up several bottlenecks. Taken apart they are stronger, and they
         name only the links that matter, so the prices as a whole are the last resort.
         """
-        borders = self._zones.overloaded_borders(prices, rates)
+        sides = self._zones.overloaded_sides(prices, rates)
+        borders = [arcs for inside in sides for arcs in self._zones.borders(inside)]
         parts = [Cut(arcs, np.ones(len(arcs))) for arcs in borders]
         whole = Cut(np.flatnonzero(prices), prices[prices > 0])
         return self._excesses(parts, rates, floor) or self._excesses([whole], rates, floor)

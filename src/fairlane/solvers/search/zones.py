@@ -7,20 +7,36 @@ import numpy as np
 
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.problem import Problem
-from fairlane.solvers.jit import helper, kernel
-from fairlane.solvers.search.dijkstra import Adjacency, adjacency, distances
+from fairlane.solvers.search import zone_kernels
+from fairlane.solvers.search.dijkstra import adjacency, distances
 
-_MOST_BORDERS = 12
-_BORDER_WORK = 500_000
+_MOST_BALLS = 12
+_BALL_WORK = 500_000
 
 
 class Zones:
     def __init__(self, problem: Problem) -> None:
         network = problem.network
         self._tail, self._head, self._capacity = network.tail, network.head, problem.capacity
-        self._is_up = problem.capacity > 0
+        self._is_up, self._node_count = problem.capacity > 0, len(network.nodes)
         self._sources, self._targets = problem.endpoints
-        self.graph = adjacency(len(network.nodes), self._tail, self._head, self._is_up)
+        self._short_targets = self._targets.astype(np.int32)
+        self._runs = np.flatnonzero(np.diff(self._sources, prepend=-1, append=-1))
+        self.graph = adjacency(self._node_count, self._tail, self._head, self._is_up)
+
+    def of_nodes(self, prices: Floats) -> tuple[Ints, int]:
+        """Return each node's zone, and the number of zones."""
+        zone = np.empty(self._node_count, np.int64)
+        graph = self.graph
+        return zone, zone_kernels.free_zones(graph.first, graph.arc, graph.head, prices, zone)
+
+    def traffic(self, zone: Ints, count: int, rates: Floats) -> Floats:
+        """Return what each zone (a row) sends to each."""
+        return _totals(zone, count, self._sources, self._targets, rates)
+
+    def capacities(self, zone: Ints, count: int) -> Floats:
+        """Return what the arcs from each zone (a row) to each hold."""
+        return _totals(zone, count, self._tail, self._head, self._capacity)
 
     def tolls(self, prices: Floats) -> Floats:
         """Return the price of each flow's cheapest path, among all paths."""
@@ -29,134 +45,56 @@ class Zones:
 
     def payers(self, prices: Floats) -> tuple[Ints, Floats]:
         """Return the flows whose toll is finite and above 0, and those tolls."""
-        return _payers(*self._shrink(prices), self._sources, self._targets)
-
-    def overloaded_borders(self, prices: Floats, rates: Floats) -> list[Ints]:
-        """Return the arcs out of sets of zones that send more than those arcs hold, worst first."""
         zone, between = self._shrink(prices)
-        sent = _zone_totals(zone, len(between), self._sources, self._targets, rates)
-        held = _zone_totals(zone, len(between), self._tail, self._head, self._capacity)
+        charges = ((between > 0) & (between < np.inf)).any(axis=1)
+        payers, tolls = np.empty(len(self._sources), np.int64), np.empty(len(self._sources))
+        count = zone_kernels.list_payers(
+            zone, between, charges, self._runs, self._sources, self._short_targets, payers, tolls
+        )
+        return payers[:count].copy(), tolls[:count].copy()
+
+    def overloaded_sides(self, prices: Floats, rates: Floats) -> list[Bools]:
+        """Return sets of zones that send more than the arcs out of them hold, worst first."""
+        zone, between = self._shrink(prices)
+        sent, held = self.traffic(zone, len(between), rates), self.capacities(zone, len(between))
         busiest = np.argsort(-sent.sum(axis=0) - sent.sum(axis=1), kind="stable")
-        centres = busiest[: 2 + _BORDER_WORK // between.size]
-        ratios, is_inside = _worst_balls(between, sent, held, centres)
+        centres = busiest[: 2 + _BALL_WORK // between.size]
+        ratios = np.zeros(2 * len(centres))
+        is_inside = np.zeros((len(ratios), len(between)), bool)
+        zone_kernels.worst_balls(between, sent, held, centres, ratios, is_inside)
         worst = np.argsort(-ratios, kind="stable")[: np.count_nonzero(ratios > 1 + 1e-11)]
-        sides = {is_inside[ball].tobytes(): is_inside[ball][zone] for ball in worst}
-        return [
-            np.flatnonzero(inside[self._tail] & ~inside[self._head] & self._is_up)
-            for inside in list(sides.values())[:_MOST_BORDERS]
-        ]
+        sides = {is_inside[ball].tobytes(): is_inside[ball] for ball in worst}
+        return [inside[zone] for inside in list(sides.values())[:_MOST_BALLS]]
+
+    def borders(self, inside: Bools) -> list[Ints]:
+        """Split the arcs out of a set of nodes into borders that leave both sides in one piece.
+
+        If the set sends more than all those arcs hold, one of the borders is overloaded too.
+        """
+        tail, head = self._tail, self._head
+        leaving = np.flatnonzero(inside[tail] & ~inside[head] & self._is_up)
+        here, borders = self._pieces(inside), []
+        for piece in set(here[tail[leaving]].tolist()):
+            arcs = leaving[here[tail[leaving]] == piece]
+            there = self._pieces(here != piece)[head[arcs]]
+            borders += [arcs[there == other] for other in set(there.tolist())]
+        return borders
+
+    def _pieces(self, nodes: Bools) -> Ints:
+        piece = np.empty(self._node_count, np.int64)
+        joins = nodes[self._tail] & nodes[self._head] & self._is_up
+        zone_kernels.label_pieces(self._tail, self._head, joins, piece)
+        return piece
 
     def _shrink(self, prices: Floats) -> tuple[Ints, Floats]:
         """Return each node's zone, and the price from each zone to each."""
-        zone, graph = _zone_graph(self.graph, prices)
-        return zone, distances(Adjacency(*graph), prices, np.arange(len(graph[0]) - 1))
+        zone, count = self.of_nodes(prices)
+        tail, head = zone[self._tail], zone[self._head]
+        graph = adjacency(count, tail, head, (tail != head) & self._is_up)
+        return zone, distances(graph, prices, np.arange(count))
 
 
-@kernel
-def _payers(zone: Ints, between: Floats, sources: Ints, targets: Ints) -> tuple[Ints, Floats]:
-    payers, tolls, count = np.empty(len(sources), np.int64), np.empty(len(sources)), 0
-    for flow in range(len(sources)):
-        toll = between[zone[sources[flow]], zone[targets[flow]]]
-        payers[count], tolls[count] = flow, toll
-        count += (toll > 0) & (toll < np.inf)
-    return payers[:count].copy(), tolls[:count].copy()
-
-
-@kernel
-def _zone_totals(zone: Ints, count: int, starts: Ints, ends: Ints, amounts: Floats) -> Floats:
+def _totals(zone: Ints, count: int, starts: Ints, ends: Ints, amounts: Floats) -> Floats:
     totals = np.zeros((count, count))
-    for index in range(len(amounts)):
-        totals[zone[starts[index]], zone[ends[index]]] += amounts[index]
+    zone_kernels.add_by_zones(zone, starts, ends, amounts, totals)
     return totals
-
-
-@kernel
-def _worst_balls(
-    between: Floats, sent: Floats, held: Floats, centres: Ints
-) -> tuple[Floats, Bools]:
-    """Grow a ball from and to each centre. Keep the radius with the most traffic over capacity."""
-    count = len(between)
-    ratios, is_inside = np.zeros(2 * len(centres)), np.zeros((2 * len(centres), count), np.bool_)
-    distance, is_outside = np.empty(count), np.empty(count, np.bool_)
-    for ball in range(len(ratios)):
-        centre, is_inbound = centres[ball // 2], ball % 2 == 1
-        for zone in range(count):
-            distance[zone] = between[zone, centre] if is_inbound else between[centre, zone]
-            is_outside[zone] = True
-        traffic = capacity = 0.0
-        nearest = centre
-        for _ in range(count - 1):
-            joining, nearest = nearest, -1
-            is_outside[joining] = False
-            for zone in range(count):
-                if zone != joining:
-                    sign = 1.0 if is_outside[zone] else -1.0
-                    tail, head = (
-                        (joining, zone) if is_outside[zone] != is_inbound else (zone, joining)
-                    )
-                    traffic += sign * sent[tail, head]
-                    capacity += sign * held[tail, head]
-                if is_outside[zone] and (nearest < 0 or distance[zone] < distance[nearest]):
-                    nearest = zone
-            is_border = distance[nearest] > distance[joining] + 1e-9 and distance[nearest] < np.inf
-            if is_border and capacity > 0 and traffic > ratios[ball] * capacity:
-                ratios[ball] = traffic / capacity
-                for zone in range(count):
-                    is_inside[ball, zone] = is_outside[zone] == is_inbound
-    return ratios, is_inside
-
-
-@kernel
-def _zone_graph(graph: Adjacency, prices: Floats) -> tuple[Ints, tuple[Ints, Ints, Ints]]:
-    """Return each node's zone, and the adjacency of the arcs between zones."""
-    first, arcs, heads = graph
-    zone, count = _free_zones(graph, prices)
-    bounds = np.zeros(count + 2, np.int64)
-    for node in range(len(zone)):
-        for slot in range(first[node], first[node + 1]):
-            bounds[zone[node] + 2] += zone[heads[slot]] != zone[node]
-    for index in range(count):
-        bounds[index + 2] += bounds[index + 1]
-    zone_arcs, zone_heads = np.empty(bounds[-1], np.int64), np.empty(bounds[-1], np.int64)
-    for node in range(len(zone)):
-        for slot in range(first[node], first[node + 1]):
-            if zone[heads[slot]] != zone[node]:
-                place = bounds[zone[node] + 1]
-                zone_arcs[place], zone_heads[place] = arcs[slot], zone[heads[slot]]
-                bounds[zone[node] + 1] += 1
-    return zone, (bounds[:-1], zone_arcs, zone_heads)
-
-
-@helper
-def _free_zones(graph: Adjacency, prices: Floats) -> tuple[Ints, int]:
-    """Number the strongly connected components of the free arcs, by Tarjan's algorithm."""
-    first, arcs, heads = graph
-    node_count = len(first) - 1
-    zone, found = np.full(node_count, -1, np.int64), np.full(node_count, -1, np.int64)
-    lowest, next_slot = np.empty(node_count, np.int64), first.copy()
-    trail, unplaced = np.empty(node_count, np.int64), np.empty(node_count, np.int64)
-    found_count = unplaced_count = zone_count = 0
-    for root in range(node_count):
-        trail[0], depth = root, 0 if found[root] < 0 else -1
-        while depth >= 0:
-            node = trail[depth]
-            if found[node] < 0:
-                found[node] = lowest[node] = found_count
-                unplaced[unplaced_count] = node
-                found_count, unplaced_count = found_count + 1, unplaced_count + 1
-            slot = next_slot[node]
-            if slot == first[node + 1]:
-                depth -= 1
-                if lowest[node] == found[node]:
-                    while zone[node] < 0:
-                        unplaced_count -= 1
-                        zone[unplaced[unplaced_count]] = zone_count
-                    zone_count += 1
-            elif prices[arcs[slot]] == 0 and found[heads[slot]] < 0:
-                depth += 1
-                trail[depth] = heads[slot]
-            else:
-                if prices[arcs[slot]] == 0 and zone[heads[slot]] < 0:
-                    lowest[node] = min(lowest[node], lowest[heads[slot]])
-                next_slot[node] += 1
-    return zone, zone_count
