@@ -106,6 +106,8 @@ def worst_balls(
     distance: MutFloats = np.empty(count)
     is_outside: MutBools = np.empty(count, np.bool_)
     nearest: Int
+    traffic: float
+    capacity: float
     is_inbound: Bool
     is_border: Bool
     with cython.nogil:
