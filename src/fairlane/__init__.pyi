@@ -1,6 +1,7 @@
 from . import utility as utility
 from .allocation.order import is_epsilon_approximation as is_epsilon_approximation
 from .allocation.order import utility_order as utility_order
+from .allocation.outcome import Outcome as Outcome
 from .allocation.plan_file.storage import load_plan as load_plan
 from .allocation.plan_file.storage import save_plan as save_plan
 from .allocation.result import Allocation as Allocation
@@ -11,6 +12,9 @@ from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .errors import SolveError as SolveError
 from .errors import UnreachableWarning as UnreachableWarning
+from .interchange.writing import write_flows as write_flows
+from .interchange.writing import write_history as write_history
+from .interchange.writing import write_links as write_links
 from .model.flows import Flow as Flow
 from .model.flows import Flows as Flows
 from .model.history import History as History
@@ -25,9 +29,6 @@ from .readers.flows import read_flows as read_flows
 from .readers.histories import read_history as read_history
 from .readers.networks import read_network as read_network
 from .readers.tunnels import read_tunnels as read_tunnels
-from .readers.writing import write_flows as write_flows
-from .readers.writing import write_history as write_history
-from .readers.writing import write_links as write_links
 from .reports.figures import plot_flow_utility as plot_flow_utility
 from .reports.figures import plot_sweep as plot_sweep
 from .reports.figures import plot_utilities as plot_utilities

@@ -1,11 +1,13 @@
 """Safe output: files appear whole or not at all, and users' text stays text."""
 
 import csv
+import errno
 import io
 import os
 import re
+import stat
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,8 @@ PathLike = str | os.PathLike[str]
 _FORMULA = re.compile(r"'*[=+\-@\t\r\n]")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
+_unfinished: set[Path] = set()
+
 
 def check_output(path: PathLike | None, *suffixes: str) -> None:
     """Refuse an output now, rather than after a long computation.
@@ -25,30 +29,74 @@ def check_output(path: PathLike | None, *suffixes: str) -> None:
     """
     if path is None:
         return
-    target = Path(path)
-    if target.is_dir():
-        raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
-    if not target.parent.is_dir():
-        raise InputError(f"{path}: the folder {target.parent} does not exist. Create it first.")
-    if suffixes and not target.name.lower().endswith(suffixes):
-        raise InputError(f"{path}: end the name in {' or '.join(suffixes)}.")
+    with _scratch_for(path):
+        if suffixes and not Path(path).name.lower().endswith(suffixes):
+            raise InputError(f"{path}: end the name in {' or '.join(suffixes)}.")
 
 
 @contextmanager
 def atomic_path(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path, with the same suffix, that replaces `path` if the block succeeds."""
-    check_output(path)
-    target = Path(path).resolve()
-    scratch = target.with_name(f".{os.getpid()}.{target.name}")
-    try:
+    """Yield a scratch path, with the same suffix, that replaces `path` if the block succeeds.
+
+    By then the content is on the disk, and has the owner and mode of the file that it replaces.
+    """
+    with _scratch_for(path) as (scratch, target):
         yield scratch
+        _sync(scratch, os.O_WRONLY)
+        with suppress(FileNotFoundError):
+            old = target.stat()
+            with suppress(PermissionError, AttributeError):
+                os.chown(scratch, old.st_uid, old.st_gid)
+            scratch.chmod(stat.S_IMODE(old.st_mode))
         scratch.replace(target)
+        with suppress(OSError):  # Not every system can sync a folder.
+            _sync(target.parent, os.O_RDONLY)
+
+
+def discard_unfinished() -> None:
+    """Remove the scratch files of writes in progress, before the process ends abruptly."""
+    for scratch in list(_unfinished):
+        with suppress(OSError):
+            scratch.unlink()
+
+
+@contextmanager
+def _scratch_for(path: PathLike) -> Iterator[tuple[Path, Path]]:
+    """Make an empty file beside the target, and turn the system's refusals into our errors."""
+    target = Path(os.path.realpath(path))
+    # Only the name's end is kept, so that the longest name allowed still has room for a prefix.
+    scratch = target.parent / f".{os.urandom(6).hex()}.{target.name[-40:]}"
+    _unfinished.add(scratch)
+    try:
+        _check_target(path, target)
+        scratch.touch(0o600 if target.exists() else 0o666, exist_ok=False)
+        yield scratch, target
     except OSError as error:
+        remedy = "a shorter name" if error.errno == errno.ENAMETOOLONG else "another place"
         raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Choose another place."
+            f"{path}: cannot be written ({error.strerror or error}). Choose {remedy}."
         ) from error
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+        _unfinished.discard(scratch)
+
+
+def _check_target(path: PathLike, target: Path) -> None:
+    if target.is_dir():
+        raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: the folder {Path(path).parent} does not exist. Create it first.")
+    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+        raise InputError(f"{path}: this is read-only, or not a plain file. Choose another name.")
+
+
+def _sync(path: Path, flags: int) -> None:
+    descriptor = os.open(path, flags)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def escape_cell(text: str) -> str:

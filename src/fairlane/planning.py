@@ -1,54 +1,99 @@
 """The front of the library: from a network and its flows to an allocation."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy, deepcopy
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from dataclasses import fields, replace
+from os import fspath
+from typing import Any, TypeAlias
 
+from fairlane.allocation.cautions import check_bounded, warn_of_unserved, warn_of_unused_rules
 from fairlane.allocation.result import Allocation
-from fairlane.errors import InputError, UnreachableWarning, listing
-from fairlane.model.flows import Flow, Flows
+from fairlane.errors import InputError, counted
+from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
+from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
-from fairlane.model.options import Options
+from fairlane.model.options import Fairness, Method, Options, RoutingGoal
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Paths
-from fairlane.model.solution import Progress, Solution
+from fairlane.model.routing import Paths, Routing
+from fairlane.model.shares import by_share
+from fairlane.model.solution import Progress
 from fairlane.model.tunnels import tunnels_by_flow
+from fairlane.output import PathLike
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.methods import finish, run_method
 
-if TYPE_CHECKING:
-    from networkx import Graph
-
-NetworkLike: TypeAlias = "Network | Graph"
-FlowsLike: TypeAlias = Flows | Iterable[Flow | Sequence[Any]]
 Tunnels: TypeAlias = Paths | Mapping[str, Iterable[Sequence[str]]]
 
 
 def solve(
     network: NetworkLike,
-    flows: FlowsLike | None = None,
+    flows: "FlowsLike | None" = None,
     *,
     history: History | None = None,
+    method: Method = "exact",
+    fair: Fairness = "rate",
+    routing: RoutingGoal = "shortest",
+    down: str | Iterable[str] = (),
+    headroom: float | str = 0.0,
+    spare: bool = False,
     tunnels: Tunnels | None = None,
-    previous: Allocation | None = None,
+    route_unlisted: bool = False,
+    paths: int | None = None,
+    max_hops: int | None = None,
+    max_stretch: float | None = None,
+    max_tunnels: int | None = None,
+    split_quantum: float | str | None = None,
+    previous: Allocation | PathLike | None = None,
+    time_limit: float | None = None,
+    epsilon: float = 0.001,
+    shorten: bool = True,
     progress: Progress | None = None,
-    **options: Any,
 ) -> Allocation:
-    """Return the max-min fair allocation.
+    """Share a network so that the worst-off flow is as well off as it can be, then the next.
 
-    Give `flows`, or a `history` to plan a circuit for each of its pairs, or neither for one
-    unlimited flow between every two nodes. `tunnels` maps flow ids to the only paths that they may
-    use, as lists of nodes. With `previous`, the routing moves as little traffic as it can.
-    `options` are the fields of `Options`, such as `method="ummf"` or `headroom=0.1`.
+    Args:
+        network: A `Network`, a NetworkX graph, a dict of capacities by pair of nodes, a square
+            array, or a square or long DataFrame.
+        flows: `Flows`, a list of `Flow`, or demands in any of those forms. Without flows or a
+            history, every ordered pair of nodes is one unlimited flow.
+        history: Measured traffic, to plan a circuit for each of its pairs instead of `flows`.
+        method: "exact", the approximation "epsilon", or on fixed routes "ummf", "wmmf" or "ecmp".
+        fair: What flows without a utility get equally: "rate", or "share" of their demand.
+        routing: Carry the fair rates on the "shortest" paths, or "balanced" over the links.
+        down: Links, nodes and risk groups that have failed.
+        headroom: The part of each link to keep free, like 0.1 or "10%".
+        spare: Hand out what is left after flows reach full utility.
+        tunnels: For each flow id the only paths that it may use, as lists of nodes.
+        route_unlisted: Let flows without tunnels take any path.
+        paths: Allow each flow only this many shortest paths.
+        max_hops: Allow only paths of at most this many links.
+        max_stretch: Allow only paths within this many times their flow's least latency.
+        max_tunnels: Round the routing to at most this many paths a flow.
+        split_quantum: Round each path's share of its flow to a multiple of this, like "1/4".
+        previous: A plan, plan file or tunnels table, whose traffic is moved as little as can be.
+        time_limit: Seconds after which the rest is filled in without a proof.
+        epsilon: The relative accuracy of the "epsilon" method.
+        shorten: Set to False to accept any routing of the fair rates, which is faster.
+        progress: Called now and then with the flows settled and all flows.
+
+    Returns:
+        The rates, paths and proof. Its `summary()` says what fits and who is short.
+
+    >>> links = {("A", "B"): "10G", ("B", "C"): "10G"}
+    >>> solve(links, {("A", "C"): "12G", ("B", "C"): "4G"}).rates.round()
+    array([6000., 4000.])
+    >>> solve(links, {("A", "C"): "12G", ("B", "C"): "4G"}, fair="share").rates.round()
+    array([7500., 2500.])
     """
+    given = locals()
+    options = {option.name: given[option.name] for option in fields(Options)}
     if history is not None:
         if flows is not None:
             raise InputError("both flows and a history were given. Give one, or history.flows().")
         flows = history.flows()
-    solver = Solver(network, flows, tunnels=tunnels, **options)
+    network = as_network(network)
+    solver = Solver(network.with_down(down) if down else network, flows, tunnels=tunnels, **options)
     return solver.solve(previous=previous, progress=progress)
 
 
@@ -56,19 +101,23 @@ class Solver:
     """Solves a problem again and again as demands and capacities change.
 
     The arguments are those of `solve`. The exact method keeps its cuts, paths and basis, and
-    reaches the same rates as a fresh solve, sooner. To fail a link, give it capacity 0.
+    reaches the same rates as a fresh solve, sooner. To fail a link, use `network.with_down`.
+
+    >>> solver = Solver({("A", "B"): 10}, {("A", "B"): 4})
+    >>> solver.solve().rates, solver.solve(flows={("A", "B"): 12}).rates
+    (array([4.]), array([10.]))
     """
 
     def __init__(
         self,
         network: NetworkLike,
-        flows: FlowsLike | None = None,
+        flows: "FlowsLike | None" = None,
         *,
         tunnels: Tunnels | None = None,
         **options: Any,
     ) -> None:
-        network = _as_network(network)
-        flows = Flows.all_pairs(network) if flows is None else Flows.of(flows)
+        network = as_network(network)
+        flows = as_flows(flows, network)
         if isinstance(tunnels, Mapping):
             tunnels = tunnels_by_flow(network, flows, tunnels)
         self._problem = Problem(network, flows, Options(**options), tunnels)
@@ -77,28 +126,29 @@ class Solver:
         self._has_tunnels = tunnels is not None
         self._exact = ExactSolver()
 
+    def __repr__(self) -> str:
+        problem = self._problem
+        return f"<Solver: {problem.options.method}, {counted(len(problem.flows), 'flow')}>"
+
     def solve(
         self,
         network: "NetworkLike | None" = None,
-        flows: FlowsLike | None = None,
+        flows: "FlowsLike | None" = None,
         *,
-        previous: Allocation | None = None,
+        previous: Allocation | PathLike | None = None,
         progress: Progress | None = None,
     ) -> Allocation:
         """Solve, after replacing the network or the flows if they are given."""
-        problem = self._problem = self._changed(
-            self._problem.network if network is None else _as_network(network),
-            self._problem.flows if flows is None else Flows.of(flows),
-        )
-        old_routing = None
-        if previous is not None:
-            from fairlane.allocation.matching import routing_for
-
-            old_routing = routing_for(previous, problem)
+        network = self._problem.network if network is None else as_network(network)
+        flows = self._problem.flows if flows is None else as_flows(flows, network)
+        problem = self._problem = self._changed(network, flows)
+        old_routing = None if previous is None else _old_routing(previous, problem)
+        warn_of_unused_rules(problem)
         solution = run_method(problem, self._exact, progress)
-        solution = finish(problem, solution, old_routing)
-        _warn_of_unreachable(problem.flows, solution)
-        return Allocation(problem, solution)
+        check_bounded(problem, solution)
+        allocation = Allocation(problem, finish(problem, solution, old_routing))
+        warn_of_unserved(allocation)
+        return allocation
 
     def copy(self) -> "Solver":
         """Return an independent solver that knows all that this one has learnt."""
@@ -109,6 +159,8 @@ class Solver:
     def _changed(self, network: Network, flows: Flows) -> Problem:
         if not len(flows) or not network.links:
             raise InputError("there is nothing to solve. Give at least one link and one flow.")
+        if self._problem.options.fair == "share":
+            flows = by_share(flows)
         old, new = self._problem, replace(self._problem, network=network, flows=flows)
         if self._has_tunnels and not new.has_shape_of(old):
             raise InputError(
@@ -123,28 +175,10 @@ class Solver:
         return new
 
 
-def _as_network(network: NetworkLike) -> Network:
-    if isinstance(network, Network):
-        return network
-    if not hasattr(network, "edges"):
-        raise InputError(
-            f"a {type(network).__name__} is not a network. "
-            "Give a Network, a NetworkX graph, or read_network(path)."
-        )
-    from fairlane.readers.graphs import network_from_graph
+def _old_routing(previous: Allocation | PathLike, problem: Problem) -> Routing:
+    from fairlane.allocation.matching import routing_for
+    from fairlane.allocation.plan_file.storage import load_plan
 
-    return network_from_graph(network)
-
-
-def _warn_of_unreachable(flows: Flows, solution: Solution) -> None:
-    unreachable = solution.unreachable
-    if len(unreachable):
-        guaranteed = int((flows.minimum[unreachable] > 0).sum())
-        despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
-        warnings.warn(
-            f"flows without an allowed path over links with capacity get rate 0{despite}: "
-            f"{listing(flows.ids[flow] for flow in unreachable)}. "
-            "Check the links' directions and capacities, and any tunnels or hop limit.",
-            UnreachableWarning,
-            stacklevel=3,
-        )
+    if not isinstance(previous, Allocation):
+        previous = load_plan(fspath(previous))
+    return routing_for(previous, problem)

@@ -21,7 +21,7 @@ def test_rates_and_plan_from_one_run(cli, tmp_path):
 
     assert outcome.code == 0
     assert "4 directed links" in outcome.out
-    assert "64.00%" in outcome.out
+    assert "64% utility" in outcome.out
     rows = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
     assert [row["id"] for row in rows] == ["A>D", "B>D", "C>D"]
     assert [float(row["rate"]) for row in rows] == pytest.approx([8, 4, 8], rel=1e-12)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from fairlane.allocation.result import Allocation
+from fairlane.allocation.plan import Plan
 from fairlane.model.arrays import Bools, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
@@ -30,7 +30,7 @@ def match_arcs(old: Network, new: Network) -> Ints:
     return np.where(is_only_choice, by_ends, by_id)
 
 
-def routing_for(previous: Allocation, problem: Problem) -> Routing:
+def routing_for(previous: Plan, problem: Problem) -> Routing:
     """Return the old paths and rates in the numbers of `problem`, but for flows or links gone."""
     old = previous.solution.routing
     flow = match_flows(previous.flows, problem.flows)[old.paths.flow]

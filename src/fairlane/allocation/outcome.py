@@ -108,6 +108,10 @@ class Outcome:
         """
         return tuple(one.rank for one in self.classes)
 
+    def of(self, priority: int) -> ClassOutcome:
+        """Return the outcome of one class."""
+        return next(one for one in self.classes if one.priority == priority)
+
     def headline(self) -> str:
         """Return the answer in one line."""
         unlimited = sum(one.unlimited for one in self.classes)

@@ -1,23 +1,29 @@
-"""An allocation in a few lines for people."""
-
-from typing import TYPE_CHECKING
+"""A plan in a few lines for people: the answer, who is short, and why."""
 
 import numpy as np
 
+from fairlane.allocation.outcome import ClassOutcome, format_standing, standings
+from fairlane.allocation.plan import Plan
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
 from fairlane.model.solution import Level
-from fairlane.model.units import format_rate
+from fairlane.model.units import format_rate, format_share
+from fairlane.text_table import Table
 
-if TYPE_CHECKING:
-    from fairlane.allocation.result import Allocation
-
-_ROWS = 5
+_FLOW_ROWS = 10
+_LEVEL_ROWS = 5
 CLAIMS = {
     "optimal": "max-min fair over all allowed routings",
-    "partial": "PARTIAL: time ran out, so only the levels below are proved",
+    "partial": "PARTIAL: time ran out, so only the bottlenecks listed are proved",
     "fixed-routes": "max-min fair on fixed routes",
     "feasible": "feasible, with no proof of fairness",
+}
+METHOD_NAMES = {
+    "exact": "Exact, over all allowed paths",
+    "epsilon": "Approximate, over all paths",
+    "ummf": "Shortest path, fair by utility",
+    "wmmf": "Shortest path, fair by weight",
+    "ecmp": "Equal-cost shortest paths (ECMP)",
 }
 
 
@@ -26,90 +32,166 @@ def format_utility_value(value: float, is_utility: bool) -> str:
     return f"{value:.2%}" if is_utility else f"{value:.6g}"
 
 
-def on_utility_scale(allocation: "Allocation") -> bool:
+def on_utility_scale(plan: Plan) -> bool:
     """Tell whether the plan's minimum is a utility, rather than a rate over a weight."""
-    return bool(allocation.flows.utilities.present[allocation.connected].all())
+    return bool(plan.flows.utilities.present[plan.connected].all())
 
 
-def format_level(allocation: "Allocation", level: Level) -> str:
-    """Show a level's value on the scale that it was filled on."""
-    by_utility = (
-        allocation.flows.utilities.present[level.flows].any()
-        and allocation.problem.options.method != "wmmf"
-    )
-    return format_utility_value(level.value, bool(level.spare or by_utility))
-
-
-def limited_worst_first(allocation: "Allocation") -> Ints:
-    """Return the flows that want more. Single precision keeps those of one level in input order."""
-    limited = np.flatnonzero(allocation.limited)
-    return limited[np.argsort(allocation.utilities[limited].astype(np.float32), kind="stable")]
-
-
-def summarise(allocation: "Allocation") -> str:
-    sections = (_totals(allocation), _worst_flows(allocation), _bottlenecks(allocation))
-    return "\n\n".join("\n".join(lines) for lines in sections if lines)
-
-
-def _totals(allocation: "Allocation") -> list[str]:
-    network, solution = allocation.network, allocation.solution
-    reading = "full-duplex" if network.duplex else "directed"
-    counts = {
-        "limited by the network": int(allocation.limited.sum()),
-        "satisfied": int((allocation.connected & ~allocation.limited).sum()),
-        "unreachable": len(solution.unreachable),
-    }
-    kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
-    is_utility = on_utility_scale(allocation)
-    lowest = format_utility_value(allocation.min_utility, is_utility)
-    held_back = allocation.min_limited_utility
-    if held_back is not None and held_back > allocation.min_utility:
-        lowest += f" ({format_utility_value(held_back, is_utility)} among flows that want more)"
-    if not is_utility:
-        lowest += ", as rate / weight"
-    rows = [
-        ("Network", f"{len(network.nodes):,} nodes, {len(network.links):,} {reading} links"),
-        ("Flows", f"{len(allocation.flows):,}: {kinds}"),
-        ("Method", f"{allocation.problem.options.method}: {CLAIMS[allocation.claim]}"),
-        ("Minimum utility", lowest),
-        ("Total rate", format_rate(allocation.total_rate)),
-    ]
-    if allocation.flows.generated:
-        rows.insert(2, ("Traffic", "generated, not measured"))
-    if solution.exact_min_utility and solution.exact_total_rate:
-        kept = (
-            f"keep {allocation.min_utility / solution.exact_min_utility:.2%} of the minimum "
-            f"utility and {allocation.total_rate / solution.exact_total_rate:.2%} of the total rate"
-        )
-        rows.append(("Router limits", kept))
-    return [f"{label:<16} {text}" for label, text in rows]
-
-
-def _worst_flows(allocation: "Allocation") -> list[str]:
-    flows, worst = allocation.flows, limited_worst_first(allocation)[:_ROWS]
-    if not len(worst):
-        return []
-    width = max(len(flows.ids[flow]) for flow in worst)
-    return ["Worst-off flows that want more"] + [
-        f"  {flows.ids[flow]:<{width}}"
-        f"  {format_utility_value(allocation.utilities[flow], flows.utilities.present[flow]):>9}"
-        f"  {format_rate(allocation.rates[flow])}"
-        for flow in worst
-    ]
-
-
-def _bottlenecks(allocation: "Allocation") -> list[str]:
-    levels = [level for level in allocation.levels if len(level.arcs)]
-    if not levels:
-        return []
-    shown = f"first {_ROWS} of {len(levels)} levels" if len(levels) > _ROWS else "by level"
-    return [f"Bottlenecks ({shown})"] + [_level_line(allocation, level) for level in levels[:_ROWS]]
-
-
-def _level_line(allocation: "Allocation", level: Level) -> str:
-    count = counted(len(level.flows), "flow")
-    links = listing(map(allocation.network.arc_name, level.arcs), most=4)
-    stage = f"priority {level.priority}: " if allocation.flows.priority.any() else ""
+def format_level(plan: Plan, level: Level) -> str:
+    """Say where a level's flows stopped, on the scale that they were filled on."""
+    flows = plan.flows
     if level.spare:
-        stage += "spare: "
-    return f"  {format_level(allocation, level):>9}  {count:>13}  {stage}{links}"
+        return f"{level.value:.4g} x the full rate"
+    if flows.utilities.present[level.flows].any():
+        scale = plan.outcome.of(level.priority).scale
+        is_by_weight = plan.problem.options.method == "wmmf"
+        if is_by_weight and not np.array_equal(
+            flows.weight[level.flows], plan.demands[level.flows]
+        ):
+            return f"{level.value:.4g} x the weight"
+        return format_standing(level.value, scale if not is_by_weight else "share")
+    return format_standing(
+        level.value, "weighted" if (flows.weight[level.flows] != 1).any() else "rate"
+    )
+
+
+def limited_worst_first(plan: Plan) -> Ints:
+    """Return the flows that want more. Single precision keeps those of one level in input order."""
+    limited = np.flatnonzero(plan.limited)
+    return limited[np.argsort(plan.utilities[limited].astype(np.float32), kind="stable")]
+
+
+def wanting_worst_first(plan: Plan, one: ClassOutcome) -> Ints:
+    """Return the flows of one class that are short or unlimited, the worst-off first."""
+    wanting = np.flatnonzero((plan.flows.priority == one.priority) & (plan.shortfalls != 0))
+    standing = standings(plan.flows, plan.rates, one.scale)[wanting]
+    return wanting[np.argsort(standing.astype(np.float32), kind="stable")]
+
+
+def summarise(plan: Plan) -> str:
+    blocks = [[plan.outcome.headline()], plan.outcome.lines()]
+    blocks += [[title, *table.lines("  ")] for title, table in _details(plan) if table.rows]
+    blocks.append([f"{label:<14} {text}" for label, text in facts(plan)])
+    return "\n\n".join("\n".join(lines) for lines in blocks)
+
+
+def summary_html(plan: Plan) -> str:
+    titled = [(plan.outcome.headline(), plan.outcome.table()), *_details(plan)]
+    titled.append(("", Table(("", ""), facts(plan))))
+    return "".join(table.html(title) for title, table in titled if table.rows)
+
+
+def facts(plan: Plan) -> list[tuple[str, str]]:
+    """Return labelled lines on what was solved, how, and what the reader must allow for."""
+    network, flows, options = plan.network, plan.flows, plan.problem.options
+    reading = "full-duplex" if network.duplex else "directed"
+    down = [link.id for link in network.links if not link.capacity and not link.modules]
+    given = ", given which steps are admitted" if len(plan.solution.rejected) else ""
+    broken = np.flatnonzero(plan.breaks_rules) if plan.claim != "optimal" else ()
+    rows = [
+        (
+            "Network",
+            f"{len(network.nodes):,} nodes, {counted(len(network.links), reading + ' link')}",
+        ),
+        ("Down", listing(down)),
+        ("Headroom", f"{format_share(options.headroom)} of each link" * bool(options.headroom)),
+        ("Traffic", "generated, not measured" * flows.generated),
+        ("Demand", _meaning_of_demand(plan)),
+        ("Method", f"{options.method}: {CLAIMS[plan.claim]}{given}"),
+        ("No path", listing(flows.ids[flow] for flow in plan.solution.unreachable)),
+        ("Steps", _admission(plan)),
+        ("Rules broken", listing(flows.ids[flow] for flow in broken)),
+        *(("Router limits", loss) for loss in _rounding_losses(plan)),
+    ]
+    return [(label, text) for label, text in rows if text]
+
+
+def _meaning_of_demand(plan: Plan) -> str:
+    if not (plan.demands < plan.flows.demand).any():
+        return ""
+    meaning = "a flow with a utility asks for the rate at which that stops rising"
+    beyond = np.maximum(plan.rates - plan.demands, 0).sum()
+    if beyond > 1e-9 * plan.total_rate:
+        meaning += f"; {format_rate(beyond)} is carried beyond that"
+    return meaning
+
+
+def _admission(plan: Plan) -> str:
+    rejected, gap = len(plan.solution.rejected), getattr(plan.solution, "admission_gap", 0)
+    if not rejected:
+        return ""
+    verdict = f"another choice might admit up to {gap:,} more" if gap else "no choice admits more"
+    return f"{counted(rejected, 'flow')} rejected: {verdict}"
+
+
+def _rounding_losses(plan: Plan) -> list[str]:
+    solution = plan.solution
+    if plan.exact_outcome is None:
+        if not solution.exact_total_rate:
+            return []
+        return [f"keep {format_share(plan.total_rate / solution.exact_total_rate)} of the traffic"]
+    losses = []
+    for before, after in zip(plan.exact_outcome.classes, plan.outcome.classes, strict=True):
+        changes = [
+            f"{what} {old} becomes {new}"
+            for what, old, new in (
+                ("worst-off flow's", before.worst_text, after.worst_text),
+                ("carried", format_rate(before.carried), format_rate(after.carried)),
+            )
+            if old != new
+        ]
+        if changes:
+            losses.append(f"class {after.label}: {'; '.join(changes)}")
+    return losses or ["cost no class anything"]
+
+
+def _details(plan: Plan) -> list[tuple[str, Table]]:
+    return [_worst_flows(plan), _bottlenecks(plan)]
+
+
+def _worst_flows(plan: Plan) -> tuple[str, Table]:
+    classes = [one for one in plan.outcome.classes if one.short or one.unlimited][:_FLOW_ROWS]
+    wanting = sum(one.short + one.unlimited for one in plan.outcome.classes)
+    each = _FLOW_ROWS if wanting <= _FLOW_ROWS else min(5, _FLOW_ROWS // len(classes))
+    rows = [
+        (
+            plan.flows.ids[flow],
+            one.label,
+            format_rate(plan.rates[flow]),
+            format_rate(plan.demands[flow]),
+            _standing(plan, flow, one),
+        )
+        for one in classes
+        for flow in wanting_worst_first(plan, one)[:each]
+    ]
+    title = "Short flows" if wanting == plan.outcome.short else "Flows that want more"
+    if len(rows) < wanting:
+        title += f" (the worst {len(rows)} of {wanting:,})"
+    return title, Table(("Flow", "Class", "Gets", "Demand", "Stands at"), rows, numbers=(2, 3))
+
+
+def _standing(plan: Plan, flow: int, one: ClassOutcome) -> str:
+    if not plan.connected[flow]:
+        return "no path"
+    if flow in plan.solution.rejected:
+        return "rejected"
+    if one.scale == "share":
+        return format_standing(plan.rates[flow] / plan.demands[flow], "share")
+    return format_standing(plan.utilities[flow], one.scale)
+
+
+def _bottlenecks(plan: Plan) -> tuple[str, Table]:
+    levels = [level for level in plan.levels if len(level.arcs)]
+    rows = [
+        (
+            listing(map(plan.network.arc_name, level.arcs), most=4),
+            plan.outcome.of(level.priority).label,
+            counted(len(level.flows), "flow"),
+            format_level(plan, level),
+        )
+        for level in levels[:_LEVEL_ROWS]
+    ]
+    title = "Bottlenecks"
+    if len(rows) < len(levels):
+        title += f" (the first {len(rows)} of {len(levels):,})"
+    return title, Table(("Full links", "Class", "They limit", "Each to"), rows, numbers=(2,))

@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairlane.allocation.plan import Plan
+from fairlane.allocation.weights import whole_weights
 from fairlane.model.arrays import Ints
+from fairlane.model.flows import Flows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from fairlane.allocation.result import Allocation
 
 Columns = dict[str, Any]
 
@@ -22,23 +23,44 @@ def frame(columns: Columns) -> "DataFrame":
     return DataFrame(columns)
 
 
-def flow_columns(allocation: "Allocation") -> Columns:
-    flows = allocation.flows
-    status = np.where(allocation.limited, "limited", "satisfied")
-    return {
+def flow_columns(plan: Plan) -> Columns:
+    flows = plan.flows
+    columns = {
         "id": flows.ids,
         "source": flows.sources,
         "target": flows.targets,
-        "rate": allocation.rates,
-        "utility": allocation.utilities,
-        "status": np.where(allocation.connected, status, "unreachable"),
+        "rate": plan.rates,
+        "utility": plan.utilities,
+        "status": statuses(plan),
+        "demand": np.where(np.isfinite(plan.demands), plan.demands, np.nan),
+        "shortfall": plan.shortfalls,
+        "priority": flows.priority,
+        "latency": plan.latencies,
     }
+    for heading, cells in (flows.extra | _class_names(flows, np.arange(len(flows)))).items():
+        while heading in columns:
+            heading += "_given"
+        columns[heading] = cells
+    return columns
 
 
-def path_columns(allocation: "Allocation") -> Columns:
-    flows, routing = allocation.flows, allocation.solution.routing
+def statuses(plan: Plan) -> np.ndarray:
+    status = np.where(plan.limited, "limited", "satisfied")
+    status[plan.solution.rejected] = "rejected"
+    return np.where(plan.connected, status, "unreachable")
+
+
+def _class_names(flows: Flows, rows: Ints) -> Columns:
+    if not flows.priority_names:
+        return {}
+    names = [flows.priority_names.get(priority, "") for priority in flows.priority[rows].tolist()]
+    return {"priority_name": names}
+
+
+def path_columns(plan: Plan) -> Columns:
+    flows, routing = plan.flows, plan.solution.routing
     owners = routing.paths.flow.tolist()
-    routes = [allocation.network.describe(routing.paths[path]) for path in range(len(owners))]
+    routes = [plan.network.describe(routing.paths[path]) for path in range(len(owners))]
     return {
         "flow": [flows.ids[flow] for flow in owners],
         "source": [flows.sources[flow] for flow in owners],
@@ -47,15 +69,18 @@ def path_columns(allocation: "Allocation") -> Columns:
         "links": [HOP_SEPARATOR.join(links) for _, links in routes],
         "rate": routing.rates,
         "share": routing.shares,
-    }
+        "priority": flows.priority[routing.paths.flow],
+        "weight": whole_weights(routing, plan.problem.options.split_quantum),
+        "latency": routing.paths.lengths(plan.network.latency),
+    } | _class_names(flows, routing.paths.flow)
 
 
-def link_columns(allocation: "Allocation") -> Columns:
-    capacity, loads = allocation.network.capacity, allocation.loads
+def link_columns(plan: Plan) -> Columns:
+    capacity, loads = plan.network.capacity, plan.loads
     is_bottleneck = np.zeros(len(loads), dtype=bool)
-    for level in allocation.levels:
+    for level in plan.levels:
         is_bottleneck[level.arcs] = True
-    return _arc_columns(allocation, np.arange(len(loads))) | {
+    return _arc_columns(plan, np.arange(len(loads))) | {
         "capacity": capacity,
         "load": loads,
         "utilization": np.divide(loads, capacity, out=np.zeros_like(loads), where=capacity > 0),
@@ -63,8 +88,8 @@ def link_columns(allocation: "Allocation") -> Columns:
     }
 
 
-def level_columns(allocation: "Allocation") -> Columns:
-    levels, name = allocation.levels, allocation.network.arc_name
+def level_columns(plan: Plan) -> Columns:
+    levels, name = plan.levels, plan.network.arc_name
     return {
         "priority": [level.priority for level in levels],
         "spare": [level.spare for level in levels],
@@ -74,21 +99,21 @@ def level_columns(allocation: "Allocation") -> Columns:
     }
 
 
-def fraction_columns(allocation: "Allocation") -> Columns:
-    routing, arc_count = allocation.solution.routing, len(allocation.loads)
+def fraction_columns(plan: Plan) -> Columns:
+    routing, arc_count = plan.solution.routing, len(plan.loads)
     paths = routing.paths
     cells = np.repeat(paths.flow, paths.hops) * arc_count + paths.arcs
     used, cell_of_hop = np.unique(cells, return_inverse=True)
     flows, arcs = np.divmod(used, arc_count)
     return (
-        {"flow": [allocation.flows.ids[flow] for flow in flows.tolist()]}
-        | _arc_columns(allocation, arcs)
+        {"flow": [plan.flows.ids[flow] for flow in flows.tolist()]}
+        | _arc_columns(plan, arcs)
         | {"fraction": np.bincount(cell_of_hop, np.repeat(routing.shares, paths.hops))}
     )
 
 
-def _arc_columns(allocation: "Allocation", arcs: Ints) -> Columns:
-    network = allocation.network
+def _arc_columns(plan: Plan, arcs: Ints) -> Columns:
+    network = plan.network
     nodes = np.array(network.nodes, dtype=object)
     link_ids = np.array([link.id for link in network.links], dtype=object)
     return {

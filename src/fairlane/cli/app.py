@@ -9,8 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from fairlane.cli.console import make_streams_forgiving, note, show
+from fairlane.cli.console import make_streams_forgiving, note, show, survive_lost_streams
 from fairlane.cli.groups import expand_groups
+from fairlane.cli.help import grouped_help
 from fairlane.cli.interrupts import exit_soon_after_interrupt
 from fairlane.errors import FairlaneError, FairlaneWarning, InputError
 
@@ -64,7 +65,8 @@ def _build(commands: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in commands:
-        app.command(name)(expand_groups(import_module(f"fairlane.cli.commands.{name}").run))
+        run = import_module(f"fairlane.cli.commands.{name}").run
+        app.command(name, cls=grouped_help(run))(expand_groups(run))
     return app
 
 
@@ -98,6 +100,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except FairlaneError as error:
             note(f"error: {error}")
             return 2 if isinstance(error, InputError) else 1
+        except FairlaneWarning as doubt:
+            note(f"error: {doubt} (--strict makes warnings errors.)")
+            return 2
+        except MemoryError:
+            note("error: out of memory. Use fewer flows or --jobs, or a machine with more.")
+            return 1
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            note(f"error: {place}{error.strerror or error}. Check the name, and the disk.")
+            return 2
         except SystemExit as stop:
             return int(stop.code or 0)
     return 0
@@ -109,6 +121,7 @@ def run_program() -> int:
     # and again at exit, would take a fifth of a mid-sized solve.
     gc.set_threshold(1_000_000)
     exit_soon_after_interrupt()
+    survive_lost_streams()
     try:
         return main()
     finally:

@@ -5,12 +5,40 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from fairlane.errors import InputError
 from fairlane.output import printable
 
 _QUIET_SECONDS = 2.0
 _LOG_SECONDS = 10.0
 _TERMINAL_SECONDS = 0.2
+
+
+class _Stream(io.FileIO):
+    """Standard output or error, which goes quiet once its reader has gone or its disk is full."""
+
+    is_lost = False
+
+    def write(self, data: Any, /) -> int:
+        try:
+            return len(data) if self.is_lost else super().write(data)
+        except OSError as error:
+            self.is_lost = True
+            if isinstance(error, BrokenPipeError) or self.fileno() != 1:
+                return len(data)
+            raise InputError(
+                f"standard output cannot be written ({error.strerror}). Send it somewhere else."
+            ) from error
+
+
+def survive_lost_streams() -> None:
+    """Let a command finish behind a closed pipe, so that its exit code and files stay true."""
+    for name, number in (("stdout", 1), ("stderr", 2)):
+        old = getattr(sys, name)
+        if old is not None and not old.isatty():
+            buffer = io.BufferedWriter(_Stream(number, "w", closefd=False))
+            setattr(sys, name, io.TextIOWrapper(buffer, "utf-8", line_buffering=True))
 
 
 def make_streams_forgiving() -> None:

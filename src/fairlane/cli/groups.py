@@ -6,18 +6,30 @@ from functools import wraps
 from inspect import Parameter, Signature, signature
 from typing import Any
 
+from fairlane.cli.guard import guard_outputs
+
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each dataclass parameter as its fields, and hand the command the dataclass."""
 
     @wraps(command)
     def expanded(**values: Any) -> None:
+        guard_outputs(values)
         _call(command, values)
 
     parameters = list(_leaves(command))
     expanded.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return expanded
+
+
+def group_names(target: Any) -> dict[str, str]:
+    """Return the name of the dataclass, or the command, that declares each parameter."""
+    names = {}
+    for name, parameter in signature(target).parameters.items():
+        is_group = is_dataclass(parameter.annotation)
+        names |= group_names(parameter.annotation) if is_group else {name: target.__name__}
+    return names
 
 
 def _leaves(target: Any) -> Iterator[Parameter]:

@@ -8,18 +8,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from fairlane.cli.inputs import Reading
-from fairlane.errors import InputError
 from fairlane.model.options import METHODS
+from fairlane.model.units import parse_share
 
 if TYPE_CHECKING:
     from fairlane.model.flows import Flows
     from fairlane.model.network import Network
 
 
-MethodOption = Annotated[str, Option(metavar="|".join(METHODS), help="How to allocate.")]
+_METHODS = (
+    "exact: the optimum over all paths. epsilon: the paper's approximation to it. On shortest "
+    "paths only, ummf: utility max-min fair; wmmf: weighted max-min fair, blind to utilities; "
+    "ecmp: as ummf, split equally over equal-cost paths."
+)
+MethodOption = Annotated[str, Option(metavar="|".join(METHODS), help=_METHODS)]
 MethodsOption = Annotated[
     list[str],
-    Option("--method", metavar="METHODS", help="The methods to compare, like exact,ecmp."),
+    Option("--method", metavar="METHODS", help=f"Compare these, like exact,ecmp. {_METHODS}"),
 ]
 
 
@@ -52,6 +57,27 @@ class Policy:
         float | None,
         Option(metavar="SECONDS", help="Stop a solve after this long, with a partial proof."),
     ] = None
+    fair: Annotated[
+        str,
+        Option(
+            metavar="rate|share",
+            help="What flows without a utility get equally: their rate, or their share of demand.",
+        ),
+    ] = "rate"
+    routing: Annotated[
+        str,
+        Option(
+            metavar="shortest|balanced",
+            help="Carry the fair rates on the shortest paths, or with the least peak utilisation.",
+        ),
+    ] = "shortest"
+    max_stretch: Annotated[
+        float | None,
+        Option(metavar="FACTOR", help="Allow only paths within this times a flow's least latency."),
+    ] = None
+    route_unlisted: Annotated[
+        bool, Option("--route-unlisted", help="Let flows without a row in --tunnels take any path.")
+    ] = False
 
     def keywords(self, network: "Network", flows: "Flows", reading: Reading) -> dict[str, Any]:
         """Return these options as keywords of `fairlane.solve` and `fairlane.Solver`."""
@@ -68,13 +94,3 @@ class Policy:
 def split_commas(values: Iterable[str] | None) -> list[str]:
     """Take a list given by repeating an option, by commas, or both."""
     return [part.strip() for value in values or [] for part in value.split(",")]
-
-
-def parse_share(text: str, option: str) -> float:
-    """Return a share written as 10%, 1/4 or 0.25."""
-    numerator, slash, denominator = text.strip().removesuffix("%").partition("/")
-    try:
-        share = float(numerator) / (float(denominator) if slash else 1)
-    except (ValueError, ZeroDivisionError):
-        raise InputError(f"{option} {text} is not a share. Write it like 10% or 1/4.") from None
-    return share / 100 if text.strip().endswith("%") else share

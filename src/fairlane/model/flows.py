@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -150,7 +152,7 @@ class Flows:
         self._require(
             present | ~np.isin(self.priority, self.priority[present]),
             "has no utility, but others of its priority do, and the two scales cannot be "
-            "compared. Give it a utility, or another priority.",
+            "compared. Give it a utility, such as linear(full=its demand), or another priority.",
         )
 
     def _column(self, name: str, values: ArrayLike) -> Floats:
@@ -169,7 +171,7 @@ class Flows:
         """Build the table from `Flow` objects or `(source, target[, utility])` tuples."""
         if isinstance(flows, Flows):
             return flows
-        rows = [flow if isinstance(flow, Flow) else Flow(*flow) for flow in flows]
+        rows = [flow if isinstance(flow, Flow) else _flow(flow) for flow in flows]
         return cls(
             [flow.source for flow in rows],
             [flow.target for flow in rows],
@@ -186,8 +188,8 @@ class Flows:
 
     @classmethod
     def all_pairs(cls, network: Network) -> "Flows":
-        """Return one flow, of weight 1 and unlimited demand, for every ordered pair of nodes."""
-        pairs = [(s, t) for s in network.nodes for t in network.nodes if s != t]
+        """Return one flow, of weight 1 and unlimited demand, for every ordered pair of sites."""
+        pairs = list(permutations(network.sites, 2))
         return cls([s for s, _ in pairs], [t for _, t in pairs])
 
     def __len__(self) -> int:
@@ -274,6 +276,19 @@ class Flows:
         ends = zip(self.sources, self.targets, strict=True)
         kept = [renames.get(s, s) != renames.get(t, t) for s, t in ends]
         return self.take(np.flatnonzero(kept), renames)
+
+
+def _flow(row: Any) -> Flow:
+    try:
+        flow = None if isinstance(row, str | Mapping) else Flow(*row)
+    except TypeError:
+        flow = None
+    if flow is None or isinstance(flow.utility, Real):
+        raise InputError(
+            f"{row!r} is not a flow. Give (source, target), (source, target, utility) "
+            "or Flow(source, target, demand=100)."
+        )
+    return flow
 
 
 def _names(names: Names) -> tuple[str, ...]:

@@ -23,6 +23,7 @@ class Network:
     `duplex` network each link has its capacity in both directions; otherwise it runs one way.
     `nodes` fixes the node order and may add nodes without links. `coordinates` maps a node to its
     `(longitude, latitude)`. `risk_groups` maps a name to the links and nodes that fail together.
+    `junctions` are nodes that only pass traffic on, so they are left out of "all pairs".
 
     Solvers see *arcs*, one for each direction of a link, as the arrays `tail`, `head`, `capacity`,
     `weight`, `latency` (NaN where it is not known) and `arc_link`. Duplex link k has the arcs 2k
@@ -41,6 +42,7 @@ class Network:
         coordinates: Mapping[str, tuple[float, float]] | None = None,
         name: str = "",
         risk_groups: Mapping[str, Iterable[str]] | None = None,
+        junctions: Iterable[str] = (),
     ) -> None:
         checked = [checked_link(link, row) for row, link in enumerate(links)]
         if not duplex:
@@ -54,6 +56,7 @@ class Network:
         ends = [end for link in checked for end in (link.source, link.target)]
         self.nodes = tuple(dict.fromkeys([*map(str, nodes), *ends]))
         self.node_index = {node: index for index, node in enumerate(self.nodes)}
+        self.junctions = frozenset(map(str, junctions)).intersection(self.nodes)
         self.coordinates = {
             str(node): (float(longitude), float(latitude))
             for node, (longitude, latitude) in (coordinates or {}).items()
@@ -111,6 +114,11 @@ class Network:
         stops = [self.tail[arcs[0]], *self.head[arcs].tolist()]
         links = self.arc_link[arcs].tolist()
         return tuple(self.nodes[n] for n in stops), tuple(self.links[k].id for k in links)
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        """The nodes that send and receive traffic: all but the junctions."""
+        return tuple(node for node in self.nodes if node not in self.junctions)
 
     @property
     def has_latency(self) -> bool:
@@ -251,6 +259,7 @@ class Network:
                 ]
                 for group in self.risk_groups
             },
+            junctions=self.junctions - {renames.get(site, site) for site in self.sites},
         )
 
     def _with_links(
@@ -263,6 +272,7 @@ class Network:
             coordinates=self.coordinates,
             name=self.name,
             risk_groups=risk_groups,
+            junctions=self.junctions,
         )
         copy._pairing = self._pairing
         if risk_groups is None:

@@ -19,8 +19,13 @@ def run(
     inputs: Inputs,
     method: MethodOption = "exact",
     policy: Policy,
+    down: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Fail this link, node or risk group first. Repeatable."),
+    ] = None,
     previous: Annotated[
-        Path | None, Option(metavar="PLAN", help="Move as little of this plan's traffic as can be.")
+        Path | None,
+        Option(metavar="FILE", help="Move as little as can be of this plan's or tunnels' traffic."),
     ] = None,
     output: Annotated[
         list[Path] | None,
@@ -28,37 +33,44 @@ def run(
             "--output",
             "-o",
             metavar="FILE",
-            help="Write a plan (.json), rates (.csv) or a report (.html). May be repeated.",
+            help="Write a report (.html), a workbook (.xlsx), rates (.csv) or the plan (.json). "
+            "Repeatable.",
         ),
     ] = None,
+    loads_output: Annotated[
+        Path | None, Option("--link-loads", metavar="FILE", help="Write each link's load as CSV.")
+    ] = None,
 ) -> None:
-    """Find the fair rates and their paths.
+    """Say what fits and who is short, with the fair rates and their paths.
 
     \b
     Example:
-      fairlane solve links.csv flows.csv -o plan.json
-      fairlane solve links.csv --history traffic.csv --capacity 1G -o rates.csv
+      fairlane solve links.csv flows.csv --fair share -o plan.html -o plan.xlsx
+      fairlane solve links.csv flows.csv --down NYC-BOS -o rates.csv
+      fairlane solve links.csv --history traffic.csv --capacity 1G -o plan.json
     """
+    from fairlane.allocation.tables import link_columns
     from fairlane.planning import solve
 
     outputs = output or []
     for path in outputs:
-        check_output(path, ".json", ".csv", ".html")
-    old_plan = None
-    if previous is not None:
-        from fairlane.allocation.plan_file.storage import load_plan
-
-        old_plan = load_plan(previous)
+        check_output(path, ".json", ".csv", ".html", ".xlsx")
+    check_output(loads_output, ".csv")
     network, flows = inputs.load()
-    keywords = policy.keywords(network, flows, inputs.reading)
-    keywords["method"] = method
-    if all(path.suffix.lower() == ".csv" for path in outputs):
+    keywords = policy.keywords(network, flows, inputs.reading) | {"method": method}
+    shows_paths = loads_output or (outputs and network.has_latency)
+    if not shows_paths and all(path.suffix.lower() == ".csv" for path in outputs):
         keywords = for_rates_only(keywords)
     with progress("flows settled") as report:
-        allocation = solve(network, flows, previous=old_plan, progress=report, **keywords)
+        allocation = solve(
+            network, flows, down=down or (), previous=previous, progress=report, **keywords
+        )
     for path in outputs:
         _write(allocation, path)
         note(f"wrote {path}")
+    if loads_output:
+        write_csv(loads_output, link_columns(allocation))
+        note(f"wrote {loads_output}")
     show(allocation.summary())
 
 
@@ -71,6 +83,8 @@ def _write(allocation: "Allocation", path: Path) -> None:
         from fairlane.allocation.plan_file.storage import save_plan
 
         save_plan(allocation, path)
+    elif path.suffix.lower() == ".xlsx":
+        allocation.to_excel(path)
     else:
         from fairlane.reports.page import write_report
 

@@ -13,7 +13,9 @@ def run(
         Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to stdout.")
     ] = None,
 ) -> None:
-    """Export a plan's tunnels as CSV: hops, rate and share. --tunnels reads this file again.
+    """Export a plan's tunnels as CSV: hops, rate, share, class, weight and latency.
+
+    --tunnels and --previous read this file again.
 
     \b
     Example:

@@ -1,0 +1,64 @@
+"""What a user must hear of a problem or its plan, without asking."""
+
+import warnings
+
+import numpy as np
+
+from fairlane.allocation.plan import Plan
+from fairlane.errors import (
+    FairlaneWarning,
+    InputError,
+    InputWarning,
+    UnreachableWarning,
+    counted,
+    listing,
+)
+from fairlane.model.problem import Problem
+from fairlane.model.rules import limits_latency
+from fairlane.model.solution import Solution
+
+
+def warn_of_unused_rules(problem: Problem) -> None:
+    if not problem.network.has_latency and limits_latency(problem.flows, problem.options):
+        warnings.warn(
+            "limits on latency are not honoured, because no link has a latency. "
+            "Give the links one, or work it out from the nodes' coordinates.",
+            InputWarning,
+            stacklevel=3,
+        )
+
+
+def check_bounded(problem: Problem, solution: Solution) -> None:
+    """Refuse a solution that rests on the finite number which stands for an infinite link."""
+    is_infinite = np.isinf(problem.network.capacity)
+    if not is_infinite.any():
+        return
+    loads = solution.routing.loads(len(is_infinite))
+    if (loads > problem.capacity * 0.4)[is_infinite].any():
+        flow = problem.flows.ids[np.argmax(solution.rates)]
+        raise InputError(
+            f"flow {flow!r} is unbounded: it has no demand, and a path on which every capacity is "
+            "infinite. Give it a demand, or one of those links a capacity."
+        )
+
+
+def warn_of_unserved(plan: Plan) -> None:
+    flows, unreachable = plan.flows, plan.solution.unreachable
+    if len(unreachable):
+        guaranteed = int((flows.minimum[unreachable] > 0).sum())
+        despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
+        warnings.warn(
+            f"flows without an allowed path over links with capacity get rate 0{despite}: "
+            f"{listing(flows.ids[flow] for flow in unreachable)}. "
+            "Check the links' directions and capacities, and any tunnels or hop limit.",
+            UnreachableWarning,
+            stacklevel=3,
+        )
+    if plan.claim != "optimal" and len(broken := np.flatnonzero(plan.breaks_rules)):
+        warnings.warn(
+            f"the fixed routes of {plan.problem.options.method} break the path rules of "
+            f"{counted(len(broken), 'flow')}: {listing(flows.ids[flow] for flow in broken)}. "
+            "The exact method keeps to them.",
+            FairlaneWarning,
+            stacklevel=3,
+        )

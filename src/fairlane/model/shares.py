@@ -1,0 +1,34 @@
+"""Fairness in the share of demand, expressed as utilities."""
+
+import numpy as np
+
+from fairlane.errors import InputError, counted, listing
+from fairlane.model.flows import Flows
+from fairlane.model.utility.table import Utilities
+
+
+def by_share(flows: Flows) -> Flows:
+    """Give each flow without a utility one that is its share of its demand.
+
+    A flow of twice the weight gets twice the share, until it has all. Flows that have a utility
+    keep it, so doing this twice changes nothing.
+    """
+    rows = np.flatnonzero(~flows.utilities.present)
+    if not len(rows):
+        return flows
+    if unlimited := [flows.ids[row] for row in rows[np.isinf(flows.demand[rows])]]:
+        raise InputError(
+            f"fairness by share needs demands, but there is none for "
+            f"{counted(len(unlimited), 'flow')}: {listing(unlimited)}. "
+            "Give each a demand, or share by rate."
+        )
+    _, classes = np.unique(flows.priority[rows], return_inverse=True)
+    least_weight = np.full(len(rows), np.inf)
+    np.minimum.at(least_weight, classes, flows.weight[rows])
+    full = flows.demand[rows] * (flows.weight[rows] / least_weight[classes])
+    [(_, linear)] = Utilities.power(full).groups
+    # `wmmf` knows weights only.
+    weight = flows.weight.copy()
+    weight[rows] = np.where(full > 0, full, 1.0)
+    utilities = Utilities(len(flows), [*flows.utilities.groups, (rows, linear)])
+    return flows.replace(utilities=utilities, weight=weight)
