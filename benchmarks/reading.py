@@ -13,13 +13,13 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv, parquet
 
+from fairlane.interchange.writing import write_flows, write_history
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.model.utility.table import Utilities
 from fairlane.readers.flows import read_flows
 from fairlane.readers.histories import read_history
-from fairlane.readers.writing import write_flows, write_history
 
 _ABILENE = Path(__file__).parents[2] / "shared/data/abilene/abilene-2004.csv.gz"
 _DAY = 288
