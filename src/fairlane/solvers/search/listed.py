@@ -1,18 +1,64 @@
 """Cheapest paths among given ones: tunnels, or the k shortest paths."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
-from fairlane.model.arrays import Bools, Floats, Ints
+from fairlane.model.arrays import Bools, Floats, offsets
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
-from fairlane.solvers.jit import kernel
+from fairlane.solvers.search import listed_kernels as kernels
 from fairlane.solvers.search.forest import SIGNATURE_MASK, Forest, Pathfinder, arc_signatures
 
 
+class _Trie:
+    """Paths merged where they begin alike, with the runs of paths that cross each arc."""
+
+    def __init__(self, paths: Paths, arc_count: int) -> None:
+        start, arcs = np.ascontiguousarray(paths.start, np.int64), paths.arcs
+        self.parent, self.via, self.end = kernels.merge_beginnings(
+            start, np.ascontiguousarray(arcs, np.int32), arc_count
+        )
+        signatures = arc_signatures(arc_count)
+        self.signature = kernels.sum_signatures(self.parent, self.via, signatures, SIGNATURE_MASK)
+        self._first_run = offsets(np.bincount(self.via[2:], minlength=arc_count))
+        self.place, self._run_start, self._run_stop = kernels.line_up(
+            self.parent, self.via, self.end, self._first_run
+        )
+
+    def paid(self, prices: Floats) -> Floats:
+        """Return the price of the path in each place. Only the priced arcs take any time."""
+        paid = np.zeros(len(self.place))
+        kernels.charge(
+            np.ascontiguousarray(prices, float),
+            self._first_run,
+            self._run_start,
+            self._run_stop,
+            paid,
+        )
+        return paid
+
+
+# Re-solves and failure scenarios keep their paths, and change only which of them are usable.
+_tries: WeakKeyDictionary[Paths, dict[int, _Trie]] = WeakKeyDictionary()
+
+
+def _trie_of(paths: Paths, arc_count: int) -> _Trie:
+    known = _tries.setdefault(paths, {})
+    if arc_count not in known:
+        known[arc_count] = _Trie(paths, arc_count)
+    return known[arc_count]
+
+
 def is_usable(problem: Problem, paths: Paths) -> Bools:
-    """Return which paths avoid arcs that are down and keep to the hop limit."""
-    is_up = paths.lengths((problem.capacity == 0).astype(float)) == 0
-    return is_up & (paths.hops <= (problem.options.max_hops or np.inf))
+    """Return which paths avoid arcs that are down, and keep to the hop limit and the rules."""
+    usable = paths.hops <= (problem.options.max_hops or np.inf)
+    if not problem.capacity.all():
+        trie = _trie_of(paths, len(problem.capacity))
+        usable &= trie.paid((problem.capacity == 0).astype(float))[trie.place] == 0
+    if problem.rules is not None:
+        usable &= ~problem.rules.breaks(paths)
+    return usable
 
 
 def usable_paths(problem: Problem, paths: Paths) -> Paths:
@@ -20,35 +66,17 @@ def usable_paths(problem: Problem, paths: Paths) -> Paths:
 
 
 class Listed(Pathfinder):
-    """Point 0 is the root of every path, and each hop of each path is a point after it."""
-
     def __init__(self, problem: Problem, allowed: Paths) -> None:
-        self._paths = paths = usable_paths(problem, allowed)
-        self._flow_count = len(problem.flows)
-        self._via = np.concatenate(([0], paths.arcs)).astype(np.int32)
-        self._parent = np.arange(-1, len(paths.arcs), dtype=np.int32)
-        self._parent[paths.start[:-1] + 1] = 0
-        self._signature = np.zeros(len(self._via), dtype=np.int64)
-        hop_signatures = arc_signatures(len(problem.capacity))[paths.arcs]
-        totals = np.add.reduceat(hop_signatures, paths.start[:-1])
-        self._signature[paths.start[1:]] = totals & SIGNATURE_MASK
+        usable = is_usable(problem, allowed)
+        self._trie = trie = _trie_of(allowed, len(problem.capacity))
+        self._first = offsets(np.bincount(allowed.flow[usable], minlength=len(problem.flows)))
+        self._ends, self._places = trie.end[usable], trie.place[usable]
 
     def search(self, lengths: Floats) -> Forest:
-        paths = self._paths
-        leaf, cost = _pick(paths.flow, paths.start, self._via, lengths, self._flow_count)
-        return Forest(leaf, self._parent, self._via, cost, self._signature)
+        trie = self._trie
+        cost = kernels.point_costs(trie.parent, trie.via, np.ascontiguousarray(lengths, float))
+        leaf, _ = kernels.cheapest(self._first, self._ends, cost)
+        return Forest(leaf, trie.parent, trie.via, cost, trie.signature)
 
-
-@kernel
-def _pick(
-    flow: Ints, start: Ints, via: Ints, lengths: Floats, flow_count: int
-) -> tuple[Ints, Floats]:
-    leaf, cost = np.zeros(flow_count, np.int64), np.empty(len(via))
-    cost[0] = np.inf
-    for path in range(len(flow)):
-        total, end = 0.0, start[path + 1]
-        for point in range(start[path] + 1, end + 1):
-            total += lengths[via[point]]
-        if total < cost[leaf[flow[path]]]:
-            leaf[flow[path]], cost[end] = end, total
-    return leaf, cost
+    def tolls(self, prices: Floats) -> Floats:
+        return kernels.cheapest(self._first, self._places, self._trie.paid(prices))[1]
