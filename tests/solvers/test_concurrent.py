@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given
 
 from fairlane.errors import InputError
+from fairlane.model.flows import Flow
+from fairlane.model.network import Network
 from fairlane.solvers.concurrent import max_concurrent_flow
 from tests.strategies import few, networks
 
@@ -41,3 +43,20 @@ def test_a_demand_without_a_path_allows_nothing(diamond):
 def test_useless_demands_are_refused(diamond, demand):
     with pytest.raises(InputError, match="demand"):
         max_concurrent_flow(diamond, {("A", "D"): demand})
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e12, np.inf])
+@pytest.mark.parametrize("demand", [1e-6, 1e6])
+def test_links_of_any_size_share_a_network(huge, demand):
+    network = Network([("A", "B", huge), ("B", "C", 1.6e6), ("B", "C", 0.064), ("C", "D", 0.064)])
+    result = max_concurrent_flow(network, {("A", "C"): demand, ("A", "D"): demand * 1e-9})
+    assert result.fraction * demand * (1 + 1e-9) == pytest.approx(1600000.064, rel=1e-12)
+
+
+def test_demands_that_no_link_limits_are_refused():
+    with pytest.raises(InputError, match="unlimited links"):
+        max_concurrent_flow(Network([("A", "B", np.inf), ("B", "C", 1)]), {("A", "B"): 1})
+
+
+def test_rules_on_paths_hold(diamond):
+    assert max_concurrent_flow(diamond, [Flow("A", "D", demand=5, avoid="B")]).fraction == 2

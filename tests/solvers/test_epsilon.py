@@ -29,7 +29,27 @@ def test_unmet_minimums_name_the_link_and_the_flow(diamond):
         solve(diamond, [Flow("B", "D", minimum=11, id="voice")], method="epsilon")
 
 
-@pytest.mark.parametrize("option", ["paths", "max_hops", "time_limit"])
-def test_options_that_it_cannot_keep_are_refused(diamond, diamond_flows, option):
+def test_a_time_limit_is_refused(diamond, diamond_flows):
     with pytest.raises(InputError, match="epsilon method cannot"):
-        solve(diamond, diamond_flows, method="epsilon", **{option: 2})
+        solve(diamond, diamond_flows, method="epsilon", time_limit=2)
+
+
+@pytest.mark.parametrize("option", ["paths", "max_hops"])
+def test_it_keeps_to_allowed_paths(option):
+    network = Network([("A", "B", 9), ("A", "C", 9), ("C", "B", 9)])
+    allocation = solve(network, [("A", "B")], method="epsilon", **{option: 1})
+    assert allocation.rates == pytest.approx([9], rel=1e-3)
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e12, float("inf")])
+def test_a_huge_link_starves_nobody(huge):
+    network = Network([("A", "B", huge), ("B", "C", 100)])
+    allocation = solve(network, [("A", "C"), ("B", "C")], method="epsilon")
+    assert allocation.rates == pytest.approx([50, 50], rel=1e-3)
+
+
+def test_a_tiny_link_beside_large_ones():
+    links = [("A", "B", 1e5), ("A", "C", 1.6e6), ("A", "D", 4e5), ("B", "E", 0.064)]
+    flows = [("A", "B"), ("A", "C"), ("A", "D")]
+    allocation = solve(Network(links, duplex=False), flows, method="epsilon")
+    assert allocation.rates == pytest.approx([1e5, 1.6e6, 4e5], rel=1e-3)

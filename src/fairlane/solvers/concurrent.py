@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairlane.errors import InputError, listing
+from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.model.flows import Flow, Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
-from fairlane.solvers.arc_program import ArcProgram
+from fairlane.solvers.fitting import Fitting
+from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.search.pathfinder import pathfinder_for
 
 
@@ -28,27 +30,44 @@ class ConcurrentFlow:
         return [(*self.network.describe(paths[p]), float(rates[p])) for p in paths.of_flow(demand)]
 
 
-def max_concurrent_flow(
-    network: Network, demands: Flows | Mapping[tuple[str, str], float | str]
-) -> ConcurrentFlow:
+def max_concurrent_flow(network: NetworkLike, demands: FlowsLike) -> ConcurrentFlow:
     """Route as large a fraction of every demand as fits, on the shortest paths that allow it.
 
-    `demands` maps `(source, target)` to a rate. Of `Flows`, only the `demand` column counts.
+    `network` and `demands` are as for `solve`, so `demands` may map `(source, target)` to a rate.
+    Of `Flows`, the `demand` column and the rules on paths count. Returns a `ConcurrentFlow`.
+
+    >>> network = Network([("A", "B", 100), ("B", "C", 100)])
+    >>> max_concurrent_flow(network, {("A", "C"): 150, ("B", "C"): 50}).fraction
+    0.5
     """
+    network = as_network(network)
     if isinstance(demands, Mapping):
         demands = Flows.of(Flow(*pair, demand=rate) for pair, rate in demands.items())
+    demands = as_flows(demands, network)
     wanted = demands.demand
     if np.isinf(wanted).any():
         names = listing(demands.ids[flow] for flow in np.flatnonzero(np.isinf(wanted)))
         raise InputError(f"a concurrent flow needs finite demands. Give one to {names}.")
     if not wanted.any():
         raise InputError("all demands are 0, so any fraction fits. Give one above 0.")
-    problem = Problem(network, demands)
-    tolls = pathfinder_for(problem).tolls(np.zeros_like(problem.capacity))
-    if np.isinf(tolls[wanted > 0]).any():
+    demands = demands.replace(utilities=None, minimum=0.0, priority=0)
+    fraction = _upper_bound(Problem(network, demands))
+    if not fraction:
         return ConcurrentFlow(0.0, Routing(Paths.of([]), np.zeros(0)), network)
-    program = ArcProgram(problem)
-    # At this scale some link is full, so the LP's absolute tolerances are relative ones.
-    fraction = problem.capacity.sum() / wanted.max()
-    fraction /= 1 + program.overload(fraction * wanted)
-    return ConcurrentFlow(float(fraction), program.shortest_routing(fraction * wanted), network)
+    fitting = Fitting(Problem(network, demands.replace(demand=fraction * wanted)))
+    while cut := fitting.obstacle(fraction * wanted, 0 * wanted):
+        fraction = cut.budget / weighted_sum(cut.tolls, wanted[cut.payers])
+    return ConcurrentFlow(float(fraction), fitting.routing(fraction * wanted), network)
+
+
+def _upper_bound(problem: Problem) -> float:
+    """Bound the fraction by the cut that prices all of any link at 1, which suits every scale."""
+    capacity, wanted = problem.network.capacity, problem.flows.demand
+    prices = 1 / np.where(capacity > 0, capacity, np.inf)
+    paid = weighted_sum(pathfinder_for(problem).tolls(prices)[wanted > 0], wanted[wanted > 0])
+    if not paid:
+        raise InputError(
+            "every demand has a path of unlimited links, so any fraction fits. "
+            "Give some of those links a capacity."
+        )
+    return float(np.count_nonzero(prices) / paid)
