@@ -1,0 +1,93 @@
+"""Cheapest paths that obey each flow's rules: a latency, a number of hops, and arcs to avoid."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fairlane.model.arrays import Floats, Ints
+from fairlane.model.problem import Problem
+from fairlane.model.routing import Paths
+from fairlane.model.rules import PathRules
+from fairlane.solvers.search import constrained_kernels as kernels
+from fairlane.solvers.search.all_paths import AllPaths
+from fairlane.solvers.search.dijkstra import adjacency
+from fairlane.solvers.search.forest import (
+    SIGNATURE_MASK,
+    Forest,
+    Pathfinder,
+    arc_signatures,
+    trace,
+)
+
+
+class Constrained(Pathfinder):
+    """Searches for `flows`. To any other flow it gives no path."""
+
+    def __init__(self, problem: Problem, rules: PathRules, flows: Ints) -> None:
+        network, is_up = problem.network, problem.capacity > 0
+        self._rules, self._any_path = rules, AllPaths(problem)
+        self._node_count = count = len(network.nodes)
+        self._graph = (
+            tuple(adjacency(count, network.tail, network.head, is_up)),
+            tuple(adjacency(count, network.head, network.tail, is_up)),
+        )
+        sources, self._targets = problem.endpoints
+        self._group = rules.avoid_set * count + sources
+        self._flows = self._grouped(flows)
+
+    def search(self, lengths: Floats) -> Forest:
+        return self._forest(lengths, self._flows)
+
+    def tolls(self, prices: Floats) -> Floats:
+        """Search only where a path that is known to be allowed costs more than some path does."""
+        known = self._quickest
+        tolls = _costs(known.parent, known.via, prices)[known.leaf]
+        in_doubt = (tolls > self._any_path.tolls(prices)) & (tolls < np.inf)
+        flows = self._flows[in_doubt[self._flows]]
+        tolls[flows] = self._find(prices, flows, with_paths=False)[0]
+        return tolls
+
+    def cheapest_paths(self, prices: Floats, tiebreak: Floats, flows: Ints) -> Paths:
+        scale = 1e-9 * (prices.max(initial=0) or 1) / (tiebreak.max(initial=0) or 1)
+        forest = self._forest(prices + scale * tiebreak, self._grouped(flows))
+        return Paths(flows, *trace(forest.leaf[flows], forest.parent, forest.via))
+
+    @cached_property
+    def _quickest(self) -> Forest:
+        latency = self._rules.latency
+        return self.search(latency if latency.any() else np.ones_like(latency))
+
+    def _grouped(self, flows: Ints) -> Ints:
+        return flows[np.argsort(self._group[flows], kind="stable")]
+
+    def _forest(self, lengths: Floats, flows: Ints) -> Forest:
+        _, leaves, (parent, via) = self._find(lengths, flows, with_paths=True)
+        leaf, signature = np.zeros(len(self._group), np.int64), np.empty(len(parent), np.int64)
+        leaf[flows] = leaves
+        kernels.sign_along(parent, via, arc_signatures(len(lengths)), SIGNATURE_MASK, signature)
+        return Forest(leaf, parent, via, _costs(parent, via, lengths), signature)
+
+    def _find(self, lengths: Floats, flows: Ints, with_paths: bool) -> tuple[Floats, Ints, Ints]:
+        """Return the costs and leaves of grouped flows, and the parents and arcs of the points."""
+        rules, group = self._rules, self._group[flows]
+        starts = np.flatnonzero(np.diff(group, prepend=-1))
+        avoid_sets, sources = np.divmod(group[starts], self._node_count)
+        groups = np.append(starts, len(flows)), sources, avoid_sets
+        wishes = self._targets[flows], rules.max_latency[flows], rules.max_hops[flows]
+        costs, leaves = np.empty(len(flows)), np.empty(len(flows), np.int64)
+        # Room that is never written to costs nothing, so it is seldom short.
+        labels, points = 16 * len(lengths), 32 * len(flows)
+        while True:
+            search = kernels.Search(self._graph, wishes, rules.latency, labels)
+            found = np.empty((2, (labels + points) * with_paths), np.int32)
+            size = kernels.find_paths(search, lengths, rules.avoided, groups, costs, leaves, *found)
+            if size >= 0:
+                found[:, :1] = [[-1], [0]]
+                return costs, leaves, found[:, :size].copy()
+            labels, points = 4 * labels, 4 * points
+
+
+def _costs(parent: Ints, via: Ints, lengths: Floats) -> Floats:
+    costs = np.empty(len(parent))
+    kernels.sum_along(parent, via, lengths, costs)
+    return costs
