@@ -150,6 +150,10 @@ class Solver:
         warn_of_unserved(allocation)
         return allocation
 
+    def pose(self, network: Network | None = None) -> Problem:
+        """Return the problem that `solve(network)` would solve, and change nothing."""
+        return self._changed(network or self._problem.network, self._problem.flows)
+
     def copy(self) -> "Solver":
         """Return an independent solver that knows all that this one has learnt."""
         twin = copy(self)

@@ -75,6 +75,12 @@ def summarise(plan: Plan) -> str:
     return "\n\n".join("\n".join(lines) for lines in blocks)
 
 
+def alternative(plan: Plan) -> str:
+    """Return the outcome of another method, to print below a summary."""
+    title = f"{METHOD_NAMES[plan.problem.options.method]} instead: {plan.outcome.headline()}"
+    return "\n".join([title, *plan.outcome.table().lines("  ")])
+
+
 def summary_html(plan: Plan) -> str:
     titled = [(plan.outcome.headline(), plan.outcome.table()), *_details(plan)]
     titled.append(("", Table(("", ""), facts(plan))))

@@ -20,6 +20,7 @@ _GROUPS = {
     **dict.fromkeys(("fair", "routing", "headroom", "spare", "history", "strict"), _EVERYDAY),
     **dict.fromkeys(("nodes", "merge", "risk_groups", "Inputs", "NetworkInput"), _INPUT),
     **dict.fromkeys(("epsilon", "time_limit", "Workers"), _SOLVER),
+    "Limits": _PATHS,
     "Policy": _PATHS,
     "Period": _PERIOD,
     "Reading": _FILES,

@@ -29,34 +29,46 @@ MethodsOption = Annotated[
 
 
 @dataclass(frozen=True)
-class Policy:
-    epsilon: Annotated[float, Option(help="Relative accuracy of the epsilon method.")] = 0.001
+class Limits:
+    """What may be used of the network."""
+
     headroom: Annotated[
         str, Option(metavar="SHARE", help="Keep this part of each link free, like 10%.")
     ] = "0"
-    spare: Annotated[
-        bool, Option("--spare", help="Hand out what is left after flows reach utility 1.")
-    ] = False
     tunnels: Annotated[
         Path | None, Option(metavar="FILE", help="Allow only the paths in this table.")
     ] = None
+    route_unlisted: Annotated[
+        bool, Option("--route-unlisted", help="Let flows without a row in --tunnels take any path.")
+    ] = False
     paths: Annotated[
         int | None, Option(metavar="K", help="Allow only each flow's K shortest paths.")
     ] = None
     max_hops: Annotated[
         int | None, Option(metavar="N", help="Allow only paths of at most N links.")
     ] = None
-    max_tunnels: Annotated[
-        int | None, Option(metavar="N", help="Round to at most N paths a flow (a heuristic).")
-    ] = None
-    split_quantum: Annotated[
-        str | None,
-        Option(metavar="SHARE", help="Round splits to multiples of this, like 1/4 (a heuristic)."),
-    ] = None
-    time_limit: Annotated[
+    max_stretch: Annotated[
         float | None,
-        Option(metavar="SECONDS", help="Stop a solve after this long, with a partial proof."),
+        Option(metavar="FACTOR", help="Allow only paths within this times a flow's least latency."),
     ] = None
+
+    def keywords(self, network: "Network", flows: "Flows", reading: Reading) -> dict[str, Any]:
+        """Return these options as keywords of `fairlane.solve` and `fairlane.Solver`."""
+        keywords = dict(vars(self))
+        for name in ("headroom", "split_quantum"):
+            if keywords.get(name) is not None:
+                keywords[name] = parse_share(keywords[name], "--" + name.replace("_", "-"))
+        if self.tunnels is not None:
+            from fairlane.readers.tunnels import read_tunnels
+
+            keywords["tunnels"] = read_tunnels(self.tunnels, network, flows, **reading.keywords)
+        return keywords
+
+
+@dataclass(frozen=True)
+class Policy(Limits):
+    """Those limits, and how to share what they leave."""
+
     fair: Annotated[
         str,
         Option(
@@ -71,24 +83,23 @@ class Policy:
             help="Carry the fair rates on the shortest paths, or with the least peak utilisation.",
         ),
     ] = "shortest"
-    max_stretch: Annotated[
-        float | None,
-        Option(metavar="FACTOR", help="Allow only paths within this times a flow's least latency."),
-    ] = None
-    route_unlisted: Annotated[
-        bool, Option("--route-unlisted", help="Let flows without a row in --tunnels take any path.")
+    spare: Annotated[
+        bool, Option("--spare", help="Hand out what is left after flows reach utility 1.")
     ] = False
-
-    def keywords(self, network: "Network", flows: "Flows", reading: Reading) -> dict[str, Any]:
-        """Return these options as keywords of `fairlane.solve` and `fairlane.Solver`."""
-        keywords = vars(self) | {"headroom": parse_share(self.headroom, "--headroom")}
-        if self.split_quantum is not None:
-            keywords["split_quantum"] = parse_share(self.split_quantum, "--split-quantum")
-        if self.tunnels is not None:
-            from fairlane.readers.tunnels import read_tunnels
-
-            keywords["tunnels"] = read_tunnels(self.tunnels, network, flows, **reading.keywords)
-        return keywords
+    max_tunnels: Annotated[
+        int | None, Option(metavar="N", help="Round to at most N paths a flow (a heuristic).")
+    ] = None
+    split_quantum: Annotated[
+        str | None,
+        Option(metavar="SHARE", help="Round splits to multiples of this, like 1/4 (a heuristic)."),
+    ] = None
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Stop a solve after this long, with a partial proof."),
+    ] = None
+    epsilon: Annotated[
+        float, Option(metavar="SHARE", help="Relative accuracy of the epsilon method.")
+    ] = 0.001
 
 
 def split_commas(values: Iterable[str] | None) -> list[str]:

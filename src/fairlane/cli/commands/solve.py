@@ -5,7 +5,7 @@ from typer import Option
 
 from fairlane.cli.console import note, progress, show
 from fairlane.cli.inputs import Inputs
-from fairlane.cli.policy import MethodOption, Policy
+from fairlane.cli.policy import MethodOption, Policy, split_commas
 from fairlane.errors import SolveError
 from fairlane.model.options import for_rates_only
 from fairlane.output import check_output, write_csv
@@ -22,6 +22,10 @@ def run(
     down: Annotated[
         list[str] | None,
         Option(metavar="NAME", help="Fail this link, node or risk group first. Repeatable."),
+    ] = None,
+    compare: Annotated[
+        str | None,
+        Option(metavar="METHOD", help="Also show what this method would give, like ecmp."),
     ] = None,
     previous: Annotated[
         Path | None,
@@ -45,10 +49,11 @@ def run(
 
     \b
     Example:
-      fairlane solve links.csv flows.csv --fair share -o plan.html -o plan.xlsx
+      fairlane solve links.csv flows.csv --fair share --compare ecmp -o plan.html -o plan.xlsx
       fairlane solve links.csv flows.csv --down NYC-BOS -o rates.csv
       fairlane solve links.csv --history traffic.csv --capacity 1G -o plan.json
     """
+    from fairlane.allocation.summary import alternative
     from fairlane.allocation.tables import link_columns
     from fairlane.planning import solve
 
@@ -65,16 +70,25 @@ def run(
         allocation = solve(
             network, flows, down=down or (), previous=previous, progress=report, **keywords
         )
+        others = [
+            solve(
+                network,
+                flows,
+                down=down or (),
+                **keywords | {"method": name, "routing": "shortest"},
+            )
+            for name in split_commas([compare] if compare else [])
+        ]
     for path in outputs:
-        _write(allocation, path)
+        _write(allocation, others, path)
         note(f"wrote {path}")
     if loads_output:
         write_csv(loads_output, link_columns(allocation))
         note(f"wrote {loads_output}")
-    show(allocation.summary())
+    show("\n\n".join([allocation.summary(), *map(alternative, others)]))
 
 
-def _write(allocation: "Allocation", path: Path) -> None:
+def _write(allocation: "Allocation", others: list["Allocation"], path: Path) -> None:
     if path.suffix.lower() == ".csv":
         from fairlane.allocation.tables import flow_columns
 
@@ -88,6 +102,6 @@ def _write(allocation: "Allocation", path: Path) -> None:
     else:
         from fairlane.reports.page import write_report
 
-        verdict = write_report(allocation, path)
+        verdict = write_report(allocation, path, against=others)
         if not verdict.ok:
             raise SolveError(f"the plan in {path} failed its check.\n{verdict.summary()}")
