@@ -1,32 +1,41 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_OPTIONS)
 
-.PHONY: install kernels demo test test-browser lint bench
+.PHONY: install install-dev kernels demo test test-browser lint bench
 
 install: $(VENV)/installed
+	@$(MAKE) --no-print-directory kernels
+
+install-dev: install $(VENV)/installed-dev
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(INSTALL) --editable '.[kernels]'
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(INSTALL) --editable '.[dev]'
 	touch $@
 
 # Compiles the kernels that have changed, in place.
 kernels:
-	$(BIN)/python setup.py --quiet build_ext --inplace
+	@$(BIN)/python setup.py --quiet build_ext --inplace
 
 demo: install
-	$(BIN)/fairlane solve topohub:sndlib/germany50 --two-way --capacity 100M -o plan.html
+	$(BIN)/fairlane solve examples/regional/links.csv examples/regional/flows.csv \
+		--nodes examples/regional/nodes.csv --compare ecmp -o plan.html
 
-test: install
+test: install-dev
 	$(BIN)/pytest
 
 # Needs Chromium on PATH, or its path in FAIRLANE_CHROMIUM.
-test-browser: install
-	$(BIN)/python -m pip install --quiet --editable '.[browser]'
+test-browser: install-dev
+	$(INSTALL) --editable '.[browser]'
 	$(BIN)/pytest -m browser
 
-lint: install
+lint: install-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

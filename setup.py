@@ -48,7 +48,7 @@ class Kernel(Extension):
 
 class BuildKernels(build_ext):
     def run(self) -> None:
-        if self.inplace and not (self.force or self.editable_mode):
+        if self.inplace and not self.force:
             self.extensions = [each for each in self.extensions if not self._is_built(each)]
         self.parallel = self.parallel or True
         super().run()
@@ -57,32 +57,28 @@ class BuildKernels(build_ext):
         if self._can_compile():
             super().build_extensions()
         else:
-            self.warn("no C compiler or no Python headers: large jobs will be slow")
+            self.warn("no C compiler or no Python headers, so large jobs will be slow")
             self.extensions = []
 
     def build_extension(self, extension: Extension) -> None:
         code = Path(self.build_temp, extension.name.rpartition(".")[2] + ".c")
         if isinstance(extension, Kernel):
             self._translate(extension, code)
+            self._remove_old_builds(extension)
         else:
             _cython("--generate-shared", code)
         extension.sources = [str(code)]
         extension.extra_compile_args = UNIX_FLAGS if self.compiler.compiler_type == "unix" else []
         super().build_extension(extension)
-        if isinstance(extension, Kernel):
-            for folder in (
-                Path(self.get_ext_fullpath(extension.name)).parent,
-                extension.source.parent,
-            ):
-                for old in LOADING["builds_of"](folder / extension.source.name):
-                    if old.name != LOADING["machine_code_of"](extension.source).name:
-                        old.unlink()
 
     def get_export_symbols(self, extension: Extension) -> list[str]:
-        return []  # Cython exports the entry point, whose name has no digest
+        # The usual name would have the digest in it.
+        module = extension.module if isinstance(extension, Kernel) else extension.name
+        return ["PyInit_" + module.rpartition(".")[2]]
 
     def _is_built(self, extension: Extension) -> bool:
-        return Path(self.get_ext_fullpath(extension.name)).is_file()
+        built = Path(self.get_ext_fullpath(extension.name))
+        return built.is_file() and built.stat().st_mtime >= Path(__file__).stat().st_mtime
 
     def _can_compile(self) -> bool:
         probe = Path(self.build_temp, "probe.c")
@@ -96,7 +92,8 @@ class BuildKernels(build_ext):
 
     def _translate(self, kernel: Kernel, code: Path) -> None:
         """Write a kernel as C, from a copy that takes its types from types.pxd."""
-        copy = Path(self.build_temp, kernel.source.name)
+        copy = Path(self.build_temp, kernel.module, kernel.source.name)
+        copy.parent.mkdir(exist_ok=True)
         text = kernel.source.read_text("utf-8")
         copy.write_text(text.replace(f"from {TYPES} ", f"from cython.cimports.{TYPES} "), "utf-8")
         directives = ",".join(f"{name}={value}" for name, value in DIRECTIVES.items())
@@ -104,6 +101,13 @@ class BuildKernels(build_ext):
             *("--module-name", kernel.module, "--shared", RUNTIME, "-I", "src"),
             *("-X", directives, "-o", code, copy),
         )
+
+    def _remove_old_builds(self, kernel: Kernel) -> None:
+        built = Path(self.get_ext_fullpath(kernel.name))
+        for source in (kernel.source, built.with_name(kernel.source.name)):
+            for old in LOADING["builds_of"](source):
+                if old.name != built.name:
+                    old.unlink()
 
 
 def _cython(*arguments: str | Path) -> None:

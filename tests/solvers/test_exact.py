@@ -1,7 +1,5 @@
 """Meshes too large for the LP reference. Their proofs are checked instead."""
 
-import subprocess
-import sys
 
 import networkx as nx
 import numpy as np
@@ -52,21 +50,3 @@ def test_a_failure_that_overturns_every_level_costs_a_bounded_number_of_rounds()
 
     assert verify(plan).optimal
     assert len(warm) < 2 * len(cold)
-
-
-def test_a_small_job_needs_no_compiler_and_machine_code_agrees_with_it():
-    script = """
-import sys
-import fairlane
-from fairlane.solvers import jit
-
-jit._SECONDS_TO_LOAD = jit._SECONDS_TO_COMPILE = float("inf")  # so that only size decides
-network = fairlane.Network([(n, (n + step) % 7, 1 + n) for n in range(7) for step in (1, 3)])
-plain = fairlane.solve(network)
-assert not {"numba", "scipy", "pandas", "networkx"} & set(sys.modules)
-jit.compile_from_now_on()
-compiled = fairlane.solve(network)
-assert "numba" in sys.modules
-assert list(plain.rates) == list(compiled.rates) and list(plain.loads) == list(compiled.loads)
-"""
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

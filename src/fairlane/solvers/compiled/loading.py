@@ -30,6 +30,12 @@ def builds_of(source: Path) -> list[Path]:
     return list(source.parent.glob(f"{source.stem}-{_VARIANT}-*{EXTENSION_SUFFIXES[0]}"))
 
 
+def uncompiled_kernels() -> list[Path]:
+    """Return the kernel modules that run as Python."""
+    sources = sorted(Path(__file__).parents[1].rglob(f"*{KERNEL_SUFFIX}.py"))
+    return [source for source in sources if not machine_code_of(source).is_file()]
+
+
 class _KernelFinder:
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None

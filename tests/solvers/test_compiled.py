@@ -1,0 +1,74 @@
+"""Kernels give the same answers compiled or not, and old machine code is never run."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fairlane
+from fairlane.solvers.compiled.loading import uncompiled_kernels
+
+PACKAGE = Path(fairlane.__file__).parent
+SOLVE = """
+import json, sys, fairlane
+network = fairlane.Network([(n, (n + step) % 7, 1 + n) for n in range(7) for step in (1, 3)])
+plans = [fairlane.solve(network)]
+assert not {"scipy", "pandas", "networkx"} & set(sys.modules)
+for options in ({"paths": 3}, {"max_hops": 2}, {"method": "ecmp"}):
+    plans.append(fairlane.solve(network, **options))
+print(json.dumps([[*plan.rates, *plan.loads] for plan in plans]))
+"""
+LARGE = """
+import fairlane
+network = fairlane.Network([(n, (n + 1) % 60, 1) for n in range(60)])
+fairlane.solve(network, method="ecmp")
+"""
+
+needs_compiler = pytest.mark.skipif(
+    bool(uncompiled_kernels()) and not shutil.which("cc"), reason="there is no C compiler"
+)
+
+
+def run(script, package=PACKAGE):
+    environment = os.environ | {"PYTHONPATH": str(package.parent)}
+    command = [sys.executable, "-c", script]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+
+
+@pytest.fixture(scope="module")
+def uncompiled(tmp_path_factory):
+    copy = tmp_path_factory.mktemp("uncompiled") / "fairlane"
+    return shutil.copytree(PACKAGE, copy, ignore=shutil.ignore_patterns("*.so", "*.pyd"))
+
+
+@needs_compiler
+def test_every_kernel_is_compiled_and_a_large_job_has_no_warning():
+    assert uncompiled_kernels() == []
+    assert run(LARGE).stderr == ""
+
+
+def test_a_small_job_needs_no_compiler_and_machine_code_agrees_with_it(uncompiled):
+    plain, compiled = run(SOLVE, uncompiled), run(SOLVE)
+
+    assert plain.stderr == ""
+    assert json.loads(plain.stdout) == json.loads(compiled.stdout)
+
+
+def test_a_large_job_without_machine_code_says_what_to_install(uncompiled):
+    assert "Install a C compiler" in run(LARGE, uncompiled).stderr
+
+
+@needs_compiler
+def test_an_edited_kernel_is_not_shadowed_by_its_machine_code(tmp_path):
+    copy = shutil.copytree(PACKAGE, tmp_path / "fairlane")
+    with (copy / "solvers/search/listed_kernels.py").open("a") as source:
+        source.write("print('edited')\n")
+
+    done = run("import fairlane.solvers.search.listed_kernels", copy)
+
+    assert done.stdout == "edited\n"
+    assert "make kernels" in done.stderr
