@@ -20,6 +20,7 @@ ORDER = [
     "inputs",
     "solvers",
     "allocation",
+    "cautions",
     "planning",
     "verification",
     "studies",

@@ -91,8 +91,11 @@ def _is_frame(given: Any) -> bool:
 
 
 def _is_square(frame: "DataFrame") -> bool:
-    """A matrix has nodes on both axes, though a pivot table may lack some on either."""
-    return bool(set(map(str, frame.index)) & set(map(str, frame.columns)))
+    """A matrix has nodes on both axes, though a pivot table may have other ones on each."""
+    if set(map(str, frame.index)) & set(map(str, frame.columns)):
+        return True
+    has_names = frame.index.inferred_type == "string"
+    return has_names and all(kind.kind in "iuf" for kind in frame.dtypes)
 
 
 def _is_matrix(given: Any, network: Network) -> bool:

@@ -6,8 +6,8 @@ from dataclasses import fields, replace
 from os import fspath
 from typing import Any, TypeAlias
 
-from fairlane.allocation.cautions import check_bounded, warn_of_unserved, warn_of_unused_rules
 from fairlane.allocation.result import Allocation
+from fairlane.cautions import check_bounded, warn_of_unserved, warn_of_unused_rules
 from fairlane.errors import InputError, counted
 from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.model.flows import Flows

@@ -14,6 +14,9 @@ def utility_order(
     """Return 1 if `first` is the fairer (Definition 7), -1 if `second` is, and 0 for a tie.
 
     Give allocations or their utilities. Utilities within the relative `tolerance` are equal.
+
+    >>> utility_order([0.5, 0.6], [0.9, 0.4])
+    1
     """
     ours, theirs = _sorted_pair(first, second)
     differ = np.flatnonzero(np.abs(ours - theirs) > tolerance * np.maximum(ours, theirs))
@@ -31,6 +34,9 @@ def is_epsilon_approximation(
 
     From the worst up, its utilities must be within a factor 1 + epsilon of the optimum's, until
     one is better or none is left. Being better by the relative `tolerance` or less does not count.
+
+    >>> is_epsilon_approximation([0.49, 0.7], optimum=[0.5, 0.6], epsilon=0.05)
+    True
     """
     if not epsilon >= 0:
         raise InputError(f"epsilon is {epsilon}. Give a number, 0 or more.")

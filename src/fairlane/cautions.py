@@ -16,6 +16,9 @@ from fairlane.errors import (
 from fairlane.model.problem import Problem
 from fairlane.model.rules import limits_latency
 from fairlane.model.solution import Solution
+from fairlane.solvers.search.reasons import why_unreachable
+
+_NAMED = 5
 
 
 def warn_of_unused_rules(problem: Problem) -> None:
@@ -47,10 +50,14 @@ def warn_of_unserved(plan: Plan) -> None:
     if len(unreachable):
         guaranteed = int((flows.minimum[unreachable] > 0).sum())
         despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
+        named = unreachable[:_NAMED]
+        reasons = "; ".join(
+            f"{flows.ids[flow]} ({reason})"
+            for flow, reason in zip(named, why_unreachable(plan.problem, named), strict=True)
+        )
+        rest = f"; and {len(unreachable) - _NAMED:,} more" * (len(unreachable) > _NAMED)
         warnings.warn(
-            f"flows without an allowed path over links with capacity get rate 0{despite}: "
-            f"{listing(flows.ids[flow] for flow in unreachable)}. "
-            "Check the links' directions and capacities, and any tunnels or hop limit.",
+            f"flows without an allowed path get rate 0{despite}: {reasons}{rest}.",
             UnreachableWarning,
             stacklevel=3,
         )
