@@ -20,6 +20,7 @@ from fairlane.model.shares import by_share
 from fairlane.model.solution import Progress
 from fairlane.model.tunnels import tunnels_by_flow
 from fairlane.output import PathLike
+from fairlane.solvers.compiled.advice import warn_if_slow
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.methods import finish, run_method
 
@@ -166,6 +167,7 @@ class Solver:
         if self._problem.options.fair == "share":
             flows = by_share(flows)
         old, new = self._problem, replace(self._problem, network=network, flows=flows)
+        warn_if_slow(new)
         if self._has_tunnels and not new.has_shape_of(old):
             raise InputError(
                 "the tunnels belong to other links or flows. Make a new Solver, "
