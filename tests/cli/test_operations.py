@@ -45,7 +45,7 @@ def test_previous_and_diff(cli, inputs, plan, tmp_path):
 
 
 def test_explain(cli, plan, tmp_path):
-    assert "+0.5 Mbit/s" in cli("explain", plan, "backup").out
+    assert "+500 kbit/s" in cli("explain", plan, "backup").out
     assert cli("explain", plan, "--add", "4M", "-o", tmp_path / "upgrades.csv").code == 0
     gains = {row["links"]: float(row["gain"]) for row in rows(tmp_path / "upgrades.csv")}
     assert gains == pytest.approx({"ab": 2, "ac": 2, "ac2": 2})
@@ -68,7 +68,28 @@ def test_sweep_of_groups_and_scales(cli, inputs, tmp_path):
 
 
 def test_sweep_fails_links_unless_told_otherwise(cli, inputs):
-    assert cli("sweep", *inputs).out.startswith("4 scenarios")
+    assert cli("sweep", *inputs).out.splitlines()[1].startswith("Worst of 4 scenarios")
+
+
+def test_sweep_of_a_group_of_nodes_with_link_loads(cli, inputs, tmp_path):
+    groups, loads = tmp_path / "groups.csv", tmp_path / "loads.csv"
+    groups.write_text("group,node\nsite,C\n")
+    code, out, _ = cli("sweep", *inputs, "--risk-groups", groups, "--link-loads", loads)
+    assert (code, "Worst of 1 scenario, group:site" in out) == (0, True)
+    assert list(rows(loads)[0].values())[:6] == ["ab", "A", "B", "exact", "1.0", "intact"]
+    assert cli("sweep", *inputs, "--link-loads", inputs[1]).code == 2
+
+
+def test_growth(cli, inputs, tmp_path):
+    inputs[1].write_text("source,target,demand\nA,B,4\n")
+    output = tmp_path / "growth.csv"
+    code, out, _ = cli("growth", *inputs, "--fail", "links", "--headroom", "50%", "-o", output)
+    assert (code, out.startswith("exact, intact: growth x2. The demands fit")) == (0, True)
+    assert list(rows(output)[0].items())[:3] == [
+        ("scenario", "link:ab"),
+        ("method", "exact"),
+        ("growth", "0.75"),
+    ]
 
 
 def test_a_table_never_overwrites_a_plan(cli, plan):

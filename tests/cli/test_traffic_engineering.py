@@ -20,7 +20,7 @@ def folder(cli, tmp_path, monkeypatch):
 def test_a_generated_matrix_can_be_solved_and_stays_marked(cli):
     assert cli("traffic", "links.csv", "--load", "200%", "-o", "flows.csv").code == 0
     solved = cli("solve", "links.csv", "flows.csv", "--method", "ummf")
-    assert "50.00%" in solved.out and "generated" in solved.out
+    assert "50% of its demand" in solved.out and "generated" in solved.out
 
 
 def test_a_study_agrees_with_solve_and_evaluate(cli):

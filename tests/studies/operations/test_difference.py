@@ -1,7 +1,10 @@
+import math
+
 import pytest
 
 from fairlane.allocation.matching import match_arcs
 from fairlane.model.flows import Flow
+from fairlane.model.links import Link
 from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.studies.operations.difference import diff
@@ -49,7 +52,7 @@ def test_links_match_by_their_ends(difference):
 
 
 def test_summary_and_tables(difference):
-    assert "Moved traffic    2 Mbit/s, 22.22% of the old total" in difference.summary()
+    assert "Moved traffic    2 Mbit/s, 22.2% of the old total" in difference.summary()
     assert difference.table()["moved"].sum() == pytest.approx(2)
     assert diff(difference.old, difference.old).summary().startswith("No change")
 
@@ -60,3 +63,33 @@ def test_traffic_on_a_link_that_is_gone_has_moved():
     flows = [Flow("A", "B", demand=3)]
     assert match_arcs(old, new).tolist() == [-1, -1, 0, 1]
     assert diff(solve(old, flows), solve(new, flows)).moved == pytest.approx(3)
+
+
+def test_plans_compare_by_the_most_urgent_class_though_the_pooled_minimum_falls():
+    network = Network([("A", "B", 10), ("A", "C", 10), ("C", "B", 10)])
+    flows = [Flow("A", "B", demand=20), Flow("C", "B", demand=10, priority=1)]
+    ecmp, exact = solve(network, flows, method="ecmp"), solve(network, flows)
+    assert exact.min_utility < ecmp.min_utility
+    assert diff(ecmp, exact).summary().splitlines()[0] == (
+        "The new plan is better for class 0, the most urgent that differs: "
+        "the worst-off flow goes from 50% of its demand to 100% of its demand."
+    )
+    assert diff(exact, ecmp).summary().startswith("The new plan is worse for class 0")
+
+
+@pytest.mark.parametrize(
+    ("link", "shown"),
+    [
+        (Link("A", "B", math.inf, latency=2), "10 Mbit/s -> unlimited"),
+        (Link("A", "B", 10, latency=3), "latency 2 ms -> 3 ms"),
+    ],
+)
+def test_a_change_that_moves_no_traffic_is_still_shown(link, shown):
+    flows = [Flow("A", "B", demand=5)]
+    old = solve(Network([Link("A", "B", 10, latency=2)]), flows)
+    assert shown in diff(old, solve(Network([link]), flows)).summary()
+
+
+def test_more_demand_at_the_same_rate_is_a_change():
+    old, new = (solve(Network([("A", "B", 10)]), [Flow("A", "B", demand=d)]) for d in (20, 40))
+    assert diff(old, new).summary().startswith("The new plan is worse")

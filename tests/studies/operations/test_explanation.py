@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from fairlane.errors import InputError
 from fairlane.model.flows import Flow
+from fairlane.model.links import Link, Module
 from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.studies.operations.explanation import explain
@@ -46,7 +47,7 @@ def test_worth_is_given_in_utility_too():
         ([Flow("A", "B", demand=3)], {}, "its whole demand"),
         ([Flow("A", "B", "linear(full=3)")], {}, "full utility"),
         ([Flow("A", "B", "linear(full=3)")], {"spare": True}, "spare capacity"),
-        ([("C", "A")], {}, "no allowed path from C to A"),
+        ([("C", "A")], {}, "unreachable: no path of links that are up"),
         ([("A", "C")], {"max_hops": 1}, "at most 1 hop"),
         ([("A", "C")], {"paths": 2}, "2 shortest paths"),
         ([("A", "C")], {"headroom": 0.1}, "headroom of 10%"),
@@ -88,9 +89,61 @@ def test_nothing_to_lift():
 
 
 def test_a_starved_class_is_not_promised_an_upgrade():
-    ranking = rank_upgrades(solve(CHAIN, [("A", "C"), Flow("A", "B", priority=1)]))
+    plan = solve(CHAIN, [("A", "C"), Flow("A", "B", priority=1)])
+    ranking = rank_upgrades(plan)
     assert gains(ranking) == {("A>B",): 0}
-    assert "No upgrade by 1 Mbit/s helps" in ranking.summary()
+    assert ranking.class_upgrades == ((("A>B",), pytest.approx(10), pytest.approx(11)),)
+    assert "take any new capacity first" in explain(plan, "A>B").summary()
+
+
+def test_a_gain_is_measured_on_the_same_flows_before_and_after():
+    network = Network([("A", "B", 10), ("C", "D", 100)])
+    plan = solve(network, [Flow("A", "B", demand=10.5), Flow("C", "D", demand=500)])
+    assert gains(rank_upgrades(plan)) == {("A-B",): 0.5}
+
+
+def test_upgrades_rank_by_the_most_urgent_class():
+    flows = [Flow("B", "C", demand=40), Flow("A", "B", demand=20, priority=1)]
+    table = rank_upgrades(solve(CHAIN, flows)).columns()
+    assert table["links"] == ["B>C", "A>B"]
+    assert (table["class_gain"], table["gain"]) == (pytest.approx([1, 0]), pytest.approx([0, 1]))
+
+
+def test_an_unrelated_full_link_is_no_bottleneck():
+    plan = solve(Network([("Hub", "A", 100), ("Hub", "B", 1000)]), [("Hub", "A"), ("Hub", "B")])
+    assert [bottleneck.name for bottleneck in explain(plan, "Hub>B").bottlenecks] == ["Hub>B"]
+
+
+@pytest.mark.parametrize(("modules", "size"), [((), "10G"), ((Module(400_000),), "400G")])
+def test_an_addition_that_suits_the_links_is_suggested(modules, size):
+    plan = solve(Network([Link("A", "B", 100_000, modules=modules)]), [("A", "B")])
+    assert f"Try --add {size}." in rank_upgrades(plan).summary()
+    assert f"Try --add {size}." in explain(plan, "A>B").summary()
+    assert "Try --add" not in explain(plan, "A>B", add=size).summary()
+
+
+DETOUR = Network(
+    [Link("A", "B", 10, latency=5), Link("A", "C", 7, latency=20), Link("C", "B", 7, latency=14)]
+)
+
+
+@pytest.mark.parametrize(
+    ("rules", "options", "reason"),
+    [
+        ({"max_latency": 30}, {}, 'without "at most 30 ms" it would get 17 Mbit/s'),
+        ({}, {"max_stretch": 2}, 'without "at most 10 ms (a stretch of 2)" it would get 17'),
+        ({}, {"max_hops": 1}, 'without "at most 1 hop" it would get 17'),
+        ({"avoid": "C", "max_hops": 2}, {}, 'limits it: without "avoid C" it would get 17 Mbit/s.'),
+        ({"avoid": "C", "max_hops": 1}, {}, "limits it: without any rule it would get 17"),
+        ({"max_latency": 40}, {}, "Links limit it, not its rules"),
+        ({"max_latency": 40}, {}, "7 Mbit/s    34 ms  A > C > B"),
+        ({"max_latency": 3}, {}, "unreachable: its fastest path takes 5 ms"),
+        ({"max_latency": 3}, {"method": "ecmp"}, "Its route breaks them"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::fairlane.errors.FairlaneWarning")
+def test_a_rule_is_blamed_only_if_it_costs_the_flow_something(rules, options, reason):
+    assert reason in explain(solve(DETOUR, [Flow("A", "B", **rules)], **options), "A>B").summary()
 
 
 @few(15)

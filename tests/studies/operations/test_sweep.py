@@ -1,8 +1,9 @@
 import pytest
 
 from benchmarks.instances import make_instance
-from fairlane.errors import InputError
+from fairlane.errors import InputError, InputWarning
 from fairlane.model.flows import Flow, Flows
+from fairlane.model.links import Link
 from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.studies.operations.scenarios import INTACT, Scenario, list_scenarios
@@ -41,13 +42,14 @@ def test_warm_rows_match_cold_solves(options):
         assert (row.min_utility, row.total_rate) == pytest.approx(
             (cold.min_utility, cold.total_rate), rel=1e-7
         )
-    assert result.table()["min_utility"].is_monotonic_increasing
+        assert row.outcome.carried == pytest.approx(cold.outcome.carried)
 
 
 def test_a_directed_link_fails_with_its_reverse_but_not_its_twin():
     links = [("A", "B", 1), ("B", "A", 2), ("A", "B", 3), ("B", "A", 4)]
     network = Network(links, duplex=False)
-    first, second = list_scenarios(network, fail="links")
+    with pytest.warns(InputWarning, match="is a guess"):
+        first, second = list_scenarios(network, fail="links")
     assert first.apply(network).capacity.tolist() == [0, 0, 3, 4]
     assert second.apply(network).capacity.tolist() == [1, 2, 0, 0]
     assert Scenario("duct", links=("B>A",)).apply(network).capacity.tolist() == [0, 0, 3, 4]
@@ -59,7 +61,7 @@ def test_disconnected_flows_are_counted_apart():
     assert (node.disconnected_flows, node.failed_node_flows, node.note) == (2, 1, "cut off: A>D")
     assert node.min_utility == pytest.approx(10)
     assert (link.disconnected_flows, link.failed_node_flows) == (1, 0)
-    assert result.rows[0].scenario == "link:A-B"
+    assert result.rows[0].disconnected_flows == 2
     assert "link:C-D" in result.summary().split("Disconnected flows")[1]
 
 
@@ -93,7 +95,9 @@ def test_an_interrupted_sweep_resumes_to_the_same_file(tmp_path):
         {"network": KITE.with_capacity({"A-B": 11})},
         {"flows": [Flow("A", "B", "linear(full=31)"), Flow("A", "D", lambda rate: rate / 9)]},
         {"flows": [Flow("A", "B", "linear(full=30)"), Flow("A", "D", lambda r: (r / 9) ** 2)]},
+        {"flows": [Flow("A", "B", "linear(full=30)", avoid="C"), Flow("A", "D", lambda r: r / 9)]},
         {"headroom": 0.1},
+        {"link_loads": True},
         {"methods": "ecmp"},
         {"scenarios": [Scenario("link:A-B", links=("B-C",))]},
     ],
@@ -105,6 +109,83 @@ def test_other_inputs_never_resume_nor_spoil_the_journal(tmp_path, change):
         sweep(**given, progress=interrupt_after(3))
     assert sweep(**given | change).resumed == 0
     assert sweep(**given).resumed == 2
+
+
+def test_failures_rank_by_harm_to_the_most_urgent_class():
+    links = [("A", "B", 100), ("A", "X", 1), ("X", "B", 1), ("C", "D", 10), ("C", "D", 10)]
+    flows = [
+        Flow(*ends, "linear(full=20)", priority=priority)
+        for priority, ends in enumerate(["AB", "CD", "CD"])
+    ]
+    result = sweep(Network(links), flows)
+    assert {row.min_utility for row in result.rows} == {0}
+    assert [row.scenario for row in result.rows[:3]] == ["link:A-B", "link:C-D", "link:C-D#2"]
+    assert result.columns()["class_0_worst"][:2] == pytest.approx([0.05, 1])
+    assert "In class 0, the worst-off flow goes from 100% of its demand to 5%" in result.summary()
+
+
+@pytest.mark.parametrize("back", [(10, 100), (100, 10)])
+def test_parallel_circuits_fail_in_matching_pairs(back):
+    links = [("A", "B", 10), ("A", "B", 100), *(("B", "A", capacity) for capacity in back)]
+    result = sweep(Network(links, duplex=False), [("A", "B"), ("B", "A")])
+    assert [row.total_rate for row in result.rows] == pytest.approx([20, 200, 220])
+
+
+def test_risk_groups_hold_nodes_and_may_be_the_networks_own():
+    network = KITE.with_risk_groups({"site": ["C", "B-A"]})
+    [own] = list_scenarios(network, fail="groups")
+    assert own == Scenario("group:site", links=("A-B",), nodes=("C",))
+    assert list_scenarios(KITE, risk_groups={"site": ["node:C", "A-B"]}) == [own]
+    assert own.apply(network).capacity.tolist() == network.with_down("site").capacity.tolist()
+
+
+SQUARE = Network([("A", "B", 100), ("B", "D", 100), ("A", "C", 100), ("C", "D", 100)])
+
+
+@pytest.mark.parametrize("minimum", [0, 150])
+def test_link_loads_on_fixed_routes_are_offered_even_if_minimums_fail(minimum):
+    flows = [Flow("A", "D", demand=160, minimum=minimum)]
+    loads = sweep(SQUARE, flows, methods="ecmp", link_loads=True).link_loads
+    by_ends = {load.source + load.target: load[4:] for load in loads}
+    assert by_ends["AC"] == (1.6, "link:A-B", 160, 100, 0.8)
+    assert by_ends["CA"] == (0, "intact", 0, 100, 0)
+
+
+def test_exact_link_loads_are_those_of_each_scenarios_own_plan():
+    flows = [Flow("A", "B", demand=4), Flow("C", "B", demand=3), Flow("A", "D", demand=1)]
+    scenarios = [INTACT, *list_scenarios(KITE, fail="links", scales=["50%"])]
+    worst = {}
+    for scenario in scenarios:
+        plan = solve(scenario.apply(KITE), flows)
+        for arc in plan.loads.nonzero()[0]:
+            used = plan.loads[arc] / plan.network.capacity[arc]
+            worst[KITE.arc_name(arc)] = max(used, worst.get(KITE.arc_name(arc), 0))
+    loads = sweep(KITE, flows, scenarios, link_loads=True).link_loads
+    found = {f"{k.source}>{k.target}": k.worst_utilization for k in loads if k.worst_utilization}
+    assert found == pytest.approx(worst)
+
+
+def test_link_loads_resume_to_the_same_file(tmp_path):
+    output, whole = tmp_path / "loads.csv", tmp_path / "whole.csv"
+    with pytest.raises(KeyboardInterrupt):
+        sweep(KITE, FLOWS, link_loads=output, progress=interrupt_after(3))
+    assert sweep(KITE, FLOWS, link_loads=output).resumed == 2
+    sweep(KITE, FLOWS, link_loads=whole)
+    assert output.read_bytes() == whole.read_bytes()
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_rules_hold_under_failures_and_fixed_routes_report_breaking_them():
+    hops = [("A", "B", 5), ("A", "C", 10), ("C", "B", 10)]
+    network = Network([Link(a, b, 10, latency=latency) for a, b, latency in hops])
+    result = sweep(network, [Flow("A", "B", max_latency=15)], methods="exact,ecmp")
+    exact, ecmp = sorted((r for r in result.rows if r.scenario == "link:A-B"), key=lambda r: r[5])
+    assert (exact.method, exact.disconnected_flows, exact.rule_breaking_flows) == ("exact", 1, 0)
+    assert (ecmp.total_rate, ecmp.note) == (10, "breaking their rules: A>B")
+    assert "break the rules of 0 flows intact, and of up to 1" in result.summary()
+    # A stretch counts from the fastest path that is left.
+    stretched = sweep(network, [("A", "B")], max_stretch=1.5)
+    assert [row.total_rate for row in stretched.rows] == pytest.approx([10] * 4)
 
 
 def test_bad_scenarios():

@@ -18,7 +18,7 @@ def run(
         Path | None, Option("--output", "-o", metavar="FILE", help="Write a whole table as CSV.")
     ] = None,
 ) -> None:
-    """Show what changed between two plans: rates, paths, links and the traffic that moves.
+    """Compare two plans: which serves each class better, and what changes in flows and links.
 
     \b
     Example:

@@ -19,8 +19,8 @@ def run(
         Path | None,
         Option("--output", "-o", metavar="FILE", help="Write a row a pair (.csv) or all (.json)."),
     ] = None,
-    over_time: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a row an interval (.csv).")
+    over_time_output: Annotated[
+        Path | None, Option("--over-time", metavar="FILE", help="Write a row an interval (.csv).")
     ] = None,
     period: Period,
     reading: Reading,
@@ -36,7 +36,7 @@ def run(
     from fairlane.studies.traffic.schedule import Schedule, is_schedule_file, load_schedule
 
     check_output(output, ".csv", ".json")
-    check_output(over_time, ".csv")
+    check_output(over_time_output, ".csv")
     plan = load_schedule(plan_file) if is_schedule_file(plan_file) else load_plan(plan_file)
     network = (plan.windows[0].plan if isinstance(plan, Schedule) else plan).network
     traffic = period.select(reading.history(history, network, keep_unknown=True))
@@ -46,6 +46,6 @@ def run(
         scores.save(output)
     elif output:
         write_csv(output, scores.flow_table())
-    if over_time:
-        write_csv(over_time, scores.interval_table())
+    if over_time_output:
+        write_csv(over_time_output, scores.interval_table())
     show(scores.summary())

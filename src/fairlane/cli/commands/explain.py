@@ -14,13 +14,13 @@ def run(
         str, Option(metavar="RATE", help="The extra capacity to try on a link, like 10G.")
     ] = "1M",
     top: Annotated[
-        int, Option(metavar="N", min=0, help="Re-solve for at most this many single links.")
+        int, Option(metavar="N", min=0, help="Try at most this many single links.")
     ] = 10,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Write the upgrades as CSV.")
     ] = None,
 ) -> None:
-    """Say why a flow gets no more, or rank the upgrades that lift the minimum utility.
+    """Say why a flow gets no more, or rank upgrades for the most urgent class that wants more.
 
     \b
     Example:

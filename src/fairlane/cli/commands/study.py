@@ -45,8 +45,11 @@ class Outputs:
         Path | None,
         Option("--output", "-o", metavar="FILE", help="Write a row a capacity and method (.csv)."),
     ] = None
-    per_flow: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a row a capacity, method and flow (.csv).")
+    per_flow_output: Annotated[
+        Path | None,
+        Option(
+            "--per-flow", metavar="FILE", help="Write a row a capacity, method and flow (.csv)."
+        ),
     ] = None
     figures: Annotated[
         Path | None, Option(metavar="FOLDER", help="Draw the figures into this folder.")
@@ -59,13 +62,13 @@ class Outputs:
 
             prepare_folder(self.figures, self.figure_format)
         check_output(self.output, ".csv")
-        check_output(self.per_flow, ".csv")
+        check_output(self.per_flow_output, ".csv")
 
     def write(self, study: "Study") -> None:
         if self.output:
             write_csv(self.output, study.table())
-        if self.per_flow:
-            write_csv(self.per_flow, study.flow_table())
+        if self.per_flow_output:
+            write_csv(self.per_flow_output, study.flow_table())
         if self.figures:
             from fairlane.reports.study_figures import draw_study
 

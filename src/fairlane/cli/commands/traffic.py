@@ -5,8 +5,8 @@ from typer import Option
 
 from fairlane.cli.console import show
 from fairlane.cli.inputs import CapacityOption, NetworkInput, Reading
-from fairlane.cli.policy import parse_share
 from fairlane.errors import InputError
+from fairlane.model.units import parse_share
 from fairlane.output import check_output
 
 
@@ -44,7 +44,7 @@ def run(
     Example:
       fairlane traffic topohub:sndlib/abilene --capacity 1G --load 80% --days 14 -o traffic.csv
     """
-    from fairlane.readers.writing import write_flows, write_history
+    from fairlane.interchange.writing import write_flows, write_history
     from fairlane.studies.traffic.coverage import GENERATED_NOTE, describe_span
     from fairlane.studies.traffic.generation import generate_flows, generate_history
 

@@ -1,133 +1,36 @@
 """What changed between two plans."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fairlane.allocation.matching import match_arcs, match_flows
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.summary import format_utility_value
-from fairlane.allocation.tables import HOP_SEPARATOR, Columns, frame
+from fairlane.allocation.tables import HOP_SEPARATOR
 from fairlane.model.arrays import Ints
-from fairlane.model.units import format_rate
-from fairlane.studies.sections import join_sections, section
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from fairlane.studies.operations.difference_result import (
+    Difference,
+    FlowChange,
+    LinkChange,
+    PathChange,
+)
 
 _NOISE = 1e-8
 
 
-class FlowChange(NamedTuple):
-    id: str
-    change: str
-    """The first that applies of added, gone, rerouted, rate, utility and same."""
-    old_rate: float | None
-    new_rate: float | None
-    old_utility: float | None
-    new_utility: float | None
-    moved: float
-    """The Mbit/s that both plans carry for this flow, but on different paths."""
-
-
-class PathChange(NamedTuple):
-    flow: str
-    change: str
-    hops: str
-    links: str
-    old_rate: float | None
-    new_rate: float | None
-
-
-class LinkChange(NamedTuple):
-    link: str
-    change: str
-    old_capacity: float | None
-    new_capacity: float | None
-    old_weight: float | None
-    new_weight: float | None
-    old_load: float | None
-    new_load: float | None
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Difference:
-    """Every flow, and the paths and link directions that differ. None stands for "absent"."""
-
-    old: Allocation
-    new: Allocation
-    flows: list[FlowChange]
-    paths: list[PathChange]
-    links: list[LinkChange]
-
-    @property
-    def moved(self) -> float:
-        """The Mbit/s that changes path. Traffic that is only added or taken away does not count."""
-        return float(sum(flow.moved for flow in self.flows))
-
-    def columns(self, table: str = "flows") -> Columns:
-        kind: Any = {"flows": FlowChange, "paths": PathChange, "links": LinkChange}[table]
-        return {name: [getattr(row, name) for row in getattr(self, table)] for name in kind._fields}
-
-    def table(self, table: str = "flows") -> "DataFrame":
-        """Return the changes to "flows", "paths" or "links"."""
-        return frame(self.columns(table))
-
-    def summary(self, top: int | None = 10) -> str:
-        """Return the totals and the largest changes."""
-        flows = [flow for flow in self.flows if flow.change != "same"]
-        if not (flows or self.paths or self.links):
-            return "No change: the plans have the same rates, paths and links."
-        flows.sort(key=lambda flow: -flow.moved - _gap(flow.old_rate, flow.new_rate))
-        paths = sorted(self.paths, key=lambda path: -_gap(path.old_rate, path.new_rate))
-        links = sorted(
-            self.links, key=lambda k: (k.change == "load", -_gap(k.old_load, k.new_load))
-        )
-        return join_sections(
-            self._totals(flows),
-            section(
-                "Flows",
-                ("flow", "change", "Mbit/s", "utility", "moved"),
-                ((*f[:2], _arrow(*f[2:4]), _arrow(*f[4:6]), f"{f.moved:.6g}") for f in flows),
-                top,
-            ),
-            section(
-                "Paths",
-                ("flow", "change", "Mbit/s", "hops"),
-                ((p.flow, p.change, _arrow(p.old_rate, p.new_rate), p.hops) for p in paths),
-                top,
-            ),
-            section(
-                "Links",
-                ("link", "change", "capacity", "weight", "load"),
-                ((*k[:2], _arrow(*k[2:4]), _arrow(*k[4:6]), _arrow(*k[6:])) for k in links),
-                top,
-            ),
-        )
-
-    def _totals(self, flows: list[FlowChange]) -> list[str]:
-        plans = (self.old, self.new)
-        lowest = (
-            format_utility_value(plan.min_utility, bool(plan.flows.utilities.present.all()))
-            for plan in plans
-        )
-        share = self.moved / (self.old.total_rate or 1.0)
-        rows = [
-            ("Minimum utility", " -> ".join(lowest)),
-            ("Total rate", " -> ".join(format_rate(plan.total_rate) for plan in plans)),
-            ("Moved traffic", f"{format_rate(self.moved)}, {share:.2%} of the old total"),
-            ("Flows changed", _tally(flows)),
-            ("Paths changed", _tally(self.paths)),
-            ("Links changed", _tally(self.links)),
-        ]
-        return [f"{label:<16} {text}" for label, text in rows]
-
-
 def diff(old: Allocation, new: Allocation) -> Difference:
-    """Compare two plans. Flows match by id and ends, and links by their ends."""
+    """Compare the plans `old` and `new`. Flows match by id and ends, and links by their ends.
+
+    The result lists the changes to `flows`, `paths` and `links`, and the Mbit/s that `moved`. Its
+    summary says which plan serves the most urgent class better.
+
+    >>> network = Network([("A", "B", 10), ("A", "C", 10), ("C", "B", 10)])
+    >>> flows = [Flow("A", "B", demand=8)]
+    >>> diff(solve(network, flows), solve(network.with_down("A-B"), flows))
+    <Difference: 1 flow changed, 8 Mbit/s moved>
+    """
     arcs = match_arcs(old.network, new.network)
     old_paths = _paths_by_flow(old, np.where(arcs >= 0, arcs, -1 - np.arange(len(arcs))))
     new_paths = _paths_by_flow(new, np.arange(len(new.network.tail)))
@@ -185,8 +88,10 @@ def _link_change(old: Allocation, new: Allocation, before: int, after: int) -> L
     capacity = _at(old.network.capacity, before), _at(new.network.capacity, after)
     weight = _at(old.network.weight, before), _at(new.network.weight, after)
     load = _at(old.loads, before), _at(new.loads, after)
-    change = _change(capacity=capacity, weight=weight, load=load)
-    return LinkChange(name, change, *capacity, *weight, *load)
+    latency = _at(old.network.latency, before), _at(new.network.latency, after)
+    change = _change(capacity=capacity, weight=weight, latency=latency, load=load)
+    known = (None if value is None or math.isnan(value) else value for value in latency)
+    return LinkChange(name, change, *capacity, *weight, *load, *known)
 
 
 def _at(values: Any, position: int) -> float | None:
@@ -198,20 +103,6 @@ def _change(**pairs: tuple[float | None, float | None]) -> str:
     for name, (old, new) in pairs.items():
         if old is None or new is None:
             return "added" if old is None else "gone"
-        if abs(new - old) > _NOISE * max(old, new):
+        if not (math.isclose(old, new, rel_tol=_NOISE) or math.isnan(new - old)):
             return name
     return "same"
-
-
-def _gap(old: float | None, new: float | None) -> float:
-    return abs((new or 0.0) - (old or 0.0))
-
-
-def _arrow(*values: Any) -> str:
-    texts = ("-" if value is None else f"{value:.6g}" for value in values)
-    return " -> ".join(dict.fromkeys(texts))
-
-
-def _tally(rows: Iterable[Any]) -> str:
-    kinds, counts = np.unique([row.change for row in rows], return_counts=True)
-    return ", ".join(f"{kind}: {n:,}" for kind, n in zip(kinds, counts, strict=True)) or "none"

@@ -6,28 +6,30 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from fairlane.allocation.outcome import format_standing
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.summary import format_utility_value
 from fairlane.allocation.tables import HOP_SEPARATOR, Columns, frame
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
 from fairlane.model.solution import Progress
-from fairlane.model.units import format_rate
+from fairlane.model.units import format_rate, format_share
+from fairlane.studies.operations.blocking import blocking_arcs, own_arcs
 from fairlane.studies.operations.explanation_reasons import reasons
-from fairlane.studies.operations.upgrades import (
+from fairlane.studies.operations.explanation_rules import rule_costs
+from fairlane.studies.operations.outcome_changes import format_gain
+from fairlane.studies.operations.trials import (
+    Goal,
     Upgrade,
     UpgradeTrials,
-    blocking_arcs,
     checked_addition,
-    format_gain,
     trial_notes,
 )
-from fairlane.studies.sections import join_sections, section
+from fairlane.studies.operations.upgrades import fairness_scale
+from fairlane.studies.sections import Block, Summarised, section
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_ROWS = 10
 _NEARLY_FULL = 0.999
 
 
@@ -41,7 +43,7 @@ class Bottleneck(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Explanation:
+class Explanation(Summarised):
     """What holds one flow back. Each upgrade's `before` and `after` are the flow's rate."""
 
     plan: Allocation
@@ -63,43 +65,65 @@ class Explanation:
         """Return one row an upgrade, with what it gives this flow."""
         return frame(self.columns())
 
-    def summary(self) -> str:
-        plan, position = self.plan, self.plan.flows.index(self.flow)
-        is_utility = bool(plan.flows.utilities.present[position])
-        standing = format_utility_value(plan.utilities[position], is_utility)
-        headline = (
-            f"{self.flow} gets {format_rate(plan.rates[position])}, "
-            f"{'a utility' if is_utility else 'a rate / weight'} of {standing}."
-        )
-        paths = ((format_rate(p.rate), HOP_SEPARATOR.join(p.nodes)) for p in plan.paths(position))
-        worth = (
-            (
-                " + ".join(upgrade.links),
-                f"{upgrade.gain:+.4g} Mbit/s" if upgrade.gain else "none",
-                format_gain(self._utility_gain(upgrade), is_utility),
-            )
-            for upgrade in self.upgrades
-            if not math.isnan(upgrade.gain)
-        )
-        return join_sections(
-            [headline, *self.reasons],
-            section("Paths", ("rate", "hops"), paths, _ROWS),
+    def _gist(self) -> str:
+        flows, flow = self.plan.flows, self.plan.flows.index(self.flow)
+        rate, demand = self.plan.rates[flow], self.plan.demands[flow]
+        gist = f"{self.flow} gets {format_rate(rate)}"
+        if self.plan.shortfalls[flow] > 0:
+            gist += f" of {format_rate(demand)} ({format_share(rate / demand)})"
+        if (scale := fairness_scale(flows, flow)) in ("utility", "weighted"):
+            gist += f", which is {format_standing(self.plan.utilities[flow], scale)}"
+        return gist
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        return [
+            [f"{self._gist()}.", *self.reasons],
+            self._paths(top),
             section(
                 "Bottlenecks",
                 ("link", "load", "this flow", "shared with"),
                 map(self._bottleneck_cells, self.bottlenecks),
-                _ROWS,
+                top,
+                numbers=(1, 2),
             ),
-            section(
-                f"What {format_rate(self.add)} more on a link gives this flow, by re-solving",
-                ("link", "rate", "utility" if is_utility else "rate / weight"),
-                worth,
-            ),
+            self._worth(),
+        ]
+
+    def _paths(self, top: int | None) -> Block:
+        network, routing = self.plan.network, self.plan.solution.routing
+        header = ("rate", "latency", "hops") if network.has_latency else ("rate", "hops")
+        rows = []
+        for path in routing.paths.of_flow(self.plan.flows.index(self.flow)):
+            arcs = routing.paths[path]
+            latency = network.latency[arcs].sum()
+            cells = {
+                "rate": format_rate(routing.rates[path]),
+                "latency": "unknown" if np.isnan(latency) else f"{latency:.4g} ms",
+                "hops": HOP_SEPARATOR.join(network.describe(arcs)[0]),
+            }
+            rows.append([cells[name] for name in header])
+        return section("Paths", header, rows, top, numbers=range(len(header) - 1))
+
+    def _worth(self) -> Block:
+        scale = fairness_scale(self.plan.flows, self.plan.flows.index(self.flow))
+        also = {"share": ["share of demand"], "utility": ["utility"]}.get(scale, [])
+        rows = (
+            (
+                " + ".join(upgrade.links),
+                format_gain(upgrade.gain, "rate"),
+                *(format_gain(self._utility_gain(upgrade), scale) for _ in also),
+            )
+            for upgrade in self.upgrades
+            if not math.isnan(upgrade.gain)
         )
+        title = f"What {format_rate(self.add)} more on a link gives this flow, by re-solving"
+        return section(title, ("link", "rate", *also), rows)
 
     def _bottleneck_cells(self, bottleneck: Bottleneck) -> tuple[str, ...]:
         own = bottleneck.sharers.get(self.flow)
-        others = [f"{f} ({rate:.4g})" for f, rate in bottleneck.sharers.items() if f != self.flow]
+        others = [
+            f"{f} ({format_rate(r)})" for f, r in bottleneck.sharers.items() if f != self.flow
+        ]
         return (
             bottleneck.name,
             format_rate(bottleneck.load),
@@ -123,26 +147,37 @@ def explain(
     top: int = 10,
     progress: Progress | None = None,
 ) -> Explanation:
-    """Say why a flow gets no more, and try `add` Mbit/s on up to `top` of its bottleneck links."""
+    """Say why the flow with the id `flow` gets no more in `plan`.
+
+    It solves again with `add` Mbit/s more on each of up to `top` bottleneck links, calling
+    `progress` after each, and without the flow's path rules. With `top=0` nothing is solved. The
+    result has the `reasons` in words, the `bottlenecks`, and the `upgrades`, best first.
+
+    >>> plan = solve(Network([("A", "B", 10), ("B", "C", 30)]), [("A", "B"), ("A", "C")])
+    >>> why = explain(plan, "A>C")
+    >>> why, why.bottlenecks[0].name, why.upgrades[0].gain
+    (<Explanation: A>C gets 5 Mbit/s>, 'A>B', 0.5)
+    """
     add = checked_addition(add, top)
     position = plan.flows.index(flow)
     arcs = _bottleneck_arcs(plan, position)
     upgrades: list[Upgrade] = []
     notes = reasons(plan, position, arcs)
     if top and (len(arcs) or (plan.claim == "feasible" and plan.limited[position])):
-        trials = UpgradeTrials(plan, add, lambda _: position, lambda p: float(p.rates[position]))
+        trials = UpgradeTrials(plan, add)
+        if plan.limited[position]:
+            notes[:0] = rule_costs(plan, trials.baseline, position)
         tried = _bottleneck_arcs(trials.baseline, position) if plan.claim == "feasible" else arcs
         links = list(dict.fromkeys(plan.network.arc_link[tried].tolist()))
-        upgrades = trials.run(links[:top], progress)
-        notes += trial_notes(plan, upgrades, add)
+        goal = Goal(lambda after: float(after.rates[position]), lambda _: position)
+        upgrades = [trial.upgrade for trial in trials.run(goal, links[:top], progress)]
+        notes += trial_notes(plan, upgrades, add, position)
     return Explanation(plan, flow, notes, [_bottleneck(plan, arc) for arc in arcs], add, upgrades)
 
 
 def _bottleneck_arcs(plan: Allocation, flow: int) -> Ints:
     """Return the arcs of the flow's level, its own first; without one, its own that are full."""
-    paths = plan.solution.routing.paths
-    own = np.unique([arc for path in paths.of_flow(flow) for arc in paths[path]]).astype(np.int64)
-    arcs = blocking_arcs(plan, flow)
+    own, arcs = own_arcs(plan, flow), blocking_arcs(plan, flow)
     if not len(arcs) and plan.limited[flow]:
         return own[plan.loads[own] >= _NEARLY_FULL * plan.problem.capacity[own]]
     return arcs[np.argsort(~np.isin(arcs, own), kind="stable")]

@@ -8,7 +8,9 @@ from fairlane.errors import counted
 from fairlane.model.arrays import Ints
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate
-from fairlane.studies.operations.upgrades import level_of
+from fairlane.solvers.search.reasons import why_unreachable
+from fairlane.studies.operations.blocking import level_of, step_of
+from fairlane.studies.operations.explanation_rules import path_limits
 
 _NOISE = 1e-9
 
@@ -16,22 +18,32 @@ _NOISE = 1e-9
 def reasons(plan: Allocation, flow: int, bottlenecks: Ints) -> list[str]:
     """Return the main reason, and then the policies that bear on it."""
     if not plan.connected[flow]:
-        ends = f"{plan.flows.sources[flow]} to {plan.flows.targets[flow]}"
-        unreachable = f"It is unreachable: no allowed path from {ends} has all its links up."
-        return [unreachable, *_path_limits(plan)]
+        [why] = why_unreachable(plan.problem, np.array([flow]))
+        return [f"It is unreachable: {why}.", *path_limits(plan, flow)]
     level = level_of(plan, flow)
     if not plan.limited[flow]:
         is_demand = plan.flows.demand[flow] <= plan.problem.ceiling[flow]
         what = "its whole demand" if is_demand else "all that it needs for full utility"
         spare = ["Its share of the spare capacity ends at the bottlenecks below."] if level else []
-        return [f"It is satisfied: it has {what}.", *spare]
+        return [f"It is satisfied: it has {what}.", *spare, *path_limits(plan, flow)]
     headroom = plan.problem.options.headroom
     return [
-        *(_at_level(plan, flow, level) if level else [_unproved(plan)]),
+        *_main_reason(plan, flow, level),
         *_protected_traffic(plan, flow, bottlenecks),
         *_fixed_routes(plan),
-        *_path_limits(plan),
+        *path_limits(plan, flow),
         *([f"A headroom of {headroom * 100:g}% is kept free on every link."] if headroom else []),
+    ]
+
+
+def _main_reason(plan: Allocation, flow: int, level: Level | None) -> list[str]:
+    if flow not in plan.solution.rejected:
+        return _at_level(plan, flow, level) if level else [_unproved(plan)]
+    peers = plan.flows.priority[plan.solution.rejected] == plan.flows.priority[flow]
+    return [
+        f"It was rejected: it has no utility below its step of {format_rate(step_of(plan, flow))}, "
+        "and that does not fit beside the flows that were admitted.",
+        f"Steps are admitted whole. Its class has {counted(int(peers.sum()), 'rejected flow')}.",
     ]
 
 
@@ -40,8 +52,7 @@ def _at_level(plan: Allocation, flow: int, level: Level) -> list[str]:
     company = f" with {counted(len(level.flows) - 1, 'other flow')}" * (len(level.flows) > 1)
     paths = "Its paths cross" if plan.claim == "fixed-routes" else "Every path open to it crosses"
     lines = [
-        f"It stopped rising{company} at level {format_level(plan, level)}"
-        + (" of rate / weight." if by_weight else "."),
+        f"It stopped rising{company} at {format_level(plan, level)}.",
         f"{paths} a full link. More for it would take from a flow that is no better off"
         + (", or more urgent" if flows.priority.min() < flows.priority[flow] else "")
         + (", or at its minimum." if flows.minimum.any() else "."),
@@ -49,9 +60,9 @@ def _at_level(plan: Allocation, flow: int, level: Level) -> list[str]:
     standing = plan.rates[flow] / flows.weight[flow] if by_weight else plan.utilities[flow]
     if standing > level.value * (1 + _NOISE):
         if 0 < plan.rates[flow] <= flows.minimum[flow] * (1 + _NOISE):
-            lines.append("Its guaranteed minimum already puts it above that level.")
+            lines.append("Its guaranteed minimum already puts it above that.")
         elif plan.rates[flow] == 0:
-            lines.append("It stands above that level without any bandwidth.")
+            lines.append("It stands above that without any bandwidth.")
     return lines
 
 
@@ -70,13 +81,14 @@ def _protected_traffic(plan: Allocation, flow: int, bottlenecks: Ints) -> list[s
     crossing = routing.paths.lengths(is_bottleneck.astype(float)) > 0
     carried = np.bincount(routing.paths.flow, routing.rates * crossing, len(flows))
     carried[flow] = 0
+    label = plan.outcome.of(flows.priority[flow]).label
     is_urgent = flows.priority < flows.priority[flow]
     is_guaranteed = ~is_urgent & (plan.rates <= flows.minimum * (1 + _NOISE))
     return [
         f"{kind} {format_rate(carried[chosen].sum())} across the bottlenecks "
         f"({counted(int((carried[chosen] > 0).sum()), 'flow')})."
         for kind, chosen in (
-            (f"It has priority {flows.priority[flow]}. More urgent classes send", is_urgent),
+            (f"It is in class {label}. More urgent classes send", is_urgent),
             ("Other flows' guaranteed minimum rates take", is_guaranteed),
         )
         if carried[chosen].any()
@@ -89,14 +101,3 @@ def _fixed_routes(plan: Allocation) -> list[str]:
     method = plan.problem.options.method
     cause = "the router limits" if method in ("exact", "epsilon") else f"the {method} method"
     return [f"Paths and splits are fixed by {cause}. Another routing might give it more."]
-
-
-def _path_limits(plan: Allocation) -> list[str]:
-    options, lines = plan.problem.options, []
-    if options.paths:
-        lines.append(f"It may use only its {counted(options.paths, 'shortest path')}.")
-    elif plan.problem.allowed is not None:
-        lines.append("It may use only the tunnels that were given.")
-    if options.max_hops:
-        lines.append(f"Paths may have at most {counted(options.max_hops, 'hop')}.")
-    return lines

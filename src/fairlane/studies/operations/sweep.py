@@ -1,126 +1,129 @@
 """Solve again under each of many scenarios."""
 
 import warnings
-from collections import Counter
 from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from fairlane.allocation.result import Allocation
-from fairlane.allocation.summary import limited_worst_first
-from fairlane.errors import GuaranteeError, InputError, SolveError, UnreachableWarning, listing
-from fairlane.model.flows import Flows
+from fairlane.errors import FairlaneWarning, InputError
+from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.model.network import Network
-from fairlane.model.options import Options, for_rates_only
-from fairlane.model.problem import Problem
-from fairlane.model.routing import Paths
+from fairlane.model.options import for_rates_only
 from fairlane.model.solution import Progress
 from fairlane.output import PathLike, check_output, write_csv
-from fairlane.planning import Solver
+from fairlane.planning import Solver, Tunnels
 from fairlane.studies.executors import check_workers, run_tasks
-from fairlane.studies.operations.scenarios import INTACT, Scenario, list_scenarios
+from fairlane.studies.methods import checked_methods
+from fairlane.studies.operations.link_loads import WorstLoads
+from fairlane.studies.operations.scenarios import (
+    INTACT,
+    Scenario,
+    checked_scenarios,
+    list_scenarios,
+)
 from fairlane.studies.operations.sweep_journal import Journal
-from fairlane.studies.operations.sweep_result import Sweep, SweepRow
+from fairlane.studies.operations.sweep_result import Sweep
+from fairlane.studies.operations.sweep_row import Finding, SweepRow, solve_scenario
 
 _Task = tuple[Scenario, str]
 
 
 def sweep(
-    network: Network,
-    flows: Flows,
+    network: NetworkLike,
+    flows: "FlowsLike | None" = None,
     scenarios: Iterable[Scenario] | None = None,
     *,
     methods: str | Iterable[str] = "exact",
     output: PathLike | None = None,
+    link_loads: bool | PathLike = False,
     jobs: int = 1,
     scheduler: str | None = None,
-    tunnels: Paths | None = None,
+    tunnels: Tunnels | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solve the intact network and each scenario (by default, each link failure) by each method.
+    """Solve the intact network and each of `scenarios` (by default, each link failure).
 
-    Every scenario starts from the intact network's warm state, never from another scenario's, so
-    the numbers do not depend on where or in what order it runs. With `output`, the table is written
-    there as CSV, and a journal beside it lets the same call resume after an interruption.
+    Each is solved by each of `methods`. `flows`, `tunnels` and `options` are as in `solve`.
+    `link_loads` also finds each link's worst utilisation, and writes that table if it is a path.
+    `output` is a CSV file for the rows. A journal beside the file lets the same call resume after
+    an interruption. `jobs` local processes, or the Dask `scheduler` at an address, share the work
+    and give the same numbers. `progress` is called with the solves done and their total.
+
+    The result's `rows` come worst first, by harm to the most urgent class.
+
+    >>> triangle = Network([("A", "B", 10), ("A", "C", 5), ("C", "B", 5)])
+    >>> worst = sweep(triangle, [Flow("A", "B", demand=8)]).rows[0]
+    >>> worst.scenario, worst.outcome
+    ('link:A-B', <Outcome: 5 of 8 Mbit/s fits; 1 flow is short>)
     """
     check_workers(jobs, scheduler)
-    flows = Flows.of(flows)
-    methods = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
-    tasks = [(scenario, method) for scenario in _checked(network, scenarios) for method in methods]
-    options = for_rates_only(options)
+    network = as_network(network)
+    flows = as_flows(flows, network)
+    methods = checked_methods(methods, options)
+    given = list_scenarios(network, fail="links") if scenarios is None else scenarios
+    scenarios = checked_scenarios(network, given)
+    tasks = [(scenario, method) for scenario in scenarios for method in methods]
+    with_loads = bool(link_loads)
+    loads_output = None if isinstance(link_loads, bool) else link_loads
+    options = options if with_loads else for_rates_only(options)
     solvers = {m: Solver(network, flows, tunnels=tunnels, method=m, **options) for m in methods}
-    journal = None
-    if output is not None:
-        check_output(output)
-        journal = Journal(output, Problem(network, flows, Options(**options), tunnels))
+    journal = _journal([output, loads_output], solvers, with_loads)
 
-    rows = {task: _solve(solvers[task[1]], network, task) for task in tasks[: len(methods)]}
-    if journal:
-        rows |= {task: row for task in tasks if (row := journal.get(*task))}
+    rows: dict[_Task, SweepRow] = {}
+    worst = {method: WorstLoads(network, method, scenarios) for method in methods}
+
+    def record(task: _Task, finding: Finding) -> None:
+        rows[task] = finding.row
+        if finding.loads is not None:
+            worst[task[1]].add(task[0], finding.loads)
+
+    for method, solver in solvers.items():
+        record((INTACT, method), solve_scenario(solver, network, INTACT, method, with_loads))
+    for task in tasks[len(methods) :]:
+        if journal and (finding := journal.get(*task)):
+            record(task, finding)
     resumed = len(rows) - len(methods)
     waiting = [task for task in tasks if task not in rows]
-    solve_warm = partial(_solve_from_copy, solvers, network)
+    solve_warm = partial(_solve_from_copy, solvers, network, with_loads)
     with closing(run_tasks(solve_warm, waiting, jobs=jobs, scheduler=scheduler)) as finished:
-        for position, row in finished:
-            rows[waiting[position]] = row
-            if journal and row.status != "failed":
-                journal.add(waiting[position][0], row)
+        for position, finding in finished:
+            record(waiting[position], finding)
+            if journal and finding.row.status != "failed":
+                journal.add(waiting[position][0], finding)
             if progress:
                 progress(len(rows), len(tasks))
 
-    result = Sweep.of([rows[task] for task in tasks], bool(flows.utilities.present.all()), resumed)
-    if output is not None and journal:
+    loads = [row for kept in worst.values() for row in kept.rows()] if with_loads else None
+    result = Sweep.of([rows[task] for task in tasks], flows, resumed, loads)
+    if output is not None:
         write_csv(output, result.columns())
+    if loads_output is not None:
+        write_csv(loads_output, result.link_columns())
+    if journal:
         journal.close(tasks)
     return result
 
 
-def _checked(network: Network, scenarios: Iterable[Scenario] | None) -> list[Scenario]:
-    given = list_scenarios(network, fail="links") if scenarios is None else scenarios
-    distinct = list(dict.fromkeys([INTACT, *given]))
-    name, uses = Counter(scenario.name for scenario in distinct).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"two scenarios are named {name!r}. Give each its own name.")
-    for scenario in distinct:
-        scenario.check(network)
-    return distinct
+def _journal(
+    outputs: list[PathLike | None], solvers: dict[str, Solver], with_loads: bool
+) -> Journal | None:
+    """Check the outputs, and open the journal beside the first."""
+    paths = [path for path in outputs if path is not None]
+    for path in paths:
+        check_output(path)
+    if len({Path(path).resolve() for path in paths}) < len(paths):
+        raise InputError(f"{paths[0]}: the rows and the link loads need a file each. Rename one.")
+    return Journal(paths[0], next(iter(solvers.values())).pose(), with_loads) if paths else None
 
 
-def _solve_from_copy(solvers: dict[str, Solver], network: Network, task: _Task) -> SweepRow:
+def _solve_from_copy(
+    solvers: dict[str, Solver], network: Network, with_loads: bool, task: _Task
+) -> Finding:
+    """Start from the intact network's state, so that the order of the work changes no number."""
     scenario, method = task
-    with warnings.catch_warnings(action="ignore", category=UnreachableWarning):
-        return _solve(solvers[method].copy(), scenario.apply(network), task)
-
-
-def _solve(solver: Solver, network: Network, task: _Task) -> SweepRow:
-    scenario, method = task
-    try:
-        return _row(scenario, method, solver.solve(network))
-    except GuaranteeError as error:
-        return SweepRow(scenario.name, method, "minimums unmet", note=str(error))
-    except SolveError as error:
-        return SweepRow(scenario.name, method, "failed", note=str(error))
-
-
-def _row(scenario: Scenario, method: str, allocation: Allocation) -> SweepRow:
-    flows, unreachable = allocation.flows, allocation.solution.unreachable.tolist()
-    cut_off = [
-        flow
-        for flow in unreachable
-        if flows.sources[flow] not in scenario.nodes and flows.targets[flow] not in scenario.nodes
-    ]
-    limited = limited_worst_first(allocation)
-    return SweepRow(
-        scenario.name,
-        method,
-        "partial" if allocation.claim == "partial" else "solved",
-        min_utility=allocation.min_utility,
-        min_limited_utility=allocation.min_limited_utility,
-        total_rate=allocation.total_rate,
-        disconnected_flows=len(unreachable),
-        failed_node_flows=len(unreachable) - len(cut_off),
-        worst_flow=flows.ids[limited[0]] if len(limited) else "",
-        note=f"cut off: {listing((flows.ids[flow] for flow in cut_off), 3)}" if cut_off else "",
-    )
+    # The intact network has given the warnings about the input, and rows hold the others.
+    with warnings.catch_warnings(action="ignore", category=FairlaneWarning):
+        return solve_scenario(solvers[method].copy(), scenario.apply(network), *task, with_loads)

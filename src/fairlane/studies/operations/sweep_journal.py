@@ -4,20 +4,21 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fairlane.allocation.outcome import Outcome
 from fairlane.errors import InputError
 from fairlane.model.problem import Problem
 from fairlane.model.utility.families import Custom
 from fairlane.model.utility.shapes import Utility
 from fairlane.output import PathLike
 from fairlane.studies.operations.scenarios import Scenario
-from fairlane.studies.operations.sweep_result import SweepRow
+from fairlane.studies.operations.sweep_row import Finding, SweepRow
 
 _FUNCTION_SAMPLES = 257
 
@@ -29,18 +30,24 @@ class Journal:
     nor overwrites it.
     """
 
-    def __init__(self, output: PathLike, problem: Problem) -> None:
-        self.path = Path(f"{os.fspath(output)}.{_fingerprint(problem)}.journal")
+    def __init__(self, output: PathLike, problem: Problem, with_loads: bool) -> None:
+        self.path = Path(f"{os.fspath(output)}.{_fingerprint(problem, with_loads)}.journal")
         self._rows = dict(self._read()) if self.path.is_file() else {}
 
-    def get(self, scenario: Scenario, method: str) -> SweepRow | None:
-        """Return the row that an earlier run finished, if any."""
+    def get(self, scenario: Scenario, method: str) -> Finding | None:
+        """Return what an earlier run found, if any."""
         return self._rows.get(_key(scenario, method))
 
-    def add(self, scenario: Scenario, row: SweepRow) -> None:
-        """Put a row on disk."""
+    def add(self, scenario: Scenario, finding: Finding) -> None:
+        """Put a finding on disk."""
+        row, loads = finding
+        entry = {
+            "key": _key(scenario, row.method),
+            "row": row._asdict() | {"outcome": row.outcome and row.outcome.to_dict()},
+            "loads": None if loads is None else loads.tolist(),
+        }
         # The newline comes first, to end any line that an earlier crash left unfinished.
-        line = "\n" + json.dumps({"key": _key(scenario, row.method), "row": row._asdict()})
+        line = "\n" + json.dumps(entry)
         try:
             with self.path.open("a", encoding="ascii") as file:
                 file.write(line)
@@ -56,7 +63,7 @@ class Journal:
         if self._rows.keys() <= {_key(*task) for task in finished}:
             self.path.unlink(missing_ok=True)
 
-    def _read(self) -> Iterator[tuple[str, SweepRow]]:
+    def _read(self) -> Iterator[tuple[str, Finding]]:
         try:
             lines = self.path.read_bytes().splitlines()
         except OSError as error:
@@ -66,18 +73,25 @@ class Journal:
         for line in lines:
             try:
                 entry = json.loads(line)
-                yield str(entry["key"]), SweepRow(**entry["row"])
+                yield str(entry["key"]), _finding(entry["row"], entry["loads"])
             except (ValueError, TypeError, KeyError):
                 continue  # a damaged line costs only its own scenario
+
+
+def _finding(row: dict[str, Any], loads: list[float] | None) -> Finding:
+    outcome = row["outcome"] and Outcome.from_dict(row["outcome"])
+    return Finding(
+        SweepRow(**row | {"outcome": outcome}), None if loads is None else np.array(loads)
+    )
 
 
 def _key(scenario: Scenario, method: str) -> str:
     return json.dumps([method, *astuple(scenario)])
 
 
-def _fingerprint(problem: Problem) -> str:
+def _fingerprint(problem: Problem, with_loads: bool) -> str:
     digest = hashlib.sha256()
-    for part in _parts(problem):
+    for part in (with_loads, *_parts(problem)):
         data = part.tobytes() if isinstance(part, np.ndarray) else ascii(part).encode()
         digest.update(b"%d:%b" % (len(data), data))
     return digest.hexdigest()[:16]
@@ -85,9 +99,12 @@ def _fingerprint(problem: Problem) -> str:
 
 def _parts(problem: Problem) -> Iterator[Any]:
     network, flows = problem.network, problem.flows
-    yield from (version("fairlane"), problem.options, network.duplex, network.nodes, network.links)
+    options = replace(problem.options, method="exact")  # each row names its own method
+    yield from (version("fairlane"), options, network.duplex, network.nodes, network.links)
     yield from (flows.ids, flows.sources, flows.targets)
     yield from (flows.demand, flows.weight, flows.priority, flows.minimum)
+    yield from (flows.max_latency, flows.max_hops, flows.avoid, flows.priority_names)
+    yield network.risk_groups
     for utility in flows.utilities:
         yield utility and utility.family.__name__
         yield utility and _numbers(utility)

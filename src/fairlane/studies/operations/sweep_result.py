@@ -1,115 +1,89 @@
-"""What a sweep found, as a table and as a few lines for people."""
+"""What a sweep found, as tables."""
 
-import math
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from fairlane.allocation.summary import format_utility_value
 from fairlane.allocation.tables import Columns, frame
-from fairlane.errors import counted
-from fairlane.model.units import format_rate
-from fairlane.studies.operations.scenarios import INTACT
-from fairlane.studies.sections import join_sections, section
+from fairlane.errors import InputError, counted
+from fairlane.model.flows import Flows
+from fairlane.studies.operations.link_loads import LinkLoad
+from fairlane.studies.operations.sweep_row import SweepRow
+from fairlane.studies.operations.sweep_summary import sweep_blocks
+from fairlane.studies.sections import Block, Summarised
+from fairlane.studies.traffic.coverage import GENERATED_NOTE
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-
-class SweepRow(NamedTuple):
-    """One scenario under one method. The utilities are those of flows that are still connected."""
-
-    scenario: str
-    method: str
-    status: Literal["solved", "partial", "minimums unmet", "failed"]
-    min_utility: float | None = None
-    min_limited_utility: float | None = None
-    total_rate: float | None = None
-    disconnected_flows: int | None = None
-    failed_node_flows: int | None = None
-    """How many of the disconnected flows start or end at a failed node."""
-    worst_flow: str = ""
-    note: str = ""
+_TOTALS = {"demand": "demand", "shortfall": "shortfall", "short_flows": "short"}
+_CLASS_FIGURES = {
+    "demand": "demand",
+    "carried": "carried",
+    "shortfall": "shortfall",
+    "short_flows": "short",
+    "worst": "worst",
+    "scale": "scale",
+}
 
 
-@dataclass(frozen=True)
-class Sweep:
-    """The rows of a sweep, worst first."""
+@dataclass(frozen=True, repr=False)
+class Sweep(Summarised):
+    """The rows of a sweep, worst first by harm to the most urgent class."""
 
     rows: tuple[SweepRow, ...]
     has_utilities: bool
     resumed: int
     """How many rows came from an interrupted run."""
+    link_loads: tuple[LinkLoad, ...] | None = None
+    """Each link direction's worst utilisation, fullest first, if it was asked for."""
+    generated: bool = False
 
     @classmethod
-    def of(cls, rows: Iterable[SweepRow], has_utilities: bool, resumed: int) -> "Sweep":
-        return cls(tuple(sorted(rows, key=_worst_first)), has_utilities, resumed)
+    def of(
+        cls, rows: list[SweepRow], flows: Flows, resumed: int, loads: list[LinkLoad] | None
+    ) -> "Sweep":
+        return cls(
+            tuple(sorted(rows, key=lambda row: row.outcome.rank if row.outcome else ())),
+            bool(flows.utilities.present.all()),
+            resumed,
+            None if loads is None else tuple(sorted(loads, key=lambda k: -k.worst_utilization)),
+            flows.generated,
+        )
 
     def columns(self) -> Columns:
-        return {name: [getattr(row, name) for row in self.rows] for name in SweepRow._fields}
+        names = [name for name in SweepRow._fields if name != "outcome"]
+        columns: Columns = {name: [getattr(row, name) for row in self.rows] for name in names}
+        outcomes = [row.outcome for row in self.rows]
+        columns |= _figures(outcomes, _TOTALS, "")
+        for at, one in enumerate(next((each.classes for each in outcomes if each), ())):
+            classes = [outcome and outcome.classes[at] for outcome in outcomes]
+            columns |= _figures(classes, _CLASS_FIGURES, f"class_{one.priority}_")
+        return columns
 
     def table(self) -> "DataFrame":
         """Return one row a scenario and method."""
         return frame(self.columns())
 
-    def summary(self, top: int | None = 10) -> str:
-        """Return the intact network and the worst cases, with disconnections listed apart."""
-        unsolved = [row for row in self.rows if row.total_rate is None]
-        solved = [row for row in self.rows if row.total_rate is not None]
-        intact = [row for row in solved if row.scenario == INTACT.name]
-        others = [row for row in solved if row.scenario != INTACT.name]
-        baseline = {row.method: row.disconnected_flows or 0 for row in intact}
-        cutting = [r for r in others if (r.disconnected_flows or 0) > baseline.get(r.method, 0)]
-        cutting.sort(key=lambda row: -(row.disconnected_flows or 0))
-        return join_sections(
-            [f"{counted(len({row.scenario for row in self.rows}) - 1, 'scenario')} swept"],
-            section("Intact network", self._header(), map(self._cells, intact)),
-            section(
-                "Not solved",
-                ("scenario", "method", "status", "why"),
-                ((row.scenario, row.method, row.status, row.note) for row in unsolved),
-                top,
-            ),
-            section(
-                "Worst cases for the flows still connected",
-                self._header(),
-                map(self._cells, others),
-                top,
-            ),
-            section(
-                "Disconnected flows",
-                ("scenario", "method", "flows", "at a failed node", "others"),
-                map(_disconnection_cells, cutting),
-                top,
-            ),
-        )
+    def link_columns(self) -> Columns:
+        if self.link_loads is None:
+            raise InputError("this sweep kept no link loads. Sweep again with link_loads=True.")
+        return {name: [getattr(row, name) for row in self.link_loads] for name in LinkLoad._fields}
 
-    def _header(self) -> tuple[str, ...]:
-        lowest = "min utility" if self.has_utilities else "min rate/weight"
-        return "scenario", "method", lowest, "if wanting more", "total rate", "disconnected"
+    def link_table(self) -> "DataFrame":
+        """Return one row a link direction and method: its worst utilisation, and the cause."""
+        return frame(self.link_columns())
 
-    def _cells(self, row: SweepRow) -> tuple[str, ...]:
-        return (
-            row.scenario,
-            row.method + " (partial)" * (row.status == "partial"),
-            *(
-                "-" if value is None else format_utility_value(value, self.has_utilities)
-                for value in (row.min_utility, row.min_limited_utility)
-            ),
-            format_rate(row.total_rate or 0.0),
-            f"{row.disconnected_flows:,}",
-        )
+    def _gist(self) -> str:
+        count = len({row.scenario for row in self.rows}) - 1
+        return f"{counted(count, 'scenario')}, the worst row is {self.rows[0].scenario}"
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        blocks = sweep_blocks(self.rows, self.link_loads or (), top)
+        return [*blocks, [GENERATED_NOTE] * self.generated]
 
 
-def _disconnection_cells(row: SweepRow) -> tuple[str, ...]:
-    counts = (f"{row.disconnected_flows:,}", f"{row.failed_node_flows:,}")
-    return row.scenario, row.method, *counts, row.note
-
-
-def _worst_first(row: SweepRow) -> tuple[float, ...]:
-    return (
-        -math.inf if row.min_utility is None else row.min_utility,
-        math.inf if row.min_limited_utility is None else row.min_limited_utility,
-        -(row.disconnected_flows or 0),
-        row.total_rate or 0.0,
-    )
+def _figures(described: list[Any], figures: dict[str, str], prefix: str) -> Columns:
+    return {
+        prefix + heading: [one and getattr(one, name) for one in described]
+        for heading, name in figures.items()
+    }

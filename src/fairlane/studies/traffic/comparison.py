@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fairlane.errors import FairlaneWarning, InputError
+from fairlane.errors import FairlaneWarning
+from fairlane.inputs import NetworkLike, as_network
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, measured_pairs
 from fairlane.model.network import Network
-from fairlane.model.options import Options, for_rates_only
+from fairlane.model.options import for_rates_only
 from fairlane.model.solution import Progress
 from fairlane.planning import Solver
 from fairlane.studies.executors import run_tasks
+from fairlane.studies.methods import checked_methods
 from fairlane.studies.traffic.capacities import Capacities
 from fairlane.studies.traffic.evaluation import evaluate
 from fairlane.studies.traffic.excess import excess_demand
@@ -23,12 +25,12 @@ from fairlane.studies.traffic.study import Study, Trial
 
 
 def compare_methods(
-    network: Network,
+    network: NetworkLike,
     train: History,
     test: History,
     *,
     capacities: str | Sequence[str | float] = "50%:100%:10%",
-    methods: Sequence[str] = ("exact", "ummf", "wmmf"),
+    methods: str | Sequence[str] = ("exact", "ummf", "wmmf"),
     reroute: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -37,11 +39,18 @@ def compare_methods(
 ) -> Study:
     """Plan from `train` with each method at each capacity, and score the plans on `test`.
 
-    `capacities` are rates for every link, or percentages of each link's own. The options are those
-    of `solve`.
+    `capacities` are rates for every link of `network`, or percentages of each link's own. With
+    `reroute`, the scores are those of `evaluate` with it. `jobs`, `scheduler` and `progress` are as
+    in `sweep`, and `options` as in `solve`. The result has a row for each capacity and method.
+
+    >>> network = Network([("A", "B", 100), ("B", "C", 100)])
+    >>> train, test = split_history(generate_history(network, days=4, interval="1h"))
+    >>> compare_methods(network, train, test, capacities="50%,100%")
+    <Study: 2 capacities, exact, ummf, wmmf>
     """
+    network = as_network(network)
     steps = Capacities.parse(capacities)
-    methods = _checked(methods)
+    methods = checked_methods(methods, options)
     train = measured_pairs(train)
     work = _Work(network, steps, train.flows(), train, test, reroute, options)
     # One solver stays warm along a stretch, so there are no more stretches than workers.
@@ -65,13 +74,6 @@ def compare_methods(
         flow_ids=work.flows.ids,
         generated=train.generated or test.generated,
     )
-
-
-def _checked(methods: Sequence[Any]) -> tuple[str, ...]:
-    names: Sequence[Any] = methods.split(",") if isinstance(methods, str) else methods
-    if not names:
-        raise InputError("there is no method to compare. Give some, like exact,ummf,wmmf.")
-    return tuple(dict.fromkeys(Options(method=name.strip()).method for name in names))
 
 
 class _Task(NamedTuple):
@@ -99,12 +101,11 @@ class _Work:
 
     def _outcomes(self, task: _Task) -> list[Trial] | list[float]:
         networks = [self.capacities.apply(self.network, value) for value in task.values]
-        options = for_rates_only(self.options | {"method": task.method or "ummf"})
+        options = for_rates_only(self.options | {"method": task.method or "exact"})
         solver = Solver(networks[-1], self.flows, **options)
         if task.method is None:
-            # The quickest method serves here to work out the paths that the options allow.
             least = LeastExcess(self.train.rates, len(self.network.tail))
-            return [least.solve(solver.solve(network).problem) for network in networks]
+            return [least.solve(solver.pose(network)) for network in networks]
         return [self._trial(solver, network) for network in networks]
 
     def _trial(self, solver: Solver, network: Network) -> Trial:

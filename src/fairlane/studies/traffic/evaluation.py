@@ -13,7 +13,7 @@ from fairlane.model.arrays import Floats
 from fairlane.model.history import History
 from fairlane.model.solution import Progress
 from fairlane.output import PathLike, atomic_path
-from fairlane.studies.sections import join_sections, section
+from fairlane.studies.sections import Block, Summarised, section
 from fairlane.studies.traffic import rerouting
 from fairlane.studies.traffic.circuits import Circuits, line_up
 from fairlane.studies.traffic.coverage import GENERATED_NOTE, describe_span
@@ -23,8 +23,6 @@ from fairlane.studies.traffic.schedule import Schedule
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_WORST_ROWS = 5
-
 
 def evaluate(
     plan: Allocation | Schedule,
@@ -33,7 +31,16 @@ def evaluate(
     reroute: bool = False,
     progress: Progress | None = None,
 ) -> "Evaluation":
-    """Score a plan on a history. With `reroute`, excess may cross other circuits' unused part."""
+    """Score a plan or a schedule on the traffic in `history`.
+
+    With `reroute`, excess may cross other circuits' unused part, and `progress` is called after
+    each interval. The result has the `excess_demand`, and scores for each pair and interval.
+
+    >>> network = Network([("A", "B", 100)])
+    >>> history = generate_history(network, days=2, load="10%")
+    >>> evaluate(solve(network, history=history), history)
+    <Evaluation: excess demand 0.00%>
+    """
     circuits = line_up(plan, history)
     traffic = circuits.traffic
     excess = overflow(traffic.rates, circuits.rates)
@@ -45,15 +52,15 @@ def evaluate(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evaluation:
+class Evaluation(Summarised):
     """Scores overall, for each pair and for each interval. Shares run from 0 to 1."""
 
     _circuits: Circuits
     _excess: Floats
     _rerouted: Floats | None
 
-    def __repr__(self) -> str:
-        return f"<Evaluation: excess demand {self.excess_demand:.2%}>"
+    def _gist(self) -> str:
+        return f"excess demand {self.excess_demand:.2%}"
 
     @cached_property
     def _offered(self) -> Floats:
@@ -149,10 +156,9 @@ class Evaluation:
         with atomic_path(path) as scratch:
             scratch.write_bytes(msgspec.json.encode(document) + b"\n")
 
-    def summary(self) -> str:
-        """Return a few lines for people: the totals and the least accepted flows."""
+    def _blocks(self, top: int | None) -> list[Block]:
         notes = [GENERATED_NOTE] if self._circuits.traffic.generated else []
-        return join_sections(self._totals(), self._worst_flows(), notes)
+        return [self._totals(), self._worst_flows(top), notes]
 
     def _totals(self) -> list[str]:
         overall = self.overall()
@@ -172,13 +178,15 @@ class Evaluation:
             rows["Re-routing"] = carried.format_map(overall)
         return [f"{label:<16} {text}" for label, text in rows.items()]
 
-    def _worst_flows(self) -> list[str]:
+    def _worst_flows(self, top: int | None) -> Block:
         flows = self._flow_columns
         short = np.flatnonzero(flows["achieved"] < 1)
-        worst = short[np.argsort(flows["achieved"][short], kind="stable")[:_WORST_ROWS]]
+        worst = short[np.argsort(flows["achieved"][short], kind="stable")]
         figures = ("promised", "achieved", "excess_demand")
         rows = [(flows["id"][k], *(_percent(flows[f][k]) for f in figures)) for k in worst]
-        return section("Least accepted pairs", ("pair", "promised", "achieved", "excess"), rows)
+        return section(
+            "Least accepted pairs", ("pair", "promised", "achieved", "excess"), rows, top
+        )
 
 
 def _percent(value: float) -> str:

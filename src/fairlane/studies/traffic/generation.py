@@ -9,15 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairlane.errors import InputError, InputWarning, UnreachableWarning
+from fairlane.errors import InputError, InputWarning
+from fairlane.inputs import NetworkLike, as_network, as_share
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
+from fairlane.model.options import Options
 from fairlane.model.period import MINUTES_A_DAY, clock_times
+from fairlane.model.problem import Problem
 from fairlane.model.utility.table import Utilities
-from fairlane.planning import solve
-from fairlane.readers.clocks import find_zone, regular_times
+from fairlane.readers.assembly.clocks import find_zone, regular_times
+from fairlane.studies.growth.factor import FactorFinder
 
 _MOST_DAYS = 3660
 _MOST_SAMPLES = 100_000_000
@@ -27,9 +30,18 @@ _BURST_MINUTES, _BURST_HEIGHT = 30.0, 2.0
 
 
 def generate_flows(
-    network: Network, *, load: float = 1.0, pairs: int | None = None, seed: int = 0
+    network: NetworkLike, *, load: float | str = 1.0, pairs: int | None = None, seed: int = 0
 ) -> Flows:
-    """Return one gravity matrix: a flow a pair, whose utility is the share of its demand met."""
+    """Return one generated gravity matrix: flows whose utility is the share of their demand met.
+
+    `load` is the utilisation of the busiest link of `network` on shortest paths. `pairs` is how
+    many random pairs of nodes have traffic (all, by default). The same `seed` gives the same flows.
+
+    >>> flows = generate_flows(Network([("A", "B", 100)]), load="80%")
+    >>> flows.ids, round(float(flows.demand.max()))
+    (['A>B', 'B>A'], 80)
+    """
+    network, load = as_network(network), as_share(load, "the load")
     sources, targets, gravity = _gravity(network, pairs, _random(seed))
     names, demand = _at_load(network, sources, targets, gravity[None, :], load)
     return Flows(
@@ -42,23 +54,29 @@ def generate_flows(
 
 
 def generate_history(
-    network: Network,
+    network: NetworkLike,
     *,
     days: float = 7,
     start: str = "2024-01-01",
     interval: str = "5min",
     timezone: str | None = None,
-    load: float = 1.0,
-    swing: float = 0.5,
+    load: float | str = 1.0,
+    swing: float | str = 0.5,
     bursts: float = 1.0,
     pairs: int | None = None,
     seed: int = 0,
 ) -> History:
-    """Return a matrix an interval: gravity, times a daily cycle, noise and bursts.
+    """Return a generated history: a gravity matrix, times a daily cycle, noise and bursts.
 
-    The cycle moves traffic up and down by `swing` of its mean, and each pair has `bursts` bursts a
-    day on average.
+    It covers `days` from `start`, with a matrix every `interval`, on the clock of `timezone`. The
+    cycle moves traffic up and down by `swing` of its mean, and each pair has `bursts` bursts a day
+    on average. `load` (of the mean traffic), `pairs` and `seed` are as in `generate_flows`.
+
+    >>> generate_history(Network([("A", "B", 100)]), days=2, interval="1h").rates.shape
+    (48, 2)
     """
+    network = as_network(network)
+    load, swing = as_share(load, "the load"), as_share(swing, "the swing")
     _require(0 <= swing <= 1, f"the swing is {swing:.0%}. Give 0% to 100%.")
     _require(0 <= bursts < math.inf, f"bursts is {bursts:g}. Give a number a day, 0 or more.")
     random = _random(seed)
@@ -109,7 +127,8 @@ def _gravity(
 ) -> tuple[Ints, Ints, Floats]:
     """Draw what each node sends and receives. A pair's traffic is the product."""
     _require(pairs is None or pairs >= 1, f"pairs is {pairs}. Give 1 or more.")
-    count = len(network.nodes)
+    sites = np.array([network.node(site) for site in network.sites], dtype=np.int64)
+    count = len(sites)
     _require(count > 1, "the network has no pair of nodes. Add links.")
     sends, receives = random.exponential(size=(2, count))
     chosen = np.arange(count * (count - 1))
@@ -117,7 +136,7 @@ def _gravity(
         chosen = np.sort(random.choice(chosen, pairs, replace=False))
     sources, others = np.divmod(chosen, count - 1)
     targets = others + (others >= sources)
-    return sources, targets, sends[sources] * receives[targets]
+    return sites[sources], sites[targets], sends[sources] * receives[targets]
 
 
 def _roughen(rates: Floats, step: float, bursts: float, random: np.random.Generator) -> None:
@@ -139,13 +158,13 @@ def _at_load(
     _require(0 < load < math.inf, f"the load is {load:.0%}. Give a share above 0, like 80%.")
     nodes = np.array(network.nodes, dtype=object)
     flows = Flows(nodes[sources].tolist(), nodes[targets].tolist(), weight=rates.mean(axis=0))
-    with warnings.catch_warnings(action="ignore", category=UnreachableWarning):
-        filled = solve(network, flows, method="wmmf", shorten=False)
-    connected = filled.connected
+    problem = Problem(network, flows, Options(method="wmmf"))
+    limit = FactorFinder(flows.weight).find(problem)
+    connected = limit.reachable
     _require(bool(connected.any()), "no pair has a path. Give the links a capacity above 0.")
     if not connected.all():
         message = f"left out {np.sum(~connected):,} pairs that have no path."
         warnings.warn(message, InputWarning, stacklevel=3)
     names = tuple(zip(nodes[sources[connected]], nodes[targets[connected]], strict=True))
-    # The first link to fill does so at this multiple of the mean traffic.
-    return names, rates[:, connected] * (filled.min_utility * load)
+    _require(limit.factor < math.inf, "no link can fill, so a load means nothing. Give capacities.")
+    return names, rates[:, connected] * (limit.factor * load)

@@ -15,15 +15,15 @@ import numpy as np
 from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, InputWarning, listing
+from fairlane.inputs import NetworkLike
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, measured_pairs
-from fairlane.model.network import Network
 from fairlane.model.period import MINUTES_A_DAY, Hours, clock_times, parse_windows
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike, atomic_path
 from fairlane.planning import Solver
-from fairlane.studies.sections import join_sections, section
+from fairlane.studies.sections import Block, Summarised, section
 from fairlane.studies.traffic.coverage import GENERATED_NOTE
 
 FORMAT = 1
@@ -34,8 +34,8 @@ class Window(NamedTuple):
     plan: Allocation
 
 
-@dataclass(frozen=True, eq=False)
-class Schedule:
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule(Summarised):
     """Plans for windows of the day that do not overlap, on the clock of `timezone`."""
 
     windows: tuple[Window, ...]
@@ -44,19 +44,21 @@ class Schedule:
     def __post_init__(self) -> None:
         _check_windows([window.hours for window in self.windows])
 
-    def summary(self) -> str:
-        """Return a line a window for people."""
+    def _gist(self) -> str:
+        return listing(str(window.hours) for window in self.windows)
+
+    def _blocks(self, top: int | None) -> list[Block]:
         title = f"Schedule ({self.timezone})" if self.timezone else "Schedule"
         rows = [
             (str(hours), f"{plan.min_utility:.2%}", format_rate(plan.total_rate), plan.claim)
             for hours, plan in self.windows
         ]
-        table = section(title, ("window", "minimum utility", "total rate", "claim"), rows)
-        return join_sections(table, [GENERATED_NOTE] * self.windows[0].plan.flows.generated)
+        table = section(title, ("window", "lowest acceptance", "all circuits", "claim"), rows)
+        return [table, [GENERATED_NOTE] * self.windows[0].plan.flows.generated]
 
 
 def make_schedule(
-    network: Network,
+    network: NetworkLike,
     history: History,
     windows: int | str = 4,
     *,
@@ -65,8 +67,13 @@ def make_schedule(
 ) -> Schedule:
     """Plan each window of the day from the history's intervals in that window.
 
-    `windows` is a number of equal windows from midnight on, or text like "6-18,18-6". The options
-    are those of `solve`.
+    `windows` is a number of equal windows from midnight on, or text like "6-18,18-6". `options`
+    are those of `solve`, and `progress` is called after each window. The result has a plan for
+    each of its `windows`.
+
+    >>> network = Network([("A", "B", 100)])
+    >>> make_schedule(network, generate_history(network, days=2), "6-18,18-6")
+    <Schedule: 06:00-18:00, 18:00-06:00>
     """
     spans = _parse(str(windows))
     _check_windows(spans)
@@ -141,7 +148,13 @@ class _StoredSchedule(_Header):
 
 
 def save_schedule(schedule: Schedule, path: PathLike) -> None:
-    """Write a schedule as one JSON file, with a whole plan in each window."""
+    """Write a schedule as one JSON file, with a whole plan in each window.
+
+    `path` is replaced whole or not at all.
+
+    >>> network = Network([("A", "B", 100)])
+    >>> save_schedule(make_schedule(network, generate_history(network, days=1)), "schedule.json")
+    """
     windows = [
         _StoredWindow(str(hours), msgspec.Raw(msgspec.json.encode(plan_document(plan))))
         for hours, plan in schedule.windows
@@ -164,7 +177,13 @@ def is_schedule_file(path: PathLike) -> bool:
 
 
 def load_schedule(path: PathLike) -> Schedule:
-    """Read a schedule. Whether its plans are feasible and fair is for `verify`."""
+    """Return the schedule saved at `path`. Whether its plans are feasible and fair is for `verify`.
+
+    >>> network = Network([("A", "B", 100)])
+    >>> save_schedule(make_schedule(network, generate_history(network, days=1)), "schedule.json")
+    >>> len(load_schedule("schedule.json").windows)
+    4
+    """
     text = _read(path)
     try:
         return _decode(text)

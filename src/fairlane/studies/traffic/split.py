@@ -24,7 +24,12 @@ def split_history(
     """Return the training and the test intervals. Hours and weekdays apply to both.
 
     Training ends at `until` and the test starts at `test_since`. Either one implies the other, and
-    with neither, the first three quarters are for training.
+    with neither, the first three quarters are for training. `since` and `test_until` bound the
+    other ends. All are written as in `select_period`.
+
+    >>> history = generate_history(Network([("A", "B", 100)]), days=3, interval="1h")
+    >>> [len(part) for part in split_history(history, until="2024-01-02")]
+    [48, 24]
     """
     history = select_period(history, hours=hours, weekdays=weekdays)
     train = select_period(history, since=since, until=until)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fairlane.allocation.tables import frame
 from fairlane.model.arrays import Floats
-from fairlane.studies.sections import join_sections, section
+from fairlane.studies.sections import Block, Summarised, section
 from fairlane.studies.traffic.capacities import Capacities
 from fairlane.studies.traffic.coverage import GENERATED_NOTE
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _TITLES = {
-    "min_utility": "Minimum utility",
+    "min_utility": "Lowest chance that a circuit covers its traffic (minimum utility)",
     "excess_demand": "Excess demand on the test traffic",
     "lost": "Lost after re-routing",
     "train_excess_demand": "Excess demand on the training traffic, and the least possible",
@@ -30,7 +30,7 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(Summarised):
     """Trials by capacity value and method, and the least training excess by capacity value."""
 
     capacities: Capacities
@@ -40,8 +40,8 @@ class Study:
     flow_ids: list[str]
     generated: bool
 
-    def __repr__(self) -> str:
-        return f"<Study: {len(self.capacities.values)} capacities, {', '.join(self.methods)}>"
+    def _gist(self) -> str:
+        return f"{len(self.capacities.values)} capacities, {', '.join(self.methods)}"
 
     def table(self) -> "DataFrame":
         """Return one row a capacity and method."""
@@ -77,15 +77,14 @@ class Study:
         """Return one column of the table for one method, by rising capacity."""
         return [self._figures(value, method)[figure] for value in self.capacities.values]
 
-    def summary(self) -> str:
-        """Return a small table for people for each of the main figures."""
+    def _blocks(self, top: int | None) -> list[Block]:
         trials = list(self.trials.values())
         sections = [self._section(figure) for figure in _TITLES if figure in trials[0].figures]
         if any(trial.figures["claim"] == "partial" for trial in trials):
             sections.append(["PARTIAL: time ran out in some solves. See the claim column."])
-        return join_sections(*sections, [GENERATED_NOTE] * self.generated)
+        return [*sections, [GENERATED_NOTE] * self.generated]
 
-    def _section(self, figure: str) -> list[str]:
+    def _section(self, figure: str) -> Block:
         columns = {method: self.series(figure, method) for method in self.methods}
         if figure == "train_excess_demand":
             columns["least"] = list(self.least_excess.values())

@@ -1,0 +1,1 @@
+"""How far all demands can grow and still fit."""

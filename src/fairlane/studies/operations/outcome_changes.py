@@ -1,0 +1,51 @@
+"""How two outcomes differ, in words, for the most urgent class in which they do."""
+
+from fairlane.allocation.outcome import ClassOutcome, Outcome, Scale, format_standing
+from fairlane.errors import counted
+from fairlane.model.units import format_rate
+
+
+def first_difference(old: Outcome, new: Outcome) -> tuple[ClassOutcome, ClassOutcome] | None:
+    """Return the most urgent class that both have on one scale, and that fares differently."""
+    before = {(one.priority, one.scale): one for one in old.classes}
+    pairs = ((before.get((one.priority, one.scale)), one) for one in new.classes)
+    return next(((a, b) for a, b in pairs if a is not None and a.rank != b.rank), None)
+
+
+def describe_change(old: ClassOutcome, new: ClassOutcome) -> str:
+    """Name the figure that decides between two outcomes of a class."""
+    if old.starved != new.starved:
+        return f"{counted(new.starved, 'flow')} {_at_zero(new)}, against {old.starved:,}"
+    if old.worst_text != new.worst_text:
+        return f"the worst-off flow goes from {old.worst_text} to {new.worst_text}"
+    if old.rank[1] != new.rank[1] and old.starved:
+        direction = "less" if new.rank < old.rank else "more"
+        return f"of the flows that are not at 0, the worst-off gets {direction}"
+    if old.rank[1] != new.rank[1]:
+        return f"the worst-off flow gets slightly {'less' if new.rank < old.rank else 'more'}"
+    if old.rank[2] != new.rank[2]:
+        return (
+            f"the shortfall goes from {format_rate(old.shortfall)} to {format_rate(new.shortfall)}"
+        )
+    return f"what is carried goes from {format_rate(old.carried)} to {format_rate(new.carried)}"
+
+
+def worst_off(one: ClassOutcome) -> str:
+    """Say how the worst-off flow of a class stands, or how many stand at 0."""
+    if one.starved:
+        return f"{counted(one.starved, 'flow')} at 0"
+    return one.worst_text if one.short or one.unlimited else "all served"
+
+
+def _at_zero(one: ClassOutcome) -> str:
+    verb = "gets" if one.starved == 1 else "get"
+    return f"{verb} {'utility 0' if one.scale == 'utility' else 'nothing'}"
+
+
+def format_gain(gain: float, scale: Scale) -> str:
+    """Show a change with its sign: in percentage points, or as a rate."""
+    if gain == 0:
+        return "none"
+    if scale in ("share", "utility"):
+        return f"{100 * gain:+.4g} points"
+    return ("+" if gain > 0 else "-") + format_standing(abs(gain), scale)
