@@ -1,5 +1,8 @@
 """Measurements of speed and memory. Run `python -m benchmarks --help`."""
 
+from pathlib import Path
+
+DATA = Path(__file__).parents[2] / "shared" / "data"
 # Data folders travel in the environment, so that subprocesses and every section see them.
 ZOO_VARIABLE = "FAIRLANE_ZOO"
 ABILENE_VARIABLE = "FAIRLANE_ABILENE"

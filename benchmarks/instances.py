@@ -1,40 +1,32 @@
-"""Benchmark instances: a real topology, and a generated flow for every ordered pair of nodes."""
+"""Benchmark instances: a topology, and a generated flow for every ordered pair of nodes."""
 
 import csv
 import os
+from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import networkx as nx
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
 
-from benchmarks import ABILENE_VARIABLE, ZOO_VARIABLE
+import fairlane
+from benchmarks import ABILENE_VARIABLE, DATA
+from benchmarks.topologies import latencies, topology
+from fairlane import Flows, Link, Network
 from fairlane.model.arrays import Floats, Ints
-from fairlane.model.flows import Flows
-from fairlane.model.network import Network
-from fairlane.model.period import select_period
 from fairlane.model.utility.table import Utilities
-from fairlane.readers.histories import read_history
-from fairlane.readers.networks import read_network
-from fairlane.studies.traffic.generation import generate_history
 
-Kind = Literal["power", "capped"]
-
-_DATA = Path(__file__).parents[2] / "shared" / "data"
 _CAPACITY = 1000.0
+_MODULE = 400.0
 # What the demands would put on their shortest paths, over what all links can carry.
-_PRESSURE = {"power": 2.0, "capped": 1.0}
+_PRESSURE = {"power": 2.0, "capped": 1.0, "unlimited": np.inf, "expand": 0.8}
 
 
-class MissingTopologyError(Exception):
-    """The topology is not on this machine. The message says how to get it."""
-
-
-def make_instance(name: str, kind: Kind = "power", seed: int = 0) -> tuple[Network, Flows]:
-    """Return noisy gravity traffic on a Topology Zoo name, a GraphML file or a topohub name.
+def make_instance(name: str, kind: str = "power", seed: int = 0) -> tuple[Network, Flows]:
+    """Return noisy gravity traffic on a topology, whose links carry 1000 Mbit/s each way.
 
     Under "power" each flow has its own convex or concave utility. "capped" is classic max-min
-    fairness with demands. Parallel links count once, and all links carry 1000 Mbit/s each way.
+    fairness with demands, and "unlimited" is without. "expand" gives links modules and prices.
     """
     graph = topology(name)
     count = len(graph)
@@ -43,16 +35,27 @@ def make_instance(name: str, kind: Kind = "power", seed: int = 0) -> tuple[Netwo
     mass = random.lognormal(0, 1, count)
     demand = np.outer(mass, mass)[is_pair] * random.lognormal(0, 0.5, count * (count - 1))
     exponent = 1 / random.uniform(0.5, 2, len(demand))
-    hops = nx.floyd_warshall_numpy(graph, range(count), weight=None)[is_pair]
+    adjacency = nx.to_scipy_sparse_array(graph, range(count), weight=None)
+    hops = shortest_path(adjacency, unweighted=True)[is_pair]
     demand *= _PRESSURE[kind] * _CAPACITY * 2 * len(graph.edges) / (demand @ hops)
 
     names = np.array([f"n{node}" for node in range(count)], dtype=object)
-    network = Network([(names[a], names[b], _CAPACITY) for a, b in graph.edges], name=name)
+    links = [Link(names[a], names[b], _CAPACITY) for a, b in graph.edges]
+    if kind == "expand":
+        modules = (fairlane.Module(_MODULE, float(random.integers(1, 11))) for _ in links)
+        links = [replace(link, modules=(next(modules),)) for link in links]
+    network = Network(links, name=name)
     sources, targets = (names[ends].tolist() for ends in np.nonzero(is_pair))
-    if kind == "capped":
+    if kind != "power":
         return network, Flows(sources, targets, demand=_as_written(demand))
     utilities = Utilities.power(_as_written(demand), _as_written(exponent))
     return network, Flows(sources, targets, utilities=utilities)
+
+
+def with_latencies(network: Network) -> Network:
+    """Return an instance's network with the latencies of its topology."""
+    pairs = zip(network.links, latencies(topology(network.name)), strict=True)
+    return Network([replace(link, latency=latency) for link, latency in pairs], name=network.name)
 
 
 def write_instance(network: Network, flows: Flows, folder: Path) -> tuple[Path, Path]:
@@ -62,7 +65,7 @@ def write_instance(network: Network, flows: Flows, folder: Path) -> tuple[Path, 
     wants = [
         "power(full={:.12g}, exponent={:.12g})".format(*utility.parameters)
         if utility
-        else f"{demand:.12g}"
+        else f"{demand:.12g}".replace("inf", "")
         for utility, demand in zip(utilities, flows.demand, strict=True)
     ]
     links = [(link.source, link.target, link.capacity) for link in network.links]
@@ -77,33 +80,6 @@ def write_instance(network: Network, flows: Flows, folder: Path) -> tuple[Path, 
         with path.open("w", newline="", encoding="utf-8") as file:
             csv.writer(file).writerows(rows)
     return folder / "links.csv", folder / "flows.csv"
-
-
-def topology(name: str) -> nx.Graph:
-    """Return the largest connected part of a topology, as a simple graph on 0, 1, 2..."""
-    graph = _read(name)
-    main_part = max(nx.connected_components(graph), key=len)
-    # A subgraph keeps the file's node order, on which the random traffic depends.
-    numbered = nx.convert_node_labels_to_integers(graph.subgraph(main_part))
-    numbered.remove_edges_from([(node, node) for node in numbered])
-    return numbered
-
-
-def _read(name: str) -> nx.Graph:
-    zoo = Path(os.environ.get(ZOO_VARIABLE, _DATA / "formats" / "zoo-graphml"))
-    for path in (Path(name), zoo / f"{name}.graphml"):
-        if path.is_file():
-            return nx.Graph(nx.read_graphml(path))
-    if "/" not in name:
-        raise MissingTopologyError(
-            f"{name}.graphml is not in {zoo}. Give a folder of Topology Zoo files with --zoo."
-        )
-    import topohub
-
-    try:
-        return nx.node_link_graph(topohub.get(name), edges="edges")
-    except KeyError:
-        raise MissingTopologyError(f"{name} is neither a file nor a topohub name.") from None
 
 
 def _as_written(numbers: Floats) -> Floats:
@@ -134,10 +110,10 @@ def _wanting(flows: Flows, model: Flows, rows: Ints, factors: Floats | float) ->
 
 def abilene_with_history() -> tuple[Network, Flows]:
     """Return Abilene at 1 Gbit/s with the paper's training period, or generated traffic."""
-    folder, merge = Path(os.environ.get(ABILENE_VARIABLE, _DATA / "abilene")), {"ATLAM5": "ATLAng"}
+    folder, merge = Path(os.environ.get(ABILENE_VARIABLE, DATA / "abilene")), {"ATLAM5": "ATLAng"}
     if not folder.is_dir():
-        network = read_network("topohub:sndlib/abilene", capacity="1G").merged(merge)
-        return network, generate_history(network, days=28, load=0.8).flows()
-    network = read_network(folder / "links.csv", capacity="1G")
-    history = read_history(folder / "abilene-2004.csv.gz", network).merged(merge)
-    return network.merged(merge), select_period(history, until="2004-04-21").flows()
+        network = fairlane.read_network("topohub:sndlib/abilene", capacity="1G").merged(merge)
+        return network, fairlane.generate_history(network, days=28, load=0.8).flows()
+    network = fairlane.read_network(folder / "links.csv", capacity="1G")
+    history = fairlane.read_history(folder / "abilene-2004.csv.gz", network).merged(merge)
+    return network.merged(merge), fairlane.select_period(history, until="2004-04-21").flows()

@@ -18,17 +18,15 @@ from fairlane.allocation.result import Allocation
 from fairlane.errors import UnreachableWarning
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
-from fairlane.model.problem import Problem
 from fairlane.planning import solve
 from fairlane.solvers.deployment.rounding import round_to_limits
-from fairlane.solvers.search.k_shortest import k_shortest_paths
 from fairlane.studies.operations.difference import diff
 from fairlane.studies.operations.scenarios import list_scenarios
 from fairlane.studies.operations.sweep import sweep
 
 T = TypeVar("T")
 
-_SECTIONS = ("sweep", "limits", "churn", "paths")
+_SECTIONS = ("sweep", "limits", "churn")
 _LIMITS = ((4, None), (4, 0.25), (2, 0.5), (1, None))
 
 
@@ -42,7 +40,7 @@ def measure_sweep(network: Network, flows: Flows, sample: int | None) -> None:
     failures = list_scenarios(network, fail="links")
     if sample is not None and sample < len(failures):
         failures = [failures[at * len(failures) // sample] for at in range(sample)]
-    sweep(network, flows, failures[:1])  # loads the compiled kernels
+    sweep(network, flows, failures[:1])  # loads the lazy imports
     result, warm = timed(lambda: sweep(network, flows, failures))
     rows = {row.scenario: row for row in result.rows}
     cold = worst = 0.0
@@ -88,13 +86,6 @@ def measure_churn(old: Allocation) -> None:
         print(f"{busiest.id} fails, {label} the previous plan: {share:.1%} moves ({seconds:.1f} s)")
 
 
-def measure_paths(network: Network, flows: Flows) -> None:
-    k_shortest_paths(Problem(network, flows), 1)  # loads the compiled kernel
-    for k in (4, 16):
-        paths, seconds = timed(lambda k=k: k_shortest_paths(Problem(network, flows), k))
-        print(f"{network.name}, {k} shortest paths a flow: {len(paths):,} in {seconds:.1f} s")
-
-
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=_SECTIONS, help="run one part")
@@ -111,8 +102,6 @@ def main(arguments: Sequence[str] = ()) -> None:
             measure_limits(network.name, solve(network, flows))
         if "churn" in sections:
             measure_churn(solve(network, flows))
-        if "paths" in sections:
-            measure_paths(network, flows)
 
 
 if __name__ == "__main__":

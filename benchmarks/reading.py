@@ -4,6 +4,7 @@ python -m benchmarks.reading [--year]
 """
 
 import argparse
+import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv, parquet
 
+from benchmarks import ABILENE_VARIABLE, DATA
 from fairlane.interchange.writing import write_flows, write_history
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
@@ -21,7 +23,7 @@ from fairlane.model.utility.table import Utilities
 from fairlane.readers.flows import read_flows
 from fairlane.readers.histories import read_history
 
-_ABILENE = Path(__file__).parents[2] / "shared/data/abilene/abilene-2004.csv.gz"
+_ABILENE = Path(os.environ.get(ABILENE_VARIABLE, DATA / "abilene"), "abilene-2004.csv.gz")
 _DAY = 288
 
 

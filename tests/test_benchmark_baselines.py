@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks import baselines
 from benchmarks.instances import make_instance, write_instance
+from fairlane import Flow, Network
 from fairlane.allocation.result import Allocation
 from fairlane.model.problem import Problem
 from fairlane.planning import solve
@@ -28,3 +29,19 @@ def test_swan_is_feasible_and_near_the_fair_rates_on_its_paths():
     swan = Allocation(exact.problem, baselines.swan(exact.problem, exact.problem.allowed))
     assert verify(swan).ok
     assert np.abs(np.log2(swan.rates / exact.rates)).max() <= 1
+
+
+def test_waterfilling_is_feasible_and_more_passes_bring_it_nearer_the_fair_rates():
+    exact = solve(*make_instance("sndlib/polska", "capped"), paths=4)
+    errors = []
+    for passes in (1, 10):
+        plan = Allocation(exact.problem, waterfill(exact.problem, exact.problem.allowed, passes))
+        assert verify(plan).ok
+        errors.append(np.abs(np.log(plan.rates / exact.rates)).mean())
+    assert errors[1] < errors[0] < np.log(2)
+
+
+def test_waterfilling_is_exact_on_one_link():
+    flows = [Flow("A", "B", demand=demand, id=f"f{demand}") for demand in (1, 4, 7, 20)]
+    problem = solve(Network([("A", "B", 15)]), flows, paths=1).problem
+    assert waterfill(problem, problem.allowed, 1).rates == pytest.approx([1, 4, 5, 5])
