@@ -98,10 +98,8 @@ def resolve(bench: Bench, suite: Suite) -> None:
             each = warm["seconds"]
         else:
             change = f"each of {warm['scenarios']} links fails in a sweep (mean)"
-            cold, each = (
-                bench.job("exact", instance)["seconds"],
-                warm["seconds"] / warm["scenarios"],
-            )
+            cold = bench.job("exact", instance)["seconds"]
+            each = warm["seconds"] / warm["scenarios"]
         return [str(instance), change, seconds(cold), seconds(each)]
 
     cases = [*product(suite.resolve, ["resolve"]), *product(suite.sweep, ["sweep"])]

@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks import baselines
 from benchmarks.instances import make_instance, write_instance
+from benchmarks.waterfilling import waterfill
 from fairlane import Flow, Network
 from fairlane.allocation.result import Allocation
 from fairlane.model.problem import Problem
@@ -14,7 +15,7 @@ from fairlane.readers.networks import read_network
 from fairlane.verification.verdict import verify
 
 
-@pytest.mark.parametrize("kind", ["power", "capped"])
+@pytest.mark.parametrize("kind", ["power", "capped", "unlimited"])
 def test_the_arc_lp_proves_the_rates_that_the_tables_give(kind, tmp_path):
     problem = Problem(*make_instance("sndlib/polska", kind, seed=1))
     allocation = Allocation(problem, baselines.arc_lp(problem))
