@@ -43,7 +43,7 @@ def process_pool(function: bytes, jobs: int) -> Iterator[RunBatch]:
 
 def _run_batch(pool: ProcessPoolExecutor, tasks: list[bytes]) -> Iterator[tuple[int, Any]]:
     try:
-        with _interrupts_blocked():
+        with _interrupts_deferred(), _interrupts_blocked():
             positions = {pool.submit(_run_in_worker, task): at for at, task in enumerate(tasks)}
         for future in as_completed(positions):
             yield positions.pop(future), future.result()
@@ -57,6 +57,23 @@ def _environment(jobs: int) -> dict[str, str]:
     threads = {name: os.environ.get(name, share) for name in _THREAD_SETTINGS}
     # Loky would take a large solve for a leak, and restart the worker.
     return threads | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Hold Ctrl-C until the block ends: a half-started worker is one that the pool cannot stop."""
+    before = signal.getsignal(signal.SIGINT)
+    if not callable(before) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held = []
+    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if held:
+        before(*held[0])
 
 
 @contextmanager
