@@ -24,6 +24,7 @@ COMMANDS = (
     "diff",
     "tunnels",
     "sweep",
+    "growth",
     "schedule",
     "evaluate",
     "study",
