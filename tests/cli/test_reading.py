@@ -56,7 +56,7 @@ def test_merges_chain_and_may_name_a_node_of_the_traffic_alone(cli):
         ("solve links.csv --until 2004-01-01", "Add --history"),
         ("solve links.csv --links both", "Use directed or duplex"),
         ("solve links.csv --capacity fast", "--capacity: 'fast' is not a rate"),
-        ("convert links.csv -o links.csv", "replace the original"),
+        ("convert links.csv -o links.csv", "also an input"),
         ("convert links.csv -o plan.json", ".csv"),
         ("convert wide.csv long.csv --as flows", "only be read as a history"),
     ],
@@ -69,8 +69,8 @@ def test_bad_options_exit_with_a_remedy(cli, arguments, message):
 
 def test_convert_writes_each_part_of_a_file(cli):
     assert cli("convert", "sndlib.txt").out.splitlines()[:2] == [
-        "id,source,target,capacity,weight,direction",
-        "L1,A,B,10000.0,1.0,duplex",
+        "id,source,target,capacity,weight,direction,module,module_price",
+        "L1,A,B,10000.0,1.0,duplex,40000.0,3.0",
     ]
     assert "D1,A,B,1.5\n" in cli("convert", "sndlib.txt", "--as", "flows").out
     assert "A,8.0,50.0\n" in cli("convert", "sndlib.txt", "--as", "nodes").out
@@ -83,7 +83,7 @@ def test_inspect_reports_what_would_stop_a_solve(cli, tmp_path):
     (tmp_path / "odd.csv").write_text("From;To;Capacity (Gbps)\nA;B;2,5\nB;A;\nB;C;1\n")
     outcome = cli("inspect", "odd.csv")
     assert outcome.code == 0
-    facts = ("semicolons", "3 nodes and 3 links", "Gbps", "2,500.0 Mbit/s", "--links directed")
+    facts = ("semicolons", "3 nodes and 3 links", "Gbps", "2.5 Gbit/s", "--links directed")
     for fact in (*facts, "1 of 3 links have no capacity", "not every node can reach"):
         assert fact in outcome.out
 

@@ -1,5 +1,6 @@
 """The arguments and options that say what to read, and how."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -10,13 +11,12 @@ from typer import Argument, Option
 
 from fairlane.cli.console import note
 from fairlane.cli.period import Period
-from fairlane.errors import InputError
+from fairlane.errors import FairlaneWarning, InputError
 
 if TYPE_CHECKING:
     from fairlane.model.flows import Flows
     from fairlane.model.history import History
     from fairlane.model.network import Network
-    from fairlane.readers.formats.content import Topology
     from fairlane.readers.options import ReadOptions
 
 
@@ -27,10 +27,17 @@ def _text(metavar: str, meaning: str) -> Any:
 CapacityOption = Annotated[str | None, _text("RATE", "Give every link this capacity, like 1G.")]
 DefaultCapacityOption = Annotated[str | None, _text("RATE", "Capacity of links that state none.")]
 LinksOption = Annotated[
-    str | None, _text("directed|duplex", "Whether a link runs one way or both.")
+    str | None, _text("directed|duplex|mirror", "Whether a link runs one way or both.")
 ]
 TwoWayOption = Annotated[
     bool, Option("--two-way", help="Add the reverse of each demand that has none.")
+]
+RiskGroupsOption = Annotated[
+    Path | None,
+    Option("--risk-groups", metavar="FILE", help="Table of links and nodes that fail together."),
+]
+FibreLatencyOption = Annotated[
+    bool, Option("--fibre-latency", help="Work out missing latencies from the nodes' coordinates.")
 ]
 HistoryOption = Annotated[
     list[Path] | None, _text("FILE...", "Traffic over time: files, folders or archives.")
@@ -54,7 +61,10 @@ class Reading:
         str | None, _text("point|comma", "The decimal mark, if 1,500 is unclear.")
     ] = None
     encoding: Annotated[str | None, _text("NAME", "Code page of text that is not Unicode.")] = None
-    sheet: Annotated[list[str] | None, _text("NAME", "Workbook sheet to read. Repeatable.")] = None
+    sheet: Annotated[
+        list[str] | None,
+        _text("NAME", "Workbook sheet to read. For one argument, write FILE#NAME."),
+    ] = None
     date_order: Annotated[str | None, _text("dmy|mdy|ymd", "How to read 03/04/2004.")] = None
     timezone: Annotated[str | None, _text("ZONE", "The history's clock, like Europe/Paris.")] = None
     start: Annotated[str | None, _text("TIME", "When matrices without timestamps begin.")] = None
@@ -67,14 +77,41 @@ class Reading:
     absent: Annotated[
         str | None, _text("missing|zero", "What a row left out of a long table means.")
     ] = None
+    column: Annotated[
+        list[str] | None,
+        _text("ROLE=HEADING", "Say what a column is, like demand=Forecast or ignore=Notes."),
+    ] = None
+    priorities: Annotated[
+        list[str] | None, _text("NAMES", "Named classes, most urgent first, like voice,data.")
+    ] = None
+    drop_unknown: Annotated[
+        bool,
+        Option("--drop-unknown", help="Leave out the traffic of nodes that the network lacks."),
+    ] = False
+    drop_spikes: Annotated[
+        bool, Option("--drop-spikes", help="Leave out a history's implausibly busy intervals.")
+    ] = False
+    drop_intervals: Annotated[
+        list[str] | None, _text("TIMES", "Leave out these times, dates or ranges FROM..TO.")
+    ] = None
+    strict: Annotated[bool, Option("--strict", help="Make every warning an error.")] = False
+
+    def __post_init__(self) -> None:
+        if self.strict:  # For the warnings that come after reading, too.
+            warnings.simplefilter("error", FairlaneWarning)
 
     @cached_property
     def keywords(self) -> dict[str, Any]:
-        """These options as keywords of the readers, which all share one `Merge`."""
+        """These options as keywords of the readers, which share one `Merge` and `Choices`."""
         from fairlane.readers.assembly.merging import Merge
+        from fairlane.readers.tables.choices import Choices
 
         given = {option.name: getattr(self, option.name) for option in fields(self)}
-        return given | {"merge": Merge.parse(self.merge or ())}
+        return given | {
+            "merge": Merge.parse(self.merge or ()),
+            "column": Choices.parse(self.column or ()),
+            "notes": note,
+        }
 
     def history(
         self, paths: Sequence[Path], network: "Network | None", keep_unknown: bool = False
@@ -86,7 +123,8 @@ class Reading:
         return history
 
     def check_merges(self, network: "Network | None") -> None:
-        """Refuse a --merge of unknown nodes. Call this once all the files have been read."""
+        """Refuse a --merge or --column of unknown names. Call this once all files are read."""
+        self.keywords["column"].check()
         self.keywords["merge"].check(network.nodes if network else ())
 
 
@@ -98,6 +136,8 @@ class NetworkInput:
     ]
     links: LinksOption = None
     default_capacity: DefaultCapacityOption = None
+    risk_groups_file: RiskGroupsOption = None
+    fibre_latency: FibreLatencyOption = False
 
     def network(self, reading: Reading, capacity: str | None) -> "Network":
         from fairlane.readers.networks import read_network
@@ -105,7 +145,12 @@ class NetworkInput:
         return read_network(self.network_source, **self.keywords(reading, capacity))
 
     def keywords(self, reading: Reading, capacity: str | None) -> dict[str, Any]:
-        own = {"links": self.links, "default_capacity": self.default_capacity, "capacity": capacity}
+        own: dict[str, Any] = {
+            "links": self.links,
+            "default_capacity": self.default_capacity,
+            "capacity": capacity,
+        }
+        own |= {"risk_groups": self.risk_groups_file, "fibre_latency": self.fibre_latency}
         return reading.keywords | own
 
 
@@ -129,19 +174,21 @@ class AnyFiles:
     capacity: CapacityOption = None
     default_capacity: DefaultCapacityOption = None
     two_way: TwoWayOption = False
+    risk_groups: RiskGroupsOption = None
+    fibre_latency: FibreLatencyOption = False
     reading: Reading
 
     def options(self) -> "ReadOptions":
         from fairlane.readers.options import ReadOptions
 
-        own = ("links", "capacity", "default_capacity", "two_way")
+        own = ("links", "capacity", "default_capacity", "two_way", "risk_groups", "fibre_latency")
         return ReadOptions.of(self.reading.keywords | {name: getattr(self, name) for name in own})
 
     def network(self) -> "Network | None":
         """Return the network whose nodes are wanted. Its capacities and direction do not matter."""
         if self.network_source is None:
             return None
-        return NetworkInput(self.network_source, links="duplex").network(self.reading, "1")
+        return NetworkInput(self.network_source, links="duplex").network(self.reading, "inf")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,9 +208,10 @@ class Inputs:
     period: Period
     reading: Reading
 
-    def load(self) -> tuple["Network", "Flows"]:
-        from fairlane.readers.networks import network_of, read_topology
-        from fairlane.readers.options import ReadOptions
+    def load(self, module: str | None = None, unbuilt: bool = False) -> tuple["Network", "Flows"]:
+        """Return the network and the flows. `module` and `unbuilt` are those of `ReadOptions`."""
+        from fairlane.readers.options import reading
+        from fairlane.readers.problems import read_problem
 
         if self.period.is_set and not self.history:
             raise InputError(
@@ -173,29 +221,25 @@ class Inputs:
         if self.two_way and self.history:
             raise InputError("--two-way is for one matrix of demands, not a history. Drop it.")
         keywords = self.network_input.keywords(self.reading, self.capacity)
-        options = ReadOptions.of(keywords | {"two_way": self.two_way})
-        topology = read_topology(self.network_input.network_source, options)
-        network = network_of(topology, options)
-        flows = self._flows(topology, network, options)
-        self.reading.check_merges(network)
+        keywords |= {"two_way": self.two_way, "module": module, "unbuilt": unbuilt}
+        with reading(keywords) as options:
+            source = self.network_input.network_source
+            network, flows = read_problem(source, self.flows_file, self._history, options)
+            self.reading.check_merges(network)
         return network, flows
 
-    def _flows(self, topology: "Topology", network: "Network", options: "ReadOptions") -> "Flows":
-        from fairlane.model.flows import Flows
-        from fairlane.readers.flows import flows_of, read_flows
-        from fairlane.readers.formats.recognition import Recogniser
+    def _history(self, network: "Network") -> "History | None":
+        from fairlane.readers.histories import read_history
 
-        history = None
-        if self.history:
-            history = self.period.select(self.reading.history(self.history, network))
-        if self.flows_file:
-            return read_flows(self.flows_file, network, history=history, **vars(options))
-        if history is not None:
-            return history.flows()
-        if topology.demands:
-            flows = flows_of(topology.demands, Recogniser(options, network=network))
-            unit = topology.demands.unit
-            note(f"The flows are the network's own {len(flows):,} demands, in {unit}.")
-            return flows
-        note("No flows were given, so every ordered pair of nodes is one unlimited flow.")
-        return Flows.all_pairs(network)
+        if not self.history:
+            return None
+        return self.period.select(read_history(self.history, network, **self.reading.keywords))
+
+    def listed_risk_groups(self, network: "Network") -> dict[str, list[str]] | None:
+        """Return the groups that --risk-groups names, without the network's own, if it is given."""
+        from fairlane.readers.risk_groups import read_risk_groups
+
+        if (path := self.network_input.risk_groups_file) is None:
+            return None
+        with warnings.catch_warnings(action="ignore"):  # They were given when it was first read.
+            return read_risk_groups(path, network, **self.reading.keywords | {"notes": None})

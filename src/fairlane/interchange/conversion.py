@@ -8,6 +8,7 @@ from fairlane.interchange.writing import flows_text, history_text, links_text, n
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.readers.formats.content import Topology
+from fairlane.readers.formats.purposes import fit_as_flows
 from fairlane.readers.networks import network_of
 from fairlane.readers.options import ReadOptions
 
@@ -24,12 +25,12 @@ def plain_table(found: Identified, options: ReadOptions) -> tuple[Iterator[str],
         return nodes_text(value.names, value.coordinates), counted(len(value.names), "node")
     if not isinstance(value, Topology):
         raise InputError(
-            f"{value.name}: this is not links, nodes, flows or a history. Use it as it is."
+            f"{found.files[0].name}: this is not links, nodes, flows or a history. Use it as it is."
         )
     network = network_of(value, options)
     phrases = [counted(len(network.links), "duplex link" if network.duplex else "directed link")]
     if network.coordinates:
         phrases.append("--as nodes gives the coordinates")
-    if value.demands:
+    if value.demands or any(map(fit_as_flows, value.tables)):
         phrases.append("--as flows gives the demands")
     return links_text(network), "; ".join(phrases)

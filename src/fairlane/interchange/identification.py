@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 
 from fairlane.errors import InputError, listing
@@ -11,9 +12,10 @@ from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.account.wording import shown
-from fairlane.readers.flows import flows_of
+from fairlane.readers.flows import flows_of, own_demands
 from fairlane.readers.formats.content import Coordinates, Topology, Traffic
-from fairlane.readers.formats.network_tables import is_links_table, read_nodes
+from fairlane.readers.formats.nodes_table import read_nodes
+from fairlane.readers.formats.purposes import fit_as_flows, purpose_of
 from fairlane.readers.formats.recognition import Content, Recogniser
 from fairlane.readers.histories import as_traffic, collect, contents_of, traffic_in
 from fairlane.readers.networks import as_topology, network_of
@@ -33,23 +35,31 @@ class Nodes:
 class Identified:
     """What was read, and the files it came from. A table of another purpose stays a table."""
 
-    value: Topology | Nodes | Flows | History | Table
+    value: Topology | Nodes | Flows | History | Table | list[Table]
     files: Sequence[Content]
 
 
 def identify(
-    paths: Sequence[PathLike], kind: str | None, network: Network | None, options: ReadOptions
+    paths: Sequence[PathLike],
+    kind: str | None,
+    network: Network | None,
+    options: ReadOptions,
+    is_whole: bool = False,
 ) -> Identified:
-    """Read `paths` as one of `KINDS`, or as what they look like. Several make a history."""
+    """Read `paths` as one of `KINDS`, or as what they look like. Several make a history.
+
+    With `is_whole`, a file of several tables gives them all, unread.
+    """
     if kind not in (None, *KINDS):
         raise InputError(f"--as {kind} is not a choice. Use one of {', '.join(KINDS)}.")
-    recogniser = Recogniser(
-        options, lambda t: t.kind is not None and kind in (None, _kind(t)), network
-    )
+    fits = None if is_whole and kind is None and len(paths) == 1 else partial(_fit, kind)
+    recogniser = Recogniser(options, fits, network)
     with closing(contents_of(paths[0], recogniser)) as contents:
         first, is_member = next(contents, (None, False))
         if first is None:
             raise InputError(f"{paths[0]}: there is no file to read in here. Check the path.")
+        if isinstance(first, Table) and not fits and first.others and not first.was_named:
+            return Identified([first, *first.others], [])
         if isinstance(first, Table) and first.kind == "matrix":
             first = as_traffic(first, recogniser)
         found = [(first, is_member)]
@@ -65,8 +75,15 @@ def identify(
             )
         streams = [chain(found, contents), *(contents_of(path, recogniser) for path in paths[1:])]
         groups = (traffic_in(str(p), s, recogniser) for p, s in zip(paths, streams, strict=True))
-        timeline = collect(groups, options, network)
-    return Identified(options.merge.history(timeline.history()), timeline.files)
+        return Identified(*collect(groups, str(paths[0]), options, network))
+
+
+def _fit(kind: str | None, table: Table) -> int:
+    """Unless another part is asked for, a file of several is its links, as a network file is."""
+    if kind == "flows":
+        return fit_as_flows(table)
+    purpose = purpose_of(table) if table.kind else None
+    return int(purpose == kind) if kind else (purpose is not None) + (purpose == "links")
 
 
 def _kind(content: Content) -> str | None:
@@ -74,22 +91,22 @@ def _kind(content: Content) -> str | None:
         return "links"
     if isinstance(content, Traffic):
         return "history" if content.times or len(content.rates) > 1 else "flows"
-    if content.kind is None and (content.has("source") or content.has("target")):
-        return "links" if content.has("capacity") else "flows"  # Its reader will say what it lacks.
-    if content.kind != "pairs":
-        return {"wide": "history", "matrix": "flows", "nodes": "nodes"}.get(content.kind or "")
-    if content.has("rate") and (content.has("time") or content.has("date")):
-        return "history"
-    is_rates = {"rate", "utility", "status"} <= set(content.header)
-    if is_rates or content.has("hops") or ("group" in content.header and len(content.header) == 3):
-        return None
-    return "links" if is_links_table(content) else "flows"
+    return purpose if (purpose := purpose_of(content)) in KINDS else None
+
+
+def identify_table(table: Table, network: Network | None, options: ReadOptions) -> Identified:
+    """Read one of a file's several tables as what it looks like."""
+    recogniser = Recogniser(options, network=network)
+    if _kind(table) == "history":
+        return Identified(*collect([[as_traffic(table, recogniser)]], table.name, options, network))
+    content = as_traffic(table, recogniser) if table.kind == "matrix" else table
+    return _single(content, _kind(table), recogniser)
 
 
 def _single(content: Content, kind: str | None, recogniser: Recogniser) -> Identified:
     options = recogniser.options
     if kind == "flows":
-        source = content.demands if isinstance(content, Topology) and content.demands else content
+        source = (own_demands(content) if isinstance(content, Topology) else None) or content
         return Identified(flows_of(source, recogniser), [source])
     if isinstance(content, Table) and kind is None:
         if content.kind is None:
@@ -99,7 +116,9 @@ def _single(content: Content, kind: str | None, recogniser: Recogniser) -> Ident
             )
         return Identified(content, [content])
     if isinstance(content, Table) and kind == "nodes" and content.kind != "pairs":
-        return Identified(Nodes(*read_nodes(content)), [content])
+        nodes = Nodes(*read_nodes(content))
+        content.account.tell(content.name, options.notes)
+        return Identified(nodes, [content])
     topology = as_topology(content)
     if kind == "nodes":
         # Only the nodes are wanted, so missing capacities are no obstacle.

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -24,17 +25,35 @@ _VALUES_AT_ONCE = 500_000
 
 
 def write_links(network: Network, path: PathLike) -> None:
-    """Write a links table. A `direction` column says how its rows are meant."""
+    """Write `network` to `path` as a links table, with a `direction` column.
+
+    Latencies, modules, risk groups and circuits get columns if the network has any.
+
+    >>> write_links(Network([Link("A", "B", "10G", latency=4)]), "links.csv")
+    >>> read_network("links.csv").links[0].latency
+    4.0
+    """
     write_text(links_text(network), path)
 
 
 def write_flows(flows: Flows, path: PathLike) -> None:
-    """Write a flows table, without the columns that hold only defaults."""
+    """Write `flows` to `path` as a flows table, without the columns that hold only defaults.
+
+    >>> write_flows(Flows(["A"], ["B"], demand=300, max_hops=2), "flows.csv")
+    >>> print(open("flows.csv").read(), end="")
+    id,source,target,demand,max_hops
+    A>B,A,B,300.0,2
+    """
     write_text(flows_text(flows), path)
 
 
 def write_history(history: History, path: PathLike) -> None:
-    """Write a wide table at full precision."""
+    """Write `history` to `path` as a wide table, at full precision.
+
+    >>> write_history(History(None, (("A", "B"),), np.array([[1.5], [2]])), "traffic.csv.gz")
+    >>> len(read_history("traffic.csv.gz"))
+    2
+    """
     write_text(history_text(history), path)
 
 
@@ -54,7 +73,43 @@ def links_text(network: Network) -> Iterator[str]:
     names = ("id", "source", "target", "capacity", "weight")
     columns = {name: [getattr(link, name) for link in links] for name in names}
     direction = "duplex" if network.duplex else "directed"
-    yield csv_text(columns | {"direction": [direction] * len(links)})
+    columns["direction"] = [direction] * len(links)
+    groups: list[list[str]] = [[] for _ in links]
+    for group in network.risk_groups:
+        for link in network.links_of(f"group:{group}"):
+            groups[link].append(group)
+    optional: dict[str, list[Any]] = {
+        "latency": [link.latency for link in links],
+        "module": [_listed(module.size for module in link.modules) for link in links],
+        "module_price": [_listed(module.price for module in link.modules) for link in links],
+        # A lone name with a comma in it would be read as two.
+        "srlg": [";".join(names) + ";" * ("," in "".join(names)) or None for names in groups],
+        "circuit": [circuit or None for circuit in _circuits(network)],
+    }
+    present = {name: cells for name, cells in optional.items() if cells.count(None) < len(cells)}
+    yield csv_text(columns | present)
+
+
+def _listed(numbers: Iterable[float]) -> str | None:
+    return ";".join(map(repr, numbers)) or None
+
+
+def _circuits(network: Network) -> list[str]:
+    """Name the pairs among parallel directed links, which their capacities may not always tell."""
+    links = network.links
+    circuits = [link.circuit for link in links]
+    uses = Counter((link.source, link.target) for link in links)
+    if network.duplex or max(uses.values(), default=0) < 2:
+        return circuits
+    for one, *other in network.spans():
+        link = links[one]
+        if (
+            other
+            and not link.circuit
+            and uses[link.source, link.target] + uses[link.target, link.source] > 2
+        ):
+            circuits[one] = circuits[other[0]] = f"circuit {link.id}"
+    return circuits
 
 
 def nodes_text(nodes: Sequence[str], coordinates: Coordinates) -> Iterator[str]:
@@ -71,6 +126,18 @@ def flows_text(flows: Flows) -> Iterator[str]:
             columns[name] = [None if value == np.inf else value for value in values.tolist()]
     if flows.utilities.present.any():
         columns["utility"] = [utility and format_utility(utility) for utility in flows.utilities]
+    if np.isfinite(flows.max_latency).any():
+        columns["max_latency"] = [None if ms == np.inf else ms for ms in flows.max_latency.tolist()]
+    if np.isfinite(flows.max_hops).any():
+        columns["max_hops"] = [None if n == np.inf else int(n) for n in flows.max_hops.tolist()]
+    if any(flows.avoid):
+        columns["avoid"] = list(map(";".join, flows.avoid))
+    if flows.priority_names:
+        columns.setdefault("priority", flows.priority.tolist())
+        names = [flows.priority_names.get(number, "") for number in flows.priority.tolist()]
+        if not any(flows.extra.get(heading) == names for heading in ("class", "priority_name")):
+            columns["priority_name"] = names
+    columns |= {heading: cells for heading, cells in flows.extra.items() if heading not in columns}
     yield _GENERATED_LINE * flows.generated + csv_text(columns)
 
 

@@ -108,6 +108,15 @@ def select_period(
     return history.take(kept)
 
 
+def within(history: History, first: str, last: str) -> Bools:
+    """Tell which intervals lie from `first` to `last`. A date or a minute stands for all of it."""
+    clock = clock_times(history)
+    times, end = _comparable(history, clock, last)
+    if last.count(":") == 1:
+        times = times.astype("datetime64[m]")
+    return np.greater_equal(*_comparable(history, clock, first)) & (times <= end)
+
+
 def _comparable(history: History, clock: Times, bound: str | date) -> tuple[Times, np.datetime64]:
     """Return the history's times and a bound, in one unit and on one clock."""
     text = bound.strip() if isinstance(bound, str) else bound.isoformat()

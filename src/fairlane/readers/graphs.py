@@ -4,9 +4,9 @@ from typing import Any
 
 from fairlane.errors import InputError
 from fairlane.model.network import Network
-from fairlane.readers.assembly.building import build_network
 from fairlane.readers.formats.attributed import from_networkx
-from fairlane.readers.options import ReadOptions
+from fairlane.readers.networks import network_of
+from fairlane.readers.options import reading
 
 
 def network_from_graph(graph: Any, **options: Any) -> Network:
@@ -19,7 +19,7 @@ def network_from_graph(graph: Any, **options: Any) -> Network:
         raise InputError(
             f"a {type(graph).__name__} is not a network. Give a Network or a NetworkX graph."
         )
-    how = ReadOptions.of(options)
-    topology = from_networkx(graph, "the graph", "NetworkX", labelled=False).topology(how)
-    topology.no_capacity = "Give each edge a `capacity` attribute. "
-    return how.merge.network(build_network(topology, how))
+    with reading(options) as how:
+        topology = from_networkx(graph, "the graph", "NetworkX", labelled=False).topology(how)
+        topology.no_capacity = "Give each edge a `capacity` attribute. "
+        return network_of(topology, how)

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from itertools import islice
+from dataclasses import replace
+from itertools import compress, islice
 from typing import Any
 
 from fairlane.errors import InputError, counted, listing
@@ -11,13 +12,15 @@ from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.account.wording import warn
+from fairlane.readers.assembly.plausibility import screened
 from fairlane.readers.assembly.timeline import Timeline
-from fairlane.readers.files.unpacking import sources_in
+from fairlane.readers.assembly.unknown_nodes import refusal, report_dropped, unknown_among
+from fairlane.readers.files.unpacking import sources_in, split_sheet
 from fairlane.readers.formats.content import Pair, Topology, Traffic
-from fairlane.readers.formats.network_tables import is_links_table
+from fairlane.readers.formats.purposes import fit_as_history
 from fairlane.readers.formats.recognition import TOPOHUB, Content, Recogniser
-from fairlane.readers.formats.traffic_tables import is_traffic_table, read_traffic
-from fairlane.readers.options import ReadOptions
+from fairlane.readers.formats.traffic_tables import read_traffic
+from fairlane.readers.options import ReadOptions, reading
 from fairlane.readers.tables.table import Table
 
 
@@ -28,41 +31,66 @@ def read_history(
     keep_unknown: bool = False,
     **options: Any,
 ) -> History:
-    """Read traffic over time from files, folders or archives in any known format.
+    """Return the traffic over time in `sources`: files, folders or archives of any known format.
 
-    With a `network`, a node that it lacks is an error, unless `keep_unknown` is set. The other
-    keywords match the command's options: `merge`, `unit`, `timezone`, `date_order`, `duplicates`,
-    `absent`, `start`, `interval`, `nodes`, `decimal`, `encoding` and `sheet`.
+    With a `network`, a node that it lacks is an error, unless `keep_unknown` or `drop_unknown` is
+    set. The other keywords match the command's options, such as `column`, `merge`, `unit`,
+    `timezone`, `duplicates`, `drop_spikes`, `drop_intervals` and `strict`.
+
+    >>> with open("traffic.csv", "w") as file:
+    ...     print("time,A>B", "2024-03-01 08:00,2G", "2024-03-01 08:05,3G", sep="\\n", file=file)
+    >>> read_history("traffic.csv", drop_intervals="2024-03-01 08:05").rates.tolist()
+    [[2000.0]]
     """
     paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     if not paths:
         raise InputError("a history needs at least one file. Name one.")
-    how = ReadOptions.of(options)
-    recogniser = Recogniser(how, _fit_as_history, network)
-    groups = (traffic_in(str(path), contents_of(path, recogniser), recogniser) for path in paths)
-    return how.merge.history(collect(groups, how, None if keep_unknown else network).history())
+    with reading(options, network) as how:
+        recogniser = Recogniser(how, fit_as_history, network)
+        groups = (traffic_in(str(p), contents_of(p, recogniser), recogniser) for p in paths)
+        return collect(groups, str(paths[0]), how, network, keep_unknown)[0]
 
 
 def collect(
-    groups: Iterable[Iterable[Traffic]], options: ReadOptions, network: Network | None
-) -> Timeline:
-    """Gather the traffic behind each path, refusing nodes that a given network lacks."""
-    timeline = Timeline(options)
+    groups: Iterable[Iterable[Traffic]],
+    name: str,
+    options: ReadOptions,
+    network: Network | None,
+    keep_unknown: bool = False,
+) -> tuple[History, list[Traffic]]:
+    """Return the history made of the traffic behind each path, and the files that it came from."""
+    timeline, told = Timeline(options), set[object]()
+    first_places: dict[str, tuple[str, Pair]] = {}
     for group, files in enumerate(groups):
         for traffic in files:
+            traffic.account.tell(traffic.name, options.notes, told)
             known = len(timeline.pairs)
             timeline.add(traffic, group)
-            if network is not None and len(timeline.pairs) > known:
-                _check_nodes(traffic.name, islice(timeline.pairs, known, None), network, options)
-    return timeline
+            if len(timeline.pairs) > known:
+                # A pair from a node to itself is let through, since it will be dropped.
+                for pair in islice(timeline.pairs, known, None):
+                    for node in pair if pair[0] != pair[1] else ():
+                        first_places.setdefault(node, (traffic.name, pair))
+    unknown = unknown_among(first_places, network, options) if network else []
+    if network and unknown and not (keep_unknown or options.drop_unknown):
+        file, pair = first_places[unknown[0]]
+        raise refusal(f"{file}, pair {'>'.join(pair)}", unknown, network, options)
+    history = timeline.history()
+    if unknown and options.drop_unknown:
+        history = _without_nodes(history, unknown, name, options)
+    history = options.merge.history(history)
+    if not history.generated or options.drop_intervals or options.drop_spikes:
+        history = screened(history, name, timeline.files[0].unit, network, options)
+    return history, timeline.files
 
 
-def _fit_as_history(table: Table) -> int:
-    """Return 2 for traffic over time, 1 for a single matrix, and 0 for any other table."""
-    if not is_traffic_table(table):
-        return 0
-    is_timed = table.kind == "wide" or table.has("time") or table.has("date")
-    return 2 if is_timed else int(not is_links_table(table))
+def _without_nodes(history: History, nodes: list[str], name: str, options: ReadOptions) -> History:
+    kept = list(map(set(nodes).isdisjoint, history.pairs))
+    if not any(kept):
+        raise InputError(f"{name}: --drop-unknown leaves no traffic. Check the network.")
+    report_dropped(name, counted(kept.count(False), "pair"), nodes, options)
+    pairs = tuple(compress(history.pairs, kept))
+    return replace(history, pairs=pairs, rates=history.rates.compress(kept, axis=1))
 
 
 def contents_of(
@@ -72,10 +100,11 @@ def contents_of(
     if str(path).startswith(TOPOHUB):
         yield recogniser.path(str(path)), False
         return
-    with closing(sources_in(path)) as sources:
+    file, sheet = split_sheet(path)
+    with closing(sources_in(file)) as sources:
         for source in sources:
             if not (source.is_member and _is_documentation(source.name)):
-                yield recogniser.source(source), source.is_member
+                yield recogniser.source(source, sheet), source.is_member
 
 
 def _is_documentation(name: str) -> bool:
@@ -90,7 +119,7 @@ def traffic_in(
     """Yield the traffic among `contents`. Folders often hold the network too, which is skipped."""
     skipped, is_empty = [], True
     for content, is_member in contents:
-        is_other = isinstance(content, Table) and not _fit_as_history(content)
+        is_other = isinstance(content, Table) and not fit_as_history(content)
         if is_member and (is_other or isinstance(content, Topology)):
             skipped.append(content.name)
         else:
@@ -108,16 +137,8 @@ def as_traffic(content: Content, recogniser: Recogniser) -> Traffic:
         return read_traffic(content, {*(network.nodes if network else ()), *renames})
     if isinstance(content, Traffic):
         return content
+    if tables := [table for table in content.tables if fit_as_history(table)]:
+        return as_traffic(tables[0], recogniser)
     if content.demands is None:
         raise InputError(f"{content.name}: this is a network without demands. Give its traffic.")
     return content.demands
-
-
-def _check_nodes(place: str, pairs: Iterable[Pair], network: Network, options: ReadOptions) -> None:
-    """A pair from a node to itself is let through, since it will be dropped."""
-    for pair in pairs:
-        for node in pair if pair[0] != pair[1] else ():
-            if options.merge(node) not in network.node_index:
-                raise InputError(
-                    f"{place}, pair {'>'.join(pair)}: {options.merge.unknown(node, network)}"
-                )

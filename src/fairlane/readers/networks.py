@@ -1,28 +1,38 @@
 """Read a network."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.network import Network
 from fairlane.output import PathLike
-from fairlane.readers.account.wording import shown, warn
+from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.assembly.building import build_network
 from fairlane.readers.formats.content import Topology, Traffic
-from fairlane.readers.formats.network_tables import is_links_table, read_links
+from fairlane.readers.formats.links_table import read_links
+from fairlane.readers.formats.nodes_table import read_nodes
+from fairlane.readers.formats.purposes import is_links_table
 from fairlane.readers.formats.recognition import Content, Recogniser
-from fairlane.readers.options import ReadOptions
+from fairlane.readers.options import ReadOptions, reading
+from fairlane.readers.risk_groups import groups_in, listed_groups
 from fairlane.readers.tables.table import Table
 
 
 def read_network(source: PathLike, **options: Any) -> Network:
-    """Read a network from a file in any known format, or from a name like `topohub:sndlib/geant`.
+    """Return the network in a file of any known format.
 
-    The keywords match the command's options: `capacity`, `default_capacity`, `links`, `nodes`,
-    `merge` (a mapping from old names to new), `capacity_unit`, `decimal`, `encoding` and `sheet`.
+    `source` is a path, perhaps with a sheet as in "wan.xlsx#Links", or a name like
+    "topohub:sndlib/geant". The keywords match the command's options, such as `capacity`,
+    `default_capacity`, `links`, `nodes`, `risk_groups`, `fibre_latency`, `capacity_unit` and
+    `strict`. `merge` maps old node names to new ones, and `column` maps roles to headings.
+
+    >>> read_network("topohub:sndlib/polska", capacity="2x10G", fibre_latency=True)
+    <Network: 12 nodes, 18 duplex links>
     """
-    how = ReadOptions.of(options)
-    return network_of(read_topology(source, how), how)
+    with reading(options) as how:
+        return network_of(read_topology(source, how), how)
 
 
 def read_topology(source: PathLike, options: ReadOptions) -> Topology:
@@ -39,7 +49,41 @@ def as_topology(content: Content) -> Topology:
 
 
 def network_of(topology: Topology, options: ReadOptions) -> Network:
-    return options.merge.network(build_network(_with_listed_nodes(topology, options), options))
+    """Build the network, with what the tables beside its links and those of the options add."""
+    topology = _with_listed_nodes(_with_own_nodes(topology), options)
+    network = build_network(topology, options)
+    if options.fibre_latency:
+        with located("--fibre-latency"):
+            network = network.with_fibre_latency()
+    network = options.merge.network(network)
+    if options.risk_groups is not None:
+        return network.with_risk_groups(listed_groups(options.risk_groups, network, options))
+    for table in topology.tables:
+        if table.kind == "groups" and (
+            table.has("srlg") or "group" in map(str.lower, table.header)
+        ):
+            with _optional(table):
+                network = network.with_risk_groups(groups_in(table, network))
+    return network
+
+
+def _with_own_nodes(topology: Topology) -> Topology:
+    for table in topology.tables:
+        if table.kind == "nodes":
+            with _optional(table):
+                _, coordinates = read_nodes(table)
+                table.account.tell(table.name, table.options.notes)
+                topology = replace(topology, coordinates=coordinates | topology.coordinates)
+    return topology
+
+
+@contextmanager
+def _optional(table: Table) -> Iterator[None]:
+    """A fault in a table that nobody asked for need not stop the run."""
+    try:
+        yield
+    except InputError as error:
+        warn(f"{error} Until then, {shown(table.label)} is not used.")
 
 
 def _with_listed_nodes(topology: Topology, options: ReadOptions) -> Topology:

@@ -1,15 +1,19 @@
 """What a file may leave unsaid, and the user can settle."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from fairlane.errors import InputError, suggestion
+from fairlane.model.network import Network
 from fairlane.output import PathLike
+from fairlane.readers.account.ledger import Notes, strictly
 from fairlane.readers.assembly.merging import Merge
+from fairlane.readers.tables.choices import Choices
 
 _CHOICES = {
-    "links": ("directed", "duplex"),
+    "links": ("directed", "duplex", "mirror"),
     "capital_b": ("bits", "bytes"),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -20,7 +24,12 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of every reader. Each matches the command's option of the same name."""
+    """The keywords of every reader. Each matches the command's option of the same name.
+
+    Three have no option. `notes` is called with each remark that is no warning. `module` is on
+    offer for each link that names none, and with `unbuilt` a link that has a module but no
+    capacity is a candidate for building.
+    """
 
     links: str | None = None
     capacity: float | str | None = None
@@ -40,16 +49,33 @@ class ReadOptions:
     interval: str | None = None
     duplicates: str | None = None
     absent: str | None = None
+    column: Choices = field(default_factory=Choices)
+    priorities: Sequence[str] = ()
+    risk_groups: PathLike | None = None
+    fibre_latency: bool = False
+    drop_unknown: bool = False
+    drop_spikes: bool = False
+    drop_intervals: Sequence[str] = ()
+    strict: bool = False
+    notes: Notes | None = None
+    module: float | str | None = None
+    unbuilt: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 flag = "--" + name.replace("_", "-")
                 raise InputError(f"{flag} {value} is not a choice. Use {' or '.join(choices)}.")
+        if len({name.casefold() for name in self.priorities}) < len(self.priorities):
+            raise InputError("--priorities names a class twice. Name each once.")
+
+    def note(self, text: str) -> None:
+        if self.notes:
+            self.notes(text)
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
-        """Build from a reader's keywords, where `merge` may be a mapping and `sheet` one name."""
+        """Build from a reader's keywords, which may be plain mappings, and text for lists."""
         known = [option.name for option in fields(cls)]
         for name in keywords.keys() - known:
             raise TypeError(f"readers have no option {name!r}.{suggestion(name, known)}")
@@ -58,4 +84,24 @@ class ReadOptions:
             given["merge"] = Merge(given["merge"])
         if isinstance(given.get("sheet"), str):
             given["sheet"] = [given["sheet"]]
+        if isinstance(given.get("column"), Mapping):
+            given["column"] = Choices(given["column"])
+        for name in given.keys() & {"priorities", "drop_intervals"}:
+            texts = given[name] if isinstance(given[name], list | tuple) else [given[name]]
+            given[name] = [part.strip() for text in texts for part in str(text).split(",")]
         return cls(**given)
+
+
+@contextmanager
+def reading(keywords: Mapping[str, Any], network: Network | None = None) -> Iterator[ReadOptions]:
+    """Yield a reader's options, and afterwards object to the names in them that no file had.
+
+    A command shares one `Merge` and one `Choices` among its readers, and checks them at the end.
+    """
+    options = ReadOptions.of(keywords)
+    with strictly(options.strict):
+        yield options
+        if isinstance(keywords.get("column"), Mapping):
+            options.column.check()
+        if isinstance(keywords.get("merge"), Mapping):
+            options.merge.doubt(network)

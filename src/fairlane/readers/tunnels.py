@@ -1,129 +1,122 @@
-"""Read the paths that flows are allowed to use."""
+"""Read the paths that flows may use, or that they use today."""
 
-from collections import Counter, defaultdict
-from itertools import pairwise
+from collections import defaultdict
 from typing import Any
 
-from fairlane.errors import InputError, counted, listing
+import numpy as np
+
+from fairlane.errors import InputError, counted
+from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
-from fairlane.model.routing import Paths
+from fairlane.model.routing import Paths, Routing
 from fairlane.output import PathLike
+from fairlane.readers.account.review import review_text
 from fairlane.readers.account.wording import located, shown, warn
-from fairlane.readers.formats.content import Pair
 from fairlane.readers.formats.recognition import Recogniser
-from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.name_lists import split_names
+from fairlane.readers.formats.tunnels_table import Tracer, fit_as_tunnels, tunnel_rows
+from fairlane.readers.options import reading
+from fairlane.readers.tables.table import Table
 
-_ROLES = ("flow", "source", "target", "hops", "links")
+_Tunnel = tuple[int, tuple[int, ...]]
 
 
 def read_tunnels(path: PathLike, network: Network, flows: Flows, **options: Any) -> Paths:
-    """Read a table with one path a row, as its `hops`, its `links`, or both.
+    """Return the paths of a table with one a row, as its `hops`, its `links`, or both.
 
-    A row serves the `flow` that it names, or else every flow between the path's ends.
+    A row serves the `flow` that it names, or else every one of `flows` between the path's ends in
+    `network`. The keywords match the command's options, such as `column` and `encoding`.
+
+    >>> with open("tunnels.csv", "w") as file:
+    ...     print("hops", "A > B > C", sep="\\n", file=file)
+    >>> line = Network([("A", "B", 10), ("B", "C", 10)])
+    >>> read_tunnels("tunnels.csv", line, Flows(["A"], ["C"])).hops.tolist()
+    [2]
     """
-    table = Recogniser(ReadOptions.of(options), lambda t: t.has("hops") or t.has("links")).table(
-        path
-    )
-    roles, cells = table.assign((), _ROLES), table.cells
-    if "hops" not in roles and "links" not in roles:
-        raise InputError(
-            f"{table.name}: there is no 'hops' or 'links' column. Add one, like A > B > D."
-        )
-    columns = [cells.texts(roles[role]) if role in roles else [""] * len(cells) for role in _ROLES]
-    tracer = _Tracer(network, flows)
-    tunnels: dict[tuple[int, tuple[int, ...]], None] = {}
-    idle = []
-    for row, fields in enumerate(zip(*columns, strict=True)):
-        with located(cells.place(row)):
-            served, arcs = tracer.tunnel(*fields)
-        tunnels.update(((flow, arcs), None) for flow in served)
-        if not served:
-            idle.append(row)
-    if not tunnels:
-        raise InputError(
-            f"{table.name}: no path joins the ends of any flow. Give this plan's tunnels."
-        )
-    if idle:
-        warn(f"{cells.place(idle[0])}: ignored {counted(len(idle), 'path')} that no flow can use.")
+    with reading(options) as how:
+        table = Recogniser(how, fit_as_tunnels).table(path)
+        rows, tracer = tunnel_rows(table), Tracer(network, flows)
+        review_text(table)
+        table.account.tell(table.name, how.notes)
+        tunnels: dict[_Tunnel, None] = {}
+        idle = []
+        for row, fields in enumerate(rows):
+            with located(table.cells.place(row)):
+                served, arcs = tracer.tunnel(*fields)
+            tunnels.update(((flow, arcs), None) for flow in served)
+            if not served:
+                idle.append(row)
+        if not tunnels:
+            raise InputError(
+                f"{table.name}: no path joins the ends of any flow. Give this plan's tunnels."
+            )
+        if idle:
+            paths = counted(len(idle), "path")
+            warn(f"{table.cells.place(idle[0])}: ignored {paths} that no flow can use.")
     return Paths.of(sorted(tunnels, key=lambda tunnel: tunnel[0]))
 
 
-class _Tracer:
-    """Turns names into flow positions and arcs."""
+def read_routing(path: PathLike, network: Network, flows: Flows, **options: Any) -> Routing:
+    """Return a tunnels table's paths with their rates. Flows and links that have gone are left out.
 
-    def __init__(self, network: Network, flows: Flows) -> None:
-        self._network, self._flows = network, flows
-        self._flow_ids = {flow_id: row for row, flow_id in enumerate(flows.ids)}
-        self._link_ids = {link.id for link in network.links}
-        self._flows_between: dict[Pair, list[int]] = defaultdict(list)
-        for row, pair in enumerate(zip(flows.sources, flows.targets, strict=True)):
-            self._flows_between[pair].append(row)
-        self._arcs_between: dict[Pair, list[int]] = defaultdict(list)
-        self._leaving: dict[tuple[str, str], tuple[int, str]] = {}
-        self._link_of = [network.links[link].id for link in network.arc_link.tolist()]
-        for arc, link in enumerate(self._link_of):
-            tail, head = network.nodes[network.tail[arc]], network.nodes[network.head[arc]]
-            self._arcs_between[tail, head].append(arc)
-            self._leaving[tail, link] = arc, head
+    Without a `rate` column, each flow's demand is split by the `share` or `weight` column, or
+    evenly. A flow that wants more than its paths can carry is taken to fill the narrowest.
+    """
+    with reading(options) as how:
+        table = Recogniser(how, fit_as_tunnels).table(path)
+        has_rates = table.has("rate")
+        rows = tunnel_rows(table, *(("rate", "unit") if has_rates else ("share",)))
+        amounts = _amounts(table, "rate" if has_rates else "share")
+        table.account.tell(table.name, how.notes)
+        found = _surviving(table, rows, amounts, Tracer(network, flows), set(flows.ids))
+    tunnels = sorted(found, key=lambda tunnel: tunnel[0])
+    routing = Routing(Paths.of(tunnels), np.array([found[tunnel] for tunnel in tunnels]))
+    return routing if has_rates else _filled(routing, network, flows)
 
-    def tunnel(
-        self, flow_id: str, source: str, target: str, hops: str, links: str
-    ) -> tuple[list[int], tuple[int, ...]]:
-        """Return the flows that a row serves, and its arcs."""
-        flow = self._flow_ids.get(flow_id)
-        if flow_id and flow is None and not (source and target):
-            self._flows.index(flow_id)
-        stated = [(source, target)]
-        if flow is not None:
-            stated.append((self._flows.sources[flow], self._flows.targets[flow]))
-        nodes, arcs = self._trace(source or stated[-1][0], hops, links)
-        for start, end in stated:
-            if (start or nodes[0], end or nodes[-1]) != (nodes[0], nodes[-1]):
-                raise InputError(
-                    f"the path runs from {shown(nodes[0])} to {shown(nodes[-1])}, but its flow "
-                    f"from {shown(start or nodes[0])} to {shown(end or nodes[-1])}. "
-                    "List the whole path, ends included."
-                )
-        if len(set(nodes)) < len(nodes):
-            twice = Counter(nodes).most_common(1)[0][0]
-            raise InputError(f"the path visits {shown(twice)} twice. Remove the loop.")
-        return self._flows_between[nodes[0], nodes[-1]] if flow is None else [flow], tuple(arcs)
 
-    def _trace(self, source: str, hops: str, links: str) -> tuple[list[str], list[int]]:
-        nodes = split_names(hops, self._network.node_index, "node") if hops else []
-        if not links:
-            if len(nodes) < 2:
-                raise InputError("a path needs at least two nodes. Write it like A > B > D.")
-            return nodes, [self._only_arc(*hop) for hop in pairwise(nodes)]
-        if not source and not nodes:
-            raise InputError("links alone do not say where a path starts. Add its source or flow.")
-        visited, arcs = [nodes[0] if nodes else source], []
-        self._network.node(visited[0])
-        for link in split_names(links, self._link_ids, "link"):
-            if (visited[-1], link) not in self._leaving:
-                raise InputError(
-                    f"the link {shown(link)} does not leave {shown(visited[-1])}. "
-                    "List the links in order."
-                )
-            arc, head = self._leaving[visited[-1], link]
-            visited.append(head)
-            arcs.append(arc)
-        if nodes and " > ".join(nodes) != " > ".join(visited):
-            raise InputError(
-                f"the links run {shown(' > '.join(visited))}, unlike the hops. Correct either."
-            )
-        return visited, arcs
+def _amounts(table: Table, role: str) -> Floats:
+    if role not in table.roles:
+        return np.ones(len(table.cells))
+    column = table.roles[role]
+    unit = table.unit(column) if role == "rate" else None
+    cells = table.cells.columns[column]
+    cells[:] = [cell.rstrip("% ") if "%" in cell and not unit else cell for cell in cells]
+    amounts = table.read_numbers({role: unit})[role]
+    review_text(table, [(column, unit)] if unit else [])
+    if not (is_usable := np.isfinite(amounts) & (amounts >= 0)).all():
+        place = table.cells.place(int(np.argmin(is_usable)))
+        raise InputError(f"{place}: the {role} is empty or negative. Give a number, 0 or more.")
+    return amounts
 
-    def _only_arc(self, tail: str, head: str) -> int:
-        arcs = self._arcs_between[tail, head]
-        if not arcs:
-            raise InputError(f"no link runs from {shown(tail)} to {shown(head)}. Correct the path.")
-        if len(arcs) > 1:
-            names = listing(shown(self._link_of[arc]) for arc in arcs)
-            raise InputError(
-                f"parallel links run from {shown(tail)} to {shown(head)}: {names}. "
-                "Name the path's links in a 'links' column."
-            )
-        return arcs[0]
+
+def _surviving(
+    table: Table, rows: list[tuple[str, ...]], amounts: Floats, tracer: Tracer, ids: set[str]
+) -> dict[_Tunnel, float]:
+    found: dict[_Tunnel, float] = defaultdict(float)
+    gone = []
+    for row in np.flatnonzero(amounts).tolist():
+        try:
+            if rows[row][0] and rows[row][0] not in ids:
+                raise InputError(f"there is no flow {shown(rows[row][0])}.")
+            served, arcs = tracer.tunnel(*rows[row])
+            if not served:
+                raise InputError("no flow runs between its ends.")
+        except InputError as error:
+            gone.append(f"{table.cells.place(row)}: {str(error).partition('. ')[0].rstrip('.')}")
+            continue
+        for flow in served:
+            found[flow, arcs] += amounts[row] / len(served)
+    if not found:
+        reason = gone[0] if gone else f"{table.name}: every rate is 0"
+        raise InputError(f"{reason}, and no other row is of use. Give this network's tunnels.")
+    if gone:
+        warn(f"{gone[0]}. Left out {counted(len(gone), 'tunnel')} whose flow or path has gone.")
+    return found
+
+
+def _filled(split: Routing, network: Network, flows: Flows) -> Routing:
+    paths, shares = split.paths, split.shares
+    narrowest = np.minimum.reduceat(network.capacity[paths.arcs], paths.start[:-1])
+    totals = flows.ceiling
+    np.minimum.at(totals, paths.flow, np.where(narrowest > 0, narrowest / shares, np.inf))
+    return Routing(paths, np.nan_to_num(totals, posinf=0.0)[paths.flow] * shares)

@@ -5,7 +5,6 @@ from typer import Option
 
 from fairlane.cli.console import note, show
 from fairlane.cli.inputs import AnyFiles
-from fairlane.errors import InputError
 from fairlane.output import check_output
 
 
@@ -30,7 +29,7 @@ def run(
     from fairlane.interchange.writing import write_text
 
     if output is not None:
-        _check_output(output, given.files)
+        check_output(output, ".csv", ".csv.gz")
     network, options = given.network(), given.options()
     text, contents = plain_table(identify(given.files, given.kind, network, options), options)
     given.reading.check_merges(network)
@@ -40,9 +39,3 @@ def run(
     else:
         write_text(text, output)
         note(f"wrote {output}: {contents}")
-
-
-def _check_output(output: Path, files: list[str]) -> None:
-    check_output(output, ".csv", ".csv.gz")
-    if any(Path(file).resolve() == output.resolve() for file in files):
-        raise InputError(f"{output}: this would replace the original. Choose another name.")

@@ -21,6 +21,7 @@ def run(
     \b
     Example:
       fairlane inspect Geant2012.graphml
+      fairlane inspect wan.xlsx
       fairlane inspect matrices.tar.gz --network links.csv
     """
     from fairlane.interchange.inspection import inspect_files
@@ -31,9 +32,13 @@ def run(
         if output.suffix.lower() != ".txt":
             raise InputError(f"{output}: this output is a report. End its name in .txt.")
     network = given.network()
-    report = inspect_files(given.files, given.kind, network, given.options())
+    report, doubts = inspect_files(given.files, given.kind, network, given.options())
     given.reading.check_merges(network)
     if output is None:
         show(report)
     else:
         write_text([printable(report), "\n"], output)
+    if doubts and given.reading.strict:
+        raise InputError(
+            f"there is {'more than ' * (doubts > 1)}one thing to look at, and --strict is set."
+        )

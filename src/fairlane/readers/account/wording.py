@@ -38,7 +38,7 @@ def parsed_by_library(place: str, kind: str) -> Iterator[None]:
     """Turn whatever another library's parser raises on a damaged file into an input error."""
     try:
         yield
-    except InputError:
+    except (InputError, InputWarning):
         raise
     except Exception as error:
         reason = (str(error) or type(error).__name__).splitlines()[0][:200].rstrip(".")

@@ -1,72 +1,104 @@
-"""From a file's links to a network: settle direction and capacities, and check the result."""
+"""From a file's links to a network: settle states, capacities, modules and direction."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 
-from fairlane.errors import InputError, listing
-from fairlane.model.network import Link, Network
-from fairlane.model.units import parse_rate
-from fairlane.readers.account.wording import located, warn
+from fairlane.errors import InputError, counted, listing
+from fairlane.model.links import Link, Module
+from fairlane.model.network import Network
+from fairlane.model.units import parse_capacity
+from fairlane.readers.account.wording import located, shown, warn
+from fairlane.readers.assembly.direction import direction, mirrored
 from fairlane.readers.formats.content import Topology
 from fairlane.readers.options import ReadOptions
+from fairlane.readers.tables.statuses import DOWN, PLANNED, RETIRED, UP
 
 _IMPLAUSIBLE_MBIT = 1e8
 
 
 def build_network(topology: Topology, options: ReadOptions) -> Network:
     """Return the network before any merging."""
+    topology = in_service(topology, options)
+    topology.account.tell(topology.name, options.notes)
     if not topology.links:
         raise InputError(f"{topology.name}: there are no links. Give a network that has some.")
-    links = _with_capacities(topology, options)
-    duplex, _ = direction(topology, options.links)
+    topology = replace(topology, links=_with_modules(topology, options))
+    topology = replace(topology, links=_with_capacities(topology, options))
+    reading, _ = direction(topology, options.links)
+    if reading == "mirror":
+        topology = mirrored(topology)
     with located(topology.place):
-        return Network(
-            links,
-            duplex=duplex,
+        network = Network(
+            topology.links,
+            duplex=reading == "duplex",
             nodes=topology.nodes,
             coordinates=topology.coordinates,
             name=topology.title,
+            junctions=topology.junctions,
         )
+    groups = defaultdict(list)
+    for link, names in zip(network.links, topology.groups, strict=False):
+        for name in names:
+            groups[name].append(f"link:{link.id}" if link.id in network.node_index else link.id)
+    return network.with_risk_groups(groups) if groups else network
 
 
-def direction(topology: Topology, asked: str | None) -> tuple[bool, str]:
-    """Return whether the links are duplex, and why."""
-    if asked == "directed" and topology.duplex:
-        raise InputError(
-            f"{topology.name}: the graph is undirected, so its links have no direction to keep. "
-            "Drop --links directed."
-        )
-    if asked:
-        return asked == "duplex", f"--links {asked} says so"
-    if topology.duplex is not None:
-        return topology.duplex, "the file says so"
-    ends = [(link.source, link.target) for link in topology.links]
-    uses = Counter(ends)
-    lone = [row for row, (s, t) in enumerate(ends) if (t, s) not in uses or s == t]
-    if len(lone) == len(ends):
-        return True, "no link has its reverse"
-    lone = [row for row in lone if ends[row][0] != ends[row][1]]
-    if lone:
-        raise InputError(
-            f"{topology.place(lone[0])}: {'>'.join(ends[lone[0]])} has no reverse, though "
-            f"{len(ends) - len(lone):,} of the {len(ends):,} links have one. Pass --links directed "
-            "if each runs one way, or --links duplex if each runs both ways."
-        )
-    if uneven := [f"{s}>{t}" for (s, t), count in uses.items() if count > uses[t, s]]:
-        warn(
-            f"{topology.name}: read as directed, with more links one way than back: "
-            f"{listing(uneven)}."
-        )
-    return False, "every link has its reverse"
+def in_service(topology: Topology, options: ReadOptions) -> Topology:
+    """Leave out the links that are gone for good. Others that are not up get capacity 0."""
+    states = topology.states
+    if all(state == UP for state in states):
+        return topology
+    for state, effect in ((DOWN, "Down"), (PLANNED, "Not built yet"), (RETIRED, "Left out")):
+        rows = zip(topology.links, states, strict=True)
+        if names := [k.id or f"{k.source}-{k.target}" for k, own in rows if own == state]:
+            remark = f"{effect} by status: {counted(len(names), 'link')} ({listing(names, 3)})."
+            topology.account.remarks += [remark] * (remark not in topology.account.remarks)
+    # Where one capacity is set for all, a link kept at 0 would come back to life at the next.
+    gone = (RETIRED,) if options.capacity is None else (RETIRED, DOWN, PLANNED)
+    links = [
+        link if state == UP else replace(link, capacity=0.0, modules=link.modules * (state != DOWN))
+        for link, state in zip(topology.links, states, strict=True)
+    ]
+    kept = [
+        row
+        for row, state in enumerate(states)
+        if state not in gone or (state == PLANNED and (links[row].modules or options.module))
+    ]
+    ends = (end for link in links for end in (link.source, link.target))
+    nodes = list(dict.fromkeys([*topology.nodes, *ends]))
+    return replace(topology, links=links, nodes=nodes).take(kept)
+
+
+def _with_modules(topology: Topology, options: ReadOptions) -> list[Link]:
+    """Offer the module of the options on each link that has none and is not down."""
+    links = list(topology.links)
+    if options.module is None:
+        return links
+    with located("--module"):
+        size = Module(options.module).size  # type: ignore[arg-type]
+    for row, link in enumerate(links):
+        if not link.modules and topology.state(row) != DOWN:
+            prices = topology.prices[row] if topology.prices else [1.0]
+            if len(prices) != 1:
+                raise InputError(
+                    f"{topology.place(row)}: the module price is missing or not one number, "
+                    "though other links have theirs. Give this link's price."
+                )
+            with located(topology.place(row)):
+                links[row] = replace(link, modules=(Module(size, prices[0]),))
+    return links
 
 
 def _with_capacities(topology: Topology, options: ReadOptions) -> list[Link]:
     links = topology.links
     if options.capacity is not None:
         with located("--capacity"):
-            capacity = parse_rate(options.capacity)
-        return [replace(link, capacity=capacity) for link in links]
+            capacity = parse_capacity(options.capacity)
+        return [
+            replace(link, capacity=capacity) if topology.state(row) == UP else link
+            for row, link in enumerate(links)
+        ]
     if topology.unit.is_assumed and any(
         _IMPLAUSIBLE_MBIT <= link.capacity < math.inf for link in links
     ):
@@ -75,15 +107,20 @@ def _with_capacities(topology: Topology, options: ReadOptions) -> list[Link]:
             "If they are bit/s, pass --capacity-unit bps."
         )
     missing = [row for row, link in enumerate(links) if math.isnan(link.capacity)]
-    if options.default_capacity is None:
-        if missing:
-            raise _no_capacity(topology, missing)
-        return links
-    with located("--default-capacity"):
-        capacity = parse_rate(options.default_capacity)
+    if options.default_capacity is not None:
+        with located("--default-capacity"):
+            capacity = parse_capacity(options.default_capacity)
+    elif not missing or (options.unbuilt and _are_candidates(topology, missing)):
+        capacity = 0.0
+    else:
+        raise _no_capacity(topology, missing)
     return [
         replace(link, capacity=capacity) if math.isnan(link.capacity) else link for link in links
     ]
+
+
+def _are_candidates(topology: Topology, rows: list[int]) -> bool:
+    return not topology.capacity_in and all(topology.links[row].modules for row in rows)
 
 
 def _no_capacity(topology: Topology, missing: list[int]) -> InputError:
@@ -92,5 +129,18 @@ def _no_capacity(topology: Topology, missing: list[int]) -> InputError:
     names = listing((f"{links[row].source}-{links[row].target}" for row in missing), 3)
     return InputError(
         f"{place}: {len(missing):,} of {len(links):,} links have no capacity ({names}). "
+        f"{capacity_remedy(topology)}"
+    )
+
+
+def capacity_remedy(topology: Topology) -> str:
+    """A default would hide capacities that the file has under another name."""
+    if topology.capacity_in:
+        return (
+            f"{topology.no_capacity}If {listing(map(shown, topology.capacity_in))} has it, pass "
+            f"--column capacity={shown(topology.capacity_in[0])}. To overrule the file, "
+            "--capacity RATE sets every link."
+        )
+    return (
         f"{topology.no_capacity}Pass --default-capacity RATE for those, or --capacity RATE for all."
     )

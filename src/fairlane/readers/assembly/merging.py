@@ -8,7 +8,7 @@ from fairlane.errors import InputError, counted, listing, suggestion
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
-from fairlane.readers.account.wording import shown, warn
+from fairlane.readers.account.wording import warn
 
 
 class Merge:
@@ -79,13 +79,23 @@ class Merge:
         self._met |= names
         return not names.isdisjoint(self.renames)
 
-    def unknown(self, node: str, network: Network) -> str:
-        """Say that the network lacks a node of the traffic, and what to do about it."""
-        merged = self(node)
-        problem = f"the network has no node {shown(merged)}.{suggestion(merged, network.nodes)}"
-        if merged != node:
-            return f"{problem} Check the --merge of {shown(node)}."
-        return f"{problem} Correct the name, or pass --merge {shown(node + '=NODE')}."
+    def doubt(self, network: Network | None) -> None:
+        """Warn of names that look misspelt, for a caller who reads one file at a time.
+
+        A rule that mends a spelling, like ATLA-M5=ATLAM5, finds only one of its names in any file.
+        """
+        names = self._met.union(network.nodes if network else ())
+        parts = Counter(self.renames.values())
+        for old, new in self._given.items() if self._met else ():
+            is_old_known = old in names or old in self._given.values()
+            if is_old_known and (new in names or parts[self(new)] > 1):
+                continue
+            name, partner = (new, old) if is_old_known else (old, new)
+            hint = suggestion(name, sorted(names))
+            # A network that was read with this merge no longer has the old name.
+            is_excused = is_old_known or network is not None
+            if (hint or not is_excused) and not (hint and hint == suggestion(name, [partner])):
+                warn(f"merge {old}={new}: there is no node {name!r}.{hint or ' Check the name.'}")
 
     def check(self, known: Iterable[str] = ()) -> None:
         """Refuse names that no file had. Only a node made of several may have a fresh name.

@@ -10,7 +10,7 @@ import numpy as np
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Floats, Ints, offsets
 from fairlane.model.history import History
-from fairlane.readers.account.wording import located, warn
+from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.assembly.clocks import find_zone, microseconds, regular_times
 from fairlane.readers.files import limits
 from fairlane.readers.files.unpacking import natural_order
@@ -183,19 +183,28 @@ class Timeline:
             column = int(np.argmax(differs))
             pair = ">".join(list(self.pairs)[part.columns[column]])
             when = f" at {part.dates[row]}" if part.dates else ""
-            fold = (
-                ", or --timezone if the clocks went back"
-                if when and not self._options.timezone
-                else ""
-            )
             raise InputError(
                 f"{part.traffic.row_place(row)}: {pair}{when} is {new[column]:.10g} Mbit/s here, "
-                f"but was {old[column]:.10g} before. Remove one, or pass "
-                f"--duplicates first, last, max or sum{fold}."
+                f"but was {old[column]:.10g} before. {self._remedy_for_repeats(part)}"
             )
         chosen = _CHOOSERS[choice or "first"](old, new)
         interval[part.columns] = np.where(in_both, chosen, np.fmax(old, new))
         return bool(in_both.any())
+
+    def _remedy_for_repeats(self, part: _Part) -> str:
+        """Choosing among rates is wrong where they are different times, or parts of one rate."""
+        others = listing(map(shown, part.traffic.parts_in))
+        if part.traffic.lacks_clock:
+            among = f" If it is among {others}, pass --column time=HEADING." if others else ""
+            return f"There is no time column.{among or ' Add one, or add up the rows of a pair.'}"
+        if others:
+            return (
+                f"If {others} tells such rows apart, add them up with --duplicates sum, or keep "
+                "only the rows that you want. If they are repeats, pass --duplicates last."
+            )
+        is_open = part.dates and not self._options.timezone
+        fold = ", or --timezone if the clocks went back" if is_open else ""
+        return f"Remove one, or pass --duplicates first, last, max or sum{fold}."
 
 
 def _without_self_pairs(history: History) -> History:

@@ -36,6 +36,16 @@ def only_source(path: PathLike) -> Source:
     raise InputError(f"{path}: this holds no files. Name the file to read.")
 
 
+def split_sheet(path: PathLike) -> tuple[PathLike, str | None]:
+    """Return the file and the sheet in a name like wan.xlsx#Links. A file of that name wins."""
+    text = os.fspath(path)
+    if "#" in text and not os.path.lexists(text):
+        for mark in re.finditer("#", text):
+            if os.path.isfile(text[: mark.start()]):  # noqa: PTH113 (it never raises)
+                return text[: mark.start()], text[mark.end() :]
+    return path, None
+
+
 def natural_order(name: str) -> list[Any]:
     """Return a sort key under which tm2 comes before tm10."""
     parts = re.split("([0-9]{1,18})", name)

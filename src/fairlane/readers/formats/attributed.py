@@ -4,23 +4,25 @@ import math
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fairlane.errors import InputError, counted
-from fairlane.model.network import Link
-from fairlane.readers.account.wording import located, shown, warn
-from fairlane.readers.formats.content import Coordinates, Topology, distinct_names, number
+from fairlane.errors import InputError
+from fairlane.readers.account.wording import shown
+from fairlane.readers.formats.content import Coordinates, Topology, distinct_names
+from fairlane.readers.formats.link_columns import ROLES, topology_of
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.cells import Cells, Number
-from fairlane.readers.tables.headings import columns_for, parse_heading
-from fairlane.readers.tables.numbers import NumberReader
-from fairlane.readers.tables.units import BIT, Unit, default_unit, stated_unit
+from fairlane.readers.tables.headings import columns_for
+from fairlane.readers.tables.records import records_table
+from fairlane.readers.tables.statuses import DOWN, UP, state_of
 
 Attributes = Mapping[Any, Any]
 
-_ZOO_SPEED = "LinkSpeedRaw"
+_ZOO_SPEED = ("LinkSpeed", "LinkSpeedUnits")
 _SERIAL_ID = re.compile(r"e?\d+")
+_FIGURE = re.compile(r"[\d.]+")
+_LABELS = ("label", "Label", "name", "Name")
+_NODE_LIMITS = re.compile("capacity|bandwidth|demand|latency|delay|limit", re.I)
 
 
 @dataclass
@@ -50,37 +52,89 @@ class AttributedGraph:
 
     def topology(self, options: ReadOptions) -> Topology:
         names = self.node_names()
-        edges = [(names[u], names[v], data) for u, v, data in self.edges if u != v]
-        if loops := len(self.edges) - len(edges):
-            warn(f"{self.name}: dropped {counted(loops, 'link')} from a node to itself.")
-        places = [f"{self.name}, link {source}-{target}" for source, target, _ in edges]
-        attributes = [data for _, _, data in edges]
-        unit, capacities = _capacities(self.name, attributes, places, options)
-        weights = _values(attributes, _key_for("link weight", attributes))
-        links = [
-            Link(u, v, capacity, 1.0 if weight is None else number(weight, "weight", place), id_)
-            for (u, v, _), capacity, weight, place, id_ in zip(
-                edges, capacities, weights, places, self._link_ids(attributes), strict=True
-            )
-        ]
-        return Topology(
-            self.name,
-            self.format,
-            unit,
-            links,
-            lambda _: self.name,
-            None if self.directed is None else not self.directed,
-            list(names.values()),
-            _coordinates({names[node]: data for node, data in self.nodes.items()}),
-            _label(self.about),
+        sources, targets = ([names[edge[end]] for edge in self.edges] for end in (0, 1))
+        places = [f"{self.name}, link {s}-{t}" for s, t in zip(sources, targets, strict=True)]
+        records = [_with_zoo_speed(data) for _, _, data in self.edges]
+        table = records_table(
+            self.name, self.format, records, options, places, without=("source", "target", "key")
         )
+        table.asides = [
+            f"{key}: {value}"
+            for key, value in self.about.items()
+            if isinstance(value, str) and re.search("unit|capacit", str(key), re.I)
+        ]
+        table.assign((), ROLES)
+        topology = topology_of(table, sources, targets)
+        nodes = {names[node]: data for node, data in self.nodes.items()}
+        topology = replace(
+            topology,
+            duplex=None if self.directed is None else not self.directed,
+            nodes=list(nodes),
+            coordinates=_coordinates(nodes),
+            title=_label(self.about),
+            junctions=[node for node, data in nodes.items() if data.get("hyperedge") in (1, "1")],
+        )
+        self._drop_useless_ids(topology)
+        _apply_nodes(topology, nodes, options)
+        return topology.without_loops()
 
-    def _link_ids(self, attributes: Sequence[Attributes]) -> list[str]:
+    def _drop_useless_ids(self, topology: Topology) -> None:
         """A file's serial numbers, like e17, say less than the default ids, which name the ends."""
-        ids = ["" if (id_ := data.get("id")) is None else str(id_) for data in attributes]
-        given = list(filter(None, ids))
+        given = [link.id for link in topology.links if link.id]
         is_useless = len(set(given)) < len(given) or all(map(_SERIAL_ID.fullmatch, given))
-        return [""] * len(ids) if self.labelled and is_useless else ids
+        if self.labelled and given and is_useless:
+            is_shared = not topology.duplex and _are_circuits(topology)
+            topology.links = [
+                replace(k, id="", circuit=k.circuit or k.id * is_shared) for k in topology.links
+            ]
+
+
+def _are_circuits(topology: Topology) -> bool:
+    named = {(link.id, link.source, link.target) for link in topology.links}
+    return len({name for name, _, _ in named}) * 2 == len(named) and all(
+        (name, t, s) in named for name, s, t in named
+    )
+
+
+def _with_zoo_speed(edge: Attributes) -> Attributes:
+    """The Zoo gives a speed in bit/s, or else as a figure whose unit is in another attribute."""
+    if "LinkSpeedRaw" not in edge and "LinkSpeedUnits" not in edge:
+        return edge
+    rest = {key: value for key, value in edge.items() if key not in _ZOO_SPEED}
+    if "LinkSpeedRaw" not in edge and "LinkSpeed" in edge:
+        rest["LinkSpeedRaw"] = f"{edge['LinkSpeed']} {edge['LinkSpeedUnits']}"
+        if not _FIGURE.fullmatch(str(edge["LinkSpeed"])):  # A range, say, which is no capacity.
+            rest["LinkSpeedText"] = rest.pop("LinkSpeedRaw")
+    return rest
+
+
+def _apply_nodes(topology: Topology, nodes: Mapping[str, Attributes], options: ReadOptions) -> None:
+    """Take down the links of nodes that are down, and account for the nodes' attributes."""
+    keys = _keys(nodes.values())
+    used = {key: "name" for key in keys if key in (*_LABELS, "id")} | {
+        "pos": "coordinates",
+        "hyperedge": "junction",
+    }
+    used |= {
+        keys[columns[0]]: role
+        for role in ("longitude", "latitude", "status")
+        if (columns := columns_for(role, keys))
+    }
+    for key in keys:
+        if key in used:
+            topology.account.used("node attribute", key, used[key])
+        elif _NODE_LIMITS.search(key) and not options.column.ignores(key):
+            doubt = f"Nodes have no limits or demands. To accept that: --column ignore={key}."
+            topology.account.unused("node attribute", key, doubt)
+        else:
+            topology.account.unused("node attribute", key)
+    status = _key_for("status", nodes.values())
+    idle = {n for n, data in nodes.items() if state_of(str(data.get(status, ""))) not in (UP, None)}
+    if idle:
+        topology.states = [
+            topology.state(row) if idle.isdisjoint((link.source, link.target)) else DOWN
+            for row, link in enumerate(topology.links)
+        ]
 
 
 def from_networkx(
@@ -97,52 +151,20 @@ def from_networkx(
 
 
 def _label(attributes: Attributes) -> str:
-    labels = (attributes.get(key) for key in ("label", "Label", "name", "Name"))
+    labels = (attributes.get(key) for key in _LABELS)
     label = next((str(label) for label in labels if isinstance(label, str | int)), "")
     # JSON can spell half a character, which no output could hold.
     return unicodedata.normalize("NFC", label.encode(errors="replace").decode()).strip()
 
 
+def _keys(attributes: Iterable[Attributes]) -> list[str]:
+    return list(dict.fromkeys(key for data in attributes for key in data if isinstance(key, str)))
+
+
 def _key_for(role: str, attributes: Iterable[Attributes]) -> str | None:
-    keys = list(dict.fromkeys(key for data in attributes for key in data if isinstance(key, str)))
+    keys = _keys(attributes)
     columns = columns_for(role, keys)
     return keys[columns[0]] if columns else None
-
-
-def _values(attributes: Iterable[Attributes], key: str | None) -> list[Any]:
-    return [data.get(key) for data in attributes]
-
-
-def _capacities(
-    name: str, attributes: Sequence[Attributes], places: list[str], options: ReadOptions
-) -> tuple[Unit, list[float]]:
-    key, unit = _key_for("capacity", attributes), default_unit(options, of_capacity=True)
-    # The Zoo's LinkSpeed is a bare figure whose unit is in yet another attribute.
-    if key in (None, "LinkSpeed") and any(
-        "LinkSpeedUnits" in d or _ZOO_SPEED in d for d in attributes
-    ):
-        key, unit = _ZOO_SPEED, BIT
-    elif key and (remark := parse_heading(key).remark):
-        with located(f"{name}, attribute {shown(key)}"):
-            unit = stated_unit(remark, options)
-    if options.capacity is not None:
-        return unit, [math.nan] * len(attributes)
-    texts = [
-        value if isinstance(value, str) else "" if value is None else Number(value)
-        for value in _values(attributes, key)
-    ]
-    reader = NumberReader(options)
-    cells = _LinkCells("", [texts], list(range(len(texts))), places)
-    reader.settle_mark(cells, [0])
-    return unit, reader.read(cells, 0, "capacity", unit).tolist()
-
-
-@dataclass
-class _LinkCells(Cells):
-    places: list[str]
-
-    def place(self, row: int) -> str:
-        return self.places[row]
 
 
 def _coordinates(nodes: Mapping[str, Attributes]) -> Coordinates:

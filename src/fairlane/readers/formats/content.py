@@ -3,16 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
-from fairlane.errors import InputError
+from fairlane.errors import InputError, counted
 from fairlane.model.arrays import Floats
-from fairlane.model.network import Link
-from fairlane.readers.account.wording import Locator, shown
+from fairlane.model.links import Link
+from fairlane.readers.account.ledger import Account
+from fairlane.readers.account.wording import Locator, shown, warn
+from fairlane.readers.tables.statuses import UP
+from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.units import Unit
+
+PATHS_DOUBT = "Flows may take any path. To hold them to given ones, list those with --tunnels."
 
 Pair = tuple[str, str]
 Coordinates = dict[str, tuple[float, float]]
@@ -23,7 +29,9 @@ class Traffic:
     """Matrices: `rates[t, p]` is pair p in Mbit/s, and `place` locates a row.
 
     `times` has timestamps, or numbers that only order the rows, or is None. In a `sparse` format a
-    pair that is left out had no traffic. `ids` name the demands of a format that lists them.
+    pair that is left out had no traffic. `ids` and `max_hops` go with the demands of a format
+    that lists them. `parts_in` names the columns that may tell apart rows of one time and pair,
+    and `lacks_clock` says that a table with a row for each rate has no time column.
     """
 
     name: str
@@ -37,6 +45,10 @@ class Traffic:
     ids: Sequence[str] | None = None
     timezone: str | None = None
     generated: bool = False
+    max_hops: Sequence[float] | None = None
+    parts_in: Sequence[str] = ()
+    lacks_clock: bool = False
+    account: Account = field(default_factory=Account)
 
     def row_place(self, row: int) -> str:
         return self.place(row) if self.place else self.name
@@ -46,7 +58,10 @@ class Traffic:
 class Topology:
     """Links, with NaN where a capacity is not stated.
 
-    `duplex` is None if the format leaves it open. `no_capacity` says why capacities may be absent.
+    `duplex` is None if the format leaves it open. `custom` is then how such files are usually
+    meant, and why. `no_capacity` says why capacities may be absent, and `capacity_in` where they
+    may be instead. `states`, `groups` and `prices` have an item for each link, or are empty.
+    `tables` came in the same file, and `origin` is the name and label of the links' own table.
     """
 
     name: str
@@ -60,6 +75,35 @@ class Topology:
     title: str = ""
     demands: Traffic | None = None
     no_capacity: str = ""
+    capacity_in: Sequence[str] = ()
+    custom: tuple[str, str] | None = None
+    lists_circuits: bool = False
+    states: Sequence[str] = ()
+    groups: Sequence[Sequence[str]] = ()
+    prices: Sequence[Sequence[float]] = ()
+    junctions: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+    origin: tuple[str, str] | None = None
+    account: Account = field(default_factory=Account)
+
+    def state(self, row: int) -> str:
+        return self.states[row] if self.states else UP
+
+    def take(self, rows: Sequence[int]) -> "Topology":
+        """Return the topology with the links at some positions."""
+        columns: dict[str, Any] = {
+            name: [column[row] for row in rows]
+            for name in ("links", "states", "groups", "prices")
+            if (column := getattr(self, name))
+        }
+        return replace(self, place=lambda row: self.place(rows[row]), **columns)
+
+    def without_loops(self) -> "Topology":
+        """Drop the links from a node to itself, which published topologies often have."""
+        kept = [row for row, link in enumerate(self.links) if link.source != link.target]
+        if loops := len(self.links) - len(kept):
+            warn(f"{self.name}: dropped {counted(loops, 'link')} from a node to itself.")
+        return self.take(kept) if loops else self
 
 
 def one_matrix(

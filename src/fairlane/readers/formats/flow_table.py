@@ -5,49 +5,146 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fairlane.errors import InputError
-from fairlane.model.arrays import Bools
+from fairlane.errors import InputError, counted
+from fairlane.model.arrays import Bools, Ints
 from fairlane.model.flows import Flows
+from fairlane.readers.account.columns import ColumnJudge
+from fairlane.readers.account.review import review_columns, review_text, shown_unit
 from fairlane.readers.account.wording import Locator, located, shown, warn
-from fairlane.readers.tables.headings import parse_heading
+from fairlane.readers.formats.link_columns import one_way_share
+from fairlane.readers.formats.priorities import read_priorities
+from fairlane.readers.formats.purposes import review_others
+from fairlane.readers.tables.headings import TIME_ROLES, is_chosen, parse_heading
+from fairlane.readers.tables.records import Held
+from fairlane.readers.tables.statuses import UP, state_of
 from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.units import Unit
 
-_DEFAULTS = {"demand": np.inf, "weight": 1.0, "priority": 0.0, "minimum": 0.0}
-_OPTIONAL = ("flow id", "utility", *_DEFAULTS, "unit", "time", "date")
+_DEFAULTS = {
+    "demand": np.inf,
+    "weight": 1.0,
+    "minimum": 0.0,
+    "max latency": np.inf,
+    "max hops": np.inf,
+}
+_OPTIONAL = ("flow id", "utility", "priority", *_DEFAULTS, "unit", "time", "date", "avoid")
 _BARE_RATE = re.compile(r"full ?= ?[\d.]+ ?[,)]|\( ?[\d.]+ ?[,)]|\d ?:")
+_FLAGS = ("", "yes", "no", "true", "false")
+_NOTHING = ("-", "none", "n/a")
 
 
 class FlowRows(NamedTuple):
-    """Flows, the place of each, and which of them state their weight."""
+    """Flows, the place of each, which of them state their weight, and the unit of their demands."""
 
     flows: Flows
     place: Locator
     has_weight: Bools
+    unit: Unit
+
+    def take(self, rows: Ints) -> "FlowRows":
+        return FlowRows(
+            self.flows.take(rows),
+            lambda row: self.place(rows[row]),
+            self.has_weight[rows],
+            self.unit,
+        )
 
 
-def read_flow_rows(table: Table) -> FlowRows:
-    roles, cells = table.assign(("source", "target"), _OPTIONAL), table.cells
+def read_flow_rows(table: Table, needs_demand: bool = True) -> FlowRows:
+    """Without `needs_demand`, something else says what the flows want."""
+    # A flow that is only planned is still to be planned for, so a status counts only on request.
+    has_status = any(is_chosen(text, "status") for text in table.header)
+    optional = (*_OPTIONAL, "priority name", *["status"] * has_status)
+    roles, cells = table.assign(("source", "target"), optional), table.cells
+    if has_status:
+        _drop_idle(table)
     sources, targets = (cells.names(roles[end], end) for end in ("source", "target"))
     _check_purpose(table, sources, targets)
-    demand_unit, minimum_unit = table.unit(roles.get("demand")), table.unit(roles.get("minimum"))
-    if minimum_unit.is_assumed and demand_unit.factor != 1 and "minimum" in roles:
-        warn(f"{table.name}: demands are in {demand_unit.name}, but bare minimums are Mbit/s.")
-    units = {"demand": demand_unit, "minimum": minimum_unit, "weight": None, "priority": None}
-    numbers = table.read_numbers(units)
-    columns: dict[str, Any] = {
-        role: np.where(np.isnan(values), _DEFAULTS[role], values)
-        for role, values in numbers.items()
+    units = {role: table.unit(roles.get(role)) for role in ("demand", "minimum")}
+    columns = _numbers(table, units)
+    has_weight = ~np.isnan(columns.get("weight", np.full(len(cells), np.nan)))
+    columns = {
+        role.replace(" ", "_"): np.where(np.isnan(values), _DEFAULTS[role], values)
+        for role, values in columns.items()
     }
+    columns |= _texts(table)
+    classes, columns["priority_names"] = read_priorities(table)
+    columns["priority"] = 0 if classes is None else classes
+    wants = needs_demand and "demand" not in roles and "utility" not in roles
+    columns["extra"] = _own_columns(table, wants, sources, targets)
+    review_text(table, [(roles[role], unit) for role, unit in units.items() if role in roles])
+    review_others(table)
+    with located(cells.place):
+        flows = Flows(sources, targets, generated=table.is_generated, **columns)
+    return FlowRows(flows, cells.place, has_weight, shown_unit(table, "demand", units["demand"]))
+
+
+def _drop_idle(table: Table) -> None:
+    words = table.cells.texts(table.roles["status"])
+    idle = [row for row, word in enumerate(words) if state_of(word) not in (UP, None)]
+    table.cells.drop(idle)
+    table.account.remarks += [f"Left out by status: {counted(len(idle), 'flow')}."] * bool(idle)
+    if not table.cells:
+        raise InputError(f"{table.name}: no flow's status is up. Drop --column status.")
+
+
+def _numbers(table: Table, units: dict[str, Unit]) -> dict[str, Any]:
+    roles, demand = table.roles, units["demand"]
+    if units["minimum"].is_assumed and demand.factor != 1 and "minimum" in roles:
+        warn(f"{table.name}: demands are in {demand.name}, but bare minimums are Mbit/s.")
+    if table.key("demand") == "volume" and demand.is_assumed:
+        warn(
+            f"{table.name}: the volumes were read as rates in Mbit/s. If they are amounts of "
+            "data, divide them by their time. If they are rates, put the unit in the heading."
+        )
+    others = {"weight": None, "max latency": table.time_unit("max latency"), "max hops": None}
+    numbers = table.read_numbers({**units, **others}, with_gaps=[*TIME_ROLES, "max hops"])
+    if "max latency" in numbers:
+        numbers["max latency"] *= one_way_share(table, "max latency")
+    return numbers
+
+
+def _texts(table: Table) -> dict[str, Any]:
+    roles, cells = table.roles, table.cells
+    columns: dict[str, Any] = {}
     if "flow id" in roles:
         columns["ids"] = cells.texts(roles["flow id"])
     if "utility" in roles:
-        columns["utilities"] = list(map(str.strip, cells.columns[roles["utility"]]))
-        _check_utility_unit(table, table.unit(roles["utility"]), columns["utilities"])
-    with located(cells.place):
-        flows = Flows(sources, targets, generated=table.is_generated, **columns)
-    has_weight = ~np.isnan(numbers["weight"]) if "weight" in numbers else np.zeros(len(flows), bool)
-    return FlowRows(flows, cells.place, has_weight)
+        given = cells.columns[roles["utility"]]
+        columns["utilities"] = [c.value if isinstance(c, Held) else c.strip() for c in given]
+        texts = [utility for utility in columns["utilities"] if isinstance(utility, str)]
+        _check_utility_unit(table, table.unit(roles["utility"]), texts)
+    if "avoid" in roles:
+        names = cells.texts(roles["avoid"])
+        if any(names) and all(name.lower() in _FLAGS for name in set(names)):
+            del roles["avoid"]  # "Exclude: yes" is about the flow, and names nothing to avoid.
+        else:
+            columns["avoid"] = ["" if name.lower() in _NOTHING else name for name in names]
+    return columns
+
+
+def _own_columns(
+    table: Table, lacks_demand: bool, sources: list[str], targets: list[str]
+) -> dict[str, list[str]]:
+    """Return the columns that mean nothing here, which results carry along."""
+    roles, cells = table.roles, table.cells
+    is_timed = "time" in roles or "date" in roles
+    for role in (
+        "time",
+        "date",
+        *["priority name"] * (table.key("priority name") != "priorityname"),
+    ):
+        roles.pop(role, None)
+    if len({*roles.values(), *table.unit_columns.values()}) == len(table.header):
+        review_columns(table)
+        return {}
+    repeats = not is_timed and len(set(zip(sources, targets, strict=True))) < len(sources)
+    judge = ColumnJudge(table, "demand" if lacks_demand else None, repeats_pairs=repeats)
+    own: dict[str, list[str]] = {}
+    for column in review_columns(table, judge, carry=True):
+        heading = str(table.header[column])
+        own[f"{heading} ({column + 1})" if heading in own else heading] = cells.texts(column)
+    return own
 
 
 def _check_purpose(table: Table, sources: list[str], targets: list[str]) -> None:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _GML_BRACKETS = re.compile(r'"[^"]*"|#.*|([\[\]])')
+_GML_EXPONENT = re.compile(r'"[^"]*"|(?<![\w.])(\d+)([eE][-+]?\d+)\b')
 _GML_START = re.compile(r"^[ \t]*graph\s*\[", re.M)
 
 
@@ -65,6 +66,9 @@ def read_gml(text: str, name: str, options: ReadOptions) -> Topology:
     limits.check_nesting(name, max(accumulate(steps), default=0))
     # The Zoo's files have parallel links without saying so.
     text = _GML_START.sub("graph [ multigraph 1 ", text, count=1)
+    # NetworkX wants a decimal point before an exponent, and would read 1e10 as 1.
+    if re.search(r"\s[-+]?\d+[eE][-+]?\d", text):
+        text = _GML_EXPONENT.sub(lambda at: f"{at[1]}.0{at[2]}" if at[1] else at[0], text)
     with parsed_by_library(name, "GML"):
         graph = nx.parse_gml(text.split("\n"), label=None)
     return from_networkx(graph, name, "GML").topology(options)

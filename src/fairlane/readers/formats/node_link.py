@@ -8,8 +8,16 @@ from fairlane.errors import InputError, suggestion
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.formats.attributed import AttributedGraph
 from fairlane.readers.formats.content import Topology, Traffic, number, one_matrix
+from fairlane.readers.formats.sndlib import SHARED_CAPACITY
 from fairlane.readers.options import ReadOptions
+from fairlane.readers.tables.headings import columns_for
+from fairlane.readers.tables.records import records_table
+from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.units import default_unit
+
+_OWN_KEYS = ("directed", "multigraph", "graph", "nodes", "links", "edges")
+_TRAFFIC_KEYS = ("demands", "flows", "traffic")
+_NAMING_KEYS = ("site", "termination", "provider_network", "value", "name")
 
 
 def read_node_link(document: Any, name: str, options: ReadOptions) -> Topology:
@@ -33,6 +41,9 @@ def read_topohub(name: str, options: ReadOptions) -> Topology:
         raise InputError(f"{name}: topohub has no such topology.{hint}") from None
     topology = _topology(document, name, "topohub", options)
     topology.no_capacity = "topohub states none. "
+    topology.account.parts.clear()  # Its other attributes are statistics, and the same in all.
+    if key.startswith("sndlib/"):
+        topology.account.remarks.append(SHARED_CAPACITY)
     return topology
 
 
@@ -59,11 +70,55 @@ def _topology(document: Any, name: str, format_name: str, options: ReadOptions) 
     ]
     directed = document.get("directed") if isinstance(document.get("directed"), bool) else None
     about = document["graph"] if isinstance(document.get("graph"), dict) else {}
-    graph = AttributedGraph(name, format_name, nodes, edges, directed, about)
+    texts = {key: value for key, value in document.items() if isinstance(value, str)}
+    graph = AttributedGraph(name, format_name, nodes, edges, directed, texts | about)
     topology = graph.topology(options)
-    if about.get("demands"):
-        topology.demands = _demands(about["demands"], graph, options)
+    members = {key: value for key, value in document.items() if key not in _OWN_KEYS} | about
+    for key, value in members.items():
+        is_traffic = str(key).casefold() in _TRAFFIC_KEYS and value
+        if is_traffic and not (topology.demands or topology.tables):
+            topology.account.apart("member", key, "flows")
+            if isinstance(value, list):
+                topology.tables = [_listed_demands(_objects(members, name, key), graph, options)]
+            else:
+                topology.demands = _demands(value, graph, options)
+        elif value and isinstance(value, list) and isinstance(value[0], dict):
+            doubt = 'It may be a table. Call it "demands" if it has the flows, or remove it.'
+            topology.account.unused("member", key, doubt)
+        elif key not in ("name", "label") and value:
+            topology.account.unused("member", key)
     return topology
+
+
+def _listed_demands(rows: list[dict[str, Any]], graph: AttributedGraph, how: ReadOptions) -> Table:
+    """Return demands as a flows table. Their ends may be ids, as those of the links are."""
+    table = records_table(graph.name, graph.format, rows, how)
+    table.label, names = "demands", graph.node_names()
+    for role in ("source", "target"):
+        for column in columns_for(role, table.header)[:1]:
+            ends = table.cells.columns[column]
+            ends[:] = [names.get(end.removesuffix(".0"), names.get(end, end)) for end in ends]
+    return table
+
+
+def tables_in(document: Any, name: str, options: ReadOptions) -> list[Table]:
+    """Return the lists of links or flows in a document without nodes, such as an API's answer."""
+    if isinstance(document, dict) and ("nodes" in document or "format" in document):
+        return []
+    tables = []
+    for key, rows in document.items() if isinstance(document, dict) else [("1", document)]:
+        if rows and isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
+            flat = [{field: _named(value) for field, value in row.items()} for row in rows]
+            tables.append(records_table(name, "JSON", flat, options))
+            tables[-1].label = key
+    return tables if any(table.kind for table in tables) else []
+
+
+def _named(value: Any) -> Any:
+    """NetBox nests a status as its value, and a circuit's end as the site that it is at."""
+    while isinstance(value, dict) and (inner := next(filter(value.get, _NAMING_KEYS), None)):
+        value = value[inner]
+    return value
 
 
 def _objects(document: Any, name: str, key: str) -> list[dict[str, Any]]:

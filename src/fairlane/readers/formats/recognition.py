@@ -1,8 +1,8 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from fairlane.errors import InputError, listing
 from fairlane.model.network import Network
@@ -10,33 +10,40 @@ from fairlane.output import PathLike
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files.decoding import Text
 from fairlane.readers.files.source import Source
-from fairlane.readers.files.unpacking import ZIP_MARK, only_source
+from fairlane.readers.files.unpacking import ZIP_MARK, only_source, split_sheet
+from fairlane.readers.formats import unsupported
 from fairlane.readers.formats.content import Coordinates, Topology, Traffic
-from fairlane.readers.formats.network_tables import read_nodes
+from fairlane.readers.formats.nodes_table import read_nodes
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.delimited import open_delimited
+from fairlane.readers.tables.several import Fit, choose
 from fairlane.readers.tables.table import Table
 
 Content = Topology | Traffic | Table
+Found = Content | list[Table]
 
 TOPOHUB = "topohub:"
-_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
 class Recogniser:
-    """`fits` ranks a workbook's sheets. `network` names nodes that a format only counts."""
+    """`fits` ranks a file's tables, and None takes the first.
+
+    `network` names nodes that a format only counts.
+    """
 
     options: ReadOptions
-    fits: Callable[[Table], int] = lambda table: table.kind is not None
+    fits: Fit | None = lambda table: table.kind is not None
     network: Network | None = None
+    _told: set[object] = field(default_factory=set)
 
     def path(self, path: PathLike) -> Content:
         if isinstance(path, str) and path.startswith(TOPOHUB):
             from fairlane.readers.formats.node_link import read_topohub
 
             return read_topohub(path, self.options)
-        return self.source(only_source(path))
+        file, sheet = split_sheet(path)
+        return self.source(only_source(file), sheet)
 
     def table(self, path: PathLike) -> Table:
         content = self.path(path)
@@ -44,23 +51,27 @@ class Recogniser:
             raise InputError(f"{path}: this is {content.format}, not a table. Give CSV or xlsx.")
         return content
 
-    def source(self, source: Source) -> Content:
+    def source(self, source: Source, sheet: str | None = None) -> Content:
+        found = self._found(source, sheet)
+        if isinstance(found, list) and (len(found) > 1 or sheet is not None):
+            return choose(source.name, found, self.fits, sheet)
+        if sheet is not None:
+            raise InputError(f"{source.name}: this has no sheets. Drop {shown('#' + sheet)}.")
+        return found[0] if isinstance(found, list) else found
+
+    def _found(self, source: Source, sheet: str | None) -> Found:
         if source.head.startswith(ZIP_MARK):
             from fairlane.readers.tables.workbook import open_workbook
 
-            return open_workbook(source, self.options, self.fits)
+            return open_workbook(source, self.options, sheet)
         if source.head.startswith(b"PAR1\x15"):
             from fairlane.readers.tables.arrow import open_parquet
 
             return open_parquet(source, self.options)
-        if source.head.startswith(_OLD_OFFICE_MARK):
-            raise InputError(
-                f"{source.name}: this is an old or encrypted Office file. Save it as xlsx or CSV."
-            )
-        return self._text(Text(source, self.options.encoding))
-
-    def _text(self, text: Text) -> Content:
+        unsupported.refuse_binary(source.head, source.name)
+        text = Text(source, self.options.encoding)
         start = text.start()
+        unsupported.refuse_text(start, text.name)
         for signature, read in _SIGNATURES:
             if re.match(signature, start):
                 return read(self, text)
@@ -84,11 +95,23 @@ class Recogniser:
             )
         return readers[root.tag](root, text.name, self.options)
 
-    def _json(self, text: Text) -> Content:
+    def _json(self, text: Text) -> Found:
         from fairlane.readers.files.markup import parse_json
-        from fairlane.readers.formats.node_link import read_node_link
+        from fairlane.readers.formats.node_link import read_node_link, tables_in
 
-        return read_node_link(parse_json(text.whole(), text.name), text.name, self.options)
+        document = parse_json(text.whole(), text.name)
+        tables = tables_in(document, text.name, self.options)
+        return tables or read_node_link(document, text.name, self.options)
+
+    def _pyntm(self, text: Text) -> Found:
+        from fairlane.readers.formats.pyntm import read_model
+
+        return read_model(text, self.options)
+
+    def _dot(self, text: Text) -> Content:
+        from fairlane.readers.formats.dot import read_dot
+
+        return read_dot(text.whole(), text.name, self.options)
 
     def _sndlib(self, text: Text) -> Content:
         from fairlane.readers.formats.sndlib import read_native
@@ -105,10 +128,11 @@ class Recogniser:
 
         return read_topology(text.whole(), text.name)
 
-    def _numbers(self, text: Text) -> Content:
+    def _numbers(self, text: Text) -> Found:
         from fairlane.readers.formats.zhang import node_count, read_matrices
 
         if not node_count(text.start()):
+            unsupported.refuse_bare_matrices(text.start(), text.name)
             return open_delimited(text, self.options)
         return read_matrices(text.whole(), text.name, lambda n: self._zhang_order(text.name, n))
 
@@ -126,11 +150,11 @@ class Recogniser:
         )
         if isinstance(content, Traffic):
             raise InputError(f"{content.name}: this is traffic. Give --nodes a table of nodes.")
-        return (
-            read_nodes(content)
-            if isinstance(content, Table)
-            else (list(content.nodes), content.coordinates)
-        )
+        if isinstance(content, Topology):
+            return list(content.nodes), content.coordinates
+        listed = read_nodes(content)
+        content.account.tell(content.name, self.options.notes, self._told)
+        return listed
 
     def _own_order(self) -> Sequence[str]:
         """Return the network's nodes as its file had them, before any merging."""
@@ -171,6 +195,11 @@ _SIGNATURES = (
     (r"\?SNDlib native|(?:#.*\n\s*)*(?:NODES|META) ?\([ \t]*\n", Recogniser._sndlib),
     (r"(?:NODES|EDGES|DEMANDS)[ \t]+[0-9]+[ \t]*\n", Recogniser._repetita),
     (r"(?:#.*\n\s*)*router[ \t]*\n", Recogniser._zhang_topology),
+    (r"(?:#.*\n\s*)*INTERFACES_TABLE[ \t,;]*\n", Recogniser._pyntm),
+    (
+        r'(?i)(?:(?:#|//).*\n\s*|/\*(?s:.{0,4000}?)\*/\s*){0,99}+(?:strict\s+)?(?:di)?graph\s*(?:[\w.]+|"[^"]*")?\s*\{',
+        Recogniser._dot,
+    ),
     (r"[-+0-9.eE \t]{39}", Recogniser._numbers),
     (r"(?:.*\n){0,40}?[ \t]*graph\s*\[", Recogniser._gml),
 )

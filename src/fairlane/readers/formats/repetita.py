@@ -19,6 +19,7 @@ from fairlane.readers.tables.units import KBIT
 
 _SECTION = re.compile(r"(NODES|EDGES|DEMANDS)[ \t]+([0-9]{1,12})[ \t]*$", re.M)
 
+_MICROSECONDS_A_MS = 1000
 _COLUMNS = {
     "NODES": "label x y",
     "EDGES": "label src dest weight bw delay",
@@ -41,6 +42,7 @@ def read_repetita(text: str, name: str, order: Callable[[], Sequence[str]]) -> T
             *_ends(words, nodes, place),
             KBIT.convert(number(words[4], "bandwidth", place)),
             number(words[3], "weight", place),
+            latency=number(words[5], "delay", place) / _MICROSECONDS_A_MS,
         )
         for place, words in edges
     ]
@@ -56,7 +58,7 @@ def read_repetita(text: str, name: str, order: Callable[[], Sequence[str]]) -> T
         # Files without coordinates put every node at the origin.
         coordinates={node: at for node, at in zip(nodes, places, strict=True) if any(at)},
         demands=demands if demands.pairs else None,
-    )
+    ).without_loops()
 
 
 def _checked_order(nodes: Sequence[str], name: str) -> Sequence[str]:

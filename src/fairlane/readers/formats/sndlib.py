@@ -2,15 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
 from fairlane.errors import InputError, suggestion
-from fairlane.model.network import Link
+from fairlane.model.links import Link, Module
+from fairlane.readers.account.ledger import Account
 from fairlane.readers.account.wording import located, shown
 from fairlane.readers.formats.content import (
+    PATHS_DOUBT,
     Coordinates,
     Pair,
     Topology,
@@ -21,12 +23,16 @@ from fairlane.readers.formats.content import (
 )
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.times import time_in_name
-from fairlane.readers.tables.units import default_unit, stated_unit
+from fairlane.readers.tables.units import Unit, default_unit, stated_unit
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
 
+SHARED_CAPACITY = (
+    "Each link has its capacity in each direction, whereas SNDlib's undirected model shares one "
+    "capacity between the two."
+)
 _SECTION = re.compile(r"([A-Z_]+)\s*\(\s*(\))?")
 _SHAPES = {
     "NODES": "id ( longitude latitude )",
@@ -44,20 +50,57 @@ class _Instance:
     meta: dict[str, str] = field(default_factory=dict)
     nodes: dict[str, None] = field(default_factory=dict)
     coordinates: Coordinates = field(default_factory=dict)
-    links: list[tuple[str, Pair, float, str]] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)
+    max_hops: list[float] = field(default_factory=list)
+    account: Account = field(default_factory=Account)
     demand_ids: list[str] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     rates: list[float] = field(default_factory=list)
 
-    def add_link(self, link_id: str, ends: Pair, capacity: object, place: str) -> None:
+    def add_link(
+        self,
+        link_id: str,
+        ends: Pair,
+        capacity: object,
+        offers: Iterable[tuple[object, object]],
+        place: str,
+    ) -> None:
+        """`offers` has the capacity and the cost of each module, in the file's unit."""
         self._check(ends, place)
-        self.links.append((link_id, ends, number(capacity, "installed capacity", place), place))
+        priced = [
+            (number(size, "module capacity", place), number(cost, "module cost", place))
+            for size, cost in offers
+        ]
+        modules = tuple(Module(size, cost) for size, cost in priced if size)
+        installed = number(capacity, "installed capacity", place)
+        self.links.append(Link(*ends, installed or math.nan, id=link_id, modules=modules))
+        self.places.append(place)
 
-    def add_demand(self, demand_id: str, ends: Pair, value: object, place: str) -> None:
+    def skip_costs(self, routing: str | None, setup: str | None) -> None:
+        for name, cost in (("routing cost", routing), ("setup cost", setup)):
+            if cost and cost.strip("0. \n"):
+                self.account.unused("field", name)
+
+    def add_demand(
+        self,
+        demand_id: str,
+        ends: Pair,
+        size: str | None,
+        value: object,
+        hops: str | None,
+        place: str,
+    ) -> None:
+        """A demand is `value` times its routing unit, `size`."""
         self._check(ends, place)
         self.demand_ids.append(demand_id)
         self.pairs.append(ends)
-        self.rates.append(number(value, "demand", place))
+        rate = number(value, "demand", place)
+        self.rates.append(
+            rate if size in (None, "1") else rate * number(size, "routing unit", place)
+        )
+        is_free = hops is None or hops.strip().upper() == "UNLIMITED"
+        self.max_hops.append(math.inf if is_free else number(hops, "path length", place))
 
     def _check(self, ends: Pair, place: str) -> None:
         for end in ends:
@@ -72,23 +115,34 @@ class _Instance:
         demands = one_matrix(
             self.name, self.format, unit, self.pairs, self.rates, self._time(), self.demand_ids
         )
+        demands.max_hops = (
+            self.max_hops if min(self.max_hops, default=math.inf) < math.inf else None
+        )
         if not self.links:
+            demands.account = self.account
             return demands
+        self.account.remarks.append(SHARED_CAPACITY)
         unit = stated or default_unit(options, of_capacity=True)
         return Topology(
             self.name,
             self.format,
             unit,
-            [Link(*ends, unit.convert(c) or math.nan, id=id_) for id_, ends, c, _ in self.links],
-            lambda row: self.links[row][3],
+            [_converted(link, unit) for link in self.links],
+            self.places.__getitem__,
             nodes=list(self.nodes),
             coordinates=self.coordinates,
             demands=demands if self.pairs else None,
             no_capacity="Their installed capacity is 0, and modules on offer are not capacity. ",
-        )
+            account=self.account,
+        ).without_loops()
 
     def _time(self) -> datetime | None:
         return time_in_name(self.meta.get("time", "")) or time_in_name(self.name)
+
+
+def _converted(link: Link, unit: Unit) -> Link:
+    modules = tuple(Module(unit.convert(module.size), module.price) for module in link.modules)
+    return replace(link, capacity=unit.convert(link.capacity), modules=modules)
 
 
 def read_native(text: str, name: str, options: ReadOptions) -> Topology | Traffic:
@@ -101,16 +155,26 @@ def read_native(text: str, name: str, options: ReadOptions) -> Topology | Traffi
         if section == "META":
             key, _, value = line.partition("=")
             instance.meta[key.strip()] = value.strip()
-        elif section == "NODES" and (len(words) == 1 or (has_pair and len(words) == 5)):
+        elif section == "NODES" and (len(words) == 1 or (has_pair and {*words[5:]} <= {*"()"})):
             instance.nodes[words[0]] = None
             if has_pair:
                 instance.coordinates[words[0]] = position(words[2], words[3], place)
-        elif section == "LINKS" and has_pair and words[9:10] == ["("] and words[-1] == ")":
-            instance.add_link(words[0], (words[2], words[3]), words[5], place)
+        elif (
+            section == "LINKS"
+            and has_pair
+            and words[9:10] == ["("]
+            and words[-1] == ")"
+            and len(words) % 2
+        ):
+            offers = zip(words[10:-1:2], words[11:-1:2], strict=True)
+            instance.add_link(words[0], (words[2], words[3]), words[5], offers, place)
+            instance.skip_costs(words[7], words[8])
         elif section == "DEMANDS" and has_pair and len(words) == 8:
-            instance.add_demand(words[0], (words[2], words[3]), words[6], place)
+            instance.add_demand(words[0], (words[2], words[3]), words[5], words[6], words[7], place)
         elif section in _SHAPES:
             raise InputError(f"{place}: this line is malformed. Write `{_SHAPES[section]}`.")
+        elif not instance.account.parts or instance.account.parts[-1].name != section:
+            instance.account.unused("section", section, PATHS_DOUBT * ("PATHS" in section))
     return instance.content(options)
 
 
@@ -149,10 +213,17 @@ def read_xml(root: "Element", name: str, options: ReadOptions) -> Topology | Tra
             instance.coordinates[node_id] = position(at.findtext("x"), at.findtext("y"), place)
     for link in root.iterfind("networkStructure/links/link"):
         link_id, capacity = link.get("id", ""), link.findtext("preInstalledModule/capacity", "0")
-        instance.add_link(link_id, _ends(link), capacity, f"{name}, link {link_id}")
+        offers = [(m.findtext("capacity"), m.findtext("cost")) for m in link.iter("addModule")]
+        instance.add_link(link_id, _ends(link), capacity, offers, f"{name}, link {link_id}")
+        instance.skip_costs(link.findtext("routingCost"), link.findtext("setupCost"))
     for demand in root.iterfind("demands/demand"):
         demand_id, value = demand.get("id", ""), demand.findtext("demandValue")
-        instance.add_demand(demand_id, _ends(demand), value, f"{name}, demand {demand_id}")
+        size, hops = demand.findtext("routingUnit"), demand.findtext("maxPathLength")
+        instance.add_demand(
+            demand_id, _ends(demand), size, value, hops, f"{name}, demand {demand_id}"
+        )
+    if next(root.iter("admissiblePath"), None) is not None:
+        instance.account.unused("element", "admissiblePaths", PATHS_DOUBT)
     return instance.content(options)
 
 

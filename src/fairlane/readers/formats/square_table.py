@@ -4,16 +4,18 @@ import re
 from collections import Counter
 
 from fairlane.errors import InputError, listing
+from fairlane.readers.account.review import review_text
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.content import Traffic
 from fairlane.readers.tables.cells import TOTAL
 from fairlane.readers.tables.headings import NAMES
+from fairlane.readers.tables.measurements import rates_in
 from fairlane.readers.tables.pair_names import speller
+from fairlane.readers.tables.stated_units import is_amount, unit_named_by
 from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.times import time_in_name
-from fairlane.readers.tables.units import SPELT_UNIT, stated_unit
+from fairlane.readers.tables.units import stated_unit
 
-_UNIT_IN_CORNER = re.compile(rf"(?<![a-z])(?:{SPELT_UNIT})(?![a-z])", re.I)
 _DIGIT = re.compile(r"\d")
 
 
@@ -21,13 +23,17 @@ def read_square(table: Table) -> Traffic:
     """Rows are sources, unless the corner says otherwise. An empty cell was not measured."""
     cells, corner = table.cells, table.header[0]
     with located(table.name):
-        stated = _UNIT_IN_CORNER.search(corner)
-        unit = stated_unit(stated[0], table.options) if stated else table.unit(None)
+        stated = unit_named_by(corner)
+        unit = (
+            stated_unit(stated, table.options, is_amount=is_amount(corner, stated))
+            if stated
+            else table.unit(None)
+        )
     sources = cells.names(0, "row's label")
     targets = _targets(table, sources)
     _check_distinct(table.name, "row", sources)
     _check_distinct(table.name, "column", list(targets.values()))
-    rates = table.rates_in(cells, dict.fromkeys(targets, unit))
+    rates = rates_in(table, cells, dict.fromkeys(targets, unit))
     pairs = [(source, target) for source in sources for target in targets.values()]
     if totals := {label for label in (sources[-1], pairs[-1][1]) if TOTAL.fullmatch(label)}:
         warn(f"{table.name}: ignored the totals headed {listing(map(shown, sorted(totals)))}.")
@@ -36,6 +42,8 @@ def read_square(table: Table) -> Traffic:
     if len(first_word) > 1 and first_word in NAMES["target"]:
         warn(f"{table.name}: the corner says {shown(corner)}, so the rows were read as targets.")
         pairs = [(source, target) for target, source in pairs]
+    table.titles += [corner] * bool(corner and not stated and len(corner.split()) > 2)
+    review_text(table, list(dict.fromkeys(targets, unit).items())[:8])
     time = time_in_name(table.name)
     return Traffic(
         table.name,
@@ -45,6 +53,7 @@ def read_square(table: Table) -> Traffic:
         rates.reshape(1, -1)[:, kept],
         [time] if time else None,
         generated=table.is_generated,
+        account=table.account,
     )
 
 

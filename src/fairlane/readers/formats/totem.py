@@ -7,20 +7,35 @@ from typing import TYPE_CHECKING
 from fairlane.errors import InputError, suggestion
 from fairlane.model.network import Link
 from fairlane.readers.account.wording import located, shown
-from fairlane.readers.formats.content import Topology, Traffic, number, one_matrix, position
+from fairlane.readers.formats.content import (
+    PATHS_DOUBT,
+    Topology,
+    Traffic,
+    number,
+    one_matrix,
+    position,
+)
 from fairlane.readers.options import ReadOptions
+from fairlane.readers.tables.statuses import DOWN, UP
 from fairlane.readers.tables.times import parse_times, time_in_name
-from fairlane.readers.tables.units import KBIT, Unit, stated_unit
+from fairlane.readers.tables.units import KBIT, Unit, stated_unit, time_unit
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
 
+_METRIC_TIMES_BANDWIDTH = 1e8  # From which TOTEM derives a missing metric, in the file's unit.
+_SECTIONS = {"mpls": PATHS_DOUBT, "bgp": ""}
+
+
 def read_domain(root: "Element", name: str, options: ReadOptions) -> Topology:
     unit = _unit(root, name, options)
+    delays = root.find("info/units/unit[@type='delay']")
+    with located(name):
+        delay_unit = time_unit("" if delays is None else delays.get("value", ""))
     nodes = {_id(node, "id", name): node for node in root.iterfind("topology/nodes/node")}
     routing = {link.get("id"): link for link in root.iterfind("igp/links/link")}
-    links, places = [], []
+    links, places, states, groups = [], [], [], []
     for link in root.iterfind("topology/links/link"):
         link_id = link.get("id", "")
         places.append(place := f"{name}, link {shown(link_id)}")
@@ -28,28 +43,39 @@ def read_domain(root: "Element", name: str, options: ReadOptions) -> Topology:
         for end in {source, target} - nodes.keys():
             hint = suggestion(end, nodes) or " Add it."
             raise InputError(f"{place}: {shown(end)} is not among the file's nodes.{hint}")
-        igp = routing.get(link_id, link)
-        bandwidth = link.findtext("bw") or igp.findtext("static/mbw")
-        capacity = unit.convert(number(bandwidth, "bandwidth", place)) if bandwidth else math.nan
-        weight = number(igp.findtext("static/metric", "1"), "metric", place)
-        links.append(Link(source, target, capacity, weight, link_id))
+        capacity, weight = _capacity_and_weight(link, routing.get(link_id, link), place)
+        delay = link.findtext("delay")
+        latency = delay_unit.convert(number(delay, "delay", place)) if delay else None
+        links.append(Link(source, target, unit.convert(capacity), weight, link_id, latency))
+        statuses = (part.findtext("status", "") for part in (link, nodes[source], nodes[target]))
+        states.append(DOWN if any(word.strip().upper() == "DOWN" for word in statuses) else UP)
+        groups.append([(group.text or "").strip() for group in link.iterfind("srlgs/srlg")])
     coordinates = {
         node_id: position(at.get("longitude"), at.get("latitude"), f"{name}, node {shown(node_id)}")
         for node_id, node in nodes.items()
         if (at := node.find("location")) is not None
     }
-    title = root.findtext("info/title", "").strip()
-    return Topology(
-        name,
-        "TOTEM domain",
-        unit,
-        links,
-        places.__getitem__,
-        False,
-        list(nodes),
-        coordinates,
-        title,
-    )
+    topology = Topology(name, "TOTEM domain", unit, links, places.__getitem__, False, list(nodes))
+    topology.coordinates, topology.title = coordinates, root.findtext("info/title", "").strip()
+    topology.states, topology.groups = states, groups
+    for section, doubt in _SECTIONS.items():
+        if root.find(f"{section}/*") is not None:
+            topology.account.unused("element", section, doubt)
+    if any(len(limits) > 2 for limits in root.iterfind("igp/links/link/static/diff-serv")):
+        doubt = "A link's capacity is open to every class. Give the classes priorities instead."
+        topology.account.unused("element", "diff-serv", doubt)
+    return topology.without_loops()
+
+
+def _capacity_and_weight(link: "Element", igp: "Element", place: str) -> tuple[float, float]:
+    """TOTEM plans with the reservable bandwidth where a link has one."""
+    texts = (igp.findtext("static/mrbw"), link.findtext("bw"), igp.findtext("static/mbw"))
+    reservable, bandwidth, most = (number(t, "bandwidth", place) if t else None for t in texts)
+    capacity = next((rate for rate in (reservable, bandwidth, most) if rate is not None), math.nan)
+    if metric := igp.findtext("static/metric"):
+        return capacity, number(metric, "metric", place)
+    basis = bandwidth or most or reservable
+    return capacity, _METRIC_TIMES_BANDWIDTH / basis if basis else 1.0
 
 
 def read_matrix(root: "Element", name: str, options: ReadOptions) -> Traffic:

@@ -2,21 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Floats, Ints
+from fairlane.readers.account.columns import ColumnJudge
+from fairlane.readers.account.review import review_clock_headings, review_columns, review_text
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.files import limits
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import LongRows
+from fairlane.readers.formats.purposes import review_others, stamped_columns
 from fairlane.readers.formats.square_table import read_square
 from fairlane.readers.tables.cells import Coded
-from fairlane.readers.tables.headings import columns_for, parse_heading
+from fairlane.readers.tables.headings import IGNORED, columns_for, is_chosen, parse_heading
+from fairlane.readers.tables.measurements import measurements
 from fairlane.readers.tables.pair_names import speller, split_pair
 from fairlane.readers.tables.table import TIMEZONE_MARK, Table
 from fairlane.readers.tables.times import parse_times, time_in_name
@@ -25,12 +30,9 @@ from fairlane.readers.tables.units import UNIT_OR_AMOUNT, Unit, stated_unit
 _WITH_UNIT = re.compile(rf"(.*?) ?[ _(\[]({UNIT_OR_AMOUNT})[)\]]?", re.I | re.S)
 
 
-def is_traffic_table(table: Table) -> bool:
-    return table.kind in ("wide", "matrix") or (table.kind == "pairs" and table.has("rate"))
-
-
 def read_traffic(table: Table, nodes: Collection[str]) -> Traffic:
     """`nodes`, where known, help to split a wide table's headings."""
+    review_others(table)
     if table.kind == "wide":
         return _read_wide(table, nodes)
     if table.kind == "matrix":
@@ -47,14 +49,18 @@ def read_traffic(table: Table, nodes: Collection[str]) -> Traffic:
 def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
     pairs, units = _pair_columns(table, nodes)
     clock = _clock_columns(table, [c for c in range(len(table.header)) if c not in units])
-    ignored = [text for c, text in enumerate(table.header) if c not in units and c not in clock]
-    if any(ignored):
-        names = listing(map(shown, filter(None, ignored)))
-        warn(f"{table.name}: ignored columns that name no pair like A>B: {names}.")
+    table.options.column.meet(table.header, ("time", "date"))
+    for column in clock:
+        table.account.used("column", table.header[column], "time")
+    table.account.used("columns of pair", f"{'>'.join(pairs[0])}, ...", "rates")
+    others = [text for c, text in enumerate(table.header) if c not in units and c not in clock]
+    if ignored := [text for text in others if text and not is_chosen(text, IGNORED)]:
+        doubt = "It names no pair like A>B. Rename it, or pass --column ignore=HEADING."
+        table.account.unused("column", listing(ignored), doubt)
     blocks: list[Floats] = []
     stamps: list[str] = []
     lines: list[int] = []
-    for rows in table.measurements(clock, units):
+    for rows in measurements(table, clock, units):
         blocks.append(rows.numbers)
         lines += rows.lines
         limits.check_history_size(table.name, len(lines), len(pairs))
@@ -64,6 +70,7 @@ def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
     if not lines:
         raise table.no_rows()
     times = _times(table, clock, stamps, lines) if clock else None
+    _review_text(table, islice(units.items(), 8), clock, times)
     return _traffic(
         table, "wide table", next(iter(units.values())), pairs, _stacked(blocks), times, lines
     )
@@ -77,7 +84,7 @@ def _pair_columns(table: Table, nodes: Collection[str]) -> tuple[list[Pair], dic
             pair, stated = split_pair(text, nodes), table.unit_below(column)
             if not (pair and pair[1] in nodes) and (match := _WITH_UNIT.fullmatch(text[:1000])):
                 pair, stated = split_pair(match[1], nodes), match[2]
-            if pair:
+            if pair and not is_chosen(text, IGNORED):
                 pairs.append((spell(pair[0]), spell(pair[1])))
                 units[column] = stated_unit(stated, table.options) if stated else shared
     if not pairs:
@@ -95,7 +102,10 @@ def _clock_columns(table: Table, free: list[int]) -> list[int]:
     """Return the columns that together spell the time. Unnamed, it is the first column."""
     header = [table.header[column] for column in free]
     date, time = (columns_for(role, header)[:1] for role in ("date", "time"))
-    is_time_of_day = time and parse_heading(header[time[0]]).key in ("time", "starttime", "timeutc")
+    is_time_of_day = time and (
+        parse_heading(header[time[0]]).key in ("time", "starttime", "timeutc")
+        or (date and is_chosen(header[date[0]], "date"))
+    )
     named = date + time if is_time_of_day else time or date
     if named:
         return [free[index] for index in named]
@@ -123,6 +133,25 @@ def _times(table: Table, clock: list[int], stamps: list[str], lines: Sequence[in
     return times
 
 
+def _review_text(
+    table: Table, rates: Iterable[tuple[int, Unit]], clock: list[int], times: Any
+) -> None:
+    is_naive = bool(clock) and isinstance(times[0], datetime) and not times[0].tzinfo
+    is_marked = any(title.startswith(TIMEZONE_MARK) for title in table.titles)
+    lacks_zone = is_naive and not (table.options.timezone or table.timezone or is_marked)
+    review_text(table, rates, lacks_zone)
+    review_clock_headings(table, clock if lacks_zone else [])
+
+
+def _unnamed_clock(table: Table) -> list[int]:
+    found = stamped_columns(table)
+    if len(found) != 1:
+        return []
+    table.roles["time"] = found[0]
+    table.account.remarks.append(f"The times are those in {shown(table.header[found[0]])}.")
+    return found
+
+
 def _stacked(blocks: list[Floats]) -> Floats:
     """Join blocks of rows, freeing each in turn so that memory never holds them all twice."""
     rates, row = np.empty((sum(map(len, blocks)), blocks[0].shape[1])), 0
@@ -135,10 +164,10 @@ def _stacked(blocks: list[Floats]) -> Floats:
 
 def _read_long(table: Table) -> Traffic:
     roles = table.assign(("source", "target", "rate"), ("unit", "time", "date"))
-    clock = _clock_columns(table, list(range(len(table.header))))
+    clock = _clock_columns(table, list(range(len(table.header)))) or _unnamed_clock(table)
     unit, long = table.unit(roles["rate"]), LongRows(table.name)
-    for rows in table.measurements(
-        [roles["source"], roles["target"], *clock], {roles["rate"]: unit}
+    for rows in measurements(
+        table, [roles["source"], roles["target"], *clock], {roles["rate"]: unit}
     ):
         for end, (names, codes) in zip(("source", "target"), rows.keys, strict=False):
             if "" in names and len(empty := np.flatnonzero(codes == names.index(""))):
@@ -165,6 +194,14 @@ def _read_long(table: Table) -> Traffic:
     traffic = _traffic(
         table, "long table", unit, list(long.pairs), rates, [times[s] for s in stamp_of_row], lines
     )
+    review_columns(table, ColumnJudge(table, repeats_pairs=len(rates) > 1))
+    _review_text(table, [(roles["rate"], unit)], clock, times)
+    traffic.parts_in = [
+        text
+        for c, text in enumerate(table.header)
+        if text and c not in {*roles.values(), *table.unit_columns.values()}
+    ]
+    traffic.lacks_clock = not clock
     traffic.sparse = table.options.absent == "zero" and not clock
     return traffic
 
@@ -190,4 +227,5 @@ def _traffic(
         lambda row: f"{origin} {lines[row]}",
         timezone=zones[0] if zones else table.timezone,
         generated=table.is_generated,
+        account=table.account,
     )

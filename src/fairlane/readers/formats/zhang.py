@@ -39,7 +39,7 @@ def read_topology(text: str, name: str) -> Topology:
     nodes = list(coordinates)
     return Topology(
         name, "Zhang topology", KBIT, links, places.__getitem__, False, nodes, coordinates
-    )
+    ).without_loops()
 
 
 def node_count(start: str) -> int:

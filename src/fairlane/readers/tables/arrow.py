@@ -83,10 +83,12 @@ def open_parquet(source: Source, options: ReadOptions) -> Table:
         order = sorted(range(len(schema)), key=lambda column: schema.names[column] not in index)
         names = [schema.names[column] for column in order]
         header = ["" if name.startswith("__index_level_") else _text(name) for name in names]
+        header = options.column.marked(header)
         start = next(file.iter_batches(SAMPLE_ROWS), None)
         sample = _Batch(source.name, start.select(order), 1).cells().columns if start else []
         zones = [field.type.tz for field in schema if pa.types.is_timestamp(field.type)]
-        layout = find_layout([header, *map(list, zip(*sample, strict=True))])
+        rows = list(map(list, zip(*sample, strict=True)))
+        layout = find_layout([header, *rows])
     kind = layout.kind if layout.header_row == 0 else None
     chunks = _batches(source.name, file, order)
     zone = next((zone for zone in zones if zone and zone[0].isalpha()), None)
@@ -99,6 +101,7 @@ def open_parquet(source: Source, options: ReadOptions) -> Table:
         chunks,
         options,
         numbers,
+        rows,
         timezone=zone,
         row_word="row",
     )

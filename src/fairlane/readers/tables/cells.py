@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -14,6 +14,9 @@ from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files import limits
 
 TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
+UNCOMPUTED = "#FORMULA that no spreadsheet has computed"
+_SHEET_ERRORS = ("#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!")
+_SENTENCE = re.compile(r"[*(\[]|[^\W\d].*(?::|(?: \S+){2}|bps|bit/s)")
 _PADDING = "\0\u200b"
 
 
@@ -40,11 +43,15 @@ class Measurements(NamedTuple):
 
 @dataclass
 class Cells:
-    """Columns of text. `origin` is what goes before a row's number, like "links.csv, line"."""
+    """Columns of text. `origin` is what goes before a row's number, like "links.csv, line".
+
+    `asides` are the comments and footnotes that stood among the rows.
+    """
 
     origin: str
     columns: list[list[str]]
     lines: list[int]
+    asides: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -60,9 +67,13 @@ class Cells:
     def names(self, column: int, what: str) -> list[str]:
         """Return a column in which no cell may be empty."""
         names = self.texts(column)
-        if "" in names:
-            place = self.place(names.index(""))
-            raise InputError(f"{place}: the {what} is empty. Fill it in, or remove the row.")
+        for fault in set(names).intersection(("", UNCOMPUTED, *_SHEET_ERRORS)):
+            place = self.place(names.index(fault))
+            if fault == UNCOMPUTED:
+                raise InputError(f"{place}: {uncomputed(what)}")
+            raise InputError(
+                f"{place}: the {what} is {fault or 'empty'}. Fill it in, or remove the row."
+            )
         return names
 
     def coded(self, column: int) -> Coded:
@@ -70,10 +81,10 @@ class Cells:
         codes = [positions.setdefault(cell, len(positions)) for cell in self.columns[column]]
         return Coded(list(map(clean, positions)), np.array(codes, dtype=np.int32))
 
-    def drop_last(self) -> None:
-        self.lines.pop()
-        for column in self.columns:
-            column.pop()
+    def drop(self, rows: Iterable[int]) -> None:
+        for row in sorted(rows, reverse=True):
+            for column in (self.lines, *self.columns):
+                del column[row]
 
 
 class Chunk(Protocol):
@@ -93,29 +104,42 @@ def clean(cell: str) -> str:
     return unescape_cell(cell.strip().strip(_PADDING).strip())
 
 
+def uncomputed(what: str) -> InputError:
+    return InputError(
+        f"the {what} is a {UNCOMPUTED}. Open the workbook in one, recalculate and save it."
+    )
+
+
 def gather(origin: str, rows: Iterable[tuple[int, list[str]]], width: int) -> Cells:
-    """Turn numbered rows into columns, leaving out blank rows and comments."""
+    """Turn numbered rows into columns, leaving out blank rows, comments and footnotes."""
     flat: list[str] = []
     lines: list[int] = []
     short: list[int] = []
+    asides: list[str] = []
     most_rows = min(limits.TABLE_ROWS, limits.TABLE_CELLS // width)
     for count, (line, row) in enumerate(rows):
         if count >= most_rows:
             raise table_too_large(f"{origin} {line}")
         if len(row) != width or not row[0].strip() or row[0][0] in "#`":
             if _is_filler(row, width):
+                asides += filter(None, [" ".join(row).strip()])
                 continue
             if len(row) < width:
                 short.append(line)
             row = _fitted(row, width, f"{origin} {line}")
         flat += row
         lines.append(line)
+    while len(lines) > 1 and _is_footnote(flat, width):
+        asides.append(" ".join(flat[-width:]).strip())
+        del flat[-width:]
+        if [lines.pop()] == short[-1:]:
+            short.pop()
     if short:
         warn(
             f"{origin} {short[0]}: {counted(len(short), 'row')} ended before the last column. "
             "The rest was read as empty."
         )
-    return Cells(origin, [flat[column::width] for column in range(width)], lines)
+    return Cells(origin, [flat[column::width] for column in range(width)], lines, asides)
 
 
 def table_too_large(place: str) -> InputError:
@@ -129,6 +153,17 @@ def _is_filler(row: list[str], width: int) -> bool:
     # A full row is data even if it starts with #, since an id or a name may.
     is_alone = row[0].lstrip().startswith(("#", "```")) and not "".join(row[1:]).strip()
     return is_alone or (row[0].startswith("# ") and len(row) != width)
+
+
+def _is_footnote(flat: list[str], width: int) -> bool:
+    """Tell whether the last row is a sentence alone, in a table whose other rows have more."""
+    last, first = ([cell for cell in row if cell.strip()] for row in (flat[-width:], flat[:width]))
+    if len(first) < 2 or last[0] != flat[-width] or not last[0].strip():
+        return False
+    is_labelled = len(last) == 2 and last[0].rstrip().endswith(":")
+    if TOTAL.fullmatch(last[0].strip()) or not (len(last) == 1 or is_labelled):
+        return False
+    return bool(_SENTENCE.match(last[0])) and flat.count(last[0]) == 1 and ">" not in last[0]
 
 
 def _fitted(row: list[str], width: int, place: str) -> list[str]:

@@ -5,8 +5,9 @@ import io
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
 from fairlane.errors import InputError
@@ -16,38 +17,75 @@ from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.cells import TOTAL, Cells, Measurements, clean, gather
 from fairlane.readers.tables.layout import SAMPLE_ROWS, Layout, find_layout, usual_width
 from fairlane.readers.tables.numbers import NumberReader
+from fairlane.readers.tables.several import table_starts
 from fairlane.readers.tables.table import Table
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _QUICK_PARSER_CHARACTERS = 200_000  # Below this, loading Arrow takes longer than it saves.
+_SEARCHED_BYTES = 200_000
+_BLANK_LINE = re.compile(r"\n[ \t,;]*\n(?=[ \t,;]*[^\s,;])")
 
 _Sample = list[tuple[int, list[str]]]
 
 
-def open_delimited(text: Text, options: ReadOptions) -> Table:
+def open_delimited(text: Text, options: ReadOptions) -> list[Table]:
+    """Return the file's tables. Only a small file is searched for more than one."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     blocks = _whole_records(text)
     first = ""
     while first.count("\n") < SAMPLE_ROWS and (block := next(blocks, None)) is not None:
         first += block
-    separator, sample, layout = _find_dialect(first, text.name)
+    dialect = _find_dialect(first, text.name, options)
+    if text.size < _SEARCHED_BYTES and _BLANK_LINE.search(first := first + "".join(blocks)):
+        starts = _first_lines(first, dialect.separator, options)
+        if len(starts) > 1:
+            lines = first.split("\n")
+            return [
+                table_in("\n".join(lines[start - 1 : end - 1]), start, text, options, str(number))
+                for number, (start, end) in enumerate(pairwise([*starts, len(lines) + 1]), 1)
+            ]
+    return [_table(first, blocks, dialect, 1, text, options)]
+
+
+def table_in(part: str, line: int, text: Text, options: ReadOptions, label: str) -> Table:
+    """Return one of a file's several tables. Its title, if it has one, replaces `label`."""
+    table = _table(part, iter(()), _find_dialect(part, text.name, options), line, text, options)
+    table.label = (table.titles[0].strip("#[]: ") if table.titles else "") or label
+    return table
+
+
+def _table(
+    first: str, blocks: Iterator[str], dialect: "_Dialect", line: int, text: Text, how: ReadOptions
+) -> Table:
+    separator, sample, layout = dialect
     header = sample[layout.header_row][1]
     above = sample[layout.body_row - 1][0]
     body = "".join(first.split("\n", above)[above:])
-    titles = [" ".join(filter(None, row)) for _, row in sample[: layout.header_row]]
-    titles += [cell for _, row in sample[: layout.header_row] for cell in row[1:]]
+    joint = " " if separator == " " else ", "
     encoding = "" if text.encoding.startswith("utf-8") else f", {text.encoding}"
     return Table(
         text.name,
         f"text separated by {_SEPARATORS[separator]}{encoding}",
         layout.kind,
         header,
-        _chunks(chain([body], blocks), text.name, separator, len(header), above + 1),
-        options,
-        NumberReader(options, expects_commas=separator == ";"),
-        titles,
+        _chunks(chain([body], blocks), text.name, separator, len(header), above + line),
+        how,
+        NumberReader(how, expects_commas=separator == ";"),
+        [row for _, row in sample[layout.body_row :]],
+        [joint.join(filter(None, row)) for _, row in sample[: layout.header_row]],
         layout.units,
     )
+
+
+def _first_lines(text: str, separator: str, options: ReadOptions) -> list[int]:
+    reader = _reader(text, separator, strict=False)
+    rows, line = [], 1
+    with suppress(csv.Error):  # It is reported, with its place, when the rows are read.
+        for row in reader:
+            if "".join(row).strip():
+                rows.append((line, list(map(str.strip, row))))
+            line = reader.line_num + 1
+    return [rows[start][0] for start in table_starts(rows, options)] if rows else []
 
 
 def _whole_records(text: Text) -> Iterator[str]:
@@ -82,14 +120,15 @@ class _Dialect(NamedTuple):
         return -rows[0][0] if is_credible else -sys.maxsize, self.layout.is_sure, self.width
 
 
-def _find_dialect(text: str, name: str) -> _Dialect:
+def _find_dialect(text: str, name: str, options: ReadOptions) -> _Dialect:
     start = text[: limits.MIB]
     stated = re.match(r'"?sep=([,;\t|])', start)
     tried: list[_Dialect] = []
     for separator in [*(stated[1] if stated else filter(start.__contains__, ",;\t|")), " "]:
         if separator == " " and any(dialect.width > 1 for dialect in tried):
             break
-        if sample := _sample(text, separator, name):
+        if rows := _sample(text, separator, name):
+            sample = [(line, options.column.marked(row)) for line, row in rows]
             tried.append(_Dialect(separator, sample, find_layout([row for _, row in sample])))
             if tried[-1].layout.is_sure and tried[-1].layout.header_row == 0:
                 break

@@ -6,33 +6,54 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from fairlane.readers.tables.units import UNIT_OR_AMOUNT
+from fairlane.readers.tables.units import SPELT_TIME, UNIT_OR_AMOUNT
 
 _SPEEDS = "bandwidth bw"
 _TRAFFIC = f"traffic {_SPEEDS} throughput trafficrate bitrate datarate value load volume"
+_SRLG = "srlg srlgs srlgid srlgids riskgroup riskgroups sharedriskgroup sharedrisklinkgroup risk"
 # For each role, its names without case, spaces or punctuation. Earlier names win.
 _NAMES = {
     "source": "source src from origin ingress sourcenode srcnode fromnode sourceid sourcesite "
-    "fromsite sourcerouter nodea node1 sitea routera aend anode asite a u",
+    "fromsite sourcerouter nodea node1 sitea routera aend anode asite a u "
+    "sidea aside terminationa devicea nodeobjectname localhostname localdevice hostname "
+    "localdeviceid",
     "target": "target dst to destination dest egress sink targetnode dstnode destnode tonode "
     "destinationnode targetid targetsite destinationsite tosite targetrouter nodeb nodez node2 "
-    "siteb sitez routerb bend zend bnode znode zsite b z v",
-    "capacity": f"capacity linkcapacity cap {_SPEEDS} linkbandwidth speed linkspeed linerate rate",
+    "siteb sitez routerb bend zend bnode znode zsite b z v "
+    "sidez sideb zside bside terminationz deviceb devicez remotenodeobjectname remotehostname "
+    "remotedevice remotedeviceid",
+    "capacity": f"capacity linkcapacity cap {_SPEEDS} linkbandwidth speed linkspeed linerate rate "
+    "linkspeedraw commitrate portspeed ifhighspeed ifspeed",
     "link weight": "weight ospfweight igpweight routingweight linkweight metric igpmetric "
     "ospfmetric isismetric ospfcost igpcost routingcost ospf igp cost",
-    "link id": "id linkid link circuitid",
+    "link id": "id linkid link",
+    "circuit": "circuitid circuit cid",
     "direction": "direction",
+    "latency": "latency delay linklatency linkdelay onewaylatency onewaydelay propagationdelay "
+    "propdelay owd rtt roundtriptime",
+    "status": "status linkstatus circuitstatus operstatus adminstatus ifoperstatus ifadminstatus "
+    "operationalstatus linkstate operstate adminstate enabled active inservice",
+    "module": "module modules modulesize modulecapacity",
+    "module price": "moduleprice moduleprices modulecost",
+    "srlg": _SRLG,
     "flow id": "id flowid flow demandid",
-    "demand": f"demand demands maximum max maxrate rate {_TRAFFIC}",
+    "demand": f"demand demands maximum max maxrate rate {_TRAFFIC} demandvalue requiredbandwidth",
     "weight": "weight flowweight",
     "utility": "utility utilityfunction",
     "priority": "priority prio priorityclass",
+    "priority name": "priorityname class classname trafficclass serviceclass classofservice cos "
+    "qos qosclass tier",
     "minimum": "minimum min minrate minimumrate guarantee guaranteed guaranteedrate cir",
+    "max latency": "maxlatency maximumlatency latencymax latencylimit latencybudget latencybound "
+    "latencysla maxdelay maximumdelay delaymax delaylimit delaybudget delaybound maxrtt",
+    "max hops": "maxhops maximumhops hopsmax hoplimit maxhopcount maxpathlength",
+    "avoid": "avoid exclude excludes excluded avoidnodes avoidlinks avoidsrlg excludenodes "
+    "excludelinks excludesrlg exclusions",
     "time": "timestamp datetime time timestamputc datetimeutc timeutc utc starttime ts epoch "
     "unixtime t interval step slot period",
     "date": "date day",
     "rate": f"rate demand {_TRAFFIC}",
-    "unit": "unit units",
+    "unit": "unit units uom",
     "node": "node nodename nodeid router name label id site pop city",
     "longitude": "longitude lon long lng x",
     "latitude": "latitude lat y",
@@ -40,16 +61,49 @@ _NAMES = {
     "flow": "flow flowid",
     "hops": "hops path route nodes",
     "links": "links linkids",
-    "group": "group riskgroup srlg srlgs srlgid groupid groups risk name",
-    "member": "link links linkid linkids members id",
+    "share": "share fraction split weight",
+    "group": f"group {_SRLG} groupid groups name",
+    "member": "link links linkid linkids members member circuitid circuit id",
+    "member node": "node site router nodes",
 }
 NAMES = {role: tuple(names.split()) for role, names in _NAMES.items()}
 RATE_ROLES = ("capacity", "demand", "rate")
+TIME_ROLES = ("latency", "max latency")
+IGNORED = "ignored"
 
+_ROLE_NAMES = {
+    "link id": "id",
+    "flow id": "id",
+    "link weight": "weight",
+    "member": "link",
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _TRAILING_UNIT = re.compile(rf"(?:[ _]in[ _])?(?P<unit>{UNIT_OR_AMOUNT}|(?<=[ _])[kmgt])$", re.I)
+_WITH_TIME_UNIT = re.compile(
+    f"({'|'.join(name for role in TIME_ROLES for name in NAMES[role])})(?:in)?({SPELT_TIME})"
+)
 _ALL_NAMES = frozenset(name for names in NAMES.values() for name in names)
 _LONGEST = 80
+
+
+class Chosen(str):
+    """A heading to which the user gave roles."""
+
+    roles: tuple[str, ...]
+
+    def __new__(cls, text: str, roles: tuple[str, ...]) -> "Chosen":
+        heading = super().__new__(cls, text)
+        heading.roles = roles
+        return heading
+
+
+def is_chosen(heading: str, role: str) -> bool:
+    return isinstance(heading, Chosen) and role in heading.roles
+
+
+def role_name(role: str) -> str:
+    """Return what --column calls a role."""
+    return _ROLE_NAMES.get(role, role.replace(" ", "_"))
 
 
 class Heading(NamedTuple):
@@ -66,6 +120,8 @@ def parse_heading(text: str) -> Heading:
         inner = parse_heading(_BRACKETS.sub("", text))
         return Heading(inner.key, inner.remark or brackets[1].strip().removeprefix("in "))
     if _key(text) not in _ALL_NAMES:
+        if timed := _WITH_TIME_UNIT.fullmatch(_key(text)):
+            return Heading(timed[1], timed[2])
         # The longest name wins, so that the t of "throughputbps" is not read as tera.
         units = (_TRAILING_UNIT.match(text, start) for start in reversed(range(len(text))))
         for unit in filter(None, units):
@@ -83,6 +139,9 @@ def columns_for(role: str, header: Iterable[str]) -> list[int]:
     names = NAMES[role]
     ranked = []
     for position, text in enumerate(header):
+        if isinstance(text, Chosen) and (role in text.roles or IGNORED in text.roles):
+            ranked += [(-1, position)] * (role in text.roles)
+            continue
         if ">" in text:
             continue
         key, remark = parse_heading(text)

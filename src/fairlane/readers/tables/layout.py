@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fairlane.readers.tables.headings import columns_for
+from fairlane.readers.tables.headings import TIME_ROLES, Chosen, columns_for
 from fairlane.readers.tables.pair_names import is_pair_name
-from fairlane.readers.tables.units import SPELT_UNIT
+from fairlane.readers.tables.units import SPELT_TIME, SPELT_UNIT
 
 SAMPLE_ROWS = 64
 _COLUMNS_SEARCHED = 256
 Rows = Sequence[list[str]]
 
-_UNIT_CELL = re.compile(rf"[(\[]?(?:in )?({SPELT_UNIT})[)\]]?", re.I)
+_UNIT_CELL = re.compile(rf"[(\[]?(?:in )?({SPELT_UNIT}|{SPELT_TIME})[)\]]?", re.I)
 
 
 _DATE_OR_NUMBER = re.compile(r"\d+(?:$|[-/.]\d)")
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
 def find_layout(rows: Rows) -> Layout:
     """Look at rows with stripped cells, none of them blank."""
     for index, row in enumerate(rows):
-        if kind := _kind(row, rows[index + 1 :]):
+        if kind := header_kind(row, rows[index + 1 :]):
             return _layout(kind, index, rows)._replace(is_sure=True)
     width = usual_width(rows)
     index = next((i for i, row in enumerate(rows) if _width(row) >= width), 0)
@@ -66,7 +66,9 @@ def _layout(kind: str | None, index: int, rows: Rows) -> Layout:
     units = [match[1] if (match := _UNIT_CELL.fullmatch(cell)) else "" for cell in below]
     if any(units) and not any(cell[:1].isdigit() for cell in below) and kind != "nodes":
         rate_columns = [
-            c for role in ("capacity", "demand") for c in columns_for(role, rows[index])
+            c
+            for role in ("capacity", "demand", *TIME_ROLES)
+            for c in columns_for(role, rows[index])
         ]
         if kind != "pairs" or any(units[c] for c in rate_columns if c < len(units)):
             return Layout(kind, index, index + 2, units)
@@ -77,7 +79,8 @@ def _has(row: list[str], role: str) -> bool:
     return bool(columns_for(role, row[:_COLUMNS_SEARCHED]))
 
 
-def _kind(row: list[str], below: Rows) -> str | None:
+def header_kind(row: list[str], below: Rows) -> str | None:
+    """Return the kind of table that a row heads, if it is a known header."""
     if _is_matrix(row, below):
         return "matrix"
     if _has(row, "source") and _has(row, "target") and not _is_data(row):
@@ -91,9 +94,10 @@ def _kind(row: list[str], below: Rows) -> str | None:
         return "results"
     if _has(row, "node") and _has(row, "longitude") and _has(row, "latitude"):
         return "nodes"
-    if _has(row, "hops") or (_has(row, "links") and _has(row, "flow")):
+    if (_has(row, "hops") and not _has(row, "group")) or (_has(row, "links") and _has(row, "flow")):
         return "tunnels"
-    return "groups" if _has(row, "group") and _has(row, "member") else None
+    has_members = _has(row, "member") or _has(row, "member node")
+    return "groups" if _has(row, "group") and has_members else None
 
 
 def _has_pair_names(rows: Rows) -> bool:
@@ -104,7 +108,8 @@ def _is_data(row: list[str]) -> bool:
     """Nodes are often called A and B, so those head columns only beside another known heading."""
     ends = [row[columns_for(role, row)[0]] for role in ("source", "target")]
     others = ("capacity", "demand", "utility", "time")
-    return all(len(end) == 1 for end in ends) and not any(_has(row, role) for role in others)
+    are_letters = all(len(end) == 1 and not isinstance(end, Chosen) for end in ends)
+    return are_letters and not any(_has(row, role) for role in others)
 
 
 def _is_matrix(row: list[str], below: Rows) -> bool:

@@ -13,6 +13,12 @@ _SEPARATORS = [
 _MOST_PIECES_IN_A_NAME = 16
 
 
+def split_groups(text: str) -> list[str]:
+    """Return the names between semicolons or bars, or between commas if none has a space in it."""
+    is_plain = not re.search("[ ;|]", text.replace(", ", ","))
+    return list(filter(None, map(str.strip, re.split("[;|,]" if is_plain else "[;|]", text))))
+
+
 def split_names(text: str, known: Collection[str], kind: str) -> list[str]:
     """Return the `known` names that make up `text`."""
     for spelling in dict.fromkeys((text, " ".join(text.split()))):

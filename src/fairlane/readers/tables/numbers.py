@@ -9,15 +9,16 @@ import numpy as np
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
+from fairlane.model.units import circuit_rate, split_bundle
 from fairlane.readers.account.wording import shown
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.cells import Cells, Number, clean
-from fairlane.readers.tables.units import Unit, find_unit
+from fairlane.readers.tables.cells import UNCOMPUTED, Cells, Number, clean, uncomputed
+from fairlane.readers.tables.units import Unit, find_time_unit, find_unit
 
 GAPS = ("", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None")
 
 _FOLDED_GAPS = frozenset(gap.casefold() for gap in GAPS)
-_UNLIMITED = ("inf", "+inf", "infinity", "unlimited", "∞")
+_UNLIMITED = ("inf", "+inf", "infinite", "infinity", "unlimited", "∞")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _GRAMMARS = {
     mark: re.compile(
@@ -33,7 +34,7 @@ _LONGEST = 400
 
 def split_number(text: str, mark: str) -> tuple[float, str] | None:
     """Return a cell's number and the unit after it, or None if it is no number under `mark`."""
-    text = unicodedata.normalize("NFKC", clean(text)).replace("\u2212", "-")
+    text = unicodedata.normalize("NFKC", clean(text)).replace("\u2212", "-").replace("\u03bc", "u")
     if text.casefold() in _UNLIMITED:
         return math.inf, ""
     match = len(text) < _LONGEST and _GRAMMARS[mark].fullmatch(text)
@@ -123,12 +124,15 @@ class NumberReader:
         if not word or (gaps and word in _FOLDED_GAPS):
             return math.nan
         mark = "." if isinstance(text, Number) else self.mark or "."
-        parts = split_number(text, mark)
-        if parts and parts[1]:
-            unit = unit and find_unit(parts[1], self._options)
-            parts = parts if unit else None
-        if parts:
-            return unit.convert(parts[0]) if unit else parts[0]
+        if (number := self._measure(text, mark, what, unit)) is not None:
+            return number
+        if unit and not unit.is_time:
+            count, each = split_bundle(clean(text))
+            if (number := circuit_rate(each) or self._measure(each, mark, what, unit)) is not None:
+                return count * number
+        or_rate = " or a rate" if unit and not unit.is_time else ""
+        if text == UNCOMPUTED:
+            raise uncomputed(what)
         if (
             self.mark
             and split_number(text, "," if mark == "." else ".")
@@ -140,6 +144,17 @@ class NumberReader:
                 + ". Use one decimal mark throughout."
             )
         raise InputError(
-            f"the {what} {shown(text.strip())} is not a number{' or a rate' if unit else ''}. "
+            f"the {what} {shown(text.strip())} is not a number{or_rate}. "
             "Write it like 2.5, or leave the cell empty if there is none."
         )
+
+    def _measure(self, text: str, mark: str, what: str, unit: Unit | None) -> float | None:
+        """Return a number that is bare, or has a unit of the column's kind."""
+        number, own = split_number(text, mark) or (None, "")
+        if number is None or not unit:
+            return None if own else number
+        if own and unit.is_time:
+            unit = find_time_unit(own)
+        elif own:
+            unit = find_unit(own, self._options, is_rate=what in ("capacity", "module"))
+        return unit.convert(number) if unit else None

@@ -1,163 +1,187 @@
-"""Excel workbooks."""
+"""Excel workbooks, read as Excel shows them."""
 
 import io
-import re
 import unicodedata
 import warnings
-import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any
 
-from fairlane.errors import InputError, listing, suggestion
-from fairlane.readers.account.wording import parsed_by_library, shown
+from fairlane.errors import InputError, counted
+from fairlane.readers.account.wording import parsed_by_library, shown, warn
 from fairlane.readers.files import limits
-from fairlane.readers.files.markup import entities_refused
 from fairlane.readers.files.source import Source
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.cells import Cells, Number, clean, gather, table_too_large
+from fairlane.readers.tables.cells import UNCOMPUTED, Cells, Number, clean, gather, table_too_large
 from fairlane.readers.tables.layout import SAMPLE_ROWS, find_layout
+from fairlane.readers.tables.number_formats import Scaled, as_shown
 from fairlane.readers.tables.numbers import NumberReader
+from fairlane.readers.tables.several import Row, table_starts
+from fairlane.readers.tables.sheet_markup import SheetMarkup, screen
 from fairlane.readers.tables.table import Table
-from fairlane.readers.tables.units import SPELT_UNIT
 
-_UNCOMPUTED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^<>]{0,99}t="str")[^<>]{0,99}><f[^<>]{0,99}>[^<]*</f>'
-    rb"(?:<v ?/>|<v></v>)?</c>"
-)
-_UNIT_IN_FORMAT = re.compile(rf'" ?({SPELT_UNIT}) ?"', re.I)
-_Row = tuple[int, list[str]]
+_SEARCHED_BYTES = 100_000  # A larger sheet is read only when it is chosen, and as one table.
 
 
-def open_workbook(source: Source, options: ReadOptions, fits: Callable[[Table], int]) -> Table:
-    """Return the sheet that the options name, or else the one that `fits` best."""
+def open_workbook(source: Source, options: ReadOptions, asked: str | None) -> list[Table]:
+    """Return the tables of all sheets but the hidden ones that were not asked for."""
     import openpyxl
 
     with parsed_by_library(source.name, "xlsx"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
-        uncomputed = _screen(source)
+        markups = screen(source)
         book = openpyxl.load_workbook(io.BytesIO(source.data()), read_only=True, data_only=True)
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
-    named = [title for title in sheets if title in options.sheet]
-    if options.sheet and not named and len(sheets) > 1:
-        hint = suggestion(options.sheet[0], sheets) or f" It has {listing(map(shown, sheets))}."
-        raise InputError(f"{source.name}: there is no sheet {shown(options.sheet[0])}.{hint}")
-    visible = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"]
-    tables = {
-        title: table
-        for title in named or visible
-        if (table := _table(source.name, sheets[title], options, len(sheets) > 1, uncomputed))
-    }
+    tables: list[Table] = []
+    hidden = []
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible" or sheet.title in (asked, *options.sheet):
+            name = source.name + f", sheet {shown(sheet.title)}" * (len(book.worksheets) > 1)
+            markup = markups.get(getattr(sheet, "_worksheet_path", ""), SheetMarkup())
+            tables += _Sheet(name, sheet, markup).tables(options)
+        else:
+            hidden.append(sheet.title)
     if not tables:
         raise InputError(f"{source.name}: the workbook is empty. Check the export that made it.")
-    best = max(map(fits, tables.values()))
-    fitting = [title for title, table in tables.items() if fits(table) == best]
-    if len(fitting) > 1:
-        raise InputError(
-            f"{source.name}: any of the sheets {listing(map(shown, fitting))} could be meant. "
-            "Choose with --sheet NAME."
-        )
-    return tables[fitting[0]]
-
-
-def _screen(source: Source) -> dict[str, set[str]]:
-    """Refuse what is too large or declares entities. Return the formulas that lack a value."""
-    archive = zipfile.ZipFile(io.BytesIO(source.data()))
-    if not any(name.startswith("xl/") and name.endswith(".xml") for name in archive.namelist()):
-        raise InputError(
-            f"{source.name}: this document is no xlsx workbook. Save it as xlsx or CSV."
-        )
-    if sum(member.file_size for member in archive.infolist()) > limits.DOCUMENT_BYTES:
-        what = f"{limits.DOCUMENT_BYTES // limits.MIB} MiB for an unpacked workbook"
-        raise limits.too_large(source.name, what, "Save the sheet as CSV.")
-    uncomputed = {}
-    for member in archive.infolist():
-        content = archive.read(member)
-        if b"<!ENTITY" in content.replace(b"\0", b""):
-            raise entities_refused(source.name)
-        if b"</f>" in content:
-            uncomputed[member.filename] = {cell.decode() for cell in _UNCOMPUTED.findall(content)}
-    return uncomputed
-
-
-def _table(
-    name: str, sheet: Any, options: ReadOptions, has_others: bool, uncomputed: dict[str, set[str]]
-) -> Table | None:
-    name = f"{name}, sheet {shown(sheet.title)}" if has_others else name
-    rows = _rows(name, sheet, uncomputed.get(getattr(sheet, "_worksheet_path", ""), set()))
-    sample = list(islice(rows, SAMPLE_ROWS))
-    if not sample:
-        return None
-    # A table need not start in column A.
-    indent = min(next(c for c, cell in enumerate(row) if cell) for _, row in sample)
-    stripped = [list(map(clean, row[indent:])) for _, row in sample]
-    layout = find_layout(stripped)
-    header = stripped[layout.header_row]
-    body = _Sheet(name, chain(sample[layout.body_row :], rows), indent, len(header))
-    titles = [cell for row in stripped[: layout.header_row] for cell in row]
-    numbers = NumberReader(options)
-    return Table(
-        name,
-        "xlsx",
-        layout.kind,
-        header,
-        [body],
-        options,
-        numbers,
-        titles,
-        layout.units,
-        None,
-        "row",
-    )
-
-
-def _rows(name: str, sheet: Any, uncomputed: set[str]) -> Iterator[_Row]:
-    """Yield the rows that are not blank. A formula without a value reads as an error would."""
-    count = 0
-    with parsed_by_library(name, "xlsx"):
-        sheet.reset_dimensions()  # The stated size is often wrong.
-        for line, cells in enumerate(sheet.iter_rows(), 1):
-            if (count := count + len(cells)) > limits.TABLE_CELLS or line > limits.TABLE_ROWS:
-                raise table_too_large(name)
-            row = [_text(cell, uncomputed) for cell in cells]
-            if any(map(clean, row)):
-                yield line, row
-
-
-def _text(cell: Any, uncomputed: set[str]) -> str:
-    value = cell.value
-    if value is None:
-        is_formula = uncomputed and getattr(cell, "coordinate", None) in uncomputed
-        return "#FORMULA that no spreadsheet has computed" if is_formula else ""
-    if isinstance(value, datetime):
-        # A sheet stores days as fractions, so its times are a little off the second.
-        return (value + timedelta(seconds=0.5)).isoformat(timespec="seconds")
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return unicodedata.normalize("NFC", str(value))
-    text, style = repr(value).removesuffix(".0"), cell.number_format
-    if unit := _UNIT_IN_FORMAT.search(style):
-        return Number(f"{text} {unit[1]}")
-    return Number(text if style.strip("0") else text.zfill(len(style)))
+    for table in tables:
+        for title in hidden:
+            table.account.unused("hidden sheet", title)
+    return tables
 
 
 @dataclass
 class _Sheet:
     name: str
-    rows: Iterator[_Row]
+    sheet: Any
+    markup: SheetMarkup
+    struck_rows: set[int] = field(default_factory=set)
+
+    def tables(self, options: ReadOptions) -> list[Table]:
+        rows = self._rows()
+        parts: list[Iterator[Row]] = [rows]
+        if self.markup.size < _SEARCHED_BYTES:
+            held = list(rows)
+            starts = table_starts([(line, list(map(clean, row))) for line, row in held], options)
+            parts = [iter(held[start:end]) for start, end in pairwise([*starts, len(held)])]
+        tables = [table for part in parts if (table := self._table(part, options))]
+        for number, table in enumerate(tables if len(tables) > 1 else (), 1):
+            table.label = next(filter(None, table.titles), f"{self.sheet.title} {number}")
+        return tables
+
+    def _table(self, rows: Iterator[Row], options: ReadOptions) -> Table | None:
+        sample = list(islice(rows, SAMPLE_ROWS))
+        if not sample:
+            return None
+        # A table need not start in column A.
+        indent = min(next(c for c, cell in enumerate(row) if cell) for _, row in sample)
+        stripped = [options.column.marked(list(map(clean, row[indent:]))) for _, row in sample]
+        layout = find_layout(stripped)
+        header = stripped[layout.header_row]
+        return Table(
+            self.name,
+            "xlsx",
+            layout.kind,
+            header,
+            [_Body(self, chain(sample[layout.body_row :], rows), indent, len(header))],
+            options,
+            NumberReader(options),
+            stripped[layout.body_row :],
+            [" ".join(filter(None, row)) for row in stripped[: layout.header_row]],
+            layout.units,
+            row_word="row",
+            label=self.sheet.title,
+        )
+
+    def _rows(self) -> Iterator[Row]:
+        """Yield the rows that are not blank. A formula without a value reads as an error would."""
+        count, uncomputed = 0, self.markup.uncomputed
+        with parsed_by_library(self.name, "xlsx"):
+            self.sheet.reset_dimensions()  # The stated size is often wrong.
+            for line, cells in enumerate(self.sheet.iter_rows(), 1):
+                if (count := count + len(cells)) > limits.TABLE_CELLS or line > limits.TABLE_ROWS:
+                    raise table_too_large(self.name)
+                row = [_text(cell, uncomputed) for cell in cells]
+                if self.markup.may_be_struck and any(c.value and c.font.strike for c in cells):
+                    self.struck_rows.add(line)
+                if any(map(clean, row)):
+                    yield line, row
+
+
+def _text(cell: Any, uncomputed: set[str]) -> str:
+    value = cell.value
+    if uncomputed and getattr(cell, "coordinate", None) in uncomputed:
+        return UNCOMPUTED
+    if value is None:
+        return ""
+    if isinstance(value, datetime):
+        # A sheet stores days as fractions, so its times are a little off the second.
+        return (value + timedelta(seconds=0.5)).isoformat(timespec="seconds")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return unicodedata.normalize("NFC", str(value))
+    return as_shown(value, cell.number_format)
+
+
+@dataclass
+class _Body:
+    sheet: _Sheet
+    rows: Iterator[Row]
     indent: int
     width: int
     size: int = 0  # Rows come from the workbook, which is in memory, when they are asked for.
 
     def cells(self) -> Cells:
-        return gather(f"{self.name}, row", map(self._fitted, self.rows), self.width)
+        beside: list[str] = []
+        rows = _with_merged_filled(self.rows, self.sheet.markup.merged, self.indent + self.width)
+        cells = gather(f"{self.sheet.name}, row", self._fitted(rows, beside), self.width)
+        cells.asides += beside
+        self._check_looks(cells)
+        return cells
 
-    def _fitted(self, numbered: _Row) -> _Row:
-        """Notes beside the table are harmless here: no separator can have shifted the cells."""
-        line, row = numbered
-        cells = row[self.indent : self.indent + self.width]
-        return line, cells + [""] * (self.width - len(cells))
+    def _fitted(self, rows: Iterable[Row], beside: list[str]) -> Iterator[Row]:
+        """Notes beside the table are no error here: no separator can have shifted the cells."""
+        for line, row in rows:
+            cells = row[self.indent : self.indent + self.width]
+            beside += filter(None, row[self.indent + self.width :])
+            yield line, cells + [""] * (self.width - len(cells))
+
+    def _check_looks(self, cells: Cells) -> None:
+        """Warn where the sheet's looks and its values part."""
+        marked = {"hidden": self.sheet.markup.hidden_rows, "struck out": self.sheet.struck_rows}
+        for look, rows in marked.items():
+            if lines := rows.intersection(cells.lines):
+                warn(
+                    f"{cells.origin} {min(lines)}: read {counted(len(lines), 'row')} although "
+                    f"{look}. Delete any that should not count."
+                )
+        for column in cells.columns:
+            if Scaled in set(map(type, column)):
+                row = list(map(type, column)).index(Scaled)
+                warn(
+                    f"{cells.place(row)}: a number format hides thousands, and {column[row]} was "
+                    "read as shown. If the full number is meant, change the format."
+                )
 
     def typed(self, keys: list[int], values: list[int], mark: str | None) -> None:
         return None
+
+
+def _with_merged_filled(rows: Iterable[Row], merged: list[str], width: int) -> Iterator[Row]:
+    """Give every row of a merged range its value. Only a number also fills its other columns."""
+    from openpyxl.utils import range_boundaries
+
+    starting: dict[int, list[tuple[int, int, int]]] = {}
+    for left, top, right, bottom in map(range_boundaries, merged):
+        if left <= width:
+            starting.setdefault(top, []).append((left - 1, min(right, width), bottom))
+    filling: dict[int, tuple[str, int]] = {}
+    for line, row in rows:
+        if filling or line in starting:
+            row = row + [""] * (width - len(row))
+            for left, right, bottom in starting.get(line, ()):
+                columns = range(left, right if isinstance(row[left], Number) else left + 1)
+                filling |= dict.fromkeys(columns, (row[left], bottom))
+            filling = {column: fill for column, fill in filling.items() if fill[1] >= line}
+            for column, (value, _) in filling.items():
+                row[column] = value
+        yield line, row

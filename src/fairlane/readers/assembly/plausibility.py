@@ -1,0 +1,133 @@
+"""Doubt traffic that cannot be: far too much throughout, or in a few faulty intervals."""
+
+import re
+from itertools import compress
+
+import numpy as np
+
+from fairlane.errors import InputError, counted, listing
+from fairlane.model.arrays import Bools, Floats
+from fairlane.model.history import History
+from fairlane.model.network import Network
+from fairlane.model.period import clock_times, format_time, within
+from fairlane.model.units import format_rate
+from fairlane.readers.account.wording import located, warn
+from fairlane.readers.options import ReadOptions
+from fairlane.readers.tables.units import Unit
+
+# Traffic over the sum of all capacities. Even at 1, flows of a single hop would fill every link.
+# A few flows may well be given far more than fits, to say that they take what they can.
+_DWARFING, _DWARFING_BY_FEW, _FEW = 8, 100, 20
+_IMPLAUSIBLE_MBIT = 1e7
+# An interval's total over that of a busy one. Abilene's worst of 10,080 is 2.1.
+_SPIKE_IF_IMPOSSIBLE, _SPIKE = 10, 100
+_BUSY = 0.75
+_MOST_LISTED = 20
+
+
+def doubt_scale(name: str, rates: Floats, unit: Unit, network: Network | None) -> None:
+    """Warn if demands, or an ordinary interval's rates, look as if their unit were wrong."""
+    rates = rates[np.isfinite(rates) & (rates > 0)]
+    if not len(rates):
+        return
+    total = float(rates.sum())
+    if network is None:
+        ratio, problem = 1e6, f"a usual rate is {format_rate(float(np.median(rates)))}"
+        if not unit.is_assumed or np.median(rates) < _IMPLAUSIBLE_MBIT:
+            return
+    else:
+        capacity = float(network.capacity.sum())
+        ratio = total / capacity if capacity else 0.0
+        if not ratio > (_DWARFING if len(rates) >= _FEW else _DWARFING_BY_FEW):
+            return
+        problem = (
+            f"the traffic, {format_rate(total)}, is {ratio:,.0f} times the capacity of all links "
+            "together"
+        )
+    remedy = "Check the units of both."
+    if unit.is_assumed:
+        meant, flag = ("bit/s", "bps") if ratio > 1000 else ("kbit/s", "kbps")
+        remedy = f"It states no unit, and was read as Mbit/s. If it is {meant}, pass --unit {flag}"
+        remedy += ", and --capacity-unit for any bare capacities." if network else "."
+    warn(f"{name}: {problem}. {remedy}")
+
+
+def screened(
+    history: History, name: str, unit: Unit, network: Network | None, options: ReadOptions
+) -> History:
+    """Return the history without the intervals that the options drop, and doubt the rest."""
+    if options.drop_intervals:
+        with located("--drop-intervals"):
+            named = np.any([_named(history, text) for text in options.drop_intervals], axis=0)
+        history = _without(history, named, name, options)
+    totals = _totals(history.rates)
+    if not (totals > 0).any():
+        return history
+    busy = float(np.quantile(totals[totals > 0], _BUSY, method="lower"))
+    usual = int(np.argmax(totals == busy))
+    doubt_scale(name, history.rates[usual], unit, network)
+    spikes = totals > _SPIKE * busy
+    for row in np.flatnonzero(~spikes & (totals > _SPIKE_IF_IMPOSSIBLE * busy)).tolist():
+        spikes[row] = network is None or _is_impossible(history, row, network)
+    if options.drop_spikes:
+        return _without(history, spikes, name, options)
+    if spikes.any():
+        warn(
+            f"{name}: {counted(int(spikes.sum()), 'interval')} may be faulty, with up to "
+            f"{format_rate(totals.max())} in all where a busy one has {format_rate(busy)}: "
+            f"{_labels(history, spikes)}. To leave them out, pass --drop-spikes, or name them "
+            "with --drop-intervals."
+        )
+    return history
+
+
+def _totals(rates: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        totals = rates.sum(axis=1)
+        gaps = np.flatnonzero(np.isnan(totals))
+        # In pieces, since a copy of a long history may not fit in memory.
+        for rows in np.array_split(gaps, 1 + len(gaps) * rates.shape[1] // 1_000_000):
+            totals[rows] = np.nansum(rates[rows], axis=1)
+    return totals
+
+
+def _is_impossible(history: History, row: int, network: Network) -> bool:
+    """Tell whether some node sent or received more than its links can carry."""
+    rates, size = np.nan_to_num(history.rates[row]), len(network.nodes)
+    for side, arc_ends in enumerate((network.tail, network.head)):
+        nodes = [network.node_index.get(pair[side], size) for pair in history.pairs]
+        traffic = np.bincount(nodes, rates, size + 1)[:size]
+        if (traffic > np.bincount(arc_ends, network.capacity, size)).any():
+            return True
+    return False
+
+
+def _named(history: History, text: str) -> Bools:
+    """Return the intervals of a time, a date or a range like A..B, or else of numbers."""
+    first, _, last = (part.strip() for part in text.partition(".."))
+    last = last or first
+    if history.times is not None:
+        rows = within(history, first, last)
+    elif re.fullmatch(r"[0-9]{1,9} [0-9]{1,9}", f"{first} {last}"):
+        rows = (np.arange(len(history)) >= int(first)) & (np.arange(len(history)) <= int(last))
+    else:
+        raise InputError(f"the history has no times, so {text!r} is none. Count from 0, like 5..8.")
+    if not rows.any():
+        raise InputError(f"the history has no interval at {text}. Check the time.")
+    return rows
+
+
+def _without(history: History, rows: Bools, name: str, options: ReadOptions) -> History:
+    if rows.all():
+        raise InputError(f"{name}: --drop-intervals leaves no interval. Drop fewer.")
+    if not rows.any():
+        return history
+    count = counted(int(rows.sum()), "interval")
+    options.note(f"{name}: left out {count}: {_labels(history, rows)}.")
+    return history.take(~rows)
+
+
+def _labels(history: History, rows: Bools) -> str:
+    if history.times is None:
+        return listing(map(str, compress(range(len(history)), rows)), _MOST_LISTED)
+    return listing(map(format_time, clock_times(history)[rows]), _MOST_LISTED)

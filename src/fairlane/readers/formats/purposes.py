@@ -1,0 +1,108 @@
+"""What a table is for, as its headings and its name show."""
+
+import re
+
+from fairlane.readers.tables.headings import IGNORED, columns_for, is_chosen, parse_heading
+from fairlane.readers.tables.table import Table
+
+_DATE_AND_TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]\d\d?:\d\d")
+_OF_LINKS = re.compile("link|circuit|network|topolog|edge|capacit|interface|trunk", re.I)
+_OF_FLOWS = re.compile("flow|demand|traffic|forecast|service", re.I)
+
+
+def is_links_table(table: Table) -> bool:
+    """A heading like "Bandwidth" suits links and flows alike. Then the sheet's name decides."""
+    if table.kind != "pairs":
+        return False
+    keys = {parse_heading(text).key for text in table.header}
+    has_capacity, has_demand = (
+        role in keys or any(is_chosen(text, role) for text in table.header)
+        for role in ("capacity", "demand")
+    )
+    said_links, said_flows = (bool(words.search(table.label)) for words in (_OF_LINKS, _OF_FLOWS))
+    if said_links != said_flows and (
+        has_capacity == has_demand or not keys & {"capacity", "demand"}
+    ):
+        return said_links and "utility" not in keys and not is_timed(table)
+    is_flows = not has_capacity and (has_demand or not keys.isdisjoint(("utility", "rate")))
+    return (table.has("capacity") or not keys.isdisjoint(("metric", "ospfweight"))) and not is_flows
+
+
+def is_timed(table: Table) -> bool:
+    if table.kind == "wide" or not table.has("rate"):
+        return table.kind == "wide"
+    if table.has("time") or table.has("date"):
+        return True
+    # Inventories and forecasts have dates too, but their pairs seldom repeat.
+    if {"capacity", "demand", "bandwidth"} & {parse_heading(text).key for text in table.header}:
+        return False
+    ends = (table.seen(c) for end in ("source", "target") for c in columns_for(end, table.header))
+    pairs = list(zip(*ends, strict=True))
+    return len(set(pairs)) < len(pairs) and bool(stamped_columns(table))
+
+
+def stamped_columns(table: Table) -> list[int]:
+    """Return the columns whose cells are dates with times of day, whatever their headings."""
+    return [
+        column
+        for column, heading in enumerate(table.header)
+        if all(map(_DATE_AND_TIME.match, table.seen(column) or [""]))
+        and not is_chosen(heading, IGNORED)
+    ]
+
+
+def is_traffic_table(table: Table) -> bool:
+    return table.kind in ("wide", "matrix") or (table.kind == "pairs" and table.has("rate"))
+
+
+def fit_as_flows(table: Table) -> int:
+    """Return 2 for flows that are named so, 1 for other flows, and 0 for any other table."""
+    if purpose_of(table) != "flows":
+        return 0
+    return 2 if _OF_FLOWS.search(table.label) else 1
+
+
+def fit_as_history(table: Table) -> int:
+    """Return 2 for traffic over time, 1 for a single matrix, and 0 for any other table."""
+    if not is_traffic_table(table):
+        return 0
+    return 2 if is_timed(table) else int(not is_links_table(table))
+
+
+def purpose_of(table: Table) -> str | None:
+    """Return links, nodes, flows, history, tunnels, risk groups or results, if it is plain."""
+    if table.kind is None and (table.has("source") or table.has("target")):
+        return "links" if table.has("capacity") else "flows"  # Its reader will say what it lacks.
+    if table.kind != "pairs":
+        named = {"wide": "history", "matrix": "flows", "groups": "risk groups"}
+        return named.get(table.kind or "", table.kind)
+    header = set(table.header)
+    if is_timed(table):
+        return "history"
+    if {"rate", "utility", "status"} <= header or ("utilization" in header and "load" in header):
+        return "results"
+    if (
+        table.has("hops")
+        and not table.has("capacity")
+        and not table.has("utility")
+        and "demand" not in header
+    ):
+        return "tunnels"
+    if "group" in header and len(header) == 3:
+        return "risk groups"
+    return "links" if is_links_table(table) else "flows"
+
+
+def review_others(table: Table) -> None:
+    """Account for the other tables of a file. One that could have been meant instead is a doubt."""
+    kind = "sheet" if table.format == "xlsx" else "table"
+    own = purpose_of(table) if table.others else None
+    for other in table.others:
+        purpose = purpose_of(other)
+        if purpose is None:
+            table.account.unused(kind, other.label)
+        elif purpose == own and not table.was_named:
+            doubt = f"It holds {own} too. Name the {kind} that is meant, like FILE#{table.label}."
+            table.account.unused(kind, other.label, doubt)
+        else:
+            table.account.apart(kind, other.label, purpose)

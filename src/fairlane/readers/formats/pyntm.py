@@ -1,0 +1,57 @@
+"""pyNTM's model files: tables of interfaces, nodes, demands and RSVP paths, each below its name."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from fairlane.errors import InputError
+from fairlane.readers.files.decoding import Text
+from fairlane.readers.formats.content import PATHS_DOUBT
+from fairlane.readers.options import ReadOptions
+from fairlane.readers.tables.records import records_table
+from fairlane.readers.tables.table import Table
+
+_NAME = re.compile(r"([A-Z_]+_TABLE)[\s,;]*")
+_KINDS = {"INTERFACES_TABLE": "pairs", "NODES_TABLE": "nodes", "DEMANDS_TABLE": "pairs"}
+# What pyNTM itself assumes, and so what changes nothing.
+_DEFAULTS = {"rsvp_enabled": "true", "percent_reservable_bandwidth": "100"}
+
+
+def read_model(text: Text, options: ReadOptions) -> list[Table]:
+    lines = text.whole().split("\n")
+    starts = [at for at, line in enumerate(lines) if _NAME.fullmatch(line.strip())]
+    tables, unread = [], []
+    for start, end in pairwise([*starts, len(lines)]):
+        label = lines[start].strip(" \t,;")
+        rows = [(at + 1, lines[at]) for at in range(start + 1, end) if lines[at].strip(" \t,;")]
+        if len(rows) > 1 and label in _KINDS:
+            tables.append(_table(text.name, label, rows, options))
+        elif len(rows) > 1:
+            unread.append(label)
+    if not tables:
+        raise InputError(f"{text.name}: this pyNTM model has no rows. Check that it is complete.")
+    for label in unread:
+        tables[0].account.unused("table", label, PATHS_DOUBT)
+    return tables
+
+
+def _table(name: str, label: str, rows: Sequence[tuple[int, str]], options: ReadOptions) -> Table:
+    separator = next((mark for mark in "\t,;" if mark in rows[0][1]), None)
+    header, *body = ([cell.strip() for cell in line.split(separator)] for _, line in rows)
+    places = [f"{name}, line {line}" for line, _ in rows[1:]]
+    records = []
+    for place, row in zip(places, body, strict=True):
+        if any(row[len(header) :]):
+            raise InputError(f"{place}: there are more cells than headings. Remove the extra ones.")
+        record = dict.fromkeys(header, "") | dict(zip(header, row, strict=False))
+        record |= {
+            key: ""
+            for key, usual in _DEFAULTS.items()
+            if record.get(key, "").lower() == usual and key in record
+        }
+        if record.get("lon") == record.get("lat") == "0":  # Nodes without a place are put here.
+            record |= {"lon": "", "lat": ""}
+        records.append(record)
+    table = records_table(name, "pyNTM model", records, options, places)
+    table.kind, table.label, table.column_word = _KINDS[label], label, "column"
+    return table

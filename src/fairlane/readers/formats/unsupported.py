@@ -1,0 +1,65 @@
+"""Formats that are known but not read, so that an error can name them."""
+
+import math
+import re
+
+from fairlane.errors import InputError
+
+_AS_TABLE = "Export its links or traffic as CSV or xlsx."
+_AS_GRAPH = "Convert it to GraphML, or to a links table."
+_UNPACK = "Unpack it, or pack it with zip, gzip, bzip2 or xz."
+_BINARY = (
+    (rb"\xd0\xcf\x11\xe0", "an old or encrypted Office file", "Save it as xlsx or CSV."),
+    (rb"%PDF-", "a PDF document", _AS_TABLE),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture", _AS_TABLE),
+    (rb"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
+    (rb"Rar!\x1a", "a RAR archive", _UNPACK),
+    (rb"\x28\xb5\x2f\xfd", "Zstandard data", _UNPACK),
+    (rb"SQLite format 3", "an SQLite database", _AS_TABLE),
+    (rb"\x89HDF", "an HDF5 file", _AS_TABLE),
+    (rb"MATLAB \d", "a MATLAB file", _AS_TABLE),
+    (rb"\x93NUMPY", "a NumPy array", "Load it in Python, and pass the array."),
+    (rb"\x80[\x02-\x05]", "a Python pickle", _AS_TABLE),
+    (rb"ARROW1\0", "an Arrow or Feather file", "Save it as Parquet or CSV."),
+    (rb"RRD\0", "an RRDtool database", _AS_TABLE),
+    (rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\n\r\r\n", "a packet capture", "Give rates by pair."),
+)
+_TEXT = (
+    (r"(?i)<!doctype html|<html|<table", "a web page", _AS_TABLE),
+    (r"(?s)<.{0,400}<gexf", "a GEXF graph", _AS_GRAPH),
+    (r"(?s)<.{0,400}<Workbook", "an Excel 2003 XML workbook", "Save it as xlsx or CSV."),
+    (r"(?s)(?:<.{0,400})?<(?:mxfile|svg)", "a drawing", _AS_TABLE),
+    (r"<Network>\s*\n(?:.*\n){0,3}?Property\t", "a Cisco WAE or MATE plan", _AS_TABLE),
+    (r"(?i)(?:\*network.*\n)?\*vertices \d", "a Pajek graph", _AS_GRAPH),
+    (r"Topology: \( \d+ Nodes", "a BRITE topology", _AS_GRAPH),
+    (r"-?\d+ @\S+ .*-> ", "a Rocketfuel map", _AS_GRAPH),
+    (r"\{.*\}[ \t]*\n\{", "JSON Lines", _AS_TABLE),
+    (
+        r"(?:#.*\n\s*)*(?:---\s*\n)?(?:[\w-]+: .*\n\s*)*[\w-]+: *\n(?: +[\w-]+:| *- )",
+        "YAML",
+        _AS_TABLE,
+    ),
+)
+
+
+def refuse_binary(head: bytes, name: str) -> None:
+    for mark, what, remedy in _BINARY:
+        if re.match(mark, head):
+            raise _unsupported(name, what, remedy)
+
+
+def refuse_text(start: str, name: str) -> None:
+    for mark, what, remedy in _TEXT:
+        if re.match(mark, start[:2000]):
+            raise _unsupported(name, what, remedy)
+
+
+def refuse_bare_matrices(start: str, name: str) -> None:
+    count = len(start.partition("\n")[0].split())
+    if count >= 9 and math.isqrt(count) ** 2 == count and not re.search("[^-+0-9.eE\\s]", start):
+        what = "a list of matrices without node names, such as YATES's demands"
+        raise _unsupported(name, what, "Put a header like A>A A>B ... above, and pass its --unit.")
+
+
+def _unsupported(name: str, what: str, remedy: str) -> InputError:
+    return InputError(f"{name}: this is {what}, which is not supported. {remedy}")

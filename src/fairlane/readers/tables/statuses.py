@@ -1,0 +1,23 @@
+"""The words in which inventories say whether a link is in service."""
+
+import re
+
+UP, DOWN, PLANNED, RETIRED = "up", "down", "planned", "retired"
+
+_WORDS = {
+    UP: "up upup active inservice live operational enabled ok connected production installed "
+    "online existing lit inuse true yes y 1",
+    DOWN: "down downdown updown admindown administrativelydown lowerlayerdown notpresent dormant "
+    "testing offline failed faulty disabled inactive shutdown maintenance suspended outofservice "
+    "oos notconnected false no n 0",
+    PLANNED: "planned provisioning ordered onorder proposed candidate staged pending future",
+    RETIRED: "decommissioned decommissioning decom deprovisioning deprovisioned retired cancelled "
+    "canceled ceased disconnected removed terminated deleted expired",
+}
+_STATES = {word: state for state, words in _WORDS.items() for word in words.split()}
+
+
+def state_of(word: str) -> str | None:
+    """Return what a status means, or None if it is not known. An empty one is up."""
+    # SNMP tools append the code, as in "down(2)".
+    return _STATES.get(re.sub(r"(?<=[a-z])\(\d\)|[\s_/-]", "", word.casefold())) if word else UP
