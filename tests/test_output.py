@@ -1,6 +1,10 @@
 import csv
+import io
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from fairlane.output import atomic_path, escape_cell, printable, unescape_cell, write_csv
 
@@ -33,3 +37,18 @@ def test_an_interrupted_write_leaves_the_old_file_alone(tmp_path):
 
 def test_names_cannot_steer_the_terminal():
     assert printable("Zürich\x1b[2J\r") == "Zürich\\x1b[2J\\r"
+
+
+@given(st.lists(st.tuples(st.floats(), st.text("a,\"'=-\r\n "), st.integers(-9, 9))), st.booleans())
+def test_tables_are_written_as_the_csv_module_would(tmp_path_factory, rows, is_alone):
+    numbers, texts, counts = ([row[at] for row in rows] for at in range(3))
+    columns = {"a,b": np.array(numbers), "t": texts, "n": np.array(counts, int), "list": numbers}
+    cells = [[None if x != x else x, escape_cell(text), n] for x, text, n in rows]
+    width = 1 if is_alone else 4
+    expected = io.StringIO(newline="")
+    csv.writer(expected).writerows(row[:width] for row in [[*columns], *(c + c for c in cells)])
+    path = tmp_path_factory.getbasetemp() / "table.csv"
+
+    write_csv(path, dict(list(columns.items())[:width]))
+
+    assert path.read_bytes() == expected.getvalue().encode()

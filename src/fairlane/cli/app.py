@@ -1,6 +1,7 @@
 """The `fairlane` command: finds the subcommand, and turns errors into messages and exit codes."""
 
 import gc
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -118,6 +119,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run_program() -> int:
     """Run `main` as a whole process."""
+    # Its idle threads would spin on the cores that the kernels use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and flows make millions of lasting objects. Scanning them for cycles, as they appear
     # and again at exit, would take a fifth of a mid-sized solve.
     gc.set_threshold(1_000_000)

@@ -119,8 +119,10 @@ class Flows:
         max_latency: Any,
         max_hops: Any,
     ) -> None:
-        if not isinstance(utilities, Utilities):
-            utilities = Utilities.of([None] * len(self) if utilities is None else utilities)
+        if utilities is None:
+            utilities = Utilities(len(self), [])
+        elif not isinstance(utilities, Utilities):
+            utilities = Utilities.of(utilities)
         if len(utilities) != len(self):
             raise InputError(f"{len(utilities)} utilities for {len(self)} flows. Give one each.")
         self.utilities: Utilities = utilities
