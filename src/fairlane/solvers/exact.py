@@ -1,7 +1,6 @@
 """The exact method: water-fill against known cuts, try to route the result, learn from failure."""
 
 import math
-import warnings
 from copy import deepcopy
 from functools import partial
 from time import monotonic
@@ -9,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fairlane.errors import FairlaneWarning, SolveError
+from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Routing
 from fairlane.model.solution import Level, Progress, Solution
 from fairlane.solvers.levels.cut_pool import CutPool, Guesses
 from fairlane.solvers.levels.cuts import Cut, Separator
@@ -20,7 +18,9 @@ from fairlane.solvers.levels.filling import Filling, Step, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
 from fairlane.solvers.levels.stages import Stage, stages
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths
-from fairlane.solvers.routing.router import OutOfTime, Router
+from fairlane.solvers.routing.choice import final_routing
+from fairlane.solvers.routing.program import OutOfTime
+from fairlane.solvers.routing.router import Router
 
 # How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
 # everywhere and the LP works hard for weak cuts. Too close, and there are many horizons.
@@ -81,7 +81,7 @@ class _Run:
         problem, router = self._problem, self._router
         rates = np.where(router.reachable, problem.flows.minimum, 0.0)
         self._route_minimums(rates)
-        router.deadline = self._deadline
+        router.program.deadline = self._deadline
         try:
             for stage in stages(problem, router.reachable, rates):
                 filling = Filling(self._without_blocked_flows(stage))
@@ -90,7 +90,8 @@ class _Run:
         except OutOfTime:
             return finish_on_known_paths(problem, self._checkpoint)
         unreachable = np.flatnonzero(~router.reachable)
-        return Solution(rates, self._routing(rates), tuple(self._levels), "optimal", unreachable)
+        routing = final_routing(router.program, list(self.cuts))
+        return Solution(rates, routing, tuple(self._levels), "optimal", unreachable)
 
     def _route_minimums(self, rates: Floats) -> None:
         violated = self._router.route(
@@ -160,17 +161,3 @@ class _Run:
             levels = self._levels + proofs(filling.stage, filling.steps)
             is_frozen = self._is_frozen | filling.frozen
             self._checkpoint = Checkpoint(deepcopy(router), filling.rates.copy(), levels, is_frozen)
-
-    def _routing(self, rates: Floats) -> Routing:
-        if self._problem.options.shorten:
-            try:
-                self._router.shorten(rates)
-            except OutOfTime:
-                warnings.warn(
-                    "time ran out after the rates were proved, so the paths are not shortened. "
-                    "Raise the time limit for shorter paths.",
-                    FairlaneWarning,
-                    stacklevel=2,
-                )
-                return self._checkpoint.router.routing()
-        return self._router.routing()

@@ -11,18 +11,24 @@ from fairlane.model.arrays import Floats, Ints
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 """Values of the option `simplex_strategy`."""
 
+_ERROR = highspy.HighsStatus.kError
+
 
 def check(status: Any) -> None:
-    if status == highspy.HighsStatus.kError:
+    if status == _ERROR:
         raise SolveError("HiGHS refused a linear program. Please report this, with the input.")
 
 
 def new_highs(**options: Any) -> highspy.Highs:
     """Return a silent solver with the given HiGHS options."""
     highs = highspy.Highs()
-    for name, value in ({"output_flag": False} | options).items():
-        check(highs.setOptionValue(name, value))
+    set_options(highs, output_flag=False, **options)
     return highs
+
+
+def set_options(highs: highspy.Highs, **options: Any) -> None:
+    for name, value in options.items():
+        check(highs.setOptionValue(name, value))
 
 
 def load(

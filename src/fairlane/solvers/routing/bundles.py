@@ -4,175 +4,189 @@ Thousands of flows can go round one congested link in the same way. To the links
 commodity, so one column moves them all and nothing is lost.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fairlane.model.arrays import Bools, Floats, Ints, offsets, ranges
-from fairlane.solvers.jit import kernel
-from fairlane.solvers.routing.key_paths import Changes, KeyPaths
-from fairlane.solvers.search.forest import SIGNATURE_MASK, Forest
+from fairlane.model.routing import Paths
+from fairlane.solvers.routing import bundle_kernels as kernels
+from fairlane.solvers.routing.detours import Detours
+from fairlane.solvers.routing.key_paths import KeyPaths
+from fairlane.solvers.search.forest import SIGNATURE_MASK, Forest, arc_signatures, trace
+
+# Odd numbers that spread bundles and groups over the signatures.
+_BUNDLE_TAG, _GROUP_TAG = 0x9E3779B97F4B, 0x2545F4914F6D
+
+
+class Offers(NamedTuple):
+    """Flows with a shorter path in a forest, with gain x rate and the signature of the detour."""
+
+    forest: Forest
+    flows: Ints
+    worth: Floats
+    change: Ints
+
+
+def offers(keys: KeyPaths, forest: Forest, lengths: Floats, rates: Floats, least: float) -> Offers:
+    """Return the flows with a rate whose path in the forest is shorter by over `least`."""
+    lists = np.empty(len(rates), np.int64), np.empty(len(rates)), np.empty(len(rates), np.int64)
+    old = keys.leaf, keys.point_costs(lengths), keys.signature
+    count = kernels.gains(*old, forest.leaf, forest.cost, forest.signature, rates, least, *lists)
+    return Offers(forest, *(each[:count] for each in lists))
 
 
 class Bundles:
-    """Flow `members[i]` is in bundle `bundle_of[i]`. Detour d is open to all of `owner[d]`."""
+    """Flow f is in bundle `bundle_of[f]`, or -1. Detour d is open to all of bundle `owner[d]`."""
 
-    def __init__(self) -> None:
+    def __init__(self, flow_count: int) -> None:
         self.count = 0
-        self.members: Ints = np.empty(0, np.int64)
-        self.bundle_of: Ints = np.empty(0, np.int64)
+        self.bundle_of: Ints = np.full(flow_count, -1, np.int32)
         self.owner: Ints = np.empty(0, np.int64)
-        self.detours = Changes(np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0))
+        self.detours = Detours.none()
         self.is_basic: Bools = np.empty(0, bool)
         self.amounts: Floats = np.empty(0)
         self.idle_rounds: Ints = np.empty(0, np.int64)
+        self._sizes: Ints = np.empty(0, np.int64)
+        self._totals: Floats = np.empty(0)
+        self._rates: Floats | None = None
 
     def totals(self, rates: Floats) -> Floats:
-        """Return each bundle's rate."""
-        return np.bincount(self.bundle_of, rates[self.members], self.count).astype(float)
+        """Return each bundle's rate. An array of rates must not change once it has been here."""
+        if rates is not self._rates:
+            self._take_census(rates)
+        return self._totals
 
-    def avoid(self, is_down: Bools) -> Bools:
-        """Return which detours touch no arc that is down."""
-        return ~np.logical_or.reduceat(is_down[self.detours.arcs], self.detours.start[:-1])
-
-    def keep(self, detours: Bools, members: Bools | None = None) -> None:
-        """Keep some detours and members, and dissolve the bundles left without either."""
-        if members is not None:
-            self.members, self.bundle_of = self.members[members], self.bundle_of[members]
-        has_members = np.bincount(self.bundle_of, minlength=self.count) > 0
-        self._take_detours(np.flatnonzero(detours & has_members[self.owner]))
-        survives = np.bincount(self.owner, minlength=self.count) > 0
-        number = np.cumsum(survives) - 1
-        stays = survives[self.bundle_of]
-        self.members, self.bundle_of = self.members[stays], number[self.bundle_of[stays]]
-        self.owner, self.count = number[self.owner], int(survives.sum())
-
-    def _take_detours(self, picks: Ints) -> None:
-        sizes = np.diff(self.detours.start)[picks]
-        entries = ranges(self.detours.start[picks], sizes)
-        self.detours = Changes(
-            offsets(sizes), self.detours.arcs[entries], self.detours.signs[entries]
-        )
-        self.owner, self.is_basic = self.owner[picks], self.is_basic[picks]
-        self.amounts, self.idle_rounds = self.amounts[picks], self.idle_rounds[picks]
+    def drop(self, is_down: Bools, is_lost: Bools, rates: Floats) -> None:
+        """Drop the detours that touch an arc that is down, and the flows whose path is lost."""
+        if self.count and (is_down.any() or is_lost.any()):
+            self.bundle_of[is_lost] = -1
+            is_cut = np.logical_or.reduceat(is_down[self.detours.arcs], self.detours.start[:-1])
+            self._regroup(np.arange(self.count), ~is_cut, rates)
 
     def swap_with_key(self, detours: Ints, keys: KeyPaths, arc_count: int) -> None:
         """Make these detours, at most one a bundle, the key paths, and the unused keys detours."""
         if not len(detours):
             return
+        bundles = self.owner[detours]
+        sizes, place = self._sizes[bundles], np.full(self.count + 1, -1)
+        start = offsets(sizes)
+        place[bundles + 1], members = start[:-1], np.empty(start[-1], np.int64)
+        kernels.list_members(self.bundle_of, place, members)
+        keys.change(members, self.detours, detours.repeat(sizes))
         pick = np.full(self.count, -1)
-        pick[self.owner[detours]] = detours
-        moving = np.flatnonzero(pick[self.bundle_of] >= 0)
-        keys.change(self.members[moving], self.detours, pick[self.bundle_of[moving]])
-        self.detours = Changes(*_rebased(self.detours, pick[self.owner], arc_count))
+        pick[bundles] = detours
+        self.detours = self.detours.rebased(pick[self.owner], arc_count)
         self.is_basic[detours], self.amounts[detours] = False, 0.0
         self.idle_rounds[detours] = 0
 
     def add_best(
-        self, keys: KeyPaths, forest: Forest, flows: Ints, worth: Floats, rates: Floats, most: int
+        self,
+        keys: KeyPaths,
+        offered: Offers,
+        rates: Floats,
+        most: int,
+        keeps: Bools,
+        groups: Ints | None,
     ) -> None:
-        """Offer `flows` their paths in the forest, in the `most` bundles of the greatest worth.
+        """Add the `most` bundles of the greatest worth. Of the old detours, only `keeps` stay.
 
         Flows that leave a bundle in the basis take copies of its detours along, so the LP keeps
         the solution that it has. Other flows start afresh, and so bundle with more of their kind.
+        Flows of different `groups` share no bundle.
         """
-        in_basis = np.zeros(self.count, dtype=bool)
-        in_basis[self.owner[self.is_basic]] = True
-        origin = np.full(len(rates), -1)
-        origin[self.members] = np.where(in_basis[self.bundle_of], self.bundle_of, -1)
-        change = forest.signature[forest.leaf[flows]] - keys.signatures(flows)
-        kind, examples = _classify((change + origin[flows] * 0x9E3779B97F4B) & SIGNATURE_MASK)
-        best = np.argsort(-np.bincount(kind, worth), kind="stable")[:most]
-        new_bundle = np.full(len(examples), -1)
-        new_bundle[best] = self.count + np.arange(len(best))
-        joining = np.flatnonzero(new_bundle[kind] >= 0)
-        examples = flows[examples[best]]
-
-        old_count = self.count
-        self._move(flows[joining], new_bundle[kind[joining]], len(rates))
-        self.count += len(best)
-        self._copy_detours(np.concatenate((np.arange(old_count), origin[examples])), rates)
-        self._append(keys.changes_to(forest, examples), old_count + np.arange(len(best)))
-        self.keep(np.ones(len(self.owner), dtype=bool))
-
-    def _move(self, flows: Ints, bundles: Ints, flow_count: int) -> None:
-        stays = np.ones(flow_count, dtype=bool)
-        stays[flows] = False
-        stays = stays[self.members]
-        self.members = np.concatenate((self.members[stays], flows))
-        self.bundle_of = np.concatenate((self.bundle_of[stays], bundles))
-
-    def _copy_detours(self, origin: Ints, rates: Floats) -> None:
-        """Give each bundle its origin's detours. The largest part of an origin stays basic."""
-        heirs = np.flatnonzero(origin >= 0)
-        totals = self.totals(rates)
-        by_size = heirs[np.argsort(totals[heirs], kind="stable")]
-        largest = np.zeros(self.count, dtype=np.int64)
-        largest[origin[by_size]] = by_size
-        order = np.argsort(self.owner, kind="stable")
-        counts = np.bincount(self.owner, minlength=self.count)
-        sizes = counts[origin[heirs]]
-        self._take_detours(order[ranges(offsets(counts)[origin[heirs]], sizes)])
-        owner = np.repeat(heirs, sizes)
-        self.is_basic &= largest[self.owner] == owner
-        self.owner = owner
-
-    def _append(self, detours: Changes, owner: Ints) -> None:
-        old = self.detours
-        self.detours = Changes(
-            np.concatenate((old.start, old.start[-1] + detours.start[1:])),
-            np.concatenate((old.arcs, detours.arcs)),
-            np.concatenate((old.signs, detours.signs)),
+        forest, flows, worth, change = offered
+        origin, in_basis = np.full(self.count + 1, -1), self.owner[self.is_basic]
+        origin[in_basis + 1] = in_basis
+        if groups is not None:
+            change = (change + groups[flows] * _GROUP_TAG) & SIGNATURE_MASK
+        kinds, first, total = kernels.classify(
+            flows, worth, change, self.bundle_of, origin * _BUNDLE_TAG & SIGNATURE_MASK
         )
-        self.owner = np.concatenate((self.owner, owner))
-        self.is_basic = np.concatenate((self.is_basic, np.zeros(len(owner), dtype=bool)))
-        self.amounts = np.concatenate((self.amounts, np.zeros(len(owner))))
-        self.idle_rounds = np.concatenate((self.idle_rounds, np.zeros_like(owner)))
+        best = _largest(total, most)
+        examples, new_bundle = flows[first[best]], np.full(len(first), -1)
+        new_bundle[best] = np.arange(self.count, self.count + len(best))
+        origins = np.concatenate((np.arange(self.count), origin[self.bundle_of[examples] + 1]))
+        kernels.join(flows, kinds, new_bundle, self.bundle_of)
+        paths = Paths(examples, *trace(forest.leaf[examples], forest.parent, forest.via))
+        detours = Detours.between(keys.paths(examples), paths, arc_signatures(keys.arc_count))
+        self._regroup(origins, keeps, rates, detours, new_bundle[best])
+
+    def separate(self, groups: Ints, rates: Floats) -> None:
+        """Split the bundles that hold flows of several groups."""
+        members = np.flatnonzero(self.bundle_of >= 0)
+        pairs = self.bundle_of[members] + self.count * groups[members]
+        pairs, self.bundle_of[members] = np.unique(pairs, return_inverse=True)
+        self._regroup(pairs % max(self.count, 1), np.ones(len(self.owner), bool), rates)
+
+    def start_with(self, flows: Ints, detours: Detours, amounts: Floats, rates: Floats) -> None:
+        """Give detour d to `flows[d]`, while there are no bundles. The flows are in order."""
+        # A plain sum would not tell two detours from a third that makes both their changes.
+        scrambled = (detours.signature ^ (detours.signature >> 29)) * _GROUP_TAG
+        members, first, member = np.unique(flows, return_index=True, return_inverse=True)
+        _, example, kind = np.unique(np.add.reduceat(scrambled, first), True, True)
+        self.bundle_of[members], owner = kind, kind[member]
+        twin = np.unique(detours.signature + owner * _BUNDLE_TAG, return_inverse=True)[1]
+        picks = np.flatnonzero(example[owner] == member)
+        origins = np.full(len(example), -1)
+        self._regroup(origins, self.is_basic, rates, detours.take(picks), owner[picks])
+        self.amounts = np.bincount(twin, amounts)[twin[picks]]
+
+    def _take_census(self, rates: Floats) -> None:
+        self._totals, self._sizes = kernels.census(self.bundle_of, rates, self.count)
+        self._rates = rates
+
+    def _regroup(
+        self,
+        origins: Ints,
+        keeps: Bools,
+        rates: Floats,
+        more: Detours | None = None,
+        more_owners: Ints | None = None,
+    ) -> None:
+        """Give each bundle the detours in `keeps` of its origin, if any, and `more` to its owners.
+
+        The largest heir of an origin stays basic. Bundles without members or detours dissolve.
+        """
+        old_count, self.count = self.count, len(origins)
+        self._take_census(rates)
+        heirs = ((origins >= 0) & (self._sizes > 0)).nonzero()[0]
+        by_size = heirs[self._totals[heirs].argsort(kind="stable")]
+        largest = np.zeros(old_count, np.int64)
+        largest[origins[by_size]] = by_size
+        kept = keeps.nonzero()[0]
+        kept = kept[self.owner[kept].argsort(kind="stable")]
+        counts = np.bincount(self.owner[kept], minlength=old_count)
+        sizes = counts[origins[heirs]]
+        picks, owner = kept[ranges(offsets(counts)[origins[heirs]], sizes)], heirs.repeat(sizes)
+        is_heir = largest[self.owner[picks]] == owner
+
+        if more_owners is not None:
+            owner = np.concatenate((owner, more_owners))
+        self.detours = self.detours.take(picks, more)
+        self.is_basic = _padded(self.is_basic[picks] & is_heir, len(owner))
+        self.amounts = _padded(self.amounts[picks] * is_heir, len(owner))
+        self.idle_rounds = _padded(self.idle_rounds[picks], len(owner))
+
+        survivors = np.bincount(owner, minlength=self.count).nonzero()[0]
+        number = np.full(self.count + 1, -1)
+        number[survivors + 1] = np.arange(len(survivors))
+        kernels.renumber(self.bundle_of, number)
+        self.owner, self.count = number[owner + 1], len(survivors)
+        self._totals, self._sizes = self._totals[survivors], self._sizes[survivors]
 
 
-@kernel
-def _classify(keys: Ints) -> tuple[Ints, Ints]:
-    """Number the distinct random keys. Return each key's number, and where each first occurs."""
-    size = 16
-    while size < 2 * len(keys):
-        size *= 2
-    table, kind = np.full(size, -1, np.int32), np.empty(len(keys), np.int64)
-    first, count = np.empty(len(keys), np.int64), 0
-    for index in range(len(keys)):
-        slot = keys[index] & (size - 1)
-        while table[slot] >= 0 and keys[first[table[slot]]] != keys[index]:
-            slot = (slot + 1) & (size - 1)
-        if table[slot] < 0:
-            table[slot], first[count] = count, index
-            count += 1
-        kind[index] = table[slot]
-    return kind, first[:count]
+def _padded(values: np.ndarray, size: int) -> np.ndarray:
+    padded = np.zeros(size, values.dtype)
+    padded[: len(values)] = values
+    return padded
 
 
-@kernel
-def _rebased(detours: Changes, base: Ints, arc_count: int) -> tuple[Ints, Ints, Floats]:
-    """Subtract detour `base[d]`, if any, from each detour d. The base itself turns round."""
-    old_start, old_arcs, old_signs = detours
-    room = len(old_arcs)
-    for other in base:
-        room += old_start[other + 1] - old_start[other] if other >= 0 else 0
-    start, arcs, signs = (
-        np.zeros(len(old_start), np.int64),
-        np.empty(room, np.int32),
-        np.empty(room),
-    )
-    net, size = np.zeros(arc_count), 0
-    for detour in range(len(base)):
-        own = range(old_start[detour], old_start[detour + 1])
-        other = base[detour]
-        taken = range(old_start[other], old_start[other + 1]) if other >= 0 else range(0)
-        for entry in own:
-            net[old_arcs[entry]] = old_signs[entry] if other != detour else 0.0
-        for entry in taken:
-            net[old_arcs[entry]] -= old_signs[entry]
-        for side in (own, taken):
-            for entry in side:
-                arc = old_arcs[entry]
-                if net[arc]:
-                    arcs[size], signs[size], net[arc] = arc, net[arc], 0.0
-                    size += 1
-        start[detour + 1] = size
-    return start, arcs[:size], signs[:size]
+def _largest(values: Floats, count: int) -> Ints:
+    """Return where the largest values are, in order of position. The first of a tie win."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    least = np.partition(values, -count)[-count]
+    is_taken = values > least
+    is_taken[(values == least).nonzero()[0][: count - np.count_nonzero(is_taken)]] = True
+    return is_taken.nonzero()[0]

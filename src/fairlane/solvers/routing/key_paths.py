@@ -4,13 +4,16 @@ Paths from one source share most of their beginnings, so they are kept in a trie
 paths then takes a few steps a flow instead of one a hop.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
-from fairlane.solvers.jit import helper, kernel
+from fairlane.model.routing import Paths
+from fairlane.solvers.routing.detours import Detours
+from fairlane.solvers.routing.key_path_kernels import Builder, live_points, sum_down, sum_up
 from fairlane.solvers.search.forest import SIGNATURE_MASK, Forest, arc_signatures, trace
 
 
@@ -21,249 +24,111 @@ class Trie(NamedTuple):
     via: Ints
     first_child: Ints
     next_sibling: Ints
-    signature: Ints
-
-
-class Changes(NamedTuple):
-    """Change c gains the arcs in `arcs[start[c]:start[c + 1]]` of sign 1, and loses the others."""
-
-    start: Ints
-    arcs: Ints
-    signs: Floats
 
 
 class KeyPaths:
-    """Every flow starts with the empty path at its source."""
+    """Flow f's path ends at point `leaf[f]`. It starts as the empty path at its source."""
 
     def __init__(self, problem: Problem) -> None:
         network = problem.network
-        self._tail, self._head = network.tail, network.head
-        self._sources, self._targets = problem.endpoints
+        self._tail, self._head, self.arc_count = network.tail, network.head, len(network.tail)
+        self._sources = problem.endpoints[0].astype(np.int32)
         self._size = self._root_count = len(network.nodes)
-        self._trie = _empty_trie(2 * len(self._sources) + 4 * self._root_count)
+        self._trie = self._empty_trie(len(self._sources))
+        self._scratch: Floats = np.empty(0)
         self.leaf = self._sources.copy()
+        self.signature = np.zeros(len(self.leaf), np.int64)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_scratch": np.empty(0)}
+
+    def point_costs(self, lengths: Floats) -> Floats:
+        """Return the length up to each point. The array lasts until the next call of any method."""
+        costs = self._by_point()
+        sum_down(self._trie.parent, self._trie.via, self._root_count, lengths, costs)
+        return costs
 
     def costs(self, lengths: Floats) -> Floats:
         """Return the length of each key path."""
-        return _costs(self._trie, self._root_count, self._size, self.leaf, lengths)
-
-    def gains(
-        self, forest: Forest, lengths: Floats, rates: Floats, least: float
-    ) -> tuple[Ints, Floats]:
-        """Return the flows whose path in the forest is shorter by over `least`, and gain x rate."""
-        return _gains(self.costs(lengths), forest.cost, forest.leaf, rates, least)
+        return self.point_costs(lengths).take(self.leaf)
 
     def loads(self, rates: Floats) -> Floats:
         """Return the load on each arc if every flow sent its whole rate over its key path."""
-        return _loads(self._trie, self._root_count, self._size, self.leaf, rates, len(self._tail))
+        return self._loads(self.leaf, rates)
 
-    def signatures(self, flows: Ints) -> Ints:
-        return self._trie.signature[self.leaf[flows]]
-
-    def trace(self, flows: Ints) -> tuple[Ints, Ints]:
-        """Return the offsets and the arcs of some key paths."""
-        return trace(self.leaf[flows], self._trie.parent, self._trie.via)
-
-    def changes_to(self, forest: Forest, flows: Ints) -> Changes:
-        """Return how the forest's path differs from the key path, for each of `flows`."""
-        new = Changes(*trace(forest.leaf[flows], forest.parent, forest.via), np.empty(0))
-        return Changes(*_differences(*new[:2], *self.trace(flows), len(self._tail)))
+    def paths(self, flows: Ints) -> Paths:
+        """Return some key paths."""
+        return Paths(flows, *trace(self.leaf[flows], self._trie.parent, self._trie.via))
 
     def adopt(self, forest: Forest, flows: Ints) -> None:
         """Make the forest's paths the key paths of `flows`."""
-        for batch in np.array_split(flows, 1 + len(flows) // 50_000):
-            self._store(batch, *trace(forest.leaf[batch], forest.parent, forest.via))
+        leaves, ends = self._sources[flows], forest.leaf[flows]
+        self._build(Builder.add_branches, (ends, forest.parent, forest.via), leaves)
+        self.leaf[flows], self.signature[flows] = leaves, forest.signature[ends]
 
-    def change(self, flows: Ints, changes: Changes, picks: Ints) -> None:
-        """Apply change `picks[i]` to the key path of `flows[i]`."""
-        self._store(flows, *self.trace_changed(flows, changes, picks))
+    def store(self, paths: Paths, picks: Ints) -> None:
+        """Make the picked paths, one a flow, the key paths of their flows."""
+        flows = paths.flow[picks]
+        leaves, marks = self._sources[flows], np.empty(len(flows), np.int64)
+        arcs, signatures = paths.arcs.astype(np.int32, copy=False), arc_signatures(self.arc_count)
+        self._build(Builder.add_paths, (paths.start, arcs, picks, signatures, marks), leaves)
+        self.leaf[flows], self.signature[flows] = leaves, marks
 
-    def trace_changed(self, flows: Ints, changes: Changes, picks: Ints) -> tuple[Ints, Ints]:
-        """Return the offsets and arcs of key paths after their changes. Change -1 is none."""
-        return _changed(
-            *self.trace(flows), changes, picks, self._tail, self._head, self._root_count
+    def change(self, flows: Ints, detours: Detours, picks: Ints) -> None:
+        """Apply detour `picks[i]` to the key path of `flows[i]`. Sorted picks are quickest."""
+        leaves = self.leaf[flows]
+        self._build(Builder.add_detours, (tuple(detours), picks, self._tail, self._head), leaves)
+        self.leaf[flows] = leaves
+        self.signature[flows] = (self.signature[flows] + detours.signature[picks]) & SIGNATURE_MASK
+
+    def varied(
+        self, flows: Ints, detours: Detours, picks: Ints, rates: Floats
+    ) -> tuple[Paths, Floats]:
+        """Return key paths after their detours, where -1 is none, and the loads at `rates`."""
+        moved = np.flatnonzero(picks >= 0)
+        moved = moved[np.argsort(picks[moved], kind="stable")]
+        ends = self.leaf[flows[moved]]
+        self._build(
+            Builder.add_detours, (tuple(detours), picks[moved], self._tail, self._head), ends
         )
+        leaves = self.leaf[flows]
+        leaves[moved] = ends
+        paths = Paths(flows, *trace(leaves, self._trie.parent, self._trie.via))
+        return paths, self._loads(leaves, rates)
 
-    def _store(self, flows: Ints, start: Ints, arcs: Ints) -> None:
-        signatures, done = arc_signatures(len(self._tail)), 0
+    def _loads(self, leaves: Ints, rates: Floats) -> Floats:
+        trie, loads = self._trie, np.zeros(self.arc_count)
+        sum_up(trie.parent, trie.via, self._root_count, leaves, rates, self._by_point(), loads)
+        return loads
+
+    def _by_point(self) -> Floats:
+        # Fresh memory of this size would cost more in page faults than a pass over it does.
+        if len(self._scratch) < self._size:
+            self._scratch = np.empty(len(self._trie.parent))
+        return self._scratch[: self._size]
+
+    def _build(self, add: Callable[..., int], arguments: tuple[Any, ...], leaves: Ints) -> None:
+        done = 0
         while True:
-            done, self._size = _insert(
-                self._trie,
-                self._size,
-                self.leaf,
-                self._sources,
-                flows,
-                start,
-                arcs,
-                signatures,
-                done,
-            )
-            if done == len(flows):
+            builder = Builder(tuple(self._trie), self._size, self._root_count)
+            done, self._size = add(builder, *arguments, leaves, done), builder.size
+            if done == len(leaves):
                 return
-            self._make_room()
+            self._make_room(leaves)
 
-    def _make_room(self) -> None:
-        is_live = _live(self._trie.parent, self._root_count, self._size, self.leaf)
-        size = int(np.count_nonzero(is_live))
-        trie = _empty_trie(size + size // 2 + 4 * self._root_count)
-        _copy_live(self._trie, trie, is_live, self._root_count, self.leaf)
-        self._trie, self._size = trie, size
+    def _make_room(self, other_leaves: Ints) -> None:
+        """Move the points that are in use to a new trie, and renumber all leaves."""
+        old, moved = self._trie, np.zeros(self._size, np.int32)
+        moved[self.leaf] = moved[other_leaves] = 1
+        live_points(old.parent, self._root_count, moved)
+        self._trie = self._empty_trie(int(np.count_nonzero(moved)))
+        builder = Builder(tuple(self._trie), self._root_count, self._root_count)
+        builder.copy_live(old.parent, old.via, moved)
+        self._size = builder.size
+        self.leaf[:], other_leaves[:] = moved[self.leaf], moved[other_leaves]
 
-
-def _empty_trie(room: int) -> Trie:
-    parent, via, first_child, next_sibling = (np.full(room, -1, np.int32) for _ in range(4))
-    return Trie(parent, via, first_child, next_sibling, np.zeros(room, np.int64))
-
-
-@kernel
-def _costs(trie: Trie, root_count: int, size: int, leaf: Ints, lengths: Floats) -> Floats:
-    cost, costs = np.zeros(size), np.empty(len(leaf))
-    for point in range(root_count, size):
-        cost[point] = cost[trie.parent[point]] + lengths[trie.via[point]]
-    for flow in range(len(leaf)):
-        costs[flow] = cost[leaf[flow]]
-    return costs
-
-
-@kernel
-def _gains(
-    key_costs: Floats, point_costs: Floats, leaf: Ints, rates: Floats, least: float
-) -> tuple[Ints, Floats]:
-    flows, worth, count = np.empty(len(rates), np.int64), np.empty(len(rates)), 0
-    for flow in range(len(rates)):
-        gain = key_costs[flow] - point_costs[leaf[flow]]
-        if gain > least and rates[flow] > 0:
-            flows[count], worth[count] = flow, gain * rates[flow]
-            count += 1
-    return flows[:count], worth[:count]
-
-
-@kernel
-def _loads(
-    trie: Trie, root_count: int, size: int, leaf: Ints, rates: Floats, arc_count: int
-) -> Floats:
-    through, loads = np.zeros(size), np.zeros(arc_count)
-    for flow in range(len(leaf)):
-        through[leaf[flow]] += rates[flow]
-    for point in range(size - 1, root_count - 1, -1):
-        through[trie.parent[point]] += through[point]
-        loads[trie.via[point]] += through[point]
-    return loads
-
-
-@kernel
-def _differences(
-    new_start: Ints, new_arcs: Ints, old_start: Ints, old_arcs: Ints, arc_count: int
-) -> tuple[Ints, Ints, Floats]:
-    start, size = np.zeros(len(new_start), np.int64), 0
-    arcs = np.empty(len(new_arcs) + len(old_arcs), np.int32)
-    signs, net = np.empty(len(arcs)), np.zeros(arc_count)
-    for path in range(len(new_start) - 1):
-        new = new_arcs[new_start[path] : new_start[path + 1]]
-        old = old_arcs[old_start[path] : old_start[path + 1]]
-        for arc in new:
-            net[arc] += 1
-        for arc in old:
-            net[arc] -= 1
-        for side in (new, old):
-            for arc in side:
-                if net[arc]:
-                    arcs[size], signs[size], net[arc] = arc, net[arc], 0
-                    size += 1
-        start[path + 1] = size
-    return start, arcs[:size], signs[:size]
-
-
-@kernel
-def _changed(
-    old_start: Ints,
-    old_arcs: Ints,
-    changes: Changes,
-    picks: Ints,
-    tail: Ints,
-    head: Ints,
-    node_count: int,
-) -> tuple[Ints, Ints]:
-    start = np.zeros(len(old_start), np.int64)
-    for path in range(len(picks)):
-        hops = old_start[path + 1] - old_start[path]
-        if picks[path] >= 0:
-            for entry in range(changes.start[picks[path]], changes.start[picks[path] + 1]):
-                hops += int(changes.signs[entry])
-        start[path + 1] = start[path] + hops
-    arcs, way_on = np.empty(start[-1], np.int32), np.zeros(node_count, np.int32)
-    for path in range(len(picks)):
-        if picks[path] < 0:
-            for hop in range(start[path + 1] - start[path]):
-                arcs[start[path] + hop] = old_arcs[old_start[path] + hop]
-            continue
-        # Both paths are loop-free, so each leaves a node by one arc, and gained arcs take over.
-        for arc in old_arcs[old_start[path] : old_start[path + 1]]:
-            way_on[tail[arc]] = arc
-        for entry in range(changes.start[picks[path]], changes.start[picks[path] + 1]):
-            if changes.signs[entry] > 0:
-                way_on[tail[changes.arcs[entry]]] = changes.arcs[entry]
-        node = tail[old_arcs[old_start[path]]]
-        for position in range(start[path], start[path + 1]):
-            arcs[position] = way_on[node]
-            node = head[way_on[node]]
-    return start, arcs
-
-
-@kernel
-def _insert(
-    trie: Trie,
-    size: int,
-    leaf: Ints,
-    sources: Ints,
-    flows: Ints,
-    start: Ints,
-    arcs: Ints,
-    signatures: Ints,
-    done: int,
-) -> tuple[int, int]:
-    """Store paths from number `done` on while there is room. Return the new `done` and size."""
-    for path in range(done, len(flows)):
-        if size + start[path + 1] - start[path] > len(trie.parent):
-            return path, size
-        point = sources[flows[path]]
-        for arc in arcs[start[path] : start[path + 1]]:
-            child = trie.first_child[point]
-            while child >= 0 and trie.via[child] != arc:
-                child = trie.next_sibling[child]
-            if child < 0:
-                signature = (trie.signature[point] + signatures[arc]) & SIGNATURE_MASK
-                _attach(trie, size, point, arc, signature)
-                child, size = size, size + 1
-            point = child
-        leaf[flows[path]] = point
-    return len(flows), size
-
-
-@helper
-def _attach(trie: Trie, point: int, parent: int, arc: int, signature: int) -> None:
-    trie.parent[point], trie.via[point], trie.signature[point] = parent, arc, signature
-    trie.next_sibling[point], trie.first_child[parent] = trie.first_child[parent], point
-
-
-@kernel
-def _live(parent: Ints, root_count: int, size: int, leaf: Ints) -> Ints:
-    is_live = np.zeros(size, np.int8)
-    for point in leaf:
-        is_live[point] = 1
-    for point in range(size - 1, root_count - 1, -1):
-        is_live[parent[point]] |= is_live[point]
-    for point in range(root_count):
-        is_live[point] = 1
-    return is_live
-
-
-@kernel
-def _copy_live(old: Trie, new: Trie, is_live: Ints, root_count: int, leaf: Ints) -> None:
-    moved, size = np.arange(len(is_live)), root_count
-    for point in range(root_count, len(is_live)):
-        if is_live[point]:
-            _attach(new, size, moved[old.parent[point]], old.via[point], old.signature[point])
-            moved[point], size = size, size + 1
-    for flow in range(len(leaf)):
-        leaf[flow] = moved[leaf[flow]]
+    def _empty_trie(self, size: int) -> Trie:
+        """Return a trie with room to spare after `size` points."""
+        arrays = np.zeros((4, size + size // 2 + 8 * self._root_count), np.int32)
+        arrays[:, : self._root_count] = -1
+        return Trie(*arrays)

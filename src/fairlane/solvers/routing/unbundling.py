@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fairlane.model.arrays import Bools, Floats, Ints, offsets
-from fairlane.model.routing import Paths, Routing
-from fairlane.solvers.jit import kernel
+from fairlane.model.arrays import Bools, Floats, offsets
+from fairlane.model.routing import Routing
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.key_paths import KeyPaths
+from fairlane.solvers.routing.unbundling_kernels import deal
 
 # A crumb is a tiny share of its flow, and within the rounding error of one of these two.
 _TINY_SHARE = 1e-6
@@ -16,17 +16,16 @@ _OF_OWN_LINKS = 2e-10
 
 def unbundle(
     keys: KeyPaths, bundles: Bundles, rates: Floats, is_listed: Bools, crumb: float
-) -> Routing:
-    """Deal whole flows out to the detours, so that each detour splits at most one flow."""
+) -> tuple[Routing, Floats]:
+    """Deal whole flows out, so that each detour splits at most one. Return the loads too."""
     used = np.flatnonzero(bundles.amounts > crumb)
     used = used[np.argsort(bundles.owner[used], kind="stable")]
     first = offsets(np.bincount(bundles.owner[used], minlength=bundles.count))
-    bundle_of = np.full(len(rates), -1)
-    bundle_of[bundles.members] = bundles.bundle_of
-    flows, picks, pieces = _deal(
-        rates, is_listed, bundle_of, first, used, bundles.amounts[used], crumb
+    flows, picks, pieces = deal(
+        rates, is_listed, bundles.bundle_of, first, used, bundles.amounts[used], crumb
     )
-    return Routing(Paths(flows, *keys.trace_changed(flows, bundles.detours, picks)), pieces)
+    paths, loads = keys.varied(flows, bundles.detours, picks, pieces)
+    return Routing(paths, pieces), loads
 
 
 def sweep_crumbs(routing: Routing, loads: Floats, limits: Floats) -> Routing:
@@ -51,34 +50,3 @@ def sweep_crumbs(routing: Routing, loads: Floats, limits: Floats) -> Routing:
                 break
     kept = np.flatnonzero(~is_crumb | (rates > 0))
     return Routing(paths.take(kept), rates[kept])
-
-
-@kernel
-def _deal(
-    rates: Floats,
-    is_listed: Bools,
-    bundle_of: Ints,
-    first: Ints,
-    detours: Ints,
-    unfilled: Floats,
-    crumb: float,
-) -> tuple[Ints, Ints, Floats]:
-    room = len(rates) + len(detours)
-    flows, picks, pieces = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
-    current, size = first.copy(), 0
-    for flow in range(len(rates)):
-        left, bundle = rates[flow], bundle_of[flow]
-        while is_listed[flow]:
-            flows[size], picks[size], pieces[size] = flow, -1, left
-            if bundle >= 0 and current[bundle] < first[bundle + 1]:
-                slot = current[bundle]
-                picks[size] = detours[slot]
-                if left > unfilled[slot] + crumb:
-                    pieces[size] = unfilled[slot]
-                unfilled[slot] -= pieces[size]
-                current[bundle] += unfilled[slot] <= crumb
-            left -= pieces[size]
-            size += 1
-            if left <= 0:
-                break
-    return flows[:size], picks[:size], pieces[:size]

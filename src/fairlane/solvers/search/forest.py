@@ -1,14 +1,15 @@
 """What every search returns: one path for each flow, stored as trees."""
 
 from abc import ABC, abstractmethod
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.routing import Paths
-from fairlane.solvers.jit import kernel
+from fairlane.solvers.search.forest_kernels import copy_hops, count_hops
+from fairlane.solvers.threads import in_parts
 
 SIGNATURE_MASK = 2**62 - 1
 
@@ -23,7 +24,8 @@ class Forest(NamedTuple):
     """Flow f's path ends at point `leaf[f]`. Each point is reached from its `parent` `via` an arc.
 
     A root has parent -1. `cost` and `signature` are the sums along the way from the root. A flow
-    without a path has a root of infinite cost as its leaf.
+    without a path has a root of infinite cost as its leaf. `parent` and `via` have 32 bits, and
+    the others 64.
     """
 
     leaf: Ints
@@ -58,19 +60,10 @@ class Pathfinder(ABC):
         return Paths(flows, *trace(forest.leaf[flows], forest.parent, forest.via))
 
 
-@kernel
 def trace(leaves: Ints, parent: Ints, via: Ints) -> tuple[Ints, Ints]:
     """Return the offsets and the arcs of the paths that end at `leaves`."""
-    start = np.zeros(len(leaves) + 1, np.int64)
-    for path in range(len(leaves)):
-        point, end = leaves[path], start[path]
-        while parent[point] >= 0:
-            point, end = parent[point], end + 1
-        start[path + 1] = end
-    arcs = np.empty(start[-1], np.int32)
-    for path in range(len(leaves)):
-        point = leaves[path]
-        for position in range(start[path + 1] - 1, start[path] - 1, -1):
-            arcs[position] = via[point]
-            point = parent[point]
+    leaves, start = leaves.astype(np.int64, copy=False), np.zeros(len(leaves) + 1, np.int64)
+    in_parts(partial(count_hops, leaves, parent, start[1:]), len(leaves), len(leaves))
+    arcs = np.empty(np.cumsum(start, out=start)[-1], np.int32)
+    in_parts(partial(copy_hops, leaves, parent, via, start, arcs), len(leaves), len(leaves))
     return start, arcs
