@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import fields, replace
-from os import fspath
 from typing import Any, TypeAlias
 
 from fairlane.allocation.result import Allocation
@@ -25,6 +24,7 @@ from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.methods import finish, run_method
 
 Tunnels: TypeAlias = Paths | Mapping[str, Iterable[Sequence[str]]]
+Previous: TypeAlias = Allocation | Routing | PathLike
 
 
 def solve(
@@ -45,7 +45,7 @@ def solve(
     max_stretch: float | None = None,
     max_tunnels: int | None = None,
     split_quantum: float | str | None = None,
-    previous: Allocation | PathLike | None = None,
+    previous: Previous | None = None,
     time_limit: float | None = None,
     epsilon: float = 0.001,
     shorten: bool = True,
@@ -136,7 +136,7 @@ class Solver:
         network: "NetworkLike | None" = None,
         flows: "FlowsLike | None" = None,
         *,
-        previous: Allocation | PathLike | None = None,
+        previous: Previous | None = None,
         progress: Progress | None = None,
     ) -> Allocation:
         """Solve, after replacing the network or the flows if they are given."""
@@ -181,10 +181,9 @@ class Solver:
         return new
 
 
-def _old_routing(previous: Allocation | PathLike, problem: Problem) -> Routing:
-    from fairlane.allocation.matching import routing_for
-    from fairlane.allocation.plan_file.storage import load_plan
+def _old_routing(previous: Previous, problem: Problem) -> Routing:
+    from fairlane.allocation.matching import read_previous, routing_for
 
-    if not isinstance(previous, Allocation):
-        previous = load_plan(fspath(previous))
-    return routing_for(previous, problem)
+    if not isinstance(previous, Allocation | Routing):
+        previous = read_previous(previous, problem.network, problem.flows)
+    return previous if isinstance(previous, Routing) else routing_for(previous, problem)

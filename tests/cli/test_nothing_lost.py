@@ -100,13 +100,3 @@ def test_sigterm_leaves_no_scratch_file():
 
     assert run.returncode == 128 + signal.SIGTERM
     assert sorted(path.name for path in Path().iterdir()) == ["flows.csv", "links.csv"]
-
-
-def test_help_puts_everyday_options_first(cli):
-    text = cli("solve", "--help").out
-
-    places = [
-        text.index(part) for part in ("--output", "Allowed paths", "--time-limit", "--decimal")
-    ]
-    assert places == sorted(places)
-    assert "utility max-min fair" in " ".join(text.split())

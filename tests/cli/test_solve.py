@@ -94,3 +94,27 @@ def test_help_loads_no_numerical_library():
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_help_has_an_example(cli, command):
     assert f"fairlane {command} " in cli(command, "--help").out.partition("Example")[2]
+
+
+def test_help_puts_everyday_options_first(cli):
+    text = cli("solve", "--help").out
+
+    places = [
+        text.index(part) for part in ("--output", "Allowed paths", "--time-limit", "--decimal")
+    ]
+    assert places == sorted(places)
+    assert "utility max-min fair" in " ".join(text.split())
+
+
+@pytest.mark.parametrize("previous", ["tunnels.csv", "plan.xlsx"])
+def test_previous_may_be_a_table_of_tunnels(cli, tmp_path, monkeypatch, previous):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "links.csv").write_text("source,target,capacity\nA,B,10\nA,C,10\nC,B,10\n")
+    (tmp_path / "flows.csv").write_text("source,target,demand\nA,B,5\n")
+    cli("solve", "links.csv", "flows.csv", "--down", "A-B", "-o", "plan.json", "-o", "plan.xlsx")
+    cli("tunnels", "plan.json", "-o", "tunnels.csv")
+
+    result = cli("solve", "links.csv", "flows.csv", "--previous", previous, "--link-loads", "l.csv")
+
+    assert (result.code, result.err) == (0, "wrote l.csv\n")
+    assert "A-C,A,C,10.0,5.0,0.5" in (tmp_path / "l.csv").read_text()

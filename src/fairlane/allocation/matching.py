@@ -1,15 +1,22 @@
 """Find one plan's flows, links and paths in another problem, by their names."""
 
+import re
 from collections.abc import Hashable, Iterable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fairlane.allocation.plan import Plan
+from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Bools, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
+from fairlane.output import PathLike
+
+_TABLE = re.compile(r"\.(csv|tsv|txt|xls[xm]|parquet)(\.\w+|#.*)?$", re.I)
 
 
 def match_flows(old: Flows, new: Flows) -> Ints:
@@ -28,6 +35,19 @@ def match_arcs(old: Network, new: Network) -> Ints:
     by_ends = _positions((key[:2] for key in old_keys), (key[:2] for key in new_keys))
     is_only_choice = _is_alone(old) & np.append(_is_alone(new), False)[by_ends]
     return np.where(is_only_choice, by_ends, by_id)
+
+
+def read_previous(
+    path: PathLike, network: Network, flows: Flows, **options: Any
+) -> Allocation | Routing:
+    """Read a table of tunnels, if the file is named like a table, and otherwise a plan."""
+    if _TABLE.search(Path(path).name):
+        from fairlane.readers.tunnels import read_routing
+
+        return read_routing(path, network, flows, **options)
+    from fairlane.allocation.plan_file.storage import load_plan
+
+    return load_plan(path)
 
 
 def routing_for(previous: Plan, problem: Problem) -> Routing:

@@ -53,6 +53,7 @@ def run(
       fairlane solve links.csv flows.csv --down NYC-BOS -o rates.csv
       fairlane solve links.csv --history traffic.csv --capacity 1G -o plan.json
     """
+    from fairlane.allocation.matching import read_previous
     from fairlane.allocation.summary import alternative
     from fairlane.allocation.tables import link_columns
     from fairlane.planning import solve
@@ -63,12 +64,13 @@ def run(
     check_output(loads_output, ".csv")
     network, flows = inputs.load()
     keywords = policy.keywords(network, flows, inputs.reading) | {"method": method}
+    old = previous and read_previous(previous, network, flows, **inputs.reading.keywords)
     shows_paths = loads_output or (outputs and network.has_latency)
     if not shows_paths and all(path.suffix.lower() == ".csv" for path in outputs):
         keywords = for_rates_only(keywords)
     with progress("flows settled") as report:
         allocation = solve(
-            network, flows, down=down or (), previous=previous, progress=report, **keywords
+            network, flows, down=down or (), previous=old, progress=report, **keywords
         )
         others = [
             solve(
