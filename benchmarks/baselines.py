@@ -4,11 +4,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import brentq
 
+from benchmarks.arc_program import ArcProgram
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Level, Solution
-from fairlane.solvers.arc_program import ArcProgram
 from fairlane.solvers.highs import check, load, new_highs, run_to_optimum
 from fairlane.solvers.levels.stages import Needs, stages
 from fairlane.solvers.search.pathfinder import pathfinder_for
@@ -19,13 +19,6 @@ _SWAN_FIRST_STEP = 1e-4  # of the largest capacity
 _NONE = np.zeros(0, np.int64)
 
 
-class _OverloadProgram(ArcProgram):
-    """Minimises the total overload, so that several bottlenecks show in one solve."""
-
-    def _relief(self, capacity: Floats) -> tuple[sparse.coo_array, float]:
-        return sparse.eye_array(len(capacity), format="coo"), 0.0
-
-
 def _needs(problem: Problem) -> Needs:
     count = len(problem.flows)
     return next(stages(problem, np.ones(count, dtype=bool), np.zeros(count))).needs
@@ -33,7 +26,7 @@ def _needs(problem: Problem) -> Needs:
 
 def arc_lp(problem: Problem) -> Solution:
     """Find the exact levels from cuts, as fairlane does, but on the source-aggregated arc LP."""
-    program, finder, needs = _OverloadProgram(problem), pathfinder_for(problem), _needs(problem)
+    program, finder, needs = ArcProgram(problem), pathfinder_for(problem), _needs(problem)
     rates, rising = np.zeros(len(problem.flows)), np.ones(len(problem.flows), dtype=bool)
     levels: list[Level] = []
 

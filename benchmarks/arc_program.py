@@ -15,7 +15,7 @@ _CRUMB = 1e-10  # of a flow's rate
 
 
 class ArcProgram:
-    """Routes rates so that the most loaded arc is as little loaded as can be.
+    """Routes rates with the least total overload, so that several bottlenecks show in one solve.
 
     Rates are right-hand sides only, so each solve starts from the last basis. Every flow with a
     rate must be reachable.
@@ -33,7 +33,7 @@ class ArcProgram:
         ends = (np.append(network.head, network.tail), np.tile(arcs, 2))
         incidence = sparse.coo_array((np.repeat([1.0, -1.0], len(arcs)), ends), (size, len(arcs)))
         capacity = problem.capacity / self._unit
-        relief, least_relief = self._relief(capacity)
+        relief = sparse.eye_array(len(arcs), format="coo")
         balance = sparse.block_diag([incidence] * blocks)
         usage = sparse.hstack([sparse.eye_array(len(arcs))] * blocks)
         matrix = sparse.block_array([[balance, None], [usage, -relief]], format="csc")
@@ -46,7 +46,7 @@ class ArcProgram:
             self._highs,
             cost=np.append(np.zeros(self._variables), np.ones(extra)),
             column_bounds=(
-                np.append(np.zeros(self._variables), np.full(extra, least_relief)),
+                np.zeros(self._variables + extra),
                 np.append(np.tile(np.where(is_up, np.inf, 0), blocks), np.full(extra, np.inf)),
             ),
             row_bounds=(
@@ -57,12 +57,8 @@ class ArcProgram:
         )
         self._arrivals: Floats = np.zeros(self._balances)
 
-    def _relief(self, capacity: Floats) -> tuple[sparse.coo_array, float]:
-        """Return the columns that buy extra capacity at unit cost, and their lower bound."""
-        return sparse.coo_array(capacity[:, None]), -1.0
-
     def overload(self, rates: Floats) -> float:
-        """Return the least possible load over capacity of the most loaded arc, minus 1."""
+        """Return the least total overload, in units of the smallest capacity."""
         size = len(self._problem.network.nodes)
         cells = self._block * size + self._problem.endpoints[1]
         arrivals = np.bincount(cells, rates / self._unit, self._balances).astype(float)
@@ -78,15 +74,6 @@ class ArcProgram:
         prices = -np.array(self._highs.getSolution().row_dual[self._balances :])
         prices[self._problem.capacity <= 0] = 0
         return np.where(prices > 1e-9 * prices.max(), prices, 0)
-
-    def shortest_routing(self, rates: Floats) -> Routing:
-        """Route rates that fit, with the least weighted length. This must be the last call."""
-        allowance, weight = max(self.overload(rates), 0.0), self._problem.network.weight
-        costs = np.append(np.tile(weight / (weight.max() or 1), len(self._origins)), 0.0)
-        check(self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
-        check(self._highs.changeColBounds(self._variables, allowance, allowance))
-        run_to_optimum(self._highs)
-        return self.routing(rates)
 
     def routing(self, rates: Floats) -> Routing:
         """Split the last solve's arc flows into paths, trimmed by any rounding overload."""
