@@ -1,0 +1,166 @@
+"""`expand`: from a network, what is for sale and the traffic, to the cheapest purchase."""
+
+import math
+from collections.abc import Iterable
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from fairlane.cautions import warn_of_unused_rules
+from fairlane.errors import InputError
+from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network, as_share
+from fairlane.model.arrays import Floats
+from fairlane.model.flows import Flows
+from fairlane.model.history import History
+from fairlane.model.options import Options
+from fairlane.model.solution import Progress
+from fairlane.model.units import format_share
+from fairlane.planning import Tunnels
+from fairlane.studies.executors import check_workers, worker_pool
+from fairlane.studies.expansion.cases import Cases
+from fairlane.studies.expansion.evidence import Evidence
+from fairlane.studies.expansion.market import Market, with_module
+from fairlane.studies.expansion.needs import last_protected, needed_flows, protected_rates
+from fairlane.studies.expansion.result import Expansion, Purchase
+from fairlane.studies.expansion.search import Bounds, Search
+from fairlane.studies.expansion.trials import Trials
+from fairlane.studies.operations.scenarios import Scenario, checked_scenarios, list_scenarios
+
+# Workers wait for each other after a batch, but what one batch learns spares the next some work.
+_TRIALS_A_JOB = 4
+_TRIALS_ON_A_CLUSTER = 64
+
+
+def expand(
+    network: NetworkLike,
+    flows: "FlowsLike | None" = None,
+    scenarios: Iterable[Scenario] | None = None,
+    *,
+    history: History | None = None,
+    fail: str | Iterable[str] = (),
+    module: float | str | None = None,
+    growth: float | str = 1.0,
+    level: float | str | None = None,
+    protect: int | str | None = None,
+    headroom: float | str = 0.0,
+    tunnels: Tunnels | None = None,
+    route_unlisted: bool = False,
+    paths: int | None = None,
+    max_hops: int | None = None,
+    max_stretch: float | None = None,
+    gap: float | str = 0.0,
+    time_limit: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    on_bounds: Bounds | None = None,
+) -> Expansion:
+    """Find the cheapest whole modules that carry the traffic, intact and in every scenario.
+
+    Args:
+        network: Links whose `modules` are for sale. One with capacity 0 is a candidate.
+        flows: The traffic, in any form that `solve` takes. Each flow needs a demand or a utility.
+        scenarios: What the traffic must survive, with rerouting. See `list_scenarios`.
+        history: Measured traffic, to buy for each of its pairs instead of `flows`.
+        fail: Also survive each failure of "links", "nodes" or risk "groups".
+        module: A size for sale, at price 1, on every link that lists no module.
+        growth: A factor on all the traffic.
+        level: The utility that flows with one must reach, like "95%". By default, all they want.
+        protect: The last priority, or its class's name, that must fit in the scenarios. Later ones
+            keep only their minimums there.
+        headroom, tunnels, route_unlisted, paths, max_hops, max_stretch: As in `solve`.
+        gap: Stop once a better purchase could save at most this share of the price.
+        time_limit: Seconds in which to return the best purchase found. The first one is awaited.
+        jobs: Route scenarios in this many processes.
+        scheduler: Route them on the Dask cluster at this address.
+        progress: Called with the scenarios routed in the present round, and all scenarios.
+        on_bounds: Called now and then with the lower bound and the best price so far.
+
+    Returns:
+        The purchases with their reasons, the expanded network, and the flows that are excused.
+
+    >>> ring = {("A", "B"): "100G", ("B", "C"): "100G", ("C", "A"): "100G"}
+    >>> expand(ring, {("A", "B"): "150G"}, module="100G")
+    <Expansion: nothing to buy>
+    >>> [p.link for p in expand(ring, {("A", "B"): "150G"}, module="100G", fail="links").purchases]
+    ['A-B', 'B-C', 'C-A']
+    """
+    deadline = monotonic() + (math.inf if time_limit is None else time_limit)
+    check_workers(jobs, scheduler)
+    limits: dict[str, Any] = {
+        "headroom": as_share(headroom, "the headroom"),
+        "route_unlisted": route_unlisted,
+        "paths": paths,
+        "max_hops": max_hops,
+        "max_stretch": max_stretch,
+    }
+    Options(time_limit=time_limit, **limits)
+    limits["tunnels"] = tunnels
+    gap, growth = as_share(gap, "the gap"), as_share(growth, "the growth factor")
+    level = None if level is None else as_share(level, "the level")
+    if not 0 <= gap < 1:
+        raise InputError(f"the gap is {gap:g}. Give at least 0% and under 100%, like 1%.")
+    if history is not None and flows is not None:
+        raise InputError("both flows and a history were given. Give one, or history.flows().")
+
+    network = as_network(network)
+    flows = as_flows(flows, network) if history is None else history.flows()
+    market = Market(network if module is None else with_module(network, module))
+    needed, last = needed_flows(flows, growth, level), last_protected(flows, protect)
+    chosen = checked_scenarios(network, scenarios or ())
+    chosen = checked_scenarios(network, chosen + list_scenarios(network, fail=fail))
+    cases = Cases(market, needed, protected_rates(needed, last), chosen, limits)
+    cases.require_paths()
+    warn_of_unused_rules(cases.after(0, np.zeros(len(market))))
+
+    batch = _TRIALS_ON_A_CLUSTER if scheduler else 1 if jobs == 1 else _TRIALS_A_JOB * jobs
+    with worker_pool(Trials(cases), jobs=min(jobs, len(cases)), scheduler=scheduler) as run:
+        search = Search(cases, run, batch, progress, on_bounds)
+        counts = search.cheapest(gap, deadline)
+        excused = search.check(counts)
+    purchases = [_purchase(cases, search.evidence, counts, k) for k in np.flatnonzero(counts)]
+    return Expansion(
+        tuple(sorted(purchases, key=lambda purchase: -purchase.price)),
+        search.lower_bound,
+        market.expanded(counts),
+        needed,
+        tuple(chosen),
+        excused,
+        _terms(flows, growth, level, last if len(chosen) > 1 else None, limits["headroom"]),
+        limits,
+    )
+
+
+def _purchase(cases: Cases, evidence: Evidence, counts: Floats, offer: int) -> Purchase:
+    market, network = cases.market, cases.market.network
+    link = network.links[market.spans[market.span[offer]][0]]
+    count, size = int(counts[offer]), float(market.sizes[offer])
+    scenario, arcs, shortfall = "", [], 0.0
+    if reason := evidence.reason(offer, counts):
+        requirement, shortfall = reason
+        scenario, arcs = cases.scenarios[requirement.scenario].name, requirement.cut.arcs
+        arcs = arcs[market.capacity(counts)[arcs] > 0].tolist()
+    return Purchase(
+        *(link.id, link.source, link.target),
+        *(count, count * size, count * float(market.prices[offer]), size, link.capacity),
+        *(scenario, tuple(map(network.arc_name, arcs)), max(shortfall, 0.0)),
+    )
+
+
+def _terms(
+    flows: Flows, growth: float, level: float | None, last: int | None, headroom: float
+) -> tuple[str, ...]:
+    """Say in sentences what was asked for, where it is not simply every demand."""
+    terms = []
+    if flows.utilities.present.any():
+        terms.append(f"Flows with a utility reach {format_share(level or 1)} of it.")
+    if growth != 1:
+        terms.append(f"That traffic is {growth:g} times what was given.")
+    if last is not None and last < flows.priority.max():
+        kept = np.unique(flows.priority[flows.priority <= last]).tolist()
+        names = ", ".join(flows.priority_names.get(k, f"priority {k}") for k in kept)
+        terms.append(f"Under a failure only {names} must fit. Other flows keep their minimums.")
+    if headroom:
+        terms.append(f"{format_share(headroom)} of each link stays free.")
+    return tuple(terms)

@@ -1,0 +1,71 @@
+"""The traffic that a purchase must carry."""
+
+import math
+import warnings
+
+import numpy as np
+
+from fairlane.errors import InputError, InputWarning, listing, suggestion
+from fairlane.model.arrays import Floats
+from fairlane.model.flows import Flows
+
+
+def needed_flows(flows: Flows, growth: float, level: float | None) -> Flows:
+    """Return the flows with the rate that each must get as its demand."""
+    if not 0 < growth < math.inf:
+        raise InputError(f"the growth factor is {growth:g}. Give a number above 0, like 1.3.")
+    wanted = growth * _wanted(flows, level)
+    is_unlimited = np.isinf(wanted)
+    if (endless := np.flatnonzero(is_unlimited & (flows.minimum == 0))).size:
+        raise InputError(
+            "no purchase can carry flows without a demand or a utility: "
+            f"{listing(flows.ids[flow] for flow in endless)}. "
+            "Give each a demand, which may be 0, or give a history."
+        )
+    if is_unlimited.any():
+        warnings.warn(
+            "capacity is bought for only the minimum of flows without a demand: "
+            f"{listing(flows.ids[flow] for flow in np.flatnonzero(is_unlimited))}.",
+            InputWarning,
+            stacklevel=3,
+        )
+    needs = np.maximum(np.where(is_unlimited, 0.0, wanted), flows.minimum)
+    # Utilities speak of today's rates, and would cap the grown ones.
+    return flows.replace(demand=needs, utilities=flows.utilities if growth == 1 else None)
+
+
+def _wanted(flows: Flows, level: float | None) -> Floats:
+    present = flows.utilities.present
+    if level is not None and not 0 < level <= 1:
+        raise InputError(f"the level is {level:g}. Give a utility above 0 and up to 1, like 95%.")
+    if level is not None and not present.any():
+        raise InputError(
+            "a level is a utility to reach, but no flow has a utility. Give utilities or a "
+            "history, or use --growth to carry a share of every demand."
+        )
+    return np.minimum(flows.demand, np.where(present, flows.utilities.need(level or 1.0), np.inf))
+
+
+def last_protected(flows: Flows, protect: int | str | None) -> int | None:
+    """Return the priority that a number or a class's name stands for."""
+    if protect is None:
+        return None
+    by_name = {name: priority for priority, name in flows.priority_names.items()}
+    text = str(protect).strip()
+    if text not in by_name and not text.isdecimal():
+        hint = suggestion(text, by_name) or " Give the last priority to protect, like 0."
+        raise InputError(f"there is no class {text!r} to protect.{hint}")
+    priority = by_name[text] if text in by_name else int(text)
+    if priority < flows.priority.min():
+        raise InputError(
+            f"no flow has priority {priority} or a more urgent one, so none would be protected. "
+            f"The most urgent is {flows.priority.min()}."
+        )
+    return priority
+
+
+def protected_rates(flows: Flows, last: int | None) -> Floats:
+    """Return what each flow must get under a failure. Minimums hold in every class."""
+    if last is None:
+        return flows.demand
+    return np.where(flows.priority <= last, flows.demand, flows.minimum)

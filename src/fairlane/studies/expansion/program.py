@@ -1,0 +1,117 @@
+"""The small MILP: the cheapest counts that meet the requirements known so far."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from fairlane.errors import InputError, SolveError
+from fairlane.model.arrays import Floats, Ints
+from fairlane.solvers import highs
+from fairlane.studies.expansion.market import Market
+from fairlane.studies.expansion.requirements import Requirement
+
+_STATUS = highspy.HighsModelStatus
+_TOLERANCE = 1e-8
+# A row must exclude the counts that it was found for by clearly more than the tolerance.
+_CLEARLY = 1e-6
+
+
+class Program:
+    """Known requirements only relax the true problem, so the least price here is a lower bound."""
+
+    def __init__(self, market: Market, most: Floats) -> None:
+        """No purchase needs more than `most` modules of each offer."""
+        self._market, self._most = market, most
+        self._unit = market.prices[market.prices > 0].min(initial=market.prices.max()) or 1.0
+        self._solver = highs.new_highs(mip_feasibility_tolerance=_TOLERANCE, mip_abs_gap=0.0)
+        self._offers = np.arange(len(market), dtype=np.int32)
+        highs.check(self._solver.addVars(len(market), np.zeros(len(market)), most))
+        costs = market.prices / self._unit
+        highs.check(self._solver.changeColsCost(len(market), self._offers, costs))
+        self._rows: dict[bytes, tuple[int, float]] = {}
+        self._is_built_column: dict[int, int] = {}
+        self.bound = 0.0
+
+    def add(self, requirement: Requirement, refused: Floats | None = None) -> None:
+        """Add a row, or raise its twin's limit. `refused` are whole counts that it must exclude."""
+        columns = requirement.offers
+        gains, least = requirement.in_whole_modules()
+        if refused is not None:
+            least = max(least, float(gains @ refused[columns]) + _CLEARLY)
+        if len(given := requirement.given):
+            columns = np.append(columns, [self._is_built(span) for span in given.tolist()])
+            gains, least = np.append(gains, np.full(len(given), -least)), least * (1 - len(given))
+        key = columns.tobytes() + gains.tobytes()
+        if key not in self._rows:
+            self._rows[key] = self._add_row(columns, gains, least), least
+        elif least > self._rows[key][1]:
+            self._rows[key] = self._rows[key][0], least
+            highs.check(self._solver.changeRowBounds(*self._rows[key], math.inf))
+
+    def fractional(self) -> Floats:
+        """Return the cheapest counts if modules could be split."""
+        self._run(is_whole=False, seconds=math.inf)
+        counts = self._counts()
+        self.bound = max(self.bound, float(counts @ self._market.prices))
+        return counts
+
+    def whole(self, gap: float, seconds: float, tick: Callable[[], None]) -> Floats | None:
+        """Return counts within `gap` of the cheapest, or else the best in that time, if any."""
+
+        def follow(event: Any) -> None:
+            self.bound = max(self.bound, event.data_out.mip_dual_bound * self._unit)
+            tick()
+
+        highs.check(self._solver.setOptionValue("mip_rel_gap", gap))
+        self._solver.cbMipInterrupt.subscribe(follow)
+        try:
+            is_finished = self._run(is_whole=True, seconds=seconds)
+        finally:
+            self._solver.cbMipInterrupt.unsubscribe(follow)
+        info = self._solver.getInfo()
+        self.bound = max(self.bound, info.mip_dual_bound * self._unit)
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return None
+        counts = self._counts().round()
+        if is_finished and not gap:
+            self.bound = float(counts @ self._market.prices)
+        return counts
+
+    def _run(self, is_whole: bool, seconds: float) -> bool:
+        solver, count = self._solver, self._solver.getNumCol()
+        kinds = np.full(count, is_whole, np.uint8)
+        highs.check(solver.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds))
+        highs.check(solver.setOptionValue("time_limit", max(seconds, 0.0)))
+        solver.run()
+        status = solver.getModelStatus()
+        if status == _STATUS.kInfeasible:
+            raise InputError(
+                "no purchase can carry the traffic on the paths that the rules allow. "
+                "Offer modules on more links, or raise --paths or --max-stretch."
+            )
+        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+            raise SolveError(
+                f"HiGHS could not choose the modules ({solver.modelStatusToString(status)}). "
+                "Very different module sizes or prices can cause this."
+            )
+        return status == _STATUS.kOptimal
+
+    def _counts(self) -> Floats:
+        return np.maximum(self._solver.getSolution().col_value[: len(self._offers)], 0.0)
+
+    def _add_row(self, columns: Ints, values: Floats, least: float) -> int:
+        columns = columns.astype(np.int32)
+        highs.check(self._solver.addRow(least, math.inf, len(columns), columns, values))
+        return self._solver.getNumRow() - 1
+
+    def _is_built(self, span: int) -> int:
+        """Return a column that must be 1 if a candidate gets any module."""
+        if span not in self._is_built_column:
+            column = self._is_built_column[span] = self._solver.getNumCol()
+            highs.check(self._solver.addVar(0.0, 1.0))
+            for offer in np.flatnonzero(self._market.span == span):
+                self._add_row(np.array([column, offer]), np.array([self._most[offer], -1.0]), 0.0)
+        return self._is_built_column[span]

@@ -1,0 +1,83 @@
+"""What a bottleneck asks of a purchase."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fairlane.model.arrays import Floats, Ints
+from fairlane.solvers.levels.cuts import Cut
+from fairlane.studies.expansion.market import Market
+
+# A deficit this small beside the traffic is rounding. The router lets it pass too.
+_ROUNDING = 1e-12
+_NONE: Ints = np.zeros(0, dtype=np.int64)
+
+
+class Requirement(NamedTuple):
+    """A cut in one scenario, as a rule on counts: sum(gains * counts[offers]) >= deficit.
+
+    `traffic` is the sum of rates times tolls, and `deficit` is what today's capacity leaves of it.
+    The rule lapses unless all the candidates in `given` are built.
+    """
+
+    scenario: int
+    cut: Cut
+    traffic: float
+    offers: Ints
+    gains: Floats
+    deficit: float
+    given: Ints = _NONE
+
+    @classmethod
+    def of(
+        cls, market: Market, scenario: int, usable: float, cut: Cut, traffic: float
+    ) -> "Requirement":
+        """`usable` is the share of capacity that the scenario may fill."""
+        gains = usable * market.gains(cut.arcs, cut.prices)
+        deficit = traffic - usable * float(cut.prices @ market.network.capacity[cut.arcs])
+        offers = np.flatnonzero(gains)
+        return cls(scenario, cut, traffic, offers, gains[offers], deficit)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the cut is a mere set of arcs, all at one price."""
+        return len(set(self.cut.prices.tolist())) <= 1
+
+    def as_built(self, market: Market, counts: Floats, unbuilt: Ints) -> "Requirement":
+        """Hold the rule to today's choice of candidates: building one of `unbuilt` meets it."""
+        gains = np.zeros(len(market))
+        gains[self.offers] = self.gains
+        gains[np.isin(market.span, unbuilt)] = self.deficit
+        offers, given = np.flatnonzero(gains), np.flatnonzero(market.built(counts))
+        return self._replace(offers=offers, gains=gains[offers], given=given)
+
+    def lack(self, counts: Floats) -> float:
+        """Return the deficit that remains after a purchase, or a number up to 0 if none does."""
+        return self.deficit - _ROUNDING * self.traffic - float(self.gains @ counts[self.offers])
+
+    def shortfall(self, counts: Floats) -> float:
+        """Return the least Mbit/s that would have to be added to meet the rule, or up to 0."""
+        lack = self.lack(counts)
+        if lack > 0:
+            lack = self.deficit - float(self.gains @ counts[self.offers])
+        return lack / (float(self.cut.prices.max(initial=0.0)) or 1.0)
+
+    def in_whole_modules(self) -> tuple[Floats, float]:
+        """Return gains and a deficit that the same whole counts meet, and fewer fractions do."""
+        deficit = self.deficit - _ROUNDING * self.traffic
+        if not len(self.offers):
+            return self.gains, 1.0
+        gains = np.minimum(self.gains, deficit)
+        for given in (self.gains, gains):
+            multiples = given / given.min()
+            if multiples.max() < 1e6 and np.allclose(multiples, multiples.round(), 1e-13, 0):
+                needed = float(np.ceil(deficit / given.min()))
+                return np.minimum(multiples.round(), needed), needed
+        return gains / gains.max(), deficit / gains.max()
+
+    def meet(self, counts: Floats, prices: Floats) -> None:
+        """Add to `counts` the cheapest whole modules of one offer that cover the lack."""
+        if (lack := self.lack(counts)) > 0:
+            more = np.ceil(lack / self.gains)
+            best = np.argmin(more * prices[self.offers])
+            counts[self.offers[best]] += more[best]

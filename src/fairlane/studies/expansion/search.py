@@ -1,0 +1,160 @@
+"""The loop: buy the cheapest modules that meet known cuts, try to route, learn from failure."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from time import monotonic
+
+import numpy as np
+
+from fairlane.errors import InputError, listing
+from fairlane.model.arrays import Floats, Ints
+from fairlane.model.solution import Progress
+from fairlane.model.units import format_rate
+from fairlane.studies.expansion.cases import Cases
+from fairlane.studies.expansion.evidence import Evidence
+from fairlane.studies.expansion.program import Program
+from fairlane.studies.expansion.requirements import Requirement
+from fairlane.studies.expansion.trials import Finding, Kind, Trial
+
+# Split modules are given up once a round raises the bound by less than this factor.
+_LEAST_RISE = 1.01
+# While routing still finds cuts, the MILP is not worth solving more closely than this.
+_EARLY_GAP = 0.01
+# The final check takes about as long as this many rounds of trials.
+_ROUNDS_TO_CHECK = 3
+
+Run = Callable[[Iterable[Trial]], Iterator[tuple[int, Finding]]]
+Bounds = Callable[[float, float], None]
+"""Takes the lower bound, and the best price so far, which is infinite at first."""
+
+
+class Search:
+    def __init__(
+        self, cases: Cases, run: Run, batch: int, progress: Progress | None, bounds: Bounds | None
+    ) -> None:
+        """`run` runs trials, and is given `batch` of them at a time."""
+        self._cases, self._market = cases, cases.market
+        self._run, self._batch, self._progress, self._bounds = run, batch, progress, bounds
+        least_usable = min(map(cases.usable, range(len(cases))))
+        most = np.ceil(cases.flows.demand.sum() / least_usable / self._market.sizes) + 1
+        self._program = Program(self._market, most)
+        self.evidence = Evidence(cases)
+        self._best: Floats | None = None
+        self._deadline, self._round_seconds = math.inf, 0.0
+
+    @property
+    def price(self) -> float:
+        return math.inf if self._best is None else float(self._best @ self._market.prices)
+
+    @property
+    def lower_bound(self) -> float:
+        return min(self._program.bound, self.price)
+
+    def cheapest(self, gap: float, deadline: float) -> Floats:
+        """Return counts that carry the traffic, within `gap` of the least price if time allows."""
+        self._deadline = deadline
+        counts: Floats | None = self.evidence.trimmed(np.ceil(self._relax() - 1e-9))
+        program_gap = max(gap, _EARLY_GAP)
+        while self._best is None or (self._seconds_left() > 0 and not self._is_within(gap)):
+            seconds = self._seconds_left() / 2
+            if counts is None and seconds <= 0:
+                seconds = math.inf  # a repair came to a dead end, and some answer is owed
+            if seconds > 0:
+                chosen = self._program.whole(program_gap, seconds, self._report)
+                counts = counts if chosen is None else self.evidence.trimmed(chosen)
+            if counts is not None and not self._is_within(gap) and not self._repair(counts):
+                program_gap = gap if program_gap < 1e-3 else max(gap, program_gap / 4)
+            counts = None
+        while self._seconds_left() > 0:
+            if np.array_equal(trimmed := self.evidence.trimmed(self._best), self._best):
+                break
+            self._repair(trimmed)
+        return self._best
+
+    def check(self, counts: Floats) -> dict[int, Ints]:
+        """Route every scenario afresh, and return the flows that each excuses."""
+        excused = {}
+        trials = [Trial("check", scenario, counts) for scenario in range(len(self._cases))]
+        for scenario, finding in self._run(trials):
+            excused[scenario] = finding.excused
+            self._report(len(excused))
+        return {at: excused[at] for at in sorted(excused) if len(excused[at])}
+
+    def _relax(self) -> Floats:
+        """Learn most cuts while modules may still be split, which keeps the program fast."""
+        counts = np.zeros(len(self._market))
+        while True:
+            before = self._program.bound
+            for findings in self._round("probe", counts):
+                if any(finding.requirements for finding in findings):
+                    counts[:] = self._program.fractional()
+                if self._seconds_left() <= 0:
+                    return counts
+            if self._program.bound <= before * _LEAST_RISE:
+                return counts
+
+    def _repair(self, start: Floats) -> bool:
+        """Add modules until every scenario routes, keep the best, and say if any were lacking."""
+        counts = start.copy()
+        while True:
+            built = self._market.built(counts)
+            for findings in self._round("repair", counts):
+                is_late = self._best is not None and self._seconds_left() <= 0
+                if is_late or any(finding.loads is None for finding in findings):
+                    return True
+                counts[:] = np.max([finding.counts for finding in findings], axis=0)
+            if not self._cases.shifts or np.array_equal(built, self._market.built(counts)):
+                break
+        is_lacking = not np.array_equal(counts, start)
+        if (float(counts @ self._market.prices), is_lacking) < (self.price, True):
+            self._best = counts
+        return is_lacking
+
+    def _round(self, kind: Kind, counts: Floats) -> Iterator[list[Finding]]:
+        """Try the scenarios in batches, and learn. The caller may change `counts` in between."""
+        start, count, started, tried = counts.copy(), len(self._cases), monotonic(), 0
+        waiting = (at for at in range(count) if not self.evidence.is_routed(at, counts))
+        while batch := list(islice(waiting, self._batch)):
+            finished = dict(self._run([Trial(kind, at, counts.copy()) for at in batch]))
+            findings = [finished[position] for position in range(len(batch))]
+            for scenario, finding in zip(batch, findings, strict=True):
+                self.evidence.add(scenario, finding, is_whole=kind == "repair")
+                for requirement in finding.requirements:
+                    self._learn(requirement, start if kind == "repair" else None)
+            tried += len(batch)
+            if tried >= count / 4:
+                self._round_seconds = (monotonic() - started) * count / tried
+            self._report(batch[-1] + 1)
+            yield findings
+
+    def _learn(self, requirement: Requirement, start: Floats | None) -> None:
+        if not len(requirement.offers) and not len(requirement.given):
+            raise self._hopeless(requirement)
+        is_refused = start is not None and requirement.lack(start) > 0
+        self._program.add(requirement, start if is_refused else None)
+
+    def _hopeless(self, requirement: Requirement) -> InputError:
+        network, cut = self._market.network, requirement.cut
+        name = self._cases.scenarios[requirement.scenario].name
+        where = f"in the scenario {name}" if requirement.scenario else "in the intact network"
+        return InputError(
+            f"no purchase can carry the traffic: {where}, "
+            f"{format_rate(requirement.deficit / cut.prices.max())} too much must cross "
+            f"{listing(map(network.arc_name, cut.arcs.tolist()))}, where no module is for sale. "
+            "Give one of these links a module, add a candidate link, or ask for less."
+        )
+
+    def _is_within(self, gap: float) -> bool:
+        return self._best is not None and self.price - self.lower_bound <= (gap + 1e-9) * self.price
+
+    def _seconds_left(self) -> float:
+        """Return the time to search in, after that for the check, and for a first repair."""
+        rounds = _ROUNDS_TO_CHECK + (self._best is None)
+        return self._deadline - monotonic() - rounds * self._round_seconds
+
+    def _report(self, done: int | None = None) -> None:
+        if self._progress and done is not None:
+            self._progress(done, len(self._cases))
+        if self._bounds:
+            self._bounds(self.lower_bound, self.price)
