@@ -36,6 +36,7 @@ from .reports.network_figure import plot_network as plot_network
 from .reports.page import write_report as write_report
 from .reports.study_figures import draw_study as draw_study
 from .solvers.concurrent import max_concurrent_flow as max_concurrent_flow
+from .studies.expansion.expand import expand as expand
 from .studies.growth.study import growth as growth
 from .studies.operations.difference import diff as diff
 from .studies.operations.explanation import explain as explain

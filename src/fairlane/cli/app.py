@@ -26,6 +26,7 @@ COMMANDS = (
     "tunnels",
     "sweep",
     "growth",
+    "expand",
     "schedule",
     "evaluate",
     "study",
