@@ -55,6 +55,12 @@ class Link:
     circuit: str = ""
 
 
+def _module(given: Any) -> Module:
+    if isinstance(given, Module):
+        return given
+    return Module(*given) if isinstance(given, tuple | list) else Module(given)
+
+
 def checked_link(given: Link | Sequence[Any], row: int) -> Link:
     """Return a link with clean values, or raise an error that names its row."""
     try:
@@ -68,7 +74,7 @@ def checked_link(given: Link | Sequence[Any], row: int) -> Link:
     try:
         capacity, weight = parse_capacity(link.capacity), float(link.weight)
         latency = None if link.latency is None else float(link.latency)
-        modules = tuple(m if isinstance(m, Module) else Module(*m) for m in link.modules)
+        modules = tuple(map(_module, link.modules))
     except (TypeError, ValueError) as error:
         raise RowError(f"{place}: {error}", row) from error
     for name, value in (("weight", weight), ("latency", latency or 0.0)):

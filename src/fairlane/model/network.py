@@ -50,7 +50,11 @@ class Network:
         joint = "-" if duplex else ">"
         defaults = [f"{link.source}{joint}{link.target}" for link in checked]
         ids = unique_ids([link.id for link in checked], defaults, "link")
-        self.links = tuple(replace(link, id=id_) for link, id_ in zip(checked, ids, strict=True))
+        # `replace` would take a third of the time of reading a links table.
+        self.links = tuple(
+            Link(k.source, k.target, k.capacity, k.weight, id_, k.latency, k.modules, k.circuit)
+            for k, id_ in zip(checked, ids, strict=True)
+        )
         self.duplex = duplex
         self.name = name
         ends = [end for link in checked for end in (link.source, link.target)]
