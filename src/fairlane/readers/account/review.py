@@ -6,26 +6,27 @@ from itertools import filterfalse
 from pathlib import PurePath
 
 from fairlane.readers.account.columns import ColumnJudge
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.tables.headings import IGNORED, TIME_ROLES, is_chosen, role_name
 from fairlane.readers.tables.stated_units import units_in_text
 from fairlane.readers.tables.table import GENERATED_MARK, TIMEZONE_MARK, Table
 from fairlane.readers.tables.units import SPELT_UNIT, Unit
 
-_SCALE = re.compile(
+_SCALE = pattern(
     rf"\b(?:thousands|millions|billions)\b|\W000s\b|(?:^|[ (])[x\u00d7*] ?1,?000"
     rf"|\b(?:units? of|multiples? of|in|per) \d+ ?(?:{SPELT_UNIT})"
     r"|\bin (?:[kmgt] ?)?(?:bytes|octets)\b(?! ?(?:/|per) ?s)"
     r"|\bin (?:%|percent|packets|pps)|^count of\b",
     re.I,
 )
-_TIME_UNIT = re.compile(r"\b(?:(?:micro|nano)seconds|[unµ]s(?:ec)?|in s(?:econds)?)\b")
-_ZONE = re.compile(
+_TIME_UNIT = pattern(r"\b(?:(?:micro|nano)seconds|[unµ]s(?:ec)?|in s(?:econds)?)\b")
+_ZONE = pattern(
     r"(?i:time ?zone|\b(?:utc|gmt) ?[-+\u2212] ?\d|\blocal time)|(?<![\d:])[-+]\d\d:\d\d"
     r"|\b(?:[ECMP][SD]T|[CEW]ES?T|BST|IST|JST|AE[SD]T|UTC|GMT)\b"
     r"|\b(?:Europe|America|Asia|Africa|Australia)/\w+"
 )
-_MBIT = re.compile(r"[Mm](?:ega)? ?b(?:its?)?(?:ps|/s(?:ec)?)?|MBPS")
-_BARE = re.compile(r"\s*[\d.][\d.,' eE+]*(?<![eE])")
+_MBIT = pattern(r"[Mm](?:ega)? ?b(?:its?)?(?:ps|/s(?:ec)?)?|MBPS")
+_BARE = pattern(r"\s*[\d.][\d.,' eE+]*(?<![eE])")
 _ZONE_DOUBT = "Times were taken as they stand. Name their clock, like --timezone Europe/Paris."
 _MOST_LINES = 500
 
@@ -79,9 +80,7 @@ def review_text(
         elif stated and kind == "title" and table.took_title_unit:
             table.account.used(kind, line, "unit")
         elif is_assumed and (unit := next(filterfalse(_MBIT.fullmatch, stated), None)):
-            flag = "--capacity-unit" if of_capacity else "--unit"
-            doubt = f"Bare rates were read as Mbit/s. If they are {unit}, say so in their heading"
-            table.account.unused(kind, line, f"{doubt}, or pass {flag} {unit.replace(' ', '')}.")
+            table.account.unused(kind, line, _unit_doubt(unit.replace(" ", ""), of_capacity))
         elif _TIME_UNIT.search(line) and _has_bare_latency(table):
             doubt = "Bare latencies were read as ms. Put any other unit in their heading."
             table.account.unused(kind, line, doubt)
@@ -91,8 +90,16 @@ def review_text(
             doubt = "It lies above the header. If it is a row, give its table known headings."
             table.account.unused("row", line, doubt)
             break
-        elif (kind, line) in lines:
+        elif (kind, line) in lines and line != table.label:
             table.account.unused(kind, line)
+
+
+def _unit_doubt(unit: str, of_capacity: bool) -> str:
+    flags = f"--unit {unit}, and --capacity-unit for any bare capacities"
+    return (
+        f"Bare rates were read as Mbit/s. If they are {unit}, say so in their heading, or pass "
+        f"{f'--capacity-unit {unit}' if of_capacity else flags}."
+    )
 
 
 def review_clock_headings(table: Table, clock: Sequence[int]) -> None:

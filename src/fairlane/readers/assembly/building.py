@@ -135,12 +135,12 @@ def _no_capacity(topology: Topology, missing: list[int]) -> InputError:
 
 def capacity_remedy(topology: Topology) -> str:
     """A default would hide capacities that the file has under another name."""
-    if topology.capacity_in:
-        return (
-            f"{topology.no_capacity}If {listing(map(shown, topology.capacity_in))} has it, pass "
-            f"--column capacity={shown(topology.capacity_in[0])}. To overrule the file, "
-            "--capacity RATE sets every link."
+    if topology.may_be_flows:
+        return f"{topology.no_capacity}This looks like a table of flows. Give the network first."
+    remedy = "Pass --default-capacity RATE for those, or --capacity RATE for all."
+    if headings := list(map(shown, topology.capacity_in[:5])):
+        remedy = (
+            f"If {' or '.join(headings)} has it, pass --column capacity={headings[0]}. To "
+            "overrule the file, --capacity RATE sets every link."
         )
-    return (
-        f"{topology.no_capacity}Pass --default-capacity RATE for those, or --capacity RATE for all."
-    )
+    return topology.no_capacity + remedy

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from fairlane.errors import InputError
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files import limits
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.files.source import Source
 
 _MARKS = (
@@ -18,12 +19,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_DECLARED = pattern(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
+_CONTROL = pattern(rb"[\x00-\x08\x0e-\x19]")
+_UTF8_LETTER = pattern(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # Western words have a few accented letters among plain ones. Other scripts, read as Windows-1252,
 # come out as runs of accents and symbols.
-_NOT_WESTERN = re.compile(
+_NOT_WESTERN = pattern(
     rb"[\xc0-\xff]{4}|(?<![A-Za-z\xc0-\xff])[\xc0-\xff]{2,3}(?![A-Za-z\xc0-\xff])"
     rb"|[^\x00-\x7f\xc0-\xff\x80\x85\x8a\x8c\x8e\x91-\x94\x96\x97\x9a\x9c\x9e\xa0\xa9\xb0\xb5\xba]"
 )

@@ -77,6 +77,7 @@ class Topology:
     no_capacity: str = ""
     capacity_in: Sequence[str] = ()
     custom: tuple[str, str] | None = None
+    may_be_flows: bool = False
     lists_circuits: bool = False
     states: Sequence[str] = ()
     groups: Sequence[Sequence[str]] = ()

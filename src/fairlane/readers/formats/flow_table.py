@@ -1,6 +1,5 @@
 """The flows table."""
 
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from fairlane.model.flows import Flows
 from fairlane.readers.account.columns import ColumnJudge
 from fairlane.readers.account.review import review_columns, review_text, shown_unit
 from fairlane.readers.account.wording import Locator, located, shown, warn
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.formats.link_columns import one_way_share
 from fairlane.readers.formats.priorities import read_priorities
 from fairlane.readers.formats.purposes import review_others
@@ -28,7 +28,7 @@ _DEFAULTS = {
     "max hops": np.inf,
 }
 _OPTIONAL = ("flow id", "utility", "priority", *_DEFAULTS, "unit", "time", "date", "avoid")
-_BARE_RATE = re.compile(r"full ?= ?[\d.]+ ?[,)]|\( ?[\d.]+ ?[,)]|\d ?:")
+_BARE_RATE = pattern(r"full ?= ?[\d.]+ ?[,)]|\( ?[\d.]+ ?[,)]|\d ?:")
 _FLAGS = ("", "yes", "no", "true", "false")
 _NOTHING = ("-", "none", "n/a")
 
@@ -135,10 +135,10 @@ def _own_columns(
         *["priority name"] * (table.key("priority name") != "priorityname"),
     ):
         roles.pop(role, None)
-    if len({*roles.values(), *table.unit_columns.values()}) == len(table.header):
-        review_columns(table)
-        return {}
-    repeats = not is_timed and len(set(zip(sources, targets, strict=True))) < len(sources)
+
+    def repeats() -> bool:
+        return not is_timed and len(set(zip(sources, targets, strict=True))) < len(sources)
+
     judge = ColumnJudge(table, "demand" if lacks_demand else None, repeats_pairs=repeats)
     own: dict[str, list[str]] = {}
     for column in review_columns(table, judge, carry=True):

@@ -82,9 +82,9 @@ def topology_of(
 
 def one_way_share(table: Table, role: str) -> float:
     """Return the part of a column's times that is one way."""
-    if not re.search("rtt|roundtrip", table.key(role)):
+    heading = shown(table.header[table.roles[role]]) if role in table.roles else ""
+    if not re.search("rtt|round.?trip", heading, re.I):
         return 1.0
-    heading = shown(table.header[table.roles[role]])
     table.account.remarks.append(f"Half of the round trip in {heading} counts as one way.")
     return 0.5
 
@@ -154,9 +154,9 @@ def _modules(table: Table) -> tuple[list[tuple[Module, ...]], list[list[float]]]
                     f"the module price {min(own_prices):g} is negative. Give 0 or more."
                 )
             if is_priced and own_sizes and len(own_prices) != len(own_sizes):
+                fault = "is missing" if len(own_prices) < len(own_sizes) else "has no size"
                 raise InputError(
-                    f"a module price is missing or spare: there are {len(own_prices)} for "
-                    f"{counted(len(own_sizes), 'module size')}. Give each size its price."
+                    f"a module price {fault}. Where any module has a price, give each its own."
                 )
             modules.append(tuple(map(Module, own_sizes, own_prices or [1.0] * len(own_sizes))))
     return modules, prices if is_priced else []

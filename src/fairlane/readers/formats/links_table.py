@@ -39,8 +39,7 @@ def read_links(table: Table) -> Topology:
     review_others(table)
     if "capacity" not in roles:
         topology.no_capacity = "There is no 'capacity' column. "
-        if any(parse_heading(text).key == "demand" for text in table.header):
-            topology.no_capacity += "If these are flows, give the network first. "
+        topology.may_be_flows = table.has("demand") and not topology.capacity_in
     topology.duplex = _duplex(table)
     _apply_conventions(table, topology)
     return topology
@@ -78,7 +77,7 @@ def _apply_conventions(table: Table, topology: Topology) -> None:
     """A row of circuits runs both ways. A row of neighbours is one end's view of a link."""
     names = [link.circuit or link.id for link in topology.links] if table.key("circuit") else []
     topology.lists_circuits = bool(names) and len(set(names)) == len(names)
-    if table.key("source") in NETBOX_ENDS and len(set(names)) == len(names):
+    if table.key("source") in NETBOX_ENDS and topology.lists_circuits:
         topology.custom = "duplex", "each row is a circuit with two sides"
     elif table.key("target") in _NEIGHBOURS:
         topology.custom = "mirror", "each row is one end's view of a link"

@@ -2,12 +2,13 @@
 
 import re
 
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.tables.headings import IGNORED, columns_for, is_chosen, parse_heading
 from fairlane.readers.tables.table import Table
 
-_DATE_AND_TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]\d\d?:\d\d")
-_OF_LINKS = re.compile("link|circuit|network|topolog|edge|capacit|interface|trunk", re.I)
-_OF_FLOWS = re.compile("flow|demand|traffic|forecast|service", re.I)
+_DATE_AND_TIME = pattern(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]\d\d?:\d\d")
+_OF_LINKS = pattern("link|circuit|network|topolog|edge|capacit|interface|trunk", re.I)
+_OF_FLOWS = pattern("flow|demand|traffic|forecast|service", re.I)
 
 
 def is_links_table(table: Table) -> bool:

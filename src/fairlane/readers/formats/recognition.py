@@ -71,11 +71,15 @@ class Recogniser:
         unsupported.refuse_binary(source.head, source.name)
         text = Text(source, self.options.encoding)
         start = text.start()
-        unsupported.refuse_text(start, text.name)
-        for signature, read in _SIGNATURES:
-            if re.match(signature, start):
-                return read(self, text)
-        return open_delimited(text, self.options)
+        try:
+            read = next((read for mark, read in _SIGNATURES if re.match(mark, start)), None)
+            found = read(self, text) if read else open_delimited(text, self.options)
+        except InputError:
+            unsupported.refuse_text(start, text.name)
+            raise
+        if isinstance(found, list) and (not found[0].kind or start[0] == "<"):
+            unsupported.refuse_text(start, text.name)
+        return found
 
     def _xml(self, text: Text) -> Content:
         from fairlane.readers.files.markup import parse_xml

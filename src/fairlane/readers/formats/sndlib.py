@@ -52,7 +52,7 @@ class _Instance:
     coordinates: Coordinates = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     places: list[str] = field(default_factory=list)
-    max_hops: list[float] = field(default_factory=list)
+    max_hops: dict[int, float] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
     demand_ids: list[str] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
@@ -92,15 +92,16 @@ class _Instance:
         place: str,
     ) -> None:
         """A demand is `value` times its routing unit, `size`."""
-        self._check(ends, place)
+        if ends[0] not in self.nodes or ends[1] not in self.nodes:
+            self._check(ends, place)
         self.demand_ids.append(demand_id)
         self.pairs.append(ends)
         rate = number(value, "demand", place)
         self.rates.append(
             rate if size in (None, "1") else rate * number(size, "routing unit", place)
         )
-        is_free = hops is None or hops.strip().upper() == "UNLIMITED"
-        self.max_hops.append(math.inf if is_free else number(hops, "path length", place))
+        if hops != "UNLIMITED" and hops and hops.strip().upper() != "UNLIMITED":
+            self.max_hops[len(self.rates) - 1] = number(hops, "path length", place)
 
     def _check(self, ends: Pair, place: str) -> None:
         for end in ends:
@@ -115,9 +116,8 @@ class _Instance:
         demands = one_matrix(
             self.name, self.format, unit, self.pairs, self.rates, self._time(), self.demand_ids
         )
-        demands.max_hops = (
-            self.max_hops if min(self.max_hops, default=math.inf) < math.inf else None
-        )
+        if self.max_hops:
+            demands.max_hops = [self.max_hops.get(row, math.inf) for row in range(len(self.rates))]
         if not self.links:
             demands.account = self.account
             return demands

@@ -43,7 +43,7 @@ def read_square(table: Table) -> Traffic:
         warn(f"{table.name}: the corner says {shown(corner)}, so the rows were read as targets.")
         pairs = [(source, target) for target, source in pairs]
     table.titles += [corner] * bool(corner and not stated and len(corner.split()) > 2)
-    review_text(table, list(dict.fromkeys(targets, unit).items())[:8])
+    review_text(table, [(column, unit) for column in list(targets)[:2]])
     time = time_in_name(table.name)
     return Traffic(
         table.name,

@@ -90,7 +90,11 @@ def read_matrix(root: "Element", name: str, options: ReadOptions) -> Traffic:
             pairs.append((source, target))
             rates.append(number(cell.text, f"rate of {source}>{target}", name))
     unit = _unit(root, name, options)
-    return one_matrix(name, "TOTEM matrix", unit, pairs, rates, _time(root, name, options))
+    matrix = one_matrix(name, "TOTEM matrix", unit, pairs, rates, _time(root, name, options))
+    if root.find("InterTM/*") is not None:
+        doubt = "Only traffic between the domain's own nodes is read. Convert it to an IntraTM."
+        matrix.account.unused("element", "InterTM", doubt)
+    return matrix
 
 
 def _time(root: "Element", name: str, options: ReadOptions) -> datetime | None:

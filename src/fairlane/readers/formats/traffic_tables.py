@@ -194,7 +194,7 @@ def _read_long(table: Table) -> Traffic:
     traffic = _traffic(
         table, "long table", unit, list(long.pairs), rates, [times[s] for s in stamp_of_row], lines
     )
-    review_columns(table, ColumnJudge(table, repeats_pairs=len(rates) > 1))
+    review_columns(table, ColumnJudge(table, repeats_pairs=lambda: len(rates) > 1))
     _review_text(table, [(roles["rate"], unit)], clock, times)
     traffic.parts_in = [
         text

@@ -15,7 +15,7 @@ from fairlane.readers.tables.table import Table
 
 _ROLES = ("flow", "source", "target", "hops", "links")
 # What `fairlane tunnels` writes beside the paths.
-_WRITTEN = ("rate", "share", "priority", "weight", "latency")
+_WRITTEN = ("rate", "share", "priority", "priority_name", "weight", "latency")
 
 
 def fit_as_tunnels(table: Table) -> int:

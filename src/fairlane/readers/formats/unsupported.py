@@ -9,20 +9,20 @@ _AS_TABLE = "Export its links or traffic as CSV or xlsx."
 _AS_GRAPH = "Convert it to GraphML, or to a links table."
 _UNPACK = "Unpack it, or pack it with zip, gzip, bzip2 or xz."
 _BINARY = (
-    (rb"\xd0\xcf\x11\xe0", "an old or encrypted Office file", "Save it as xlsx or CSV."),
-    (rb"%PDF-", "a PDF document", _AS_TABLE),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture", _AS_TABLE),
-    (rb"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
-    (rb"Rar!\x1a", "a RAR archive", _UNPACK),
-    (rb"\x28\xb5\x2f\xfd", "Zstandard data", _UNPACK),
-    (rb"SQLite format 3", "an SQLite database", _AS_TABLE),
-    (rb"\x89HDF", "an HDF5 file", _AS_TABLE),
-    (rb"MATLAB \d", "a MATLAB file", _AS_TABLE),
-    (rb"\x93NUMPY", "a NumPy array", "Load it in Python, and pass the array."),
-    (rb"\x80[\x02-\x05]", "a Python pickle", _AS_TABLE),
-    (rb"ARROW1\0", "an Arrow or Feather file", "Save it as Parquet or CSV."),
-    (rb"RRD\0", "an RRDtool database", _AS_TABLE),
-    (rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\n\r\r\n", "a packet capture", "Give rates by pair."),
+    (b"\xd0\xcf\x11\xe0", "an old or encrypted Office file", "Save it as xlsx or CSV."),
+    (b"%PDF-", "a PDF document", _AS_TABLE),
+    ((b"\x89PNG", b"\xff\xd8\xff", b"GIF89a"), "a picture", _AS_TABLE),
+    (b"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
+    (b"Rar!\x1a", "a RAR archive", _UNPACK),
+    (b"\x28\xb5\x2f\xfd", "Zstandard data", _UNPACK),
+    (b"SQLite format 3", "an SQLite database", _AS_TABLE),
+    (b"\x89HDF", "an HDF5 file", _AS_TABLE),
+    ((b"MATLAB 5.0", b"MATLAB 7.3"), "a MATLAB file", _AS_TABLE),
+    (b"\x93NUMPY", "a NumPy array", "Load it in Python, and pass the array."),
+    ((b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"), "a Python pickle", _AS_TABLE),
+    (b"ARROW1\0", "an Arrow or Feather file", "Save it as Parquet or CSV."),
+    (b"RRD\0", "an RRDtool database", _AS_TABLE),
+    ((b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\xc3\xd4"), "a packet capture", "Give rates by pair."),
 )
 _TEXT = (
     (r"(?i)<!doctype html|<html|<table", "a web page", _AS_TABLE),
@@ -44,7 +44,7 @@ _TEXT = (
 
 def refuse_binary(head: bytes, name: str) -> None:
     for mark, what, remedy in _BINARY:
-        if re.match(mark, head):
+        if head.startswith(mark):
             raise _unsupported(name, what, remedy)
 
 

@@ -12,11 +12,12 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.output import unescape_cell
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files import limits
+from fairlane.readers.files.patterns import pattern
 
-TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
+TOTAL = pattern(r"(?:grand )?(?:totals?|sum):?", re.I)
 UNCOMPUTED = "#FORMULA that no spreadsheet has computed"
 _SHEET_ERRORS = ("#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!")
-_SENTENCE = re.compile(r"[*(\[]|[^\W\d].*(?::|(?: \S+){2}|bps|bit/s)")
+_SENTENCE = pattern(r"[*(\[]|[^\W\d].*(?::|(?: \S+){2}|bps|bit/s)")
 _PADDING = "\0\u200b"
 
 
@@ -60,14 +61,25 @@ class Cells:
         return f"{self.origin} {self.lines[row]}"
 
     def texts(self, column: int) -> list[str]:
+        return self._cleaned(column)[0]
+
+    def _cleaned(self, column: int) -> tuple[list[str], set[str]]:
+        """Return a column's texts, and the distinct ones."""
         cells = self.columns[column]
-        cleaned = {cell: clean(cell) for cell in set(cells)}
-        return list(map(cleaned.__getitem__, cells))
+        distinct = set(cells)
+        untidy = {
+            cell: clean(cell) for cell in distinct if not cell.isalnum() or type(cell) is not str
+        }
+        if all(type(cell) is str and cell == text for cell, text in untidy.items()):
+            return cells.copy(), distinct
+        return list(map(untidy.get, cells, cells)), distinct.difference(untidy).union(
+            untidy.values()
+        )
 
     def names(self, column: int, what: str) -> list[str]:
         """Return a column in which no cell may be empty."""
-        names = self.texts(column)
-        for fault in set(names).intersection(("", UNCOMPUTED, *_SHEET_ERRORS)):
+        names, distinct = self._cleaned(column)
+        for fault in distinct.intersection(("", UNCOMPUTED, *_SHEET_ERRORS)):
             place = self.place(names.index(fault))
             if fault == UNCOMPUTED:
                 raise InputError(f"{place}: {uncomputed(what)}")

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.tables.units import SPELT_TIME, UNIT_OR_AMOUNT
 
 _SPEEDS = "bandwidth bw"
@@ -77,9 +78,9 @@ _ROLE_NAMES = {
     "link weight": "weight",
     "member": "link",
 }
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_TRAILING_UNIT = re.compile(rf"(?:[ _]in[ _])?(?P<unit>{UNIT_OR_AMOUNT}|(?<=[ _])[kmgt])$", re.I)
-_WITH_TIME_UNIT = re.compile(
+_BRACKETS = pattern(r"[(\[]([^()\[\]]*)[)\]]")
+_TRAILING_UNIT = pattern(rf"(?:[ _]in[ _])?(?P<unit>{UNIT_OR_AMOUNT}|(?<=[ _])[kmgt])$", re.I)
+_WITH_TIME_UNIT = pattern(
     f"({'|'.join(name for role in TIME_ROLES for name in NAMES[role])})(?:in)?({SPELT_TIME})"
 )
 _ALL_NAMES = frozenset(name for names in NAMES.values() for name in names)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.tables.headings import TIME_ROLES, Chosen, columns_for
 from fairlane.readers.tables.pair_names import is_pair_name
 from fairlane.readers.tables.units import SPELT_TIME, SPELT_UNIT
@@ -13,10 +14,10 @@ SAMPLE_ROWS = 64
 _COLUMNS_SEARCHED = 256
 Rows = Sequence[list[str]]
 
-_UNIT_CELL = re.compile(rf"[(\[]?(?:in )?({SPELT_UNIT}|{SPELT_TIME})[)\]]?", re.I)
+_UNIT_CELL = pattern(rf"[(\[]?(?:in )?({SPELT_UNIT}|{SPELT_TIME})[)\]]?", re.I)
 
 
-_DATE_OR_NUMBER = re.compile(r"\d+(?:$|[-/.]\d)")
+_DATE_OR_NUMBER = pattern(r"\d+(?:$|[-/.]\d)")
 
 
 class Layout(NamedTuple):

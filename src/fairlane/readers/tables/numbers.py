@@ -11,6 +11,7 @@ from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
 from fairlane.model.units import circuit_rate, split_bundle
 from fairlane.readers.account.wording import shown
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.cells import UNCOMPUTED, Cells, Number, clean, uncomputed
 from fairlane.readers.tables.units import Unit, find_time_unit, find_unit
@@ -21,7 +22,7 @@ _FOLDED_GAPS = frozenset(gap.casefold() for gap in GAPS)
 _UNLIMITED = ("inf", "+inf", "infinite", "infinity", "unlimited", "∞")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _GRAMMARS = {
-    mark: re.compile(
+    mark: pattern(
         rf"([+-]?(?:[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+|[1-9]\d{{0,2}}(?:[ '\u2019]\d{{3}})+|\d*)"
         rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?) ?([A-Za-z][A-Za-z/ ]*)?",
         re.A,

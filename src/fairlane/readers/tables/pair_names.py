@@ -6,12 +6,13 @@ from collections.abc import Callable, Collection, Container
 
 from fairlane.errors import InputError
 from fairlane.readers.account.wording import shown
+from fairlane.readers.files.patterns import pattern
 
 _QUOTED = r'"(?:[^"]|"")*"'
-_WITH_QUOTES = re.compile(rf'({_QUOTED}|[^">][^>]*)>({_QUOTED}|[^">][^>]*)')
-_NEEDS_QUOTES = re.compile(r'[>→]|^"|[-=<)\]]$')
-_ARROW = re.compile("[-=]?>|→")
-_JOINT = re.compile(r"[>→_:/|.–-]|[-=]>|[ _-]to[ _-]")  # noqa: RUF001
+_WITH_QUOTES = pattern(rf'({_QUOTED}|[^">][^>]*)>({_QUOTED}|[^">][^>]*)')
+_NEEDS_QUOTES = pattern(r'[>→]|^"|[-=<)\]]$')
+_ARROW = pattern("[-=]?>|→")
+_JOINT = pattern(r"[>→_:/|.–-]|[-=]>|[ _-]to[ _-]")  # noqa: RUF001
 _MOST_JOINTS = 64
 
 

@@ -3,25 +3,26 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.tables.headings import NAMES, Chosen, parse_heading
 from fairlane.readers.tables.units import SPELT_UNIT, UNIT_OR_AMOUNT
 
 _WORD_START = r"(?:(?<![a-z/])|(?-i:(?<=[a-z])(?=[A-Z])))"
 # "Capacities in Gbps" and "Sum of traffic_gbps" state a unit. "The 100 Gbps backbone" does not.
-_IN_TEXT = re.compile(
+_IN_TEXT = pattern(
     rf"(?<!\d)(?<!\d[ -]){_WORD_START}(?!(?-i:[KMGT][Bb]|[kmgt]b)\b)({SPELT_UNIT})(?![a-z/])"
     rf"|(?:^|\bin |\bunits?\W{{1,3}}|[(\[])({SPELT_UNIT})(?![\w/])",
     re.I,
 )
-_IN_HEADING = re.compile(rf"{_WORD_START}({UNIT_OR_AMOUNT})(?![a-z/])", re.I)
-_MEASURE = re.compile(rf"pps|%|/|erl|packets|octets|000|^[kmgt]$|{_IN_HEADING.pattern}", re.I)
+_IN_HEADING = pattern(rf"{_WORD_START}({UNIT_OR_AMOUNT})(?![a-z/])", re.I)
+_MEASURE = pattern(rf"pps|%|/|erl|packets|octets|000|^[kmgt]$|{_IN_HEADING.pattern}", re.I)
 _STATISTICS = ("", "avg", "average", "mean", "peak", "max", "min", "total", "optional", "oneway")
 _SUBJECTS = {
-    True: re.compile("capacit|speed", re.I),
-    False: re.compile("demand|traffic|flow", re.I),
+    True: pattern("capacit|speed", re.I),
+    False: pattern("demand|traffic|flow", re.I),
 }
-_AMOUNTS = re.compile("volume|usage|transfer|amount|octets", re.I)
-_PER_SECOND = re.compile(r"(?:/ ?|p|per[ _]?|_)s(?:ec|econd)?$", re.I)
+_AMOUNTS = pattern("volume|usage|transfer|amount|octets", re.I)
+_PER_SECOND = pattern(r"(?:/ ?|p|per[ _]?|_)s(?:ec|econd)?$", re.I)
 
 
 def unit_in_heading(heading: str) -> str:

@@ -10,12 +10,12 @@ from fairlane.model.arrays import Floats
 from fairlane.readers.account.ledger import Account
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.files import limits
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.cells import TOTAL, Cells, Chunk, table_too_large
 from fairlane.readers.tables.headings import (
     RATE_ROLES,
     TIME_ROLES,
-    Chosen,
     columns_for,
     parse_heading,
 )
@@ -27,13 +27,14 @@ from fairlane.readers.tables.stated_units import (
     unit_in_heading,
     units_in_text,
 )
-from fairlane.readers.tables.units import Unit, default_unit, stated_unit, time_unit
+from fairlane.readers.tables.units import SPELT_TIME, Unit, default_unit, stated_unit, time_unit
 
 GENERATED_MARK = "# generated traffic"
 TIMEZONE_MARK = "# timezone: "
 
 # An export's "# generated on 2004-03-01" is about the file, not about its traffic.
-_GENERATED = re.compile(r"# generated(?![ :]+(?:on\b|at\b|by (?!fairlane)|\d))")
+_GENERATED = pattern(r"# generated(?![ :]+(?:on\b|at\b|by (?!fairlane)|\d))")
+_IS_MEASURE = pattern(f"{SPELT_TIME}|km|mi|miles|min|%", re.I)
 _UNIT_ROLES = (*RATE_ROLES, "minimum", "module")
 
 
@@ -116,7 +117,8 @@ class Table:
             return time_unit("")
         heading = self.header[self.roles[role]]
         with located(f"{self.name}, {self.column_word} {shown(heading)}"):
-            remark = "" if isinstance(heading, Chosen) else unit_in_heading(heading)
+            remark = parse_heading(heading).remark
+            remark = remark if _IS_MEASURE.fullmatch(remark) else ""
             return time_unit(self.unit_below(self.roles[role]) or remark, heading)
 
     def unit_below(self, column: int) -> str:

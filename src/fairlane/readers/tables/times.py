@@ -8,24 +8,25 @@ from pathlib import PurePath
 
 from fairlane.errors import RowError
 from fairlane.readers.account.wording import shown, warn
+from fairlane.readers.files.patterns import pattern
 
 _MONTHS = "january february march april may june july august september october november december"
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_WEEKDAY = pattern(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _FIELD = r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?"
-_WRITTEN = re.compile(
+_WRITTEN = pattern(
     rf"{_FIELD}[-/., ]{{1,2}}{_FIELD}[-/., ]{{1,2}}(\d{{1,4}})\.?"
     r"(?:(?:[t_ -]|, | at )(\d\d?)(?:[:.h-]?(\d\d)(?:[:.-]?(\d\d)(?:[.,](\d{1,9}))?)?)?"
     r" ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([+-]\d\d?):?(\d\d)?)?)?",
     re.A,
 )
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d.*)?|\d{8}[T_ -]\d{4}(?:\d\d)?Z?", re.A)
-_COMPACT = re.compile(r"(199\d|20\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?", re.A)
-_IN_NAME = re.compile(
+_ISO = pattern(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d.*)?|\d{8}[T_ -]\d{4}(?:\d\d)?Z?", re.A)
+_COMPACT = pattern(r"(199\d|20\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?", re.A)
+_IN_NAME = pattern(
     r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)"
     r"(?:[-_T .]?(\d\d)(?:[-_:.h]?(\d\d)(?:[-_:.]?(\d\d))?)?)?(?!\d)",
     re.A,
 )
-_SHORT_WITH_DASHES = re.compile(r"\d\d-\d\d-\d\d(?!\d)")  # Often year first.
+_SHORT_WITH_DASHES = pattern(r"\d\d-\d\d-\d\d(?!\d)")  # Often year first.
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _SPREADSHEET_DAYS = (30_000, 70_000)  # 1982 to 2091

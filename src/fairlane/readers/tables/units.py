@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fairlane.errors import InputError
 from fairlane.model.units import unit_factor
 from fairlane.readers.account.wording import shown
+from fairlane.readers.files.patterns import pattern
 
 if TYPE_CHECKING:
     from fairlane.readers.options import ReadOptions
@@ -18,15 +19,15 @@ SPELT_UNIT = (
 # Also amounts of data, so that a column of them is refused rather than overlooked.
 UNIT_OR_AMOUNT = rf"{SPELT_UNIT}|(?:[kmgt] ?)?bytes"
 SPELT_TIME = "(?:[mnuµμ]|milli|micro|nano)?s(?:ec(?:ond)?s?)?"
-_TIME = re.compile(rf"(?<![^\W_])({SPELT_TIME})(?![^\W_])", re.I)
+_TIME = pattern(rf"(?<![^\W_])({SPELT_TIME})(?![^\W_])", re.I)
 _MILLISECONDS = {"s": 1e3, "mic": 1e-3, "m": 1.0, "n": 1e-6}
 _SPELLINGS = (
-    (re.compile(r"^(?:(k)ilo|(m)ega|(g)iga|(t)era)", re.I), r"\1\2\3\4"),
-    (re.compile(r"(?:[ _]?per[ _]?s(?:ec(?:ond)?)?|_s)$", re.I), "/s"),
-    (re.compile(r"BPS$"), "bps"),  # Typed in capitals throughout, so the B says nothing.
-    (re.compile(r"(?<=^[GT])b?E$"), "bit/s"),  # 10GE and 10GbE
+    (pattern(r"^(?:(k)ilo|(m)ega|(g)iga|(t)era)", re.I), r"\1\2\3\4"),
+    (pattern(r"(?:[ _]?per[ _]?s(?:ec(?:ond)?)?|_s)$", re.I), "/s"),
+    (pattern(r"BPS$"), "bps"),  # Typed in capitals throughout, so the B says nothing.
+    (pattern(r"(?<=^[GT])b?E$"), "bit/s"),  # 10GE and 10GbE
 )
-_CAPITAL_B = re.compile(r"([kmgtKMGT]?) ?B( ?/ ?[sS](?:ec|EC)?|ps)?")
+_CAPITAL_B = pattern(r"([kmgtKMGT]?) ?B( ?/ ?[sS](?:ec|EC)?|ps)?")
 
 
 class Unit(NamedTuple):
@@ -54,8 +55,8 @@ def find_unit(text: str, options: "ReadOptions", is_rate: bool = False) -> Unit 
     `is_rate` says that the numbers cannot be amounts of data, even if "GB" suggests so.
     """
     name = spelling = text.strip()
-    for pattern, plain in _SPELLINGS:
-        spelling = pattern.sub(plain, spelling)
+    for written, plain in _SPELLINGS:
+        spelling = written.sub(plain, spelling)
     if capital := _CAPITAL_B.fullmatch(spelling):
         may_be_amount = not capital[2] and not is_rate
         if may_be_amount and options.capital_b == "bytes":
