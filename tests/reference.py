@@ -59,6 +59,27 @@ def simple_paths(network, source, target, visited=()):
                 yield (arc, *rest)
 
 
+def allowed_paths(problem):
+    """List (flow, arcs) for every path that is up and that the flow may take, from the inputs."""
+    network, flows, options = problem.network, problem.flows, problem.options
+    listed = problem.allowed
+    paths = []
+    for flow, ends in enumerate(zip(*problem.endpoints, strict=True)):
+        avoided = [link for name in flows.avoid[flow] for link in network.links_of(name)]
+        is_open = (network.capacity > 0) & ~np.isin(network.arc_link, avoided)
+        own = [path for path in simple_paths(network, *ends) if is_open[list(path)].all()]
+        latency = {path: np.nan_to_num(network.latency[list(path)]).sum() for path in own}
+        slowest = flows.max_latency[flow]
+        if options.max_stretch is not None and own:
+            slowest = min(slowest, options.max_stretch * min(latency.values()))
+        if listed is not None and (listed.of_flow(flow) or not options.route_unlisted):
+            tunnels = [tuple(listed[path].tolist()) for path in listed.of_flow(flow)]
+            own = [path for path in own if path in tunnels]
+        longest = min(flows.max_hops[flow], options.max_hops or np.inf)
+        paths += [(flow, p) for p in own if len(p) <= longest and latency[p] <= slowest + 1e-12]
+    return paths
+
+
 def _fill_in_proportion(program, rates, members, highest, shares):
     top = 2 * program.capacity.sum() / shares[members].min(initial=np.inf)
     return _fill(program, rates, members, highest, lambda level: level * shares, top)
@@ -100,7 +121,8 @@ class _Program:
     def __init__(self, problem):
         self.capacity = problem.capacity
         self.unit = problem.capacity.max(initial=0) or 1.0
-        is_free = problem.allowed is None and problem.options.max_hops is None
+        limits = problem.allowed, problem.options.max_hops, problem.options.max_stretch
+        is_free = all(limit is None for limit in limits) and not problem.flows.has_rules
         self.delivery, self.spread, self.usage = (_by_arc if is_free else _by_path)(problem)
 
     def minimise(self, cost, rates, directions=None, most=0.0):
@@ -164,13 +186,7 @@ def _by_arc(problem):
 
 def _by_path(problem):
     """One variable for each allowed path."""
-    network, allowed, limit = problem.network, problem.allowed, problem.options.max_hops
-    if allowed is None:
-        ends = enumerate(zip(*problem.endpoints, strict=True))
-        paths = [(flow, path) for flow, pair in ends for path in simple_paths(network, *pair)]
-    else:
-        paths = [(allowed.flow[path], allowed[path]) for path in range(len(allowed))]
-    paths = [(flow, arcs) for flow, arcs in paths if limit is None or len(arcs) <= limit]
+    network, paths = problem.network, allowed_paths(problem)
     delivery = sparse.lil_array((len(problem.flows), len(paths)))
     usage = sparse.lil_array((len(network.tail), len(paths)))
     for column, (flow, arcs) in enumerate(paths):

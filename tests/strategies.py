@@ -108,12 +108,15 @@ def problems(
     priorities=False,
     minimums=False,
     tunnels=False,
+    rules=False,
     most_nodes=6,
     most_flows=7,
     **options,
 ):
     """`utilities=None` gives weighted max-min. `options` are strategies for `Options` fields."""
     network = draw(networks(capacities, most_nodes))
+    if rules:
+        network = draw(_with_latencies(network))
     classes = st.sampled_from([0, 1, 5] if priorities else [0])
     weighted = draw(st.sets(classes, max_size=1)) if priorities else set()
     flows = []
@@ -128,11 +131,31 @@ def problems(
                 weight=draw(st.sampled_from([1.0, 2.0, 0.3])),
                 priority=priority,
                 minimum=min(minimum, demand or math.inf),
+                **(draw(_rules(network)) if rules else {}),
             )
         )
     chosen = Options(**{name: draw(values) for name, values in options.items()})
     problem = Problem(network, Flows.of(flows), chosen)
     return replace(problem, allowed=draw(_tunnels(problem))) if tunnels else problem
+
+
+@st.composite
+def _with_latencies(draw, network):
+    latencies = st.sampled_from([1.0, 0.0, 2.0, 0.1, 0.2, 5.0])
+    links = [replace(link, latency=draw(latencies)) for link in network.links]
+    duct = {"duct": [links[0].id, links[-1].id]}
+    return Network(links, duplex=network.duplex, nodes=network.nodes, risk_groups=duct)
+
+
+def _rules(network):
+    names = st.sampled_from(["duct", *(link.id for link in network.links), *network.nodes])
+    return st.fixed_dictionaries(
+        {
+            "max_latency": st.sampled_from([3.0, None, 2.0, 0.3, 6.0]),
+            "max_hops": st.sampled_from([None, 3, 2]),
+            "avoid": st.just(()) | st.lists(names, max_size=2),
+        }
+    )
 
 
 def wide_problems():
@@ -146,6 +169,8 @@ def wide_problems():
 def _tunnels(draw, problem):
     tunnels = []
     for flow, ends in enumerate(zip(*problem.endpoints, strict=True)):
+        if problem.options.route_unlisted and draw(st.booleans()):
+            continue
         if paths := list(simple_paths(problem.network, *ends)):
             chosen = draw(st.lists(st.sampled_from(paths), min_size=1, max_size=3, unique=True))
             tunnels += [(flow, path) for path in chosen]

@@ -2,12 +2,11 @@
 
 from functools import partial
 
-import numpy as np
-
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
 from fairlane.solvers.levels.cuts import Inequality, Separator
+from fairlane.solvers.routing.choice import final_routing
 from fairlane.solvers.routing.router import Router
 
 _CUTS_KEPT = 64
@@ -34,8 +33,6 @@ class Fitting:
         return found[0] if found else None
 
     def routing(self, rates: Floats) -> Routing:
-        """Route rates that fit, on short paths."""
+        """Route rates that fit, as the options ask."""
         self._router.route(rates, partial(self._separator.violations, rates, rates), [])
-        if np.any(rates):
-            self._router.shorten(rates)
-        return self._router.routing()
+        return final_routing(self._router.program, [])

@@ -9,31 +9,44 @@ from fairlane.model.routing import Paths
 from fairlane.solvers.next_hop_kernels import walk_next_hops
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.listed import usable_paths
-from fairlane.solvers.search.pathfinder import pathfinder_for
+from fairlane.solvers.search.pathfinder import pathfinder_for, without_flow_rules
 
 _MOST_HOPS = 200_000_000
 _TIE = 1e-12
 
 
 def single_paths(problem: Problem) -> tuple[Paths, Floats]:
-    """Return each flow's allowed path of least weight, with share 1."""
+    """Return each flow's path of least weight, with share 1. The flows' own rules play no part."""
     if problem.allowed is None and problem.options.max_hops is None:
         return _follow_next_hops(problem, split=False)
-    pathfinder, lengths = pathfinder_for(problem), positive_weights(problem)
+    pathfinder, lengths = pathfinder_for(without_flow_rules(problem)), positive_weights(problem)
     reachable = np.flatnonzero(np.isfinite(pathfinder.tolls(lengths)))
     return pathfinder.cheapest_paths(lengths, 0 * lengths, reachable), np.ones(len(reachable))
 
 
 def ecmp_paths(problem: Problem) -> tuple[Paths, Floats]:
     """Split evenly over the shortest next hops at each node, or over a flow's listed paths."""
-    if problem.allowed is not None:
-        paths = usable_paths(problem, problem.allowed)
-        return paths, 1 / np.bincount(paths.flow)[paths.flow]
-    if problem.options.max_hops is not None:
+    if problem.options.max_hops is not None and not problem.is_listed.all():
         raise InputError(
             "ECMP forwards hop by hop, so it has no hop limit. Drop it, or list paths."
         )
-    return _follow_next_hops(problem, split=True)
+    if problem.allowed is None:
+        return _follow_next_hops(problem, split=True)
+    listed = usable_paths(without_flow_rules(problem), problem.allowed)
+    shares = 1 / np.bincount(listed.flow)[listed.flow]
+    if problem.is_listed.all():
+        return listed, shares
+    free, free_shares = _follow_next_hops(problem, split=True)
+    both = joined(listed, free)
+    kept = np.flatnonzero(np.append(problem.is_listed[listed.flow], ~problem.is_listed[free.flow]))
+    kept = kept[np.argsort(both.flow[kept], kind="stable")]
+    return both.take(kept), np.append(shares, free_shares)[kept]
+
+
+def joined(first: Paths, second: Paths) -> Paths:
+    """Return one list after the other, which leaves them out of order by flow."""
+    start = np.append(first.start, second.start[1:] + first.start[-1])
+    return Paths(np.append(first.flow, second.flow), start, np.append(first.arcs, second.arcs))
 
 
 def positive_weights(problem: Problem) -> Floats:

@@ -11,6 +11,8 @@ from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.problem import Problem
 from fairlane.solvers.search.k_shortest import k_shortest_paths
+from tests.reference import allowed_paths
+from tests.strategies import problems
 
 
 def random_links(seed):
@@ -47,6 +49,20 @@ def test_paths_are_the_best_of_all_simple_paths(seed, duplex, k, max_hops):
         assert len(set(paths)) == len(paths)
         assert set(paths) <= every
         assert list(map(rank, paths)) == sorted(map(rank, every))[:k]
+
+
+@given(problems(rules=True, max_stretch=st.sampled_from([None, 2])), st.integers(1, 4))
+def test_paths_are_the_best_that_obey_each_flows_rules(problem, k):
+    paths, allowed = k_shortest_paths(problem, k), allowed_paths(problem)
+
+    def rank(path):
+        return problem.network.weight[list(path)].sum(), len(path)
+
+    for flow in range(len(problem.flows)):
+        found = [tuple(paths[path].tolist()) for path in paths.of_flow(flow)]
+        every = [path for owner, path in allowed if owner == flow]
+        assert set(found) <= set(every)
+        assert list(map(rank, found)) == sorted(map(rank, every))[:k]
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairlane.model.arrays import Floats, Ints, offsets, ranges
+from fairlane.model.arrays import Bools, Floats, Ints, offsets, ranges
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
+from fairlane.model.rules import PathRules
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.k_shortest_kernels import PathLister, gather
+from fairlane.solvers.search.pathfinder import as_routed, rules_of
+from fairlane.solvers.threads import in_parts
 
 _FIRST_ROOM = 2**16
 _STEPS_PER_PATH = 100
@@ -22,30 +25,53 @@ class _Graph(NamedTuple):
     cost: Floats
 
 
+class _Requests(NamedTuple):
+    """The distinct things that flows ask for, by goal: a set of avoided arcs and a target."""
+
+    goal: Ints
+    source: Ints
+    max_hops: Floats
+    max_latency: Floats
+
+
 def k_shortest_paths(problem: Problem, k: int) -> Paths:
-    """Return up to `k` paths a flow, shortest first, within the hop limit and over live arcs.
+    """Return up to `k` paths a flow, shortest first, that obey its rules and use live arcs.
 
     Ties go to fewer hops, and then by names, so the order of the input does not matter.
     """
+    rules = rules_of(as_routed(problem))
     graph, arc_of, node_rank = _canonical_graph(problem)
-    sources, targets = (node_rank[ends] for ends in problem.endpoints)
-    pairs, pair_of_flow = np.unique(targets * len(node_rank) + sources, return_inverse=True)
-    max_hops = min(int(problem.options.max_hops or 0), len(node_rank))
-    counts, hops, steps = _list_paths(graph, pairs, min(int(k), 2**62), max_hops)
-    flow_counts = counts[pair_of_flow]
-    chosen = ranges(offsets(counts)[pair_of_flow], flow_counts)
+    requests, request_of_flow = _requests(problem, rules, node_rank)
+    counts, hops, steps = _list_paths(
+        graph, rules.latency[arc_of], rules.avoided[:, arc_of], requests, min(int(k), 2**62)
+    )
+    flow_counts = counts[request_of_flow]
+    chosen = ranges(offsets(counts)[request_of_flow], flow_counts)
     start = offsets(hops[chosen])
     arcs = np.empty(start[-1], np.int32)
     gather(offsets(hops), steps, chosen, arc_of, arcs)
     return Paths(np.repeat(np.arange(len(flow_counts)), flow_counts), start, arcs)
 
 
-def _list_paths(graph: _Graph, pairs: Ints, k: int, max_hops: int) -> tuple[Ints, ...]:
-    """Return the number of paths of each pair, their numbers of hops, and their arcs."""
+def _requests(problem: Problem, rules: PathRules, node_rank: Ints) -> tuple[_Requests, Ints]:
+    sources, targets = (node_rank[ends] for ends in problem.endpoints)
+    goals = rules.avoid_set * len(node_rank) + targets
+    columns = goals, sources, rules.max_hops, rules.max_latency
+    order = np.lexsort(columns[::-1])
+    is_new = np.ones(len(order), dtype=bool)
+    is_new[1:] = np.any([column[order[1:]] != column[order[:-1]] for column in columns], axis=0)
+    request_of_flow = np.empty_like(order)
+    request_of_flow[order] = np.cumsum(is_new) - 1
+    return _Requests(*(column[order[is_new]] for column in columns)), request_of_flow
+
+
+def _list_paths(
+    graph: _Graph, latency: Floats, avoided: Bools, requests: _Requests, k: int
+) -> tuple[Ints, ...]:
+    """Return the number of paths of each request, their numbers of hops, and their arcs."""
     node_count = len(graph.first) - 1
-    targets, sources = np.divmod(pairs, node_count)
-    goals, counts = np.unique(targets, return_counts=True)
-    first_pair = offsets(counts)
+    goals, counts = np.unique(requests.goal, return_counts=True)
+    first_request = offsets(counts)
     tail = np.repeat(np.arange(node_count), np.diff(graph.first))
     backwards = adjacency(node_count, graph.head, tail, np.ones(len(tail), dtype=bool))
     nothing = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int32)
@@ -53,18 +79,22 @@ def _list_paths(graph: _Graph, pairs: Ints, k: int, max_hops: int) -> tuple[Ints
 
     def list_for(first: int, last: int) -> None:
         room = _FIRST_ROOM
-        lister = PathLister(*graph, max_hops, room)
+        lister = PathLister(graph.first, graph.head, latency, room)
         for at in range(first, last):
-            goal = goals[at : at + 1]
-            cost = distances(backwards, graph.cost, goal)[0]
-            hops = distances(backwards, np.ones(len(tail)), goal)[0] if max_hops else cost
-            starts = sources[first_pair[at] : first_pair[at + 1]]
-            while (paths := lister.paths_to(goal[0], cost, hops, starts, k)) is None:
+            avoid_set, target = divmod(goals[at], node_count)
+            barred, ends = np.where(avoided[avoid_set], np.inf, 0.0), np.array([target])
+            asked = [column[first_request[at] : first_request[at + 1]] for column in requests[1:]]
+            cost = graph.cost + barred
+            left = [distances(backwards, cost, ends)[0]]
+            for use, limits in zip((1.0, latency), asked[1:], strict=True):
+                is_limited = limits.min() < np.inf
+                left.append(distances(backwards, use + barred, ends)[0] if is_limited else left[0])
+            while (paths := lister.paths_to((target, cost, *left), *asked, k)) is None:
                 room *= 4
-                lister = PathLister(*graph, max_hops, room)
+                lister = PathLister(graph.first, graph.head, latency, room)
             found[at] = paths
 
-    list_for(0, len(goals))
+    in_parts(list_for, len(goals), len(requests.goal) * k * _STEPS_PER_PATH)
     return tuple(map(np.concatenate, zip(*map(found.get, sorted(found)), strict=True)))
 
 

@@ -85,21 +85,25 @@ class _Heap:
 @cython.final
 @cython.cclass
 class PathLister:
-    """Node v leaves by the arcs `first[v]:first[v + 1]`. `max_hops` 0 is no limit.
+    """Node v leaves by the arcs `first[v]:first[v + 1]`.
 
     No list grows beyond `room`. If one would, `paths_to` says so, and the caller makes more.
     """
 
     first: Ints
     head: Ints
-    cost: Floats
-    max_hops: Int
+    latency: Floats
     room: Int
     is_full: Bool
-    # The target, and every node's least cost and fewest hops to it.
+    # The target, the arcs' costs, and every node's least cost, hops and latency to the target.
     target: Int
+    cost: Floats
     cost_left: Floats
     hops_left: Floats
+    delay_left: Floats
+    # One pair's limits, which may be infinite.
+    max_hops: float
+    max_delay: float
     # One pair's path p is `arcs[start[p]:start[p + 1]]`, and left `parent[p]` at `fork[p]`.
     branches: _Heap
     path_count: Int
@@ -111,28 +115,31 @@ class PathLister:
     labels: _Heap
     label_arc: MutInts
     label_hops: MutInts
+    label_delay: MutFloats
     label_before: MutInts
+    label_rival: MutInts
     search: Int
     taken_in: MutInts
     reached_in: MutInts
-    fewest_hops: MutInts
+    last_label: MutInts
 
-    def __init__(self, first: Ints, head: Ints, cost: Floats, max_hops: Int, room: Int) -> None:
-        self.first, self.head, self.cost = first, head, cost
-        self.max_hops, self.room, self.search = max_hops, room, 0
+    def __init__(self, first: Ints, head: Ints, latency: Floats, room: Int) -> None:
+        self.first, self.head, self.latency = first, head, latency
+        self.room, self.search = room, 0
         size = room + len(first) + len(head)  # one step may add a path, or a label for each arc
         self.branches, self.labels = _Heap(size), _Heap(size)
         self.start, self.parent, self.fork = np.zeros((3, size), np.int64)
         self.arcs = np.empty(size, np.int32)
         self.label_arc, self.label_hops, self.label_before = np.empty((3, size), np.int64)
+        self.label_delay, self.label_rival = np.empty(size), np.empty(size, np.int64)
         self.taken_in = np.zeros(len(head), np.int64)
-        self.reached_in, self.fewest_hops = np.zeros((2, len(first)), np.int64)
+        self.reached_in, self.last_label = np.zeros((2, len(first)), np.int64)
 
     def paths_to(
-        self, target: Int, cost_left: Floats, hops_left: Floats, sources: Ints, k: Int
+        self, goal: tuple, sources: Ints, max_hops: Floats, max_delay: Floats, k: Int
     ) -> tuple[np.ndarray, ...] | None:
         """Return the number of paths from each source, their numbers of hops, and their arcs."""
-        self.target, self.cost_left, self.hops_left = target, cost_left, hops_left
+        self.target, self.cost, self.cost_left, self.hops_left, self.delay_left = goal
         counts: MutInts = np.zeros(len(sources), np.int64)
         hops: MutInts = np.empty(self.room, np.int64)
         steps: MutInt32s = np.empty(len(self.arcs), np.int32)
@@ -141,6 +148,7 @@ class PathLister:
         self.is_full = False
         with cython.nogil:
             for at in range(len(sources)):
+                self.max_hops, self.max_delay = max_hops[at], max_delay[at]
                 self.path_count, self.branches.size, self.parent[0], self.fork[0] = 1, 0, 0, -1
                 self.branches.push(0.0, _WAITING, 0)  # every path leaves path 0, which is empty
                 while counts[at] < k and not self.is_full:
@@ -203,11 +211,14 @@ class PathLister:
         self._mark_taken(path, position)
         node: Int = source
         cost = 0.0
+        delay = 0.0
         for hop in range(self.start[path], self.start[path] + position):
-            self.reached_in[node], self.fewest_hops[node] = self.search, 0
+            # Label 0 beats every other, so it keeps the search off the path's beginning.
+            self.reached_in[node], self.last_label[node] = self.search, 0
+            delay += self.latency[self.arcs[hop]]
             node, cost = self.head[self.arcs[hop]], cost + self.cost[self.arcs[hop]]
         count: Int = 1
-        self.labels.size, self.label_hops[0] = 0, position
+        self.labels.size, self.label_hops[0], self.label_delay[0] = 0, position, delay
         self.labels.push(cost + self.cost_left[node], self.cost_left[node], 0)
         while self.labels.size and self.labels.cost[0] < INF:
             estimate, label = self.labels.cost[0], self.labels.item[0]
@@ -216,34 +227,43 @@ class PathLister:
             if node == self.target:
                 self._store(path, position, label)
                 return estimate
-            if self._is_beaten(node, hops):
+            delay = self.label_delay[label]
+            if self._is_beaten(node, hops, delay):
                 continue
             if count >= self.room:
                 self.is_full = True
                 break
-            self.reached_in[node], self.fewest_hops[node] = self.search, hops
+            is_first: Bool = self.reached_in[node] != self.search
+            self.label_rival[label] = -1 if is_first else self.last_label[node]
+            self.reached_in[node], self.last_label[node] = self.search, label
             cost = estimate - self.cost_left[node]
             for arc in range(self.first[node], self.first[node + 1]):
-                head = self.head[arc]
-                if self._is_beaten(head, hops + 1) or self.taken_in[arc] == self.search:
+                head, later = self.head[arc], delay + self.latency[arc]
+                if self._is_beaten(head, hops + 1, later) or self.taken_in[arc] == self.search:
                     continue
-                if self.max_hops and hops + 1 + self.hops_left[head] > self.max_hops:
+                if hops + 1 + self.hops_left[head] > self.max_hops:
+                    continue
+                if later + self.delay_left[head] > self.max_delay:
                     continue
                 left = self.cost_left[head]
                 self.labels.push(cost + self.cost[arc] + left, left, count)
                 self.label_arc[count], self.label_hops[count] = arc, hops + 1
-                self.label_before[count] = label
+                self.label_before[count], self.label_delay[count] = label, later
                 count += 1
         return INF
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
-    def _is_beaten(self, node: Int, hops: Int) -> Bool:
-        """A node is reached in order of cost, so only fewer hops can be worth a second visit."""
-        if self.reached_in[node] != self.search:
-            return False
-        return not self.max_hops or hops >= self.fewest_hops[node]
+    def _is_beaten(self, node: Int, hops: Int, delay: float) -> Bool:
+        """A node is reached in order of cost, so only a limit can make a second visit worth it."""
+        rival = self.last_label[node] if self.reached_in[node] == self.search else -1
+        while rival >= 0 and (
+            (self.max_hops < INF and hops < self.label_hops[rival])
+            or (self.max_delay < INF and delay < self.label_delay[rival])
+        ):
+            rival = self.label_rival[rival]
+        return rival >= 0
 
     @cython.cfunc
     @cython.nogil

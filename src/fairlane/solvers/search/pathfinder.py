@@ -51,11 +51,17 @@ def rules_of(problem: Problem) -> PathRules:
 
 
 def without_flow_rules(problem: Problem) -> Problem:
-    """Return the problem as methods with fixed routes see it: they keep to a hop limit only."""
+    """Return the problem with no rule on paths but the options' hop limit."""
     if problem.rules is None:
         return problem
     flows = problem.flows.replace(max_latency=np.inf, max_hops=np.inf, avoid=None)
     return replace(problem, flows=flows, options=replace(problem.options, max_stretch=None))
+
+
+def as_routed(problem: Problem) -> Problem:
+    """Return the problem as its method sees it. Those with fixed routes know no flow's rules."""
+    has_choice = problem.options.method in ("exact", "epsilon")
+    return problem if has_choice else without_flow_rules(problem)
 
 
 def _among_all_paths(problem: Problem) -> Pathfinder:

@@ -9,15 +9,12 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.rules import PathRules
 from fairlane.solvers.search.constrained import Constrained
-from fairlane.solvers.search.pathfinder import rules_of, without_flow_rules
-
-_FIXED_ROUTES = ("ummf", "wmmf", "ecmp")
+from fairlane.solvers.search.pathfinder import as_routed, rules_of
 
 
 def why_unreachable(problem: Problem, flows: Ints) -> list[str]:
     """Return a clause for each unreachable flow, such as "its fastest path takes 34 ms, ..."."""
-    if problem.options.method in _FIXED_ROUTES:
-        problem = without_flow_rules(problem)
+    problem = as_routed(problem)
     has_tunnels = problem.is_listed & (problem.options.paths is None)
     rules, flows = rules_of(problem), np.asarray(flows, np.int64)
     least = _least(problem, rules, flows)
