@@ -59,12 +59,12 @@ def least_churn(problem: Problem, solution: Solution, previous: Routing) -> Rout
 
 
 def usable_routing(problem: Problem, rates: Floats, previous: Routing) -> Routing:
-    """Leave out old paths that are down, too long, no longer allowed or of a flow now idle."""
+    """Leave out old paths that are down, break a rule, are no longer listed or serve no rate."""
     paths = previous.paths
     usable = (rates[paths.flow] > 0) & is_usable(problem, paths)
     if problem.allowed is not None:
         arc_count = len(problem.capacity)
-        usable &= np.isin(
+        usable &= ~problem.is_listed[paths.flow] | np.isin(
             PathPool.keys(paths, arc_count), PathPool.keys(problem.allowed, arc_count)
         )
     return Routing(paths.take(np.flatnonzero(usable)), previous.rates[usable])

@@ -5,15 +5,16 @@ overload is passed on in parts, until the parts are small enough for small flows
 """
 
 import random
-from dataclasses import dataclass, replace
-from functools import cache, partial
+from dataclasses import dataclass
 
 import numpy as np
 
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
-from fairlane.solvers.search.forest import Pathfinder
-from fairlane.solvers.search.pathfinder import pathfinder_for
+from fairlane.model.routing import Paths
+from fairlane.solvers.search.constrained import Constrained
+from fairlane.solvers.search.listed import usable_paths
+from fairlane.solvers.search.pathfinder import rules_of
 from fairlane.solvers.shortest_routes import positive_weights
 
 Route = tuple[int, ...]
@@ -51,8 +52,7 @@ class Repair:
         may_add_paths: bool,
     ) -> None:
         self._splits, self._most_paths = splits, most_paths
-        self._pathfinder = cache(partial(_pathfinder_of_flow, problem)) if may_add_paths else None
-        self._length = positive_weights(problem)
+        self._candidates = _Candidates(problem) if may_add_paths else None
         self._quantum = targets.rates / quanta
         self._capacity = np.where(problem.capacity > 0, problem.capacity, np.inf)
         self._weights = targets.weights
@@ -143,9 +143,8 @@ class Repair:
     def _cheapest_route(self, flow: int, cost: Floats, is_last: bool) -> Route:
         """Prefer a path that the flow has. `is_last` says that the move frees one of them."""
         routes = list(self._splits[flow])
-        if self._pathfinder and len(routes) - is_last < self._most_paths:
-            found = self._pathfinder(flow).cheapest_paths(cost, self._length, np.array([0]))
-            routes.append(tuple(found[0].tolist()))
+        if self._candidates and len(routes) - is_last < self._most_paths:
+            routes.append(self._candidates.cheapest(flow, cost))
         return min(routes, key=lambda route: cost[list(route)].sum())
 
     def _move(self, flow: int, old: Route, new: Route, units: int) -> None:
@@ -161,12 +160,18 @@ class Repair:
             del split[old]
 
 
-def _pathfinder_of_flow(problem: Problem, flow: int) -> Pathfinder:
-    """Return a pathfinder that searches for one flow only, as flow 0."""
-    allowed = problem.allowed
-    if allowed is not None:
-        own = allowed.take(np.array(allowed.of_flow(flow)))
-        allowed = replace(own, flow=np.zeros_like(own.flow))
-    return pathfinder_for(
-        replace(problem, flows=problem.flows.take(np.array([flow])), allowed=allowed)
-    )
+class _Candidates:
+    """The paths that one flow might move to."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._is_listed, self._length = problem.is_listed, positive_weights(problem)
+        self._listed = usable_paths(problem, problem.allowed or Paths.of([]))
+        self._search = Constrained(problem, rules_of(problem), np.zeros(0, np.int64))
+
+    def cheapest(self, flow: int, cost: Floats) -> Route:
+        if not self._is_listed[flow]:
+            found = self._search.cheapest_paths(cost, self._length, np.array([flow]))
+            return tuple(found[0].tolist())
+        listed = (self._listed[path] for path in self._listed.of_flow(flow))
+        best = min(listed, key=lambda arcs: (cost[arcs].sum(), self._length[arcs].sum()))
+        return tuple(best.tolist())

@@ -4,8 +4,10 @@ Each flow's shares are rounded, traffic is moved off the links that this overloa
 are made fair again on the resulting splits.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,8 @@ from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.fixed_routes import fill_fixed_routes
 from fairlane.solvers.search.pathfinder import pathfinder_for
 
+Fill = Callable[[Paths, Floats], Solution]
+
 _FINEST_SPLIT = 2**45
 _CLASSES_PROTECTED = 3
 _WEIGHT_RATIO = 30.0
@@ -35,12 +39,14 @@ class _Limits(NamedTuple):
 
 
 def round_to_limits(
-    problem: Problem, solution: Solution, previous: Routing | None = None
+    problem: Problem, solution: Solution, previous: Routing | None = None, fill: Fill | None = None
 ) -> Solution:
     """Return a plan within `max_tunnels` and `split_quantum`. One that fits is kept as it is.
 
     The splits of `previous` are kept instead of new ones as long as they do nearly as well.
+    `fill` finds the rates on given paths and shares, and is plain water-filling by default.
     """
+    fill = fill or partial(fill_fixed_routes, problem)
     options, rates = problem.options, solution.rates
     quanta = round(1 / options.split_quantum) if options.split_quantum else _FINEST_SPLIT
     limits = _Limits(int(min(options.max_tunnels or quanta, quanta)), quanta)
@@ -49,15 +55,20 @@ def round_to_limits(
         rounded = solution
     else:
         splits = _repaired_splits(problem, solution, connected, limits)
-        rounded = _filled(problem, splits, quanta)
+        rounded = _filled(fill, splits, quanta)
         if previous is not None:
             splits |= _rounded_splits(usable_routing(problem, rates, previous), *limits)
             with suppress(GuaranteeError):
-                steady = _filled(problem, splits, quanta)
+                steady = _filled(fill, splits, quanta)
                 if _is_nearly_as_good(problem, steady.rates, rounded.rates, connected):
                     rounded = steady
     lowest = problem.flows.utility_at(rates)[connected].min() if len(connected) else 0.0
-    return replace(rounded, exact_min_utility=float(lowest), exact_total_rate=float(rates.sum()))
+    return replace(
+        rounded,
+        exact_min_utility=float(lowest),
+        exact_total_rate=float(rates.sum()),
+        exact_rates=rates,
+    )
 
 
 def _repaired_splits(
@@ -82,10 +93,10 @@ def _listed(splits: Splits) -> tuple[Paths, Floats]:
     return Paths.of(row[:2] for row in rows), np.array([row[2] for row in rows], dtype=float)
 
 
-def _filled(problem: Problem, splits: Splits, quanta: int) -> Solution:
+def _filled(fill: Fill, splits: Splits, quanta: int) -> Solution:
     paths, held = _listed(splits)
     try:
-        return fill_fixed_routes(problem, paths, held / quanta)
+        return fill(paths, held / quanta)
     except GuaranteeError as error:
         raise GuaranteeError(
             "the minimum rates can be met, but no way was found within the router limits. "
