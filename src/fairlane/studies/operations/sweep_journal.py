@@ -79,10 +79,8 @@ class Journal:
 
 
 def _finding(row: dict[str, Any], loads: list[float] | None) -> Finding:
-    outcome = row["outcome"] and Outcome.from_dict(row["outcome"])
-    return Finding(
-        SweepRow(**row | {"outcome": outcome}), None if loads is None else np.array(loads)
-    )
+    row["outcome"] = row["outcome"] and Outcome.from_dict(row["outcome"])
+    return Finding(SweepRow(**row), None if loads is None else np.array(loads))
 
 
 def _key(scenario: Scenario, method: str) -> str:

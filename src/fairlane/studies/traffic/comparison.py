@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -105,7 +105,8 @@ class _Work:
         solver = Solver(networks[-1], self.flows, **options)
         if task.method is None:
             least = LeastExcess(self.train.rates, len(self.network.tail))
-            return [least.solve(solver.pose(network)) for network in networks]
+            problem = solver.pose()
+            return [least.solve(replace(problem, network=network)) for network in networks]
         return [self._trial(solver, network) for network in networks]
 
     def _trial(self, solver: Solver, network: Network) -> Trial:
