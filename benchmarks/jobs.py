@@ -87,6 +87,18 @@ def sweep(timer: Timer, problem: Problem) -> Result:
     return timing | {"scenarios": len(failures)}
 
 
+def expand(timer: Timer, problem: Problem, fail: list[str], gap: float, seconds: int) -> Result:
+    inputs = problem.network, problem.flows
+    found, timing = timer.time(
+        lambda: fairlane.expand(*inputs, fail=fail, gap=gap, time_limit=seconds)
+    )
+    failures = list(verify(found.allocation).failures)
+    if not np.allclose(found.allocation.rates, problem.flows.demand, rtol=1e-6, atol=0):
+        failures.append("the expanded network does not carry the demands.")
+    facts = {"price": found.price, "bound": found.lower_bound, "scenarios": len(found.scenarios)}
+    return timing | facts | {"failures": failures}
+
+
 def write_tables(_: Timer, problem: Problem, folder: str) -> Result:
     instances.write_instance(problem.network, problem.flows, Path(folder))
     return {}

@@ -1,4 +1,4 @@
-"""What warm re-solves save in a failure sweep, what router limits lose, and what churn costs.
+"""What router limits lose, and what churn costs.
 
 Run `python -m benchmarks.operations`. Times are CPU seconds of this process.
 """
@@ -16,43 +16,19 @@ import numpy as np
 from benchmarks.instances import abilene_with_history, make_instance
 from fairlane.allocation.result import Allocation
 from fairlane.errors import UnreachableWarning
-from fairlane.model.flows import Flows
-from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.solvers.deployment.rounding import round_to_limits
 from fairlane.studies.operations.difference import diff
-from fairlane.studies.operations.scenarios import list_scenarios
-from fairlane.studies.operations.sweep import sweep
 
 T = TypeVar("T")
 
-_SECTIONS = ("sweep", "limits", "churn")
+_SECTIONS = ("limits", "churn")
 _LIMITS = ((4, None), (4, 0.25), (2, 0.5), (1, None))
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
     started = time.process_time()
     return work(), time.process_time() - started
-
-
-def measure_sweep(network: Network, flows: Flows, sample: int | None) -> None:
-    """Compare a whole sweep, its intact solve included, with a cold solve of every failure."""
-    failures = list_scenarios(network, fail="links")
-    if sample is not None and sample < len(failures):
-        failures = [failures[at * len(failures) // sample] for at in range(sample)]
-    sweep(network, flows, failures[:1])  # loads the lazy imports
-    result, warm = timed(lambda: sweep(network, flows, failures))
-    rows = {row.scenario: row for row in result.rows}
-    cold = worst = 0.0
-    for failure in failures:
-        plan, seconds = timed(lambda f=failure: solve(f.apply(network), flows, shorten=False))
-        row, cold = rows[failure.name], cold + seconds
-        ratios = np.divide((row.min_utility, row.total_rate), (plan.min_utility, plan.total_rate))
-        worst = max(worst, np.abs(ratios - 1).max())
-    print(
-        f"{network.name}, {len(failures)} link failures: sweep {warm:.1f} s, cold {cold:.1f} s, "
-        f"ratio {warm / cold:.3f}; results differ by at most {worst:.1e}"
-    )
 
 
 def measure_limits(name: str, exact: Allocation) -> None:
@@ -90,13 +66,10 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=_SECTIONS, help="run one part")
     parser.add_argument("--topology", default="Cogentco")
-    parser.add_argument("--sample", type=int, help="fail only this many links, evenly spaced")
     given = parser.parse_args(arguments)
     sections = [given.only] if given.only else _SECTIONS
     network, flows = make_instance(given.topology)
     with warnings.catch_warnings(action="ignore", category=UnreachableWarning):
-        if "sweep" in sections:
-            measure_sweep(network, flows, given.sample)
         if "limits" in sections:
             measure_abilene_limits()
             measure_limits(network.name, solve(network, flows))

@@ -8,6 +8,15 @@ from benchmarks.suites import Suite
 
 PATH_COUNTS = (4, 16)
 _STRETCH = 1.5
+_SECONDS_TO_EXPAND = 120
+# Least prices, intact and under link failures. The first three are from a single MILP.
+_EXPECTED_PRICES = {
+    ("sndlib/polska", False): 39,
+    ("sndlib/polska", True): 148,
+    ("sndlib/nobel-eu", False): 32,
+    ("sndlib/nobel-eu", True): 279,
+    ("sndlib/germany50", True): 323,
+}
 _BASELINES = {"arc_lp": "Arc LP", "epsilon": "Epsilon"}
 _APPROXIMATIONS = {
     "one pass": "Waterfilling, one pass",
@@ -117,6 +126,21 @@ def stretch(bench: Bench, suite: Suite) -> None:
     table("Limits on latency", heading, suite.stretch, row)
 
 
+def expand(bench: Bench, suite: Suite) -> None:
+    def row(case: tuple[Instance, bool, float]) -> list[str]:
+        instance, fails, gap = case
+        terms = {"fail": ["links"] * fails, "gap": gap, "seconds": _SECONDS_TO_EXPAND}
+        ours = bench.job("expand", instance, **terms)
+        expected = _EXPECTED_PRICES.get((instance.name, fails)) if instance.seed == 0 else None
+        if expected not in (None, ours["price"]):
+            bench.failures.append(f"expand on {instance} pays {ours['price']:g}, not {expected}.")
+        scenarios = f"each of {ours['scenarios'] - 1} links failed" if fails else "intact"
+        name = f"{instance.name}, `--gap {gap:.0%}`" if gap else instance.name
+        return [name, scenarios, f"{ours['price']:g}", f"{ours['bound']:g}", cost(ours)]
+
+    table("Buying capacity", "Instance | Scenarios | Price | Bound | Solve", suite.expand, row)
+
+
 def growth(bench: Bench, suite: Suite) -> None:
     def row(instance: Instance) -> list[str]:
         ours = bench.job("exact", instance)
@@ -129,5 +153,5 @@ def growth(bench: Bench, suite: Suite) -> None:
 
 SECTIONS = {
     section.__name__: section
-    for section in (solve, paths, baselines, command, plans, resolve, stretch, growth)
+    for section in (solve, paths, baselines, command, plans, resolve, stretch, expand, growth)
 }

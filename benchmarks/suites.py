@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from benchmarks.measuring import Instance
 
@@ -16,7 +17,8 @@ class Suite:
     resolve: Sequence[Instance]
     sweep: Sequence[Instance]
     stretch: Sequence[Instance]
-    expand: Sequence[Instance]
+    expand: Sequence[tuple[Instance, bool, float]]
+    """Each with whether links fail, and the gap that is good enough."""
     growth: Sequence[Instance]
 
 
@@ -47,7 +49,11 @@ def full_suite(seed: int) -> Suite:
         resolve=[power, capped],
         sweep=[power],
         stretch=[capped],
-        expand=of("expand", "sndlib/polska", "sndlib/nobel-eu", "sndlib/germany50", "Cogentco"),
+        expand=[
+            *product(of("expand", "sndlib/polska", "sndlib/nobel-eu"), (False, True), [0.0]),
+            (Instance("sndlib/germany50", "expand", seed), True, 0.0),
+            (Instance("Cogentco", "expand", seed), True, 0.01),
+        ],
         growth=[
             *(power._replace(flow_count=count) for count in (10_000, 40_000, 160_000)),
             *(Instance(f"gabriel/{size}/0", "power", seed, 2_000) for size in (25, 100, 250)),
@@ -68,6 +74,6 @@ def suite_on(instances: list[Instance]) -> Suite:
         resolve=instances,
         sweep=instances,
         stretch=instances,
-        expand=as_kind("expand"),
+        expand=[(one, True, 0.0) for one in as_kind("expand")],
         growth=[one._replace(flow_count=count) for one in instances for count in (1_000, 10_000)],
     )
