@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -23,22 +22,16 @@ class Failures:
         list[str] | None,
         Option(metavar="links|nodes|groups", help="Fail each link, node or risk group in turn."),
     ] = None
-    risk_groups: Annotated[
-        Path | None, Option(metavar="FILE", help="Fail each group of links in this table.")
-    ] = None
 
     def scenarios(
         self, inputs: Inputs, network: "Network", default: Sequence[str] = ()
     ) -> list["Scenario"]:
         """Return the failures that `--fail` and `--risk-groups` ask for, or else `default`."""
-        from fairlane.readers.risk_groups import read_risk_groups
         from fairlane.studies.operations.scenarios import list_scenarios
 
-        listed = self.risk_groups and read_risk_groups(
-            self.risk_groups, network, **inputs.reading.keywords
-        )
+        listed = inputs.listed_risk_groups(network)
         kinds = split_commas(self.fail) or ([] if listed else default)
         if kinds and "groups" not in kinds and not listed and network.risk_groups:
             groups = counted(len(network.risk_groups), "risk group")
             note(f"The network also has {groups}. To fail those too, add --fail groups.")
-        return list_scenarios(network, fail=kinds, risk_groups=listed or None)
+        return list_scenarios(network, fail=kinds, risk_groups=listed)

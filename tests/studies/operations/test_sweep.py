@@ -165,6 +165,13 @@ def test_exact_link_loads_are_those_of_each_scenarios_own_plan():
     assert found == pytest.approx(worst)
 
 
+def test_balanced_routing_applies_to_the_methods_that_choose_routes():
+    flows, options = [Flow("A", "D", demand=80)], {"routing": "balanced", "link_loads": True}
+    loads = sweep(SQUARE, flows, [], methods="ummf,exact", **options).link_loads
+    peaks = {load.method: load.worst_utilization for load in loads[::-1]}
+    assert peaks == pytest.approx({"ummf": 0.8, "exact": 0.4})
+
+
 def test_link_loads_resume_to_the_same_file(tmp_path):
     output, whole = tmp_path / "loads.csv", tmp_path / "whole.csv"
     with pytest.raises(KeyboardInterrupt):

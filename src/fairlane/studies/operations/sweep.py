@@ -15,7 +15,7 @@ from fairlane.model.solution import Progress
 from fairlane.output import PathLike, check_output, write_csv
 from fairlane.planning import Solver, Tunnels
 from fairlane.studies.executors import check_workers, run_tasks
-from fairlane.studies.methods import checked_methods
+from fairlane.studies.methods import checked_methods, options_by_method
 from fairlane.studies.operations.link_loads import WorstLoads
 from fairlane.studies.operations.scenarios import (
     INTACT,
@@ -69,8 +69,14 @@ def sweep(
     with_loads = bool(link_loads)
     loads_output = None if isinstance(link_loads, bool) else link_loads
     options = options if with_loads else for_rates_only(options)
-    solvers = {m: Solver(network, flows, tunnels=tunnels, method=m, **options) for m in methods}
-    journal = _journal([output, loads_output], solvers, with_loads)
+    solvers = {
+        method: Solver(network, flows, tunnels=tunnels, **keywords)
+        for method, keywords in options_by_method(methods, options).items()
+    }
+    journal = None
+    if outputs := _checked_outputs(output, loads_output):
+        shared = Solver(network, flows, tunnels=tunnels, **options).pose()
+        journal = Journal(outputs[0], shared, with_loads)
 
     rows: dict[_Task, SweepRow] = {}
     worst = {method: WorstLoads(network, method, scenarios) for method in methods}
@@ -107,16 +113,13 @@ def sweep(
     return result
 
 
-def _journal(
-    outputs: list[PathLike | None], solvers: dict[str, Solver], with_loads: bool
-) -> Journal | None:
-    """Check the outputs, and open the journal beside the first."""
+def _checked_outputs(*outputs: PathLike | None) -> list[PathLike]:
     paths = [path for path in outputs if path is not None]
     for path in paths:
         check_output(path)
     if len({Path(path).resolve() for path in paths}) < len(paths):
         raise InputError(f"{paths[0]}: the rows and the link loads need a file each. Rename one.")
-    return Journal(paths[0], next(iter(solvers.values())).pose(), with_loads) if paths else None
+    return paths
 
 
 def _solve_from_copy(

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, replace
+from dataclasses import astuple
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -97,8 +97,7 @@ def _fingerprint(problem: Problem, with_loads: bool) -> str:
 
 def _parts(problem: Problem) -> Iterator[Any]:
     network, flows = problem.network, problem.flows
-    options = replace(problem.options, method="exact")  # each row names its own method
-    yield from (version("fairlane"), options, network.duplex, network.nodes, network.links)
+    yield from (version("fairlane"), problem.options, network.duplex, network.nodes, network.links)
     yield from (flows.ids, flows.sources, flows.targets)
     yield from (flows.demand, flows.weight, flows.priority, flows.minimum)
     yield from (flows.max_latency, flows.max_hops, flows.avoid, flows.priority_names)

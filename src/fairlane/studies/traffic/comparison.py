@@ -16,7 +16,7 @@ from fairlane.model.options import for_rates_only
 from fairlane.model.solution import Progress
 from fairlane.planning import Solver
 from fairlane.studies.executors import run_tasks
-from fairlane.studies.methods import checked_methods
+from fairlane.studies.methods import checked_methods, options_by_method
 from fairlane.studies.traffic.capacities import Capacities
 from fairlane.studies.traffic.evaluation import evaluate
 from fairlane.studies.traffic.excess import excess_demand
@@ -52,7 +52,8 @@ def compare_methods(
     steps = Capacities.parse(capacities)
     methods = checked_methods(methods, options)
     train = measured_pairs(train)
-    work = _Work(network, steps, train.flows(), train, test, reroute, options)
+    keywords = {None: options, **options_by_method(methods, options)}
+    work = _Work(network, steps, train.flows(), train, test, reroute, keywords)
     # One solver stays warm along a stretch, so there are no more stretches than workers.
     stretches = np.array_split(steps.values, len(steps.values) if scheduler else max(jobs, 1))
     tasks = [_Task(m, s.tolist()) for m in (*methods, None) for s in stretches if len(s)]
@@ -90,7 +91,8 @@ class _Work:
     train: History
     test: History
     reroute: bool
-    options: dict[str, Any]
+    options: dict[Any, dict[str, Any]]
+    """The solver's keywords, by the task's method."""
 
     def __call__(self, task: _Task) -> tuple[list[Any], dict[str, type[Warning]]]:
         """Return the outcomes and the warnings, which a worker could not show to the user."""
@@ -101,7 +103,7 @@ class _Work:
 
     def _outcomes(self, task: _Task) -> list[Trial] | list[float]:
         networks = [self.capacities.apply(self.network, value) for value in task.values]
-        options = for_rates_only(self.options | {"method": task.method or "exact"})
+        options = for_rates_only(self.options[task.method])
         solver = Solver(networks[-1], self.flows, **options)
         if task.method is None:
             least = LeastExcess(self.train.rates, len(self.network.tail))
