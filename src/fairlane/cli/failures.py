@@ -33,5 +33,5 @@ class Failures:
         kinds = split_commas(self.fail) or ([] if listed else default)
         if kinds and "groups" not in kinds and not listed and network.risk_groups:
             groups = counted(len(network.risk_groups), "risk group")
-            note(f"The network also has {groups}. To fail those too, add --fail groups.")
+            note(f"Not failed: the network's {groups}. Use --fail {','.join(kinds)},groups.")
         return list_scenarios(network, fail=kinds, risk_groups=listed)

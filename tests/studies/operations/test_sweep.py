@@ -189,7 +189,8 @@ def test_rules_hold_under_failures_and_fixed_routes_report_breaking_them():
     exact, ecmp = sorted((r for r in result.rows if r.scenario == "link:A-B"), key=lambda r: r[5])
     assert (exact.method, exact.disconnected_flows, exact.rule_breaking_flows) == ("exact", 1, 0)
     assert (ecmp.total_rate, ecmp.note) == (10, "breaking their rules: A>B")
-    assert "break the rules of 0 flows intact, and of up to 1" in result.summary()
+    assert "path rules of up to 1 flow in a scenario" in result.summary()
+    assert exact.note.startswith("cut off: A>B (its fastest path takes 20 ms")
     # A stretch counts from the fastest path that is left.
     stretched = sweep(network, [("A", "B")], max_stretch=1.5)
     assert [row.total_rate for row in stretched.rows] == pytest.approx([10] * 4)

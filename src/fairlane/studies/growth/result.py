@@ -138,7 +138,7 @@ def _verdict(row: GrowthRow) -> str:
     if row.growth == math.inf:
         return "growth is unlimited: no demand has to cross a link that can fill."
     if row.growth < 1 - _ROUNDING:
-        return f"growth {factor}. The demands do not fit: all must shrink by {_change(row)}."
+        return f"growth {factor}. To fit, all demands must shrink by {_change(row)}."
     return f"growth {factor}. The demands fit, and can all grow by {_change(row)}."
 
 

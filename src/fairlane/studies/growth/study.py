@@ -122,7 +122,7 @@ class _Case:
             cut_off_demand=float(self._demands[cut_off].sum()),
             failed_node_flows=int(is_excused.sum()),
             rule_breaking_flows=len(limit.rule_breakers),
-            note=flow_notes(flows, cut_off, limit.rule_breakers),
+            note=flow_notes(problem, cut_off, limit.rule_breakers),
         )
 
 

@@ -2,20 +2,21 @@
 
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
-from fairlane.model.flows import Flows
+from fairlane.model.problem import Problem
+from fairlane.solvers.search.reasons import why_unreachable
 
 
-def flow_notes(flows: Flows, cut_off: Ints, rule_breakers: Ints) -> str:
-    """Name a few flows of each kind."""
-    kinds = {"cut off": cut_off, "breaking their rules": rule_breakers}
-    return "; ".join(
-        f"{kind}: {listing((flows.ids[flow] for flow in members), 3)}"
-        for kind, members in kinds.items()
-        if len(members)
-    )
+def flow_notes(problem: Problem, cut_off: Ints, rule_breakers: Ints) -> str:
+    """Name a few flows of each kind. Where paths are limited, say why the first is cut off."""
+    lost, breaking = ([problem.flows.ids[f] for f in flows] for flows in (cut_off, rule_breakers))
+    if lost and (problem.rules or problem.allowed is not None or problem.options.max_hops):
+        lost[0] += f" ({why_unreachable(problem, cut_off[:1])[0]})"
+    kinds = {"cut off": lost, "breaking their rules": breaking}
+    return "; ".join(f"{kind}: {listing(names, 3)}" for kind, names in kinds.items() if names)
 
 
 def rule_warning(method: str, intact: int, most: int) -> str:
     """Say how many flows a method's routes take against their rules: intact, and at most."""
-    at_worst = f", and of up to {most:,} in a scenario" * (most > intact)
-    return f"The {method} routes break the rules of {counted(intact, 'flow')} intact{at_worst}."
+    counts = [f"{counted(intact, 'flow')} intact"] * (intact > 0)
+    counts += [f"up to {counted(most, 'flow')} in a scenario"] * (most > intact)
+    return f"The {method} routes break the path rules of {', and of '.join(counts)}."

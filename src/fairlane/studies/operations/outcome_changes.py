@@ -15,7 +15,8 @@ def first_difference(old: Outcome, new: Outcome) -> tuple[ClassOutcome, ClassOut
 def describe_change(old: ClassOutcome, new: ClassOutcome) -> str:
     """Name the figure that decides between two outcomes of a class."""
     if old.starved != new.starved:
-        return f"{counted(new.starved, 'flow')} {_at_zero(new)}, against {old.starved:,}"
+        fate = "stand at utility 0" if new.scale == "utility" else "get nothing"
+        return f"the flows that {fate} go from {old.starved:,} to {new.starved:,}"
     if old.worst_text != new.worst_text:
         return f"the worst-off flow goes from {old.worst_text} to {new.worst_text}"
     if old.rank[1] != new.rank[1] and old.starved:
@@ -35,11 +36,6 @@ def worst_off(one: ClassOutcome) -> str:
     if one.starved:
         return f"{counted(one.starved, 'flow')} at 0"
     return one.worst_text if one.short or one.unlimited else "all served"
-
-
-def _at_zero(one: ClassOutcome) -> str:
-    verb = "gets" if one.starved == 1 else "get"
-    return f"{verb} {'utility 0' if one.scale == 'utility' else 'nothing'}"
 
 
 def format_gain(gain: float, scale: Scale) -> str:

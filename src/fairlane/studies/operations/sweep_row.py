@@ -72,7 +72,7 @@ def _row(scenario: Scenario, method: str, plan: Allocation) -> SweepRow:
         disconnected_flows=len(unreachable),
         failed_node_flows=len(unreachable) - len(cut_off),
         worst_flow=flows.ids[limited[0]] if len(limited) else "",
-        note=flow_notes(flows, cut_off, breakers),
+        note=flow_notes(plan.problem, cut_off, breakers),
         rule_breaking_flows=len(breakers),
         outcome=plan.outcome,
     )

@@ -94,11 +94,17 @@ def _outcome_rows(rows: Iterable[SweepRow], classes: list[int]) -> Iterator[tupl
             has_demands = any(one.unlimited < one.flows for one in outcome.classes)
             yield (
                 row.scenario,
-                row.method + " (partial)" * (row.status == "partial"),
+                _method_cell(row),
                 format_rate(outcome.carried),
                 f"{outcome.short:,}" if has_demands else "-",
                 *(worst_off(outcome.classes[at]) for at in classes),
             )
+
+
+def _method_cell(row: SweepRow) -> str:
+    if row.rule_breaking_flows:
+        return f"{row.method} ({row.rule_breaking_flows:,} against rules)"
+    return row.method + " (partial)" * (row.status == "partial")
 
 
 def _disconnections(others: list[SweepRow], intact: dict[str, SweepRow], top: int | None) -> Block:
