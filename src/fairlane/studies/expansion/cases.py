@@ -59,7 +59,6 @@ class Cases:
         )
         if self.shifts:
             self._loose = Solver(market.network, plain, **unshifting)
-        self._all_built = market.expanded(np.ones(len(market)))
         self.down: Bools = np.array([_down(market.network, one) for one in scenarios])
         """Which arcs each scenario (a row) fails."""
         self._kept: dict[int, Case] = {}
@@ -82,13 +81,12 @@ class Cases:
         return case
 
     def _case(self, index: int) -> Case:
-        scenario = self.scenarios[index]
-        network = scenario.apply(self._all_built)
+        network = self._network(index, np.ones(len(self.market)))
         problem = self._loose.pose(network)
         pathfinder = pathfinder_for(problem)
         finders = [pathfinder]
         if self.shifts:
-            ends = network, scenario.apply(self.market.network)
+            ends = network, self._network(index, np.zeros(len(self.market)))
             finders = [pathfinder_for(self._strict.pose(end)) for end in ends]
         free = np.zeros(len(problem.capacity))
         has_path = np.any([np.isfinite(finder.tolls(free)) for finder in finders], axis=0)
@@ -96,10 +94,14 @@ class Cases:
         excused = np.flatnonzero(~has_path & (rates > 0))
         return Case(problem, pathfinder, rates * has_path if len(excused) else rates, excused)
 
+    def _network(self, index: int, counts: Floats) -> Network:
+        capacity = self.market.capacity(counts) * self.scenarios[index].scale
+        return self.market.with_capacity(np.where(self.down[index], 0.0, capacity))
+
     def require_paths(self) -> None:
         """Only a failure excuses a flow. One that the intact network cuts off is an error."""
         if len(stranded := self[0].excused):
-            reason = why_unreachable(self._strict.pose(self._all_built), stranded[:1])[0]
+            reason = why_unreachable(self.after(0, np.ones(len(self.market))), stranded[:1])[0]
             ids = [self.flows.ids[flow] for flow in stranded]
             raise InputError(
                 f"no purchase can carry {listing(ids)}. With every link built, {ids[0]} has no "
@@ -125,7 +127,7 @@ class Cases:
     def after(self, index: int, counts: Floats) -> Problem:
         """Return a scenario just as `solve` would pose it on the expanded network."""
         case = self[index]
-        network = self.scenarios[index].apply(self.market.expanded(counts))
+        network = self._network(index, counts)
         if self.market.is_candidate.any():
             return self._strict.pose(network)
         return replace(case.problem, network=network)

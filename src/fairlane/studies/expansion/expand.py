@@ -123,7 +123,7 @@ def expand(
     return Expansion(
         tuple(sorted(purchases, key=lambda purchase: -purchase.price)),
         search.lower_bound,
-        market.expanded(counts),
+        market.with_capacity(market.capacity(counts)),
         needed,
         tuple(chosen),
         excused,

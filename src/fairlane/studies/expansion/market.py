@@ -19,10 +19,10 @@ class Market:
 
     def __init__(self, network: Network) -> None:
         self.network, self.spans = network, network.spans()
-        self._link_span = np.zeros(len(network.links), dtype=np.int64)
+        link_span = np.zeros(len(network.links), dtype=np.int64)
         for position, span in enumerate(self.spans):
-            self._link_span[list(span)] = position
-        self.arc_span = self._link_span[network.arc_link]
+            link_span[list(span)] = position
+        self.arc_span = link_span[network.arc_link]
         offers = [
             (position, size, price)
             for position, span in enumerate(self.spans)
@@ -59,12 +59,10 @@ class Market:
         """Return what one module of each offer adds to the priced capacity of some arcs."""
         return np.bincount(self.arc_span[arcs], prices, len(self.spans))[self.span] * self.sizes
 
-    def expanded(self, counts: Floats) -> Network:
-        """Return the network after the purchase."""
-        links, added = self.network.links, self.added(counts)[self._link_span].tolist()
-        return self.network.with_capacity(
-            {link.id: link.capacity + more for link, more in zip(links, added, strict=True)}
-        )
+    def with_capacity(self, capacity: Floats) -> Network:
+        """Return the network with other capacities, given by arc."""
+        ids = [self.network.links[link].id for link in self.network.arc_link.tolist()]
+        return self.network.with_capacity(dict(zip(ids, capacity.tolist(), strict=True)))
 
 
 def with_module(network: Network, size: float | str) -> Network:
