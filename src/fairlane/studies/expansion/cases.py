@@ -50,7 +50,7 @@ class Cases:
         limits: dict[str, Any],
     ) -> None:
         self.market, self.scenarios, self.flows = market, scenarios, flows
-        self._protected, self._headroom = protected, limits["headroom"]
+        self.protected, self._headroom = protected, limits["headroom"]
         plain = flows.replace(utilities=None, minimum=0.0)
         self._strict = self._loose = Solver(market.network, plain, **limits)
         unshifting = limits | {"paths": None, "max_stretch": None}
@@ -90,7 +90,7 @@ class Cases:
             finders = [pathfinder_for(self._strict.pose(end)) for end in ends]
         free = np.zeros(len(problem.capacity))
         has_path = np.any([np.isfinite(finder.tolls(free)) for finder in finders], axis=0)
-        rates = self._protected if index else self.flows.demand
+        rates = self.protected if index else self.flows.demand
         excused = np.flatnonzero(~has_path & (rates > 0))
         return Case(problem, pathfinder, rates * has_path if len(excused) else rates, excused)
 

@@ -18,14 +18,15 @@ class Evidence:
         self._by_offer: dict[int, dict[bytes, Requirement]] = defaultdict(dict)
         self._routed: dict[int, Finding] = {}
 
-    def add(self, scenario: int, finding: Finding, is_whole: bool) -> None:
+    def add(self, new: Requirement) -> None:
+        key = b"|".join(part.tobytes() for part in (new.offers, new.gains, new.given))
+        for offer in new.offers.tolist():
+            if new.deficit > self._by_offer[offer].setdefault(key, new).deficit:
+                self._by_offer[offer][key] = new
+
+    def add_routing(self, scenario: int, finding: Finding, is_whole: bool) -> None:
         if finding.loads is not None and (is_whole or not self._cases.shifts):
             self._routed[scenario] = finding
-        for new in finding.requirements:
-            key = b"|".join(part.tobytes() for part in (new.offers, new.gains, new.given))
-            for offer in new.offers.tolist():
-                if new.deficit > self._by_offer[offer].setdefault(key, new).deficit:
-                    self._by_offer[offer][key] = new
 
     def is_routed(self, scenario: int, counts: Floats) -> bool:
         """Say whether the routing last found for a scenario fits these counts too."""

@@ -11,6 +11,7 @@ from fairlane.errors import InputError, listing
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
+from fairlane.studies.expansion.borders import Borders
 from fairlane.studies.expansion.cases import Cases
 from fairlane.studies.expansion.evidence import Evidence
 from fairlane.studies.expansion.program import Program
@@ -22,7 +23,7 @@ _LEAST_RISE = 1.01
 # While routing still finds cuts, the MILP is not worth solving more closely than this.
 _EARLY_GAP = 0.01
 # The final check takes about as long as this many rounds of trials.
-_ROUNDS_TO_CHECK = 3
+_ROUNDS_TO_CHECK = 5
 
 Run = Callable[[Iterable[Trial]], Iterator[tuple[int, Finding]]]
 Bounds = Callable[[float, float], None]
@@ -40,6 +41,7 @@ class Search:
         most = np.ceil(cases.flows.demand.sum() / least_usable / self._market.sizes) + 1
         self._program = Program(self._market, most)
         self.evidence = Evidence(cases)
+        self._borders = Borders(cases)
         self._best: Floats | None = None
         self._deadline, self._round_seconds = math.inf, 0.0
 
@@ -62,6 +64,9 @@ class Search:
                 seconds = math.inf  # a repair came to a dead end, and some answer is owed
             if seconds > 0:
                 chosen = self._program.whole(program_gap, seconds, self._report)
+                if chosen is not None and self._guess(chosen):
+                    counts = chosen
+                    continue
                 counts = counts if chosen is None else self.evidence.trimmed(chosen)
             if counts is not None and not self._is_within(gap) and not self._repair(counts):
                 program_gap = gap if program_gap < 1e-3 else max(gap, program_gap / 4)
@@ -91,6 +96,8 @@ class Search:
                     counts[:] = self._program.fractional()
                 if self._seconds_left() <= 0:
                     return counts
+            while self._seconds_left() > 0 and self._guess(counts):
+                counts = self._program.fractional()
             if self._program.bound <= before * _LEAST_RISE:
                 return counts
 
@@ -119,18 +126,28 @@ class Search:
             finished = dict(self._run([Trial(kind, at, counts.copy()) for at in batch]))
             findings = [finished[position] for position in range(len(batch))]
             for scenario, finding in zip(batch, findings, strict=True):
-                self.evidence.add(scenario, finding, is_whole=kind == "repair")
+                self.evidence.add_routing(scenario, finding, is_whole=kind == "repair")
                 for requirement in finding.requirements:
                     self._learn(requirement, start if kind == "repair" else None)
+                    if requirement.scenario == scenario:
+                        self._borders.add_around(requirement)
             tried += len(batch)
             if tried >= count / 4:
                 self._round_seconds = (monotonic() - started) * count / tried
             self._report(batch[-1] + 1)
             yield findings
 
+    def _guess(self, counts: Floats) -> bool:
+        """Learn from the borders near known cuts, and say whether the counts miss any."""
+        guessed = self._borders.unmet(counts) if self._cases.is_cheap else []
+        for requirement in guessed:
+            self._learn(requirement, None)
+        return any(requirement.lack(counts) > 0 for requirement in guessed)
+
     def _learn(self, requirement: Requirement, start: Floats | None) -> None:
         if not len(requirement.offers) and not len(requirement.given):
             raise self._hopeless(requirement)
+        self.evidence.add(requirement)
         is_refused = start is not None and requirement.lack(start) > 0
         self._program.add(requirement, start if is_refused else None)
 
