@@ -42,26 +42,26 @@ class Evidence:
         """Return the requirement that one module fewer harms most, and the Mbit/s then lacking."""
         fewer = counts.copy()
         fewer[offer] -= 1
-        built = self._market.built(fewer)
-        lacks = [
-            (known, known.shortfall(fewer))
-            for known in self._by_offer[offer].values()
-            if built[known.given].all()
-        ]
+        lacks = [(known, known.shortfall(fewer)) for known in self._in_force(offer, fewer)]
         # A cut with equal prices is a plain set of links, which is easier to read.
         return max(
-            lacks,
-            key=lambda pair: (pair[1] > 0 and pair[0].is_plain, pair[1]),
-            default=None,
+            lacks, key=lambda pair: (pair[1] > 0 and pair[0].is_plain, pair[1]), default=None
         )
 
     def trimmed(self, counts: Floats) -> Floats:
         """Return the counts without the modules that nothing known asks for, dearest first."""
         counts = counts.copy()
         for offer in np.argsort(-self._market.prices, kind="stable").tolist():
-            while counts[offer]:
-                reason = self.reason(offer, counts)
-                if reason and reason[1] > 0:
-                    break
-                counts[offer] -= max(1, counts[offer] // 2) if reason is None else 1
+            step = counts[offer]
+            while step and counts[offer]:
+                fewer = counts.copy()
+                fewer[offer] -= (step := min(step, counts[offer]))
+                if any(known.lack(fewer) > 0 for known in self._in_force(offer, fewer)):
+                    step //= 2
+                else:
+                    counts = fewer
         return counts
+
+    def _in_force(self, offer: int, counts: Floats) -> list[Requirement]:
+        built = self._market.built(counts)
+        return [known for known in self._by_offer[offer].values() if built[known.given].all()]

@@ -119,7 +119,8 @@ def expand(
         search = Search(cases, run, batch, progress, on_bounds)
         counts = search.cheapest(gap, deadline)
         excused = search.check(counts)
-    purchases = [_purchase(cases, search.evidence, counts, k) for k in np.flatnonzero(counts)]
+    bought = np.flatnonzero(counts).tolist()
+    purchases = [_purchase(cases, search.evidence, counts, offer) for offer in bought]
     return Expansion(
         tuple(sorted(purchases, key=lambda purchase: -purchase.price)),
         search.lower_bound,
@@ -136,15 +137,22 @@ def _purchase(cases: Cases, evidence: Evidence, counts: Floats, offer: int) -> P
     market, network = cases.market, cases.market.network
     link = network.links[market.spans[market.span[offer]][0]]
     count, size = int(counts[offer]), float(market.sizes[offer])
-    scenario, arcs, shortfall = "", [], 0.0
+    scenario, arcs, shortfall = "", np.zeros(0, np.int64), 0.0
     if reason := evidence.reason(offer, counts):
         requirement, shortfall = reason
         scenario, arcs = cases.scenarios[requirement.scenario].name, requirement.cut.arcs
-        arcs = arcs[market.capacity(counts)[arcs] > 0].tolist()
     return Purchase(
-        *(link.id, link.source, link.target),
-        *(count, count * size, count * float(market.prices[offer]), size, link.capacity),
-        *(scenario, tuple(map(network.arc_name, arcs)), max(shortfall, 0.0)),
+        link.id,
+        link.source,
+        link.target,
+        modules=count,
+        added=count * size,
+        price=count * float(market.prices[offer]),
+        module=size,
+        old_capacity=link.capacity,
+        scenario=scenario,
+        bottleneck=tuple(map(network.arc_name, arcs[market.capacity(counts)[arcs] > 0].tolist())),
+        shortfall=max(shortfall, 0.0),
     )
 
 

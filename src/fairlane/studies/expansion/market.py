@@ -45,7 +45,7 @@ class Market:
 
     def added(self, counts: Floats) -> Floats:
         """Return the Mbit/s that each span gains."""
-        return np.bincount(self.span, counts * self.sizes, len(self.spans))
+        return np.bincount(self.span, counts * self.sizes, len(self.spans)).astype(float)
 
     def capacity(self, counts: Floats) -> Floats:
         """Return each arc's capacity after the purchase."""

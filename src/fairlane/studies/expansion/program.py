@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
 
 import highspy
@@ -53,22 +54,30 @@ class Program:
 
     def fractional(self) -> Floats:
         """Return the cheapest counts if modules could be split."""
-        self._run(is_whole=False, seconds=math.inf)
+        self._run(is_whole=False)
         counts = self._counts()
         self.bound = max(self.bound, float(counts @ self._market.prices))
         return counts
 
-    def whole(self, gap: float, seconds: float, tick: Callable[[], None]) -> Floats | None:
-        """Return counts within `gap` of the cheapest, or else the best in that time, if any."""
+    def whole(
+        self, gap: float, deadline: float, is_owed: bool, tick: Callable[[], None]
+    ) -> Floats | None:
+        """Return counts within `gap` of the cheapest, or else the best at the deadline, if any.
+
+        An answer that `is_owed` is awaited beyond the deadline.
+        """
 
         def follow(event: Any) -> None:
-            self.bound = max(self.bound, event.data_out.mip_dual_bound * self._unit)
+            state = event.data_out
+            self.bound = max(self.bound, state.mip_dual_bound * self._unit)
+            has_answer = state.mip_primal_bound < math.inf
+            event.interrupt(monotonic() > deadline and (has_answer or not is_owed))
             tick()
 
         highs.check(self._solver.setOptionValue("mip_rel_gap", gap))
         self._solver.cbMipInterrupt.subscribe(follow)
         try:
-            is_finished = self._run(is_whole=True, seconds=seconds)
+            is_finished = self._run(is_whole=True)
         finally:
             self._solver.cbMipInterrupt.unsubscribe(follow)
         info = self._solver.getInfo()
@@ -76,15 +85,14 @@ class Program:
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return None
         counts = self._counts().round()
-        if is_finished and not gap:
-            self.bound = float(counts @ self._market.prices)
+        if is_finished:
+            self.bound = max(self.bound, (1 - gap) * float(counts @ self._market.prices))
         return counts
 
-    def _run(self, is_whole: bool, seconds: float) -> bool:
+    def _run(self, is_whole: bool) -> bool:
         solver, count = self._solver, self._solver.getNumCol()
         kinds = np.full(count, is_whole, np.uint8)
         highs.check(solver.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds))
-        highs.check(solver.setOptionValue("time_limit", max(seconds, 0.0)))
         solver.run()
         status = solver.getModelStatus()
         if status == _STATUS.kInfeasible:
@@ -92,7 +100,7 @@ class Program:
                 "no purchase can carry the traffic on the paths that the rules allow. "
                 "Offer modules on more links, or raise --paths or --max-stretch."
             )
-        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+        if status not in (_STATUS.kOptimal, _STATUS.kInterrupt):
             raise SolveError(
                 f"HiGHS could not choose the modules ({solver.modelStatusToString(status)}). "
                 "Very different module sizes or prices can cause this."

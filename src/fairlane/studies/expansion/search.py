@@ -56,21 +56,14 @@ class Search:
     def cheapest(self, gap: float, deadline: float) -> Floats:
         """Return counts that carry the traffic, within `gap` of the least price if time allows."""
         self._deadline = deadline
-        counts: Floats | None = self.evidence.trimmed(np.ceil(self._relax() - 1e-9))
+        rounded_up = np.ceil(self._relax() - 1e-9)
+        if self._seconds_left() <= 0:
+            self._repair(self.evidence.trimmed(rounded_up))
         program_gap = max(gap, _EARLY_GAP)
         while self._best is None or (self._seconds_left() > 0 and not self._is_within(gap)):
-            seconds = self._seconds_left() / 2
-            if counts is None and seconds <= 0:
-                seconds = math.inf  # a repair came to a dead end, and some answer is owed
-            if seconds > 0:
-                chosen = self._program.whole(program_gap, seconds, self._report)
-                if chosen is not None and self._guess(chosen):
-                    counts = chosen
-                    continue
-                counts = counts if chosen is None else self.evidence.trimmed(chosen)
+            counts = self._choose(program_gap)
             if counts is not None and not self._is_within(gap) and not self._repair(counts):
                 program_gap = gap if program_gap < 1e-3 else max(gap, program_gap / 4)
-            counts = None
         while self._seconds_left() > 0:
             if np.array_equal(trimmed := self.evidence.trimmed(self._best), self._best):
                 break
@@ -100,6 +93,16 @@ class Search:
                 counts = self._program.fractional()
             if self._program.bound <= before * _LEAST_RISE:
                 return counts
+
+    def _choose(self, gap: float) -> Floats | None:
+        """Return whole counts that meet what is known or can be guessed, if time allows."""
+        while True:
+            deadline = monotonic() + self._seconds_left() / 2
+            counts = self._program.whole(gap, deadline, self._best is None, self._report)
+            if counts is None:
+                return None
+            if self._seconds_left() <= 0 or not self._guess(counts):
+                return self.evidence.trimmed(counts)
 
     def _repair(self, start: Floats) -> bool:
         """Add modules until every scenario routes, keep the best, and say if any were lacking."""
