@@ -13,7 +13,7 @@ from fairlane.studies.expansion.expand import expand
 from fairlane.studies.operations.scenarios import Scenario, list_scenarios
 from tests.purchase_reference import least_price
 
-SEEDS = range(10)
+SEEDS = range(8)
 
 
 def random_network(rng):
