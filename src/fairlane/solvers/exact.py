@@ -8,28 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from fairlane.errors import SolveError
-from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
-from fairlane.model.solution import Level, Progress, Solution
-from fairlane.solvers.levels.cut_pool import CutPool, Guesses
+from fairlane.model.solution import Progress, Solution
+from fairlane.solvers.ascent import Ascent
+from fairlane.solvers.assignment.scout import Scout, is_worth_scouting
+from fairlane.solvers.levels.cut_pool import Guesses
 from fairlane.solvers.levels.cuts import Cut, Separator
-from fairlane.solvers.levels.filling import Filling, Step, proofs
+from fairlane.solvers.levels.filling import Filling, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
-from fairlane.solvers.levels.stages import Stage, stages
+from fairlane.solvers.levels.local_search import LocalSearch, is_worth_searching
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths
 from fairlane.solvers.routing.choice import final_routing
 from fairlane.solvers.routing.program import OutOfTime
 from fairlane.solvers.routing.router import Router
 
-# How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
-# everywhere and the LP works hard for weak cuts. Too close, and there are many horizons.
-_GROWTH = 1.3
-# A re-solve first tries all levels at once.
-_GROWTH_AT_ONCE = 1e6
-# How many rounds of new cuts a horizon gets: one just above the proved levels, and any other.
-_ATTEMPTS_NEAR = 20
-_ATTEMPTS_FAR = 4
+# The scout proves nothing, so it must leave time for the LP.
+_SCOUTS_SHARE_OF_TIME = 0.5
 
 
 class ExactSolver:
@@ -45,24 +39,25 @@ class ExactSolver:
         return vars(self) | {"_separator": None}
 
     def solve(self, problem: Problem, progress: Progress | None = None) -> Solution:
-        # A solve that raises or is interrupted may leave the router half updated, so it is lent.
-        router, self._router = self._router, None
-        if router is None or not router.suits(problem):
-            router, self._cuts, self._separator = Router(problem), {}, None
         limit = problem.options.time_limit
         deadline = math.inf if limit is None else monotonic() + limit
+        # A solve that raises or is interrupted may leave the router half updated, so it is lent.
+        router, self._router = self._router, None
+        is_cold = router is None or not router.suits(problem)
+        if router is None or is_cold:
+            router, self._cuts, self._separator = Router(problem), {}, None
         router.use(problem)
-        if self._separator is None or not np.array_equal(
-            self._separator.capacity, problem.capacity
-        ):
+        if self._separator is None or not self._separator.suits(problem):
             self._separator = Separator(problem, router.pathfinder)
         run = _Run(problem, router, self._separator, deadline, progress)
-        solution = run.solve(self._cuts)
+        solution = run.solve(self._cuts, is_cold)
         self._router, self._cuts = router, run.cuts
         return solution
 
 
 class _Run:
+    """One solve. It is the oracle of its own ascent, and accepts only what the LP has routed."""
+
     def __init__(
         self,
         problem: Problem,
@@ -73,91 +68,77 @@ class _Run:
     ) -> None:
         self._problem, self._router, self._separator = problem, router, separator
         self._deadline, self._progress = deadline, progress
-        self._levels: list[Level] = []
-        self._is_frozen = ~router.reachable
-        self.cuts: dict[Cut, float] = {}
+        is_searching = is_worth_searching(problem, router.pathfinder)
+        self._search = LocalSearch(problem, separator) if is_searching else None
+        self._minimums = np.where(router.reachable, problem.flows.minimum, 0.0)
+        self.cuts: Guesses = {}
 
-    def solve(self, inherited: Guesses) -> Solution:
+    def solve(self, guesses: Guesses, is_cold: bool) -> Solution:
         problem, router = self._problem, self._router
-        rates = np.where(router.reachable, problem.flows.minimum, 0.0)
-        self._route_minimums(rates)
+        at_once = bool(guesses) and self._deadline == math.inf
+        self._route_minimums()
+        if is_cold and self._search and is_worth_scouting(problem):
+            guesses, at_once = self._scout(self._search)
         router.program.deadline = self._deadline
+        ascent = Ascent(problem, router.reachable, self._separator, self, self._watch)
+        self.cuts = ascent.cuts
         try:
-            for stage in stages(problem, router.reachable, rates):
-                filling = Filling(self._without_blocked_flows(stage))
-                self._fill(filling, inherited)
-                rates[:] = filling.rates
+            rates = ascent.run(self._minimums, guesses, at_once)
         except OutOfTime:
             return finish_on_known_paths(problem, self._checkpoint)
-        unreachable = np.flatnonzero(~router.reachable)
         routing = final_routing(router.program, list(self.cuts))
-        return Solution(rates, routing, tuple(self._levels), "optimal", unreachable)
+        unreachable = np.flatnonzero(~router.reachable)
+        return Solution(rates, routing, tuple(ascent.levels), "optimal", unreachable)
 
-    def _route_minimums(self, rates: Floats) -> None:
-        violated = self._router.route(
+    @property
+    def searches(self) -> int:
+        return self._router.searches
+
+    @property
+    def utilization(self) -> float:
+        return self._router.utilization
+
+    def objections(self, filling: Filling) -> list[Cut]:
+        if self._search and (cuts := self._search.near_tight_cuts(filling)):
+            return cuts
+        violations = partial(self._separator.violations, filling.rates, filling.stage.needs.floor)
+        cuts = self._router.route(filling.rates, violations, filling.cuts)
+        return self._search.improved(cuts, filling) if self._search and cuts else cuts
+
+    def _route_minimums(self) -> None:
+        rates, router = self._minimums, self._router
+        if violated := router.route(
             rates, partial(self._separator.violations, rates, 0 * rates), []
-        )
-        if violated:
+        ):
             raise unmet_guarantees(self._problem, self._separator.inequality(violated[0]))
         if self._deadline < math.inf:
-            self._checkpoint = Checkpoint(
-                deepcopy(self._router), rates.copy(), [], ~self._router.reachable
-            )
+            self._checkpoint = Checkpoint(deepcopy(router), rates, [], ~router.reachable)
 
-    def _without_blocked_flows(self, stage: Stage) -> Stage:
-        """Settle the members that pay in an earlier stage's cut, since that has no room left."""
-        members = stage.members.copy()
-        for cut in self.cuts:
-            payers = self._separator.inequality(cut).payers
-            blocked = payers[members[payers]]
-            members[blocked], self._is_frozen[blocked] = False, True
-            self._levels += proofs(
-                stage, [Step(cut, 0.0, blocked, stage.needs.floor[blocked], 0.0)]
-            )
-        return stage._replace(members=members)
+    def _scout(self, search: LocalSearch) -> tuple[Guesses, bool]:
+        """Give the router the scout's paths. Return its cuts, and whether it got to the top."""
+        now = monotonic()
+        deadline = now + _SCOUTS_SHARE_OF_TIME * (self._deadline - now)
+        scout = Scout(self._problem, self._separator, search, deadline)
+        ascent = Ascent(self._problem, self._router.reachable, self._separator, scout, self._report)
+        try:
+            ascent.run(self._minimums, {}, at_once=False)
+            has_finished = True
+        except OutOfTime:
+            has_finished = False
+        self._router.adopt(scout.paths())
+        if not self._minimums.any():
+            self._route_minimums()
+        return ascent.cuts | scout.cuts, has_finished
 
-    def _fill(self, filling: Filling, inherited: Guesses) -> None:
-        pool = CutPool(filling, self._separator.inequality, inherited)
-        if inherited and self._deadline == math.inf and len(filling.wanting):
-            self._advance(filling, pool, _GROWTH_AT_ONCE, _ATTEMPTS_FAR)
-        growth = _GROWTH
-        while len(filling.wanting):
-            pool.drop_settled()
-            had_steps, searches = bool(filling.steps), self._router.searches
-            self._advance(filling, pool, growth, _ATTEMPTS_NEAR)
-            if had_steps and searches == self._router.searches:
-                growth *= _GROWTH
-            else:
-                growth = _GROWTH / max(self._router.utilization, 1e-3)
-        self._levels += proofs(filling.stage, filling.steps)
-        self._is_frozen |= filling.frozen
-        self.cuts |= {step.cut: step.level for step in filling.steps}
+    def _report(self, ascent: Ascent, filling: Filling, is_accepted: bool) -> None:
+        if self._progress and not is_accepted:
+            settled = np.count_nonzero(ascent.is_frozen | filling.frozen)
+            self._progress(int(settled), len(filling.rates))
 
-    def _advance(self, filling: Filling, pool: CutPool, growth: float, attempts: int) -> None:
-        """Raise the horizon, and add cuts until the rates below it can be routed.
-
-        Cuts learnt far above the lowest doubtful level are soon overturned. So when attempts run
-        out, the horizon comes back down to the lowest level that they changed.
-        """
-        capacity, router = self._problem.capacity, self._router
-        pool.move_horizon(filling.level_of_growth(growth, capacity[capacity > 0].min()))
-        violations = partial(self._separator.violations, filling.rates, filling.stage.needs.floor)
-        added: list[Cut] = []
-        changed_levels = []
-        while violated := router.route(filling.rates, violations, filling.cuts):
-            if violated == added:
-                raise SolveError(
-                    "no level satisfies a bottleneck. Check that every utility rises with rate."
-                )
-            added = violated
-            changed_levels.append(pool.add(dict.fromkeys(violated, 0.0)))
-            if len(changed_levels) == attempts:
-                pool.move_horizon(math.nextafter(min(changed_levels), math.inf))
-                changed_levels, attempts = [], _ATTEMPTS_FAR
-            if self._progress:
-                settled = np.count_nonzero(self._is_frozen | filling.frozen)
-                self._progress(int(settled), len(filling.rates))
-        if self._deadline < math.inf:
-            levels = self._levels + proofs(filling.stage, filling.steps)
-            is_frozen = self._is_frozen | filling.frozen
-            self._checkpoint = Checkpoint(deepcopy(router), filling.rates.copy(), levels, is_frozen)
+    def _watch(self, ascent: Ascent, filling: Filling, is_accepted: bool) -> None:
+        self._report(ascent, filling, is_accepted)
+        if is_accepted and self._deadline < math.inf:
+            levels = ascent.levels + proofs(filling.stage, filling.steps)
+            is_frozen = ascent.is_frozen | filling.frozen
+            router = deepcopy(self._router)
+            self._checkpoint = Checkpoint(router, filling.rates.copy(), levels, is_frozen)

@@ -8,6 +8,7 @@ import numpy as np
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.solvers.levels.roots import weighted_sum
+from fairlane.solvers.levels.toll_kernels import paid
 from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.zones import Zones
 
@@ -28,6 +29,17 @@ class Cut:
     def __post_init__(self) -> None:
         object.__setattr__(self, "_key", self.arcs.tobytes() + self.prices.tobytes())
 
+    @classmethod
+    def of(cls, prices: Floats) -> "Cut":
+        """Make a cut from a price for every arc."""
+        return cls(np.flatnonzero(prices), prices[prices > 0])
+
+    def on_arcs(self, arc_count: int) -> Floats:
+        """Return a price for every arc."""
+        prices = np.zeros(arc_count)
+        prices[self.arcs] = self.prices
+        return prices
+
 
 class Inequality(NamedTuple):
     """A cut applied to a problem: sum(tolls * rates[payers]) <= budget.
@@ -40,12 +52,15 @@ class Inequality(NamedTuple):
     tolls: Floats
     budget: float
 
+    def paid_at(self, rates: Floats) -> float:
+        return paid(self.payers, self.tolls, rates)
+
     def is_violated_by(self, rates: Floats, margin: float = ROUNDING) -> bool:
-        return weighted_sum(self.tolls, rates[self.payers]) > self.budget * (1 + margin)
+        return self.paid_at(rates) > self.budget * (1 + margin)
 
     def allowing(self, floor: Floats) -> "Inequality":
         """Stretch the budget to rates that are final already, and may overshoot by rounding."""
-        return self._replace(budget=max(self.budget, weighted_sum(self.tolls, floor[self.payers])))
+        return self._replace(budget=max(self.budget, self.paid_at(floor)))
 
 
 class Separator:
@@ -53,15 +68,19 @@ class Separator:
 
     def __init__(self, problem: Problem, pathfinder: Pathfinder) -> None:
         self.capacity, self._pathfinder = problem.capacity, pathfinder
-        self._zones = Zones(problem)
+        self._problem, self.zones = problem, Zones(problem)
         self._cache: dict[Cut, Inequality] = {}
         self._cached_bytes = 0
+
+    def suits(self, problem: Problem) -> bool:
+        """Say whether a problem of the same shape has the same tolls and budgets."""
+        has_capacity = np.array_equal(self.capacity, problem.capacity)
+        return has_capacity and problem.has_rules_of(self._problem)
 
     def inequality(self, cut: Cut) -> Inequality:
         inequality = self._cache.pop(cut, None)
         if inequality is None:
-            prices = np.zeros(len(self.capacity))
-            prices[cut.arcs] = cut.prices
+            prices = cut.on_arcs(len(self.capacity))
             budget = weighted_sum(cut.prices, self.capacity[cut.arcs])
             inequality = Inequality(cut, *self._pathfinder.payers(prices), budget)
             self._cached_bytes += 2 * inequality.tolls.nbytes
@@ -77,17 +96,18 @@ class Separator:
         The LP's prices usually add up several bottlenecks. Taken apart they are stronger, and they
         name only the links that matter, so the prices as a whole are the last resort.
         """
-        sides = self._zones.overloaded_sides(prices, rates)
-        borders = [arcs for inside in sides for arcs in self._zones.borders(inside)]
+        sides = self.zones.overloaded_sides(prices, rates)
+        borders = [arcs for inside in sides for arcs in self.zones.borders(inside)]
         parts = [Cut(arcs, np.ones(len(arcs))) for arcs in borders]
-        whole = Cut(np.flatnonzero(prices), prices[prices > 0])
-        return self._excesses(parts, rates, floor) or self._excesses([whole], rates, floor)
+        return self.excesses(parts, rates, floor) or self.excesses([Cut.of(prices)], rates, floor)
 
-    def _excesses(self, cuts: list[Cut], rates: Floats, floor: Floats) -> dict[Cut, float]:
+    def excesses(self, cuts: list[Cut], rates: Floats, floor: Floats) -> dict[Cut, float]:
         excesses = {}
         for cut in cuts:
-            _, payers, tolls, budget = self.inequality(cut).allowing(floor)
-            excess = weighted_sum(tolls, rates[payers]) - budget
-            if excess > 2 * ROUNDING * budget:
-                excesses[cut] = excess
+            inequality = self.inequality(cut)
+            total = inequality.paid_at(rates)
+            if total > inequality.budget:
+                budget = inequality.allowing(floor).budget
+                if total - budget > 2 * ROUNDING * budget:
+                    excesses[cut] = total - budget
         return excesses

@@ -1,7 +1,6 @@
 """Water-filling against cuts: flows rise together, and a tight cut stops those that pay in it."""
 
 import math
-from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,9 @@ from fairlane.model.solution import Level
 from fairlane.solvers.levels.cuts import ROUNDING, Cut, Inequality
 from fairlane.solvers.levels.roots import level_that_fills, weighted_sum
 from fairlane.solvers.levels.stages import Stage
+from fairlane.solvers.levels.toll_kernels import paid_until
+
+_RISING = 2**31 - 1
 
 
 class Step(NamedTuple):
@@ -31,7 +33,8 @@ class Filling:
         self.stage = stage
         self.rising = stage.members.copy()
         self.steps: list[Step] = []
-        self._step_of = np.full(len(stage.members), -1)
+        self._step_of = np.where(stage.members, _RISING, -1).astype(np.int32)
+        self._scratch = np.empty(len(self.rising), np.int64), np.empty(len(self.rising))
         self.horizon = 0.0
         self.rates = stage.needs.floor.copy()
         self._at_horizon = stage.needs.floor
@@ -76,9 +79,8 @@ class Filling:
         An `earlier` step of the same inequality is returned if nothing that it rests on changed.
         """
         cut, payers, tolls, budget = inequality
-        is_rising = self.rising[payers]
-        room = budget - weighted_sum(tolls, np.where(is_rising, 0.0, self.rates[payers]))
-        flows = payers[is_rising]
+        frozen, flows, tolls = self._paid_until(len(self.steps), payers, tolls)
+        room = budget - frozen
         if (
             earlier
             and earlier.room == room
@@ -88,7 +90,7 @@ class Filling:
             return earlier
         level, rates = level_that_fills(
             self.stage.needs.take(flows),
-            tolls[is_rising],
+            tolls,
             room,
             (self.level, self.horizon),
             tolerance=ROUNDING / 20 * budget,
@@ -100,14 +102,25 @@ class Filling:
     def steps_before(self, inequality: Inequality) -> int:
         """Count the steps after which the inequality still held."""
         _, payers, tolls, budget = inequality
-        needs, rates = self.stage.needs.take(payers), self.rates[payers]
-        step_of = np.where(self.rising[payers], len(self.steps), self._step_of[payers])
+        room, low, high = budget * (1 + ROUNDING), 0, len(self.steps)
+        step = high - 1  # a tie with the last step is the most common case
+        while low < high:
+            frozen, later, later_tolls = self._paid_until(step, payers, tolls)
+            needs = self.stage.needs.take(later).at(self.steps[step].level)
+            if frozen + weighted_sum(later_tolls, needs) > room:
+                high = step
+            else:
+                low, payers, tolls, room = step + 1, later, later_tolls, room - frozen
+            step = (low + high) // 2
+        return low
 
-        def is_violated_after(step: int) -> bool:
-            rates_then = np.where(step_of <= step, rates, needs.at(self.steps[step].level))
-            return weighted_sum(tolls, rates_then) > budget * (1 + ROUNDING)
-
-        return bisect_left(range(len(self.steps)), True, key=is_violated_after)
+    def _paid_until(self, step: int, payers: Ints, tolls: Floats) -> tuple[float, Ints, Floats]:
+        """Return what the payers pay that stand still after `step`, and the others' tolls."""
+        later, later_tolls = self._scratch
+        total, count = paid_until(
+            step, self._step_of, payers, tolls, self.rates, later, later_tolls
+        )
+        return total, later[:count].copy(), later_tolls[:count].copy()
 
     def freeze(self, step: Step) -> None:
         self._step_of[step.flows] = len(self.steps)
@@ -119,7 +132,7 @@ class Filling:
         """Take back all but the first `kept` steps, and return them."""
         undone, self.steps = self.steps[kept:], self.steps[:kept]
         for step in undone:
-            self.rising[step.flows] = True
+            self.rising[step.flows], self._step_of[step.flows] = True, _RISING
             self.rates[step.flows] = self._at_horizon[step.flows]
         return undone
 

@@ -1,11 +1,14 @@
 """Routes given rates, or finds cuts that they violate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+
+import numpy as np
 
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Routing
+from fairlane.model.routing import Paths, Routing
 from fairlane.solvers.levels.cuts import Cut
+from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.program import CLEAR_GAIN, LEAST_GAIN, PathProgram
 from fairlane.solvers.routing.shortening import shorten
 from fairlane.solvers.search.forest import Pathfinder
@@ -25,6 +28,19 @@ class Router:
     def use(self, problem: Problem) -> None:
         """Take on new capacities, and find paths for the flows that have none that works."""
         self.program.use(problem)
+
+    def adopt(self, batches: Iterable[Paths]) -> None:
+        """Start afresh, from one path for each flow."""
+        program = self.program
+        for paths in batches:
+            program.keys.store(paths, np.arange(len(paths)))
+        program.bundles = Bundles(len(program.rates))
+        program.master.forget_basis()
+
+    @property
+    def loads(self) -> Floats:
+        """The load on each arc, at the rates last routed."""
+        return self.program.loads
 
     @property
     def pathfinder(self) -> Pathfinder:

@@ -40,12 +40,12 @@ class Zones:
 
     def tolls(self, prices: Floats) -> Floats:
         """Return the price of each flow's cheapest path, among all paths."""
-        zone, between = self._shrink(prices)
+        zone, between = self.shrink(prices)
         return between[zone[self._sources], zone[self._targets]]
 
     def payers(self, prices: Floats) -> tuple[Ints, Floats]:
         """Return the flows whose toll is finite and above 0, and those tolls."""
-        zone, between = self._shrink(prices)
+        zone, between = self.shrink(prices)
         charges = ((between > 0) & (between < np.inf)).any(axis=1)
         payers, tolls = np.empty(len(self._sources), np.int64), np.empty(len(self._sources))
         count = zone_kernels.list_payers(
@@ -55,7 +55,7 @@ class Zones:
 
     def overloaded_sides(self, prices: Floats, rates: Floats) -> list[Bools]:
         """Return sets of zones that send more than the arcs out of them hold, worst first."""
-        zone, between = self._shrink(prices)
+        zone, between = self.shrink(prices)
         sent, held = self.traffic(zone, len(between), rates), self.capacities(zone, len(between))
         busiest = np.argsort(-sent.sum(axis=0) - sent.sum(axis=1), kind="stable")
         centres = busiest[: 2 + _BALL_WORK // between.size]
@@ -86,7 +86,7 @@ class Zones:
         zone_kernels.label_pieces(self._tail, self._head, joins, piece)
         return piece
 
-    def _shrink(self, prices: Floats) -> tuple[Ints, Floats]:
+    def shrink(self, prices: Floats) -> tuple[Ints, Floats]:
         """Return each node's zone, and the price from each zone to each."""
         zone, count = self.of_nodes(prices)
         tail, head = zone[self._tail], zone[self._head]

@@ -1,0 +1,115 @@
+"""Finds violated cuts without routing anything, by moving nodes across the borders of others."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fairlane.model.arrays import Floats, Ints
+from fairlane.model.problem import Problem
+from fairlane.solvers.levels.cuts import Cut, Separator
+from fairlane.solvers.levels.filling import Filling
+from fairlane.solvers.search.all_paths import AllPaths
+from fairlane.solvers.search.dijkstra import adjacency, distances
+from fairlane.solvers.search.forest import Pathfinder
+from fairlane.solvers.search.regroup_kernels import Regrouper
+
+_FEWEST_NODES = 40
+_MOST_PAIRS_A_FLOW = 50
+_MOST_ZONES = 40
+_PATIENCE = 12
+_BALLS = 12
+_BORDER = np.array([[0.0, 1.0], [0.0, 0.0]])
+
+
+def is_worth_searching(problem: Problem, pathfinder: Pathfinder) -> bool:
+    """The search knows no limits on paths, and its work grows with the number of pairs of nodes."""
+    nodes = len(problem.network.nodes)
+    is_dense = nodes**2 <= _MOST_PAIRS_A_FLOW * len(problem.flows)
+    return isinstance(pathfinder, AllPaths) and nodes >= _FEWEST_NODES and is_dense
+
+
+class LocalSearch:
+    """It only proposes cuts. The separator says which are violated."""
+
+    def __init__(self, problem: Problem, separator: Separator) -> None:
+        self._problem, self._separator, self._zones = problem, separator, separator.zones
+        self._nodes = np.arange(len(problem.network.nodes))
+        self._shapes: dict[Cut, tuple[Ints, Floats]] = {}
+        self._horizon = 0.0
+        self._exhausted: set[Cut] = set()
+        self._rates = np.empty(0)
+        self._random = np.random.default_rng(0)
+
+    def near_tight_cuts(self, filling: Filling) -> list[Cut]:
+        """Return violated cuts near the tight ones. One that gives none waits for a new horizon."""
+        if filling.horizon != self._horizon:
+            self._horizon, self._exhausted = filling.horizon, set()
+            self._shapes = {cut: self._shapes[cut] for cut in filling.cuts if cut in self._shapes}
+        found: list[Cut] = []
+        for cut in filling.cuts:
+            if cut not in self._exhausted:
+                found += self._better_than(cut, filling)
+        return self._violated(found, filling)
+
+    def improved(self, violated: list[Cut], filling: Filling) -> list[Cut]:
+        """Return violated cuts, and any near them that are violated by more."""
+        found = [better for cut in violated for better in self._better_than(cut, filling)]
+        return list(dict.fromkeys(self._violated(found, filling) + violated))
+
+    def round_balls(self, prices: Floats, filling: Filling) -> list[Cut]:
+        """Return violated borders near those of balls, under `prices`, round a few nodes."""
+        regrouper, found = self._regrouper_for(filling.rates), []
+        lengths = prices + 1e-3 * self._random.uniform(0.3, 1, len(prices))
+        centres = self._random.permutation(self._nodes)[:_BALLS]
+        for order in np.argsort(distances(self._zones.graph, lengths, centres), kind="stable"):
+            for zone, excess in regrouper.fullest_balls(order):
+                excess += regrouper.improve(zone, _BORDER, _PATIENCE, self._noise)
+                if excess > self._noise:
+                    found.append(zone)
+        sides = {zone.tobytes(): zone for zone in found}.values()
+        return self._violated([c for zone in sides for c in self._cuts(zone, _BORDER)], filling)
+
+    def _better_than(self, cut: Cut, filling: Filling) -> list[Cut]:
+        if cut not in self._shapes:
+            zone, between = self._zones.shrink(cut.on_arcs(len(self._problem.capacity)))
+            self._shapes[cut] = zone, np.minimum(between, between[between < np.inf].max())
+        zone, between = self._shapes[cut]
+        if len(between) <= _MOST_ZONES:
+            zone, least = zone.copy(), self._noise * between.max()
+            if self._regrouper_for(filling.rates).improve(zone, between, _PATIENCE, least):
+                return self._cuts(zone, between)
+        self._exhausted.add(cut)
+        return []
+
+    def _cuts(self, zone: Ints, between: Floats) -> list[Cut]:
+        if len(between) == 2 and between.min(where=~np.eye(2, dtype=bool), initial=np.inf) == 0:
+            inside = zone == between.sum(axis=1).argmax()
+            return [Cut(arcs, np.ones(len(arcs))) for arcs in self._zones.borders(inside)]
+        network = self._problem.network
+        prices = between[zone[network.tail], zone[network.head]] * (self._problem.capacity > 0)
+        return [Cut.of(prices)]
+
+    def _violated(self, cuts: list[Cut], filling: Filling) -> list[Cut]:
+        return list(self._separator.excesses(cuts, filling.rates, filling.stage.needs.floor))
+
+    def _regrouper_for(self, rates: Floats) -> Regrouper:
+        if not np.array_equal(self._rates, rates):
+            self._rates = rates.copy()
+            self._regrouper.use(self._zones.traffic(self._nodes, len(self._nodes), rates))
+        return self._regrouper
+
+    @cached_property
+    def _noise(self) -> float:
+        capacity = self._problem.capacity
+        return 1e-9 * float(np.median(capacity[capacity > 0]))
+
+    @cached_property
+    def _regrouper(self) -> Regrouper:
+        network, capacity = self._problem.network, self._problem.capacity
+        ends = np.concatenate((network.tail, network.head))
+        others = np.concatenate((network.head, network.tail))
+        pairs, slot = np.unique(ends * len(self._nodes) + others, return_inverse=True)
+        out, into = (np.bincount(part, capacity, len(pairs)) for part in np.split(slot, 2))
+        node, neighbour = np.divmod(pairs, len(self._nodes))
+        graph = adjacency(len(self._nodes), node, neighbour, out + into > 0)
+        return Regrouper(graph.first, graph.head, out[graph.arc], into[graph.arc])

@@ -1,0 +1,171 @@
+"""Local search for a more violated cut: nodes change zones, and the prices between zones stay."""
+
+import cython
+import numpy as np
+
+from fairlane.solvers.compiled.types import (
+    INF,
+    Bool,
+    FloatRows,
+    Floats,
+    Int,
+    Ints,
+    MutFloatRows,
+    MutFloats,
+    MutInts,
+    Void,
+)
+
+
+@cython.final
+@cython.cclass
+class Regrouper:
+    """A cut's *excess* sums traffic less capacity over all pairs of nodes, times their toll.
+
+    Node n has links with `neighbour[first[n]:first[n + 1]]`. They hold `held_out` towards the
+    neighbour and `held_in` from it.
+    """
+
+    first: Ints
+    neighbour: Ints
+    held_out: Floats
+    held_in: Floats
+    outward: MutFloatRows
+    inward: MutFloatRows
+    totals: MutFloatRows
+    between: FloatRows
+    zone: MutInts
+    part: MutFloatRows
+    free_from: MutInts
+    foreign: MutInts
+
+    def __init__(self, first: Ints, neighbour: Ints, held_out: Floats, held_in: Floats) -> None:
+        self.first, self.neighbour = first, neighbour
+        self.held_out, self.held_in = held_out, held_in
+        self.free_from, self.foreign = np.zeros((2, len(first) - 1), np.int64)
+
+    def use(self, traffic: np.ndarray) -> None:
+        """Take the traffic from each node to each, and write on it."""
+        self.outward = traffic
+        for node in range(len(self.foreign)):
+            for slot in range(self.first[node], self.first[node + 1]):
+                self.outward[node, self.neighbour[slot]] -= self.held_out[slot]
+        self.inward = traffic.T.copy()
+        self.totals = np.array([traffic.sum(axis=1), traffic.sum(axis=0)])
+
+    def fullest_balls(self, order: Ints) -> list:
+        """Cut `order` in two where most traffic crosses for the capacity: forwards, then backwards.
+
+        Return each node's side, 0 for the one that sends, and the excess.
+        """
+        exchanged: MutFloats = np.zeros(len(order))
+        place: MutInts = np.argsort(order)
+        excess: MutFloats = np.zeros(2)
+        held: MutFloats = np.zeros(2)
+        best: MutFloatRows = np.full((2, 3), -INF)
+        with cython.nogil:
+            for size in range(1, len(order)):
+                node = order[size - 1]
+                for slot in range(self.first[node], self.first[node + 1]):
+                    is_inside: Bool = place[self.neighbour[slot]] < size
+                    held[0] += -self.held_in[slot] if is_inside else self.held_out[slot]
+                    held[1] += -self.held_out[slot] if is_inside else self.held_in[slot]
+                for way in range(2):
+                    excess[way] += self.totals[way, node] - exchanged[node]
+                    if held[way] > 0 and excess[way] / held[way] > best[way, 0]:
+                        best[way, 0] = excess[way] / held[way]
+                        best[way, 1], best[way, 2] = size, excess[way]
+                for other in range(len(order)):
+                    exchanged[other] += self.outward[node, other] + self.inward[node, other]
+        return [
+            ((np.asarray(place) >= best[0, 1]).astype(np.int64), best[0, 2]),
+            ((np.asarray(place) < best[1, 1]).astype(np.int64), best[1, 2]),
+        ]
+
+    def improve(self, zone: MutInts, between: FloatRows, patience: Int, least: float) -> float:
+        """Move nodes to neighbouring zones, in place, and return by how much the excess grew.
+
+        The best move is made even if it does harm, and a node then rests. After `patience` moves
+        without a gain of `least`, those are taken back.
+        """
+        self.zone, self.between = zone, between
+        self.part = np.zeros((len(between), len(zone)))
+        sums: MutFloatRows = np.zeros((2 * len(between), len(zone)))
+        moved: MutInts = np.empty(4 * len(zone), np.int64)
+        left: MutInts = np.empty(4 * len(zone), np.int64)
+        gained: float = 0.0
+        most: float = 0.0
+        best: float
+        moves: Int = 0
+        kept: Int = 0
+        pick: Int
+        largest: Int = np.bincount(zone).argmax()
+        with cython.nogil:
+            self._start(sums, largest)
+            while moves < min(kept + patience, len(moved)):
+                pick, goal, best = -1, zone[0], -INF
+                for node in range(len(zone)):
+                    if self.foreign[node] and self.free_from[node] <= moves:
+                        for slot in range(self.first[node], self.first[node + 1]):
+                            other = zone[self.neighbour[slot]]
+                            gain: float = self.part[other, node] - self.part[zone[node], node]
+                            if gain > best and other != zone[node]:
+                                pick, goal, best = node, other, gain
+                if pick < 0:
+                    break
+                moved[moves], left[moves], self.free_from[pick] = pick, zone[pick], moves + patience
+                self._move(pick, goal)
+                gained, moves = gained + best, moves + 1
+                if gained > most + least:
+                    most, kept = gained, moves
+            for move in range(moves - 1, kept - 1, -1):
+                zone[moved[move]] = left[move]
+        return most
+
+    @cython.cfunc
+    @cython.nogil
+    def _start(self, sums: MutFloatRows, largest: Int) -> Void:
+        """Work out `part[z, n]`: what node n would add to the excess if it were in zone z."""
+        count, size = len(self.between), len(self.zone)
+        for node in range(size):
+            own = self.zone[node]
+            self.free_from[node] = self.foreign[node] = 0
+            for slot in range(self.first[node], self.first[node + 1]):
+                self.foreign[node] += self.zone[self.neighbour[slot]] != own
+            if own != largest:
+                for other in range(size):
+                    sums[own, other] += self.inward[node, other]
+                    sums[count + own, other] += self.outward[node, other]
+        for way in range(2):  # the largest zone has whatever the others leave
+            for node in range(size):
+                rest: float = self.totals[way, node]
+                for here in range(count):
+                    rest -= sums[way * count + here, node]
+                sums[way * count + largest, node] = rest
+        for here in range(count):
+            for there in range(count):
+                to: float = self.between[here, there]
+                back: float = self.between[there, here]
+                for node in range(size):
+                    self.part[here, node] += (
+                        to * sums[there, node] + back * sums[count + there, node]
+                    )
+
+    @cython.cfunc
+    @cython.nogil
+    def _move(self, node: Int, new: Int) -> Void:
+        old = self.zone[node]
+        self.zone[node] = new
+        for here in range(len(self.between)):
+            to: float = self.between[here, new] - self.between[here, old]
+            back: float = self.between[new, here] - self.between[old, here]
+            if to != 0 or back != 0:
+                for other in range(len(self.zone)):
+                    self.part[here, other] += (
+                        to * self.inward[node, other] + back * self.outward[node, other]
+                    )
+        for slot in range(self.first[node], self.first[node + 1]):
+            other = self.neighbour[slot]
+            change: Int = (self.zone[other] == old) - (self.zone[other] == new)
+            self.foreign[other] += change
+            self.foreign[node] += change
