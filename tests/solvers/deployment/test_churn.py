@@ -11,9 +11,10 @@ from fairlane.model.flows import Flow
 from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.solvers.deployment import churn
+from fairlane.solvers.routing.shortening import measures_of_length
 from fairlane.studies.operations.difference import diff
 from fairlane.verification.verdict import verify
-from tests.reference import simple_paths
+from tests.reference import allowed_paths
 from tests.strategies import few, problems, solve_problem, wide_problems
 
 pytestmark = pytest.mark.filterwarnings("ignore::fairlane.errors.UnreachableWarning")
@@ -25,17 +26,10 @@ def by_path(routing):
 
 
 def best_by_enumeration(problem, rates, old):
-    """Return the most traffic kept, and the least length that keeps it, over every path."""
-    network, allowed = problem.network, problem.allowed
-    paths = [
-        (flow, path)
-        for flow, ends in enumerate(zip(*problem.endpoints, strict=True))
-        for path in simple_paths(network, *ends)
-        if len(path) <= (problem.options.max_hops or np.inf)
-        and (allowed is None or path in [tuple(allowed[p]) for p in allowed.of_flow(flow)])
-    ]
+    """Return the most traffic kept, and then the least length of each class in turn."""
+    network, paths = problem.network, allowed_paths(problem)
     if not paths:
-        return 0, 0
+        return 0, [0] * len(set(problem.flows.priority))
     # Each path has two variables: what it keeps, and what it gains.
     usage = np.array([[arc in path for _, path in paths * 2] for arc in range(len(network.tail))])
     serves = np.array([[owner == flow for owner, _ in paths * 2] for flow in range(len(rates))])
@@ -44,7 +38,16 @@ def best_by_enumeration(problem, rates, old):
     room = problem.capacity * (1 + 1e-9)
     most = -linprog(-kept, usage, room, serves, rates, bounds).fun
     rows, limits = np.vstack([usage, -kept]), np.append(room, 1e-9 - most)
-    return most, linprog(network.weight @ usage, rows, limits, serves, rates, bounds).fun
+    classes, lengths = problem.flows.priority[[flow for flow, _ in paths * 2]], []
+    for priority in np.unique(problem.flows.priority):
+        cost = length_of_arcs(problem) @ usage * (classes == priority)
+        lengths.append(linprog(cost, rows, limits, serves, rates, bounds).fun)
+        rows, limits = np.vstack([rows, cost]), np.append(limits, lengths[-1] + 1e-8)
+    return most, lengths
+
+
+def length_of_arcs(problem):
+    return measures_of_length(problem)[0]
 
 
 def disturbed(problem, seed):
@@ -65,7 +68,10 @@ def assert_least_churn(problem, previous):
 
     kept = sum(min(rate, old.get(path, 0)) for path, rate in new.items())
     assert kept == pytest.approx(most, rel=1e-6, abs=1e-6)
-    assert plan.loads @ problem.network.weight == pytest.approx(shortest, rel=1e-5, abs=1e-5)
+    routing, priority = plan.solution.routing, problem.flows.priority
+    lengths = routing.rates * routing.paths.lengths(length_of_arcs(problem))
+    by_class = [lengths[priority[routing.paths.flow] == each].sum() for each in np.unique(priority)]
+    assert by_class == pytest.approx(shortest, rel=1e-5, abs=1e-5)
     assert (plan.loads <= problem.capacity * (1 + 1e-9)).all()
     assert plan.solution.routing.shares.min(initial=1) > 1e-8
     assert verify(plan).optimal
@@ -122,3 +128,34 @@ def test_old_paths_are_found_after_links_and_flows_are_reordered():
     assert {path.nodes: path.rate for path in plan.paths("kept")} == pytest.approx(
         {("A", "C", "D"): 4, ("A", "D"): 1}
     )
+
+
+def test_a_flow_of_next_to_nothing_keeps_a_path():
+    """At the level that the convex utilities set, the concave one needs under a bit an hour."""
+    ring = [("A", "B", 1e4), ("B", "C", 1e5), ("C", "D", 1e5), ("D", "E", 1e5), ("E", "A", 1e4)]
+    flows = [Flow("A", "C", "power(7800, 0.25)"), *(Flow("A", to, "power(8e4, 3)") for to in "BCD")]
+    previous = solve(Network(ring), flows)
+
+    plan = solve(Network(ring).with_capacity({"E-A": 0}), flows, previous=previous)
+
+    assert 0 < plan.rates[0] < 1e-9
+    assert verify(plan).optimal
+
+
+@pytest.mark.parametrize("large", [1e3, 1.6e6, 1e12])
+def test_bits_a_second_stay_on_their_path_beside_any_traffic(large):
+    links = [("A", "B", 2 * large), ("A", "C", 0.064), ("C", "B", 0.064)]
+    flows = [Flow("A", "B", demand=large), Flow("A", "B", demand=3e-6, id="meter")]
+    previous = solve(Network(links).with_capacity({"A-B": 0}), flows[1:])
+
+    plan = solve(Network(links), flows, previous=previous)
+
+    assert [path.nodes for path in plan.paths("meter")] == [("A", "C", "B")]
+    assert verify(plan).optimal
+
+
+def test_new_traffic_is_still_balanced():
+    twins = Network([("A", "B", 100, 1), ("A", "B", 100, 2)])
+    previous = solve(twins, [Flow("A", "B", demand=20)])
+    plan = solve(twins, [Flow("A", "B", demand=100)], previous=previous, routing="balanced")
+    assert plan.solution.routing.rates == pytest.approx([50, 50])

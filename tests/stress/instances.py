@@ -1,0 +1,209 @@
+"""Generated problems of realistic size and range, with options combined at random."""
+
+import math
+from dataclasses import dataclass, replace
+from random import Random
+
+import networkx as nx
+
+from fairlane import Flow, Flows, Link, Network, solve
+
+# The chance of each feature. They are drawn independently, and then made compatible.
+FEATURES = {
+    "large": 0.3,
+    "wide": 0.5,
+    "unlimited links": 0.2,
+    "directed": 0.15,
+    "power": 0.4,
+    "shapes": 0.2,
+    "steps": 0.12,
+    "classes": 0.35,
+    "minimums": 0.15,
+    "spare": 0.12,
+    "headroom": 0.15,
+    "rules": 0.25,
+    "stretch": 0.12,
+    "max hops": 0.08,
+    "k paths": 0.07,
+    "tunnels": 0.07,
+    "balanced": 0.12,
+    "router limits": 0.1,
+    "time limit": 0.04,
+    "epsilon": 0.05,
+    "fixed routes": 0.12,
+    "previous": 0.2,
+    "warm": 0.12,
+    "saved": 0.1,
+}
+_EXCLUDES = {
+    "fixed routes": {"epsilon", "previous", "balanced", "max hops", "time limit"},
+    "epsilon": {"time limit"},
+    "tunnels": {"k paths"},
+}
+_USUAL_CAPACITIES = [1e4, 1e4, 4e4, 1e5]
+_WIDE_CAPACITIES = [0.064, 1.544, 100, 1e4, 1e4, 1e5, 4e5, 4e5, 1.6e6]
+
+
+@dataclass(frozen=True)
+class Instance:
+    features: set[str]
+    network: Network
+    flows: Flows
+    keywords: dict
+    earlier: tuple[Network, Flows]
+    """The network and flows before some changes, for a previous plan or a warm solver."""
+
+
+def instance(seed, given=(), without=()):
+    """Return the problem of this seed, with the features `given` and `without` some others."""
+    random = Random(seed)
+    features = {name for name, chance in FEATURES.items() if random.random() < chance}
+    features = (features | set(given)) - set(without)
+    for name, excluded in _EXCLUDES.items():
+        if name in features:
+            features -= {name} if excluded & set(given) else excluded
+    network = _network(random, features)
+    flows = _flows(random, features, network)
+    keywords = _keywords(random, features, network, flows)
+    if "minimums" in features:
+        flows = _with_minimums(random, network, flows, keywords)
+    return Instance(features, network, flows, keywords, _disturbed(random, network, flows))
+
+
+def _network(random, features):
+    size = random.randint(20, 45) if "large" in features else random.randint(4, 12)
+    pairs = [(node, random.randrange(max(0, node - 6), node)) for node in range(1, size)]
+    pairs += [random.sample(range(size), 2) for _ in range(random.randint(size // 3, size))]
+    if "directed" in features:
+        pairs += [pair[::-1] for pair in pairs if random.random() < 0.85]
+    capacities = _WIDE_CAPACITIES if "wide" in features else _USUAL_CAPACITIES
+    if "unlimited links" in features:
+        capacities = [*capacities, *random.choices([1e9, 1e12, math.inf], k=2)]
+    links = [
+        Link(
+            f"n{a}",
+            f"n{b}",
+            0 if random.random() < 0.02 else random.choice(capacities),
+            random.choice([1, 1, 5, 10]),
+            id=f"l{row}",
+            latency=random.choice([random.randint(0, 9), random.uniform(0.1, 20)]),
+        )
+        for row, (a, b) in enumerate(pairs)
+    ]
+    duct = {"duct": [link.id for link in random.sample(links, 2)]}
+    return Network(links, duplex="directed" not in features, risk_groups=duct)
+
+
+def _flows(random, features, network):
+    count = random.randint(15, 70) if "large" in features else random.randint(3, 16)
+    classes = [0, 1, 2] if "classes" in features else [0]
+    has_utilities = bool(features & {"power", "shapes", "steps"})
+    weighted = random.choice([None, 1]) if has_utilities else None
+    # Over infinite links, a flow without a demand could take any rate.
+    has_infinite_links = math.inf in network.capacity
+    flows = []
+    for row in range(count):
+        ends, priority = random.sample(network.nodes, 2), random.choice(classes)
+        size = 10 ** (random.uniform(-6, 6) if "wide" in features else random.uniform(2.5, 5))
+        size = float(f"{size:.4g}")
+        is_capped = has_infinite_links or random.random() < 0.7
+        if has_utilities and priority != weighted:
+            demand = size * random.choice([0.5, 1, 3, 3]) if is_capped else None
+            wants = {"utility": _utility(random, features, size), "demand": demand}
+        else:
+            wants = {"demand": size if is_capped else None, "weight": random.choice([1, 1, 2, 0.3])}
+        rules = _rules(random, network, ends) if "rules" in features else {}
+        flows.append(Flow(*ends, priority=priority, id=f"f{row}", **wants, **rules))
+    return Flows.of(flows)
+
+
+def _utility(random, features, full):
+    texts = [f"linear(full={full})"]
+    if "power" in features:
+        texts += [f"power(full={full}, exponent={k})" for k in (0.25, 0.5, 2, 3)]
+    if "shapes" in features:
+        texts += [f"{name}(full={full})" for name in ("elastic", "delay_adaptive", "rate_adaptive")]
+        texts.append(f"empirical({full / 5}, {full / 2}, {full / 2}, {full})")
+    if "steps" in features:
+        texts += [f"step(full={full})"] * len(texts)
+        texts.append(f"points(0:0, {full / 4}:0.4, {full / 2}:0.4, {full}:1)")
+    return random.choice(texts)
+
+
+def _rules(random, network, ends):
+    names = ["duct", random.choice(network.links).id, *sorted(set(network.nodes) - set(ends))[:2]]
+    rules = {
+        "max_latency": random.choice([random.randint(5, 40), random.uniform(10, 60)]),
+        "max_hops": random.randint(2, 7),
+        "avoid": tuple(random.sample(names, random.randint(1, 2))),
+    }
+    return {name: rule for name, rule in rules.items() if random.random() < 0.35}
+
+
+def _keywords(random, features, network, flows):
+    choices = {
+        "spare": [{"spare": True}],
+        "headroom": [{"headroom": 0.1}, {"headroom": 0.35}],
+        "stretch": [{"max_stretch": stretch} for stretch in (1, 1.2, 1.5, 3)],
+        "max hops": [{"max_hops": hops} for hops in (3, 4, 6)],
+        "k paths": [{"paths": count} for count in (1, 2, 4)],
+        "balanced": [{"routing": "balanced"}],
+        "time limit": [{"time_limit": 0}, {"time_limit": 1000}],
+        "epsilon": [{"method": "epsilon", "epsilon": 0.05}],
+        "fixed routes": [{"method": method} for method in ("ummf", "wmmf", "ecmp")],
+        "router limits": [
+            {"max_tunnels": 1},
+            {"max_tunnels": 2},
+            {"split_quantum": 0.25},
+            {"max_tunnels": 2, "split_quantum": 0.125},
+        ],
+    }
+    keywords = {}
+    for name in sorted(features & set(choices)):
+        keywords |= random.choice(choices[name])
+    if "tunnels" in features:
+        keywords["tunnels"] = _tunnels(random, network, flows)
+        keywords["route_unlisted"] = random.random() < 0.7
+    return keywords
+
+
+def _tunnels(random, network, flows):
+    """Give about half of the flows their shortest paths under a few random lengths."""
+    hops = list(zip(network.tail.tolist(), network.head.tolist(), strict=True))
+    tunnels = {}
+    for _ in range(3):
+        graph = nx.DiGraph()
+        graph.add_nodes_from(network.nodes)
+        graph.add_weighted_edges_from(
+            (network.nodes[tail], network.nodes[head], random.random()) for tail, head in hops
+        )
+        for flow_id, *ends in list(zip(flows.ids, flows.sources, flows.targets, strict=True))[::2]:
+            if nx.has_path(graph, *ends):
+                tunnels.setdefault(flow_id, set()).add(tuple(nx.dijkstra_path(graph, *ends)))
+    return {flow_id: sorted(paths) for flow_id, paths in tunnels.items()}
+
+
+def _with_minimums(random, network, flows, keywords):
+    """Guarantee parts of rates that can be routed, so that the exact method must meet them."""
+    unrelated = {"method", "max_tunnels", "split_quantum", "time_limit", "routing"}
+    kept = {name: value for name, value in keywords.items() if name not in unrelated}
+    rates = solve(network, flows.replace(utilities=None, priority=0), shorten=False, **kept).rates
+    return flows.replace(minimum=[rate * random.choice([0, 0, 0.01, 0.3, 0.9]) for rate in rates])
+
+
+def _disturbed(random, network, flows):
+    links = [
+        replace(
+            link,
+            capacity=min(link.capacity or 1e4, 1e12) * random.choice([0, 0.5, 2, 10]),
+            latency=link.latency * random.choice([1, 1, 0.5]),
+        )
+        if random.random() < 0.15
+        else link
+        for link in network.links
+    ]
+    demand = [demand * random.choice([1, 1, 1, 0.5, 2]) for demand in flows.demand]
+    return (
+        Network(links, duplex=network.duplex, risk_groups=network.risk_groups),
+        flows.replace(demand=demand, minimum=0.0),
+    )
