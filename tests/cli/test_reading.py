@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.readers import samples
+from tests.readers.test_tables import workbook
 
 
 @pytest.fixture(autouse=True)
@@ -102,3 +103,37 @@ def test_plain_tables_load_no_heavy_library():
         "print({'pandas', 'pyarrow', 'networkx', 'scipy', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_one_workbook_needs_naming_once(cli, tmp_path):
+    header = ["From", "To", "Bandwidth"]
+    sheets = {"Links": [header, ["A", "B", 10]], "Flows": [header, ["A", "B", 3]], "Notes": [["x"]]}
+    (tmp_path / "wan.xlsx").write_bytes(workbook(**sheets))
+    for arguments in (
+        "wan.xlsx",
+        "wan.xlsx wan.xlsx --sheet Links",
+        "wan.xlsx#Links wan.xlsx#Flows",
+    ):
+        assert rates(cli, *arguments.split(), "--strict")[0] == {"AB": 3}
+    assert "cannot be the flows as well" in cli("solve", "wan.xlsx", "wan.xlsx#Links").err
+    report = cli("inspect", "wan.xlsx").out
+    for fact in ("sheet 'Notes'", "'Bandwidth' as capacity", "'Bandwidth' as demand"):
+        assert fact in report
+
+
+@pytest.mark.parametrize("command", ["solve links.csv", "convert", "inspect"])
+def test_strict_fails_until_a_column_is_settled(cli, tmp_path, command):
+    (tmp_path / "wants.csv").write_text("source,target,Forecast (Gbps)\nA,B,0.3\n")
+    arguments = [*command.split(), "wants.csv"]
+    assert cli(*arguments).code == 0
+    assert cli(*arguments, "--strict").code == 2
+    settled = cli(*arguments, "--strict", "--column", "demand=Forecast (Gbps)")
+    assert settled.code == 0
+    assert "300" in settled.out
+
+
+def test_a_flow_may_avoid_a_listed_risk_group(cli, tmp_path):
+    (tmp_path / "risks.csv").write_text("group,node\nsite,C\n")
+    (tmp_path / "wants.csv").write_text("source,target,avoid\nA,B,site\n")
+    assert "avoid: the network has no" in cli("solve", "links.csv", "wants.csv").err
+    assert rates(cli, "links.csv", "wants.csv", "--risk-groups", "risks.csv")[0] == {"AB": 10_000}

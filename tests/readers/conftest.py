@@ -30,3 +30,10 @@ def _hide_input_warnings():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         yield
+
+
+@pytest.fixture
+def quiet(_hide_input_warnings):
+    """Fail on any warning."""
+    with warnings.catch_warnings(action="error"):
+        yield

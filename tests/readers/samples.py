@@ -134,6 +134,50 @@ ZHANG_X = "".join(
     for demands in (DEMANDS, LATER_DEMANDS)
 )
 
+PYNTM = """INTERFACES_TABLE
+node_object_name\tremote_node_object_name\tname\tcost\tcapacity\tcircuit_id\trsvp_enabled
+A\tB\tto-B\t7\t10000\t1\tTrue
+B\tA\tto-A\t7\t10000\t1
+B\tC\tto-C\t1\t20000\t2
+C\tB\tto-B\t1\t20000\t2
+A\tC\tto-C\t1\t2500\t3
+C\tA\tto-A\t1\t2500\t3
+
+NODES_TABLE
+name\tlon\tlat
+A\t8\t50
+
+DEMANDS_TABLE
+source\tdest\ttraffic\tname
+A\tB\t1.5\tweb
+B\tA\t2\tweb
+
+RSVP_LSP_TABLE
+source\tdest\tname
+A\tB\tlsp
+"""
+DOT = """graph triangle {
+A [lon=8, lat=50];
+A -- B [cost=7, capacity="10Gbps"];
+B -- C [capacity="20Gbps"];
+A -- C [capacity="2500Mbps"];
+}
+"""
+NETBOX = """ID,Circuit ID,Provider,Status,Side A,Side Z,Commit Rate
+1,C1,X,Active,A,B,10000000
+2,C2,X,Active,B,A,1000000
+3,C3,X,Planned,—,,
+4,C4,X,Decommissioned,A,B,100000000
+"""
+RICH_LINKS = """source,target,capacity,latency,status,module,module_price,srlg
+A,B,2x10G,5 ms,up,10G;100G,2;9,duct
+B,C,0,7,planned,10G,3,duct
+"""
+RICH_FLOWS = """source,target,demand,priority,class,max_latency,max_hops,avoid
+A,B,5,0,voice,20,2,C
+B,A,5,1,bulk,,,
+"""
+
 NETWORKS = {
     "links.csv": LINKS,
     "zoo.graphml": GRAPHML,
@@ -144,6 +188,8 @@ NETWORKS = {
     "totem.xml": TOTEM,
     "repetita.graph": REPETITA,
     "zhang.txt": ZHANG,
+    "pyntm.csv": PYNTM,
+    "yates.dot": DOT,
 }
 MATRICES = {
     "square.csv": SQUARE,
@@ -153,6 +199,9 @@ MATRICES = {
     "totem-matrix.xml": totem_matrix(DEMANDS),
 }
 OTHERS = {
+    "netbox.csv": NETBOX,
+    "rich-links.csv": RICH_LINKS,
+    "rich-flows.csv": RICH_FLOWS,
     "flows.csv": FLOWS,
     "wide.csv": WIDE,
     "long.csv": LONG,

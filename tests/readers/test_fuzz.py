@@ -22,7 +22,7 @@ from fairlane.readers.networks import read_network
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.results import read_results
 from fairlane.readers.risk_groups import read_risk_groups
-from fairlane.readers.tunnels import read_tunnels
+from fairlane.readers.tunnels import read_routing, read_tunnels
 from tests.readers import samples
 from tests.readers.test_limits import zipped
 from tests.readers.test_tables import workbook
@@ -69,6 +69,7 @@ def test_damaged_files_give_a_result_or_an_input_error(save, triangle, name):
         lambda path, **how: read_flows(path, triangle, **how),
         lambda path, **how: read_history(path, triangle, **how),
         lambda path, **how: read_tunnels(path, triangle, flows, **how),
+        lambda path, **how: read_routing(path, triangle, flows, **how),
         lambda path, **how: read_risk_groups(path, triangle, **how),
         lambda path, **how: inspect_files([path], None, None, ReadOptions.of(how)),
         lambda path, **how: list(

@@ -1,10 +1,10 @@
 import pytest
 
-from fairlane.errors import InputError
+from fairlane.errors import InputError, InputWarning
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.readers.risk_groups import read_risk_groups
-from fairlane.readers.tunnels import read_tunnels
+from fairlane.readers.tunnels import read_routing, read_tunnels
 
 FLOWS = Flows(["A", "A", "B"], ["B", "B", "A"], ids=["web", "mail", "back"])
 
@@ -71,3 +71,35 @@ def test_risk_groups(save, triangle, table):
 def test_a_risk_group_needs_known_links(save, triangle):
     with pytest.raises(InputError, match="line 2: the network has no link 'A-D'"):
         read_risk_groups(save("group,link\nduct,A-D\n"), triangle)
+
+
+def rates(path, network, flows):
+    routing = read_routing(path, network, flows)
+    paths = routing.paths
+    return {
+        (flows.ids[flow], *network.describe(paths[path])[1]): routing.rates[path]
+        for path, flow in enumerate(paths.flow)
+    }
+
+
+def test_a_written_table_gives_its_routing_quietly(save, triangle, quiet):
+    table = (
+        "flow,source,target,hops,links,rate,share,priority,weight,latency\n"
+        "mail,A,B,A > C > B,A-C > B-C,3,0.75,0,3,9\nmail,A,B,A > B,A-B,1,0.25,0,1,2\n"
+    )
+    assert rates(save(table), triangle, FLOWS) == {("mail", "A-C", "B-C"): 3, ("mail", "A-B"): 1}
+    assert len(read_tunnels(save(table), triangle, FLOWS, notes=pytest.fail)) == 2
+
+
+@pytest.mark.parametrize(("demand", "detour"), [(8, 6), (float("inf"), 2500)])
+@pytest.mark.parametrize("shares", [("share", "75%", "25%"), ("weight", 3, 1)])
+def test_shares_split_what_a_flow_can_take(save, triangle, demand, detour, shares):
+    table = "flow,hops,{}\nweb,A C B,{}\nweb,A B,{}\n".format(*shares)
+    found = rates(save(table), triangle, FLOWS.replace(demand=demand))
+    assert found == pytest.approx({("web", "A-C", "B-C"): detour, ("web", "A-B"): detour / 3})
+
+
+def test_flows_and_links_that_have_gone_are_left_out(save, triangle):
+    table = "flow,source,target,hops,rate\nold,A,B,A B,1\nweb,A,B,A D B,2\nweb,A,B,A B,3\n"
+    with pytest.warns(InputWarning, match="line 2: there is no flow 'old'. Left out 2 tunnels"):
+        assert rates(save(table), triangle, FLOWS) == {("web", "A-B"): 3}

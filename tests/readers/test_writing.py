@@ -9,15 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
+from fairlane.interchange.writing import write_flows, write_history, write_links
 from fairlane.model.flows import Flow, Flows
 from fairlane.model.history import History
+from fairlane.model.links import Link, Module
 from fairlane.model.network import Network
 from fairlane.output import write_csv
 from fairlane.readers.flows import read_flows
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
 from fairlane.readers.results import read_results
-from fairlane.interchange.writing import write_flows, write_history, write_links
 
 AWKWARD = ["=1+1", "'=x", "-", "a>b", "a > b", "x-", "NA", "001", "Total", "# 1", 'a"b', "x (Gbps)"]
 names = st.sampled_from(AWKWARD) | st.text("aé1 ,;|>\"'=#(", min_size=1, max_size=4).filter(
@@ -78,3 +79,32 @@ def test_results_come_back_with_their_text_and_numbers(tmp_path, text):
     }
     write_csv(tmp_path / "sweep.csv", columns)
     assert read_results(tmp_path / "sweep.csv").to_dict("list") == columns
+
+
+@given(st.lists(names, min_size=3, max_size=3, unique=True), st.floats(0, 1e6), st.booleans())
+def test_the_optional_columns_survive(tmp_path_factory, words, number, duplex):
+    path = tmp_path_factory.getbasetemp() / "optional.csv"
+    modules = (Module(10, number), Module(1 / 3, 2))
+    links = [
+        Link("A", "B", np.inf, latency=number, modules=modules),
+        Link("B", "C", 0, circuit=words[0]),
+    ]
+    network = Network(links, duplex=duplex, risk_groups={"duct 5, north": ["C"], "x": ["B"]})
+    write_links(network, path)
+    read = read_network(path)
+    assert read.links == network.links
+    assert [read.links_of(group) for group in network.risk_groups] == [[1], [0, 1]]
+
+    rules = {"max_latency": [number, np.inf], "max_hops": [np.inf, 3], "avoid": ["x;B", ""]}
+    named = {"priority": [0, 2], "priority_names": {0: "voice", 2: "bulk"}}
+    flows = Flows("AB", "CC", demand=1, extra={"tenant": words[1:]}, **rules, **named)
+    write_flows(flows, path)
+    read = read_flows(path, strict=True)
+    for name in (*rules, *named, "extra"):
+        assert str(getattr(read, name)) == str(getattr(flows, name))
+
+
+def test_parallel_circuits_keep_their_pairs_when_capacities_change(tmp_path):
+    links = [("A", "B", 10), ("A", "B", 100), ("B", "A", 100), ("B", "A", 10)]
+    write_links(Network(links, duplex=False).with_capacity(100), tmp_path / "links.csv")
+    assert read_network(tmp_path / "links.csv").spans() == [(0, 3), (1, 2)]

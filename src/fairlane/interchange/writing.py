@@ -17,6 +17,7 @@ from fairlane.model.network import Network
 from fairlane.model.utility.notation import format_utility
 from fairlane.output import PathLike, atomic_path, csv_text
 from fairlane.readers.formats.content import Coordinates
+from fairlane.readers.tables.headings import columns_for
 from fairlane.readers.tables.pair_names import pair_name
 from fairlane.readers.tables.table import GENERATED_MARK, TIMEZONE_MARK
 
@@ -135,7 +136,11 @@ def flows_text(flows: Flows) -> Iterator[str]:
     if flows.priority_names:
         columns.setdefault("priority", flows.priority.tolist())
         names = [flows.priority_names.get(number, "") for number in flows.priority.tolist()]
-        if not any(flows.extra.get(heading) == names for heading in ("class", "priority_name")):
+        if not any(
+            flows.extra[text] == names
+            for text in flows.extra
+            if columns_for("priority name", [text])
+        ):
             columns["priority_name"] = names
     columns |= {heading: cells for heading, cells in flows.extra.items() if heading not in columns}
     yield _GENERATED_LINE * flows.generated + csv_text(columns)

@@ -1,6 +1,7 @@
 """Graphviz's DOT, in which YATES keeps its topologies."""
 
 import re
+import warnings
 from collections.abc import Hashable, Iterator
 from typing import Any
 
@@ -19,13 +20,13 @@ _Attributes = dict[str, str]
 
 def read_dot(text: str, name: str, options: ReadOptions) -> Topology:
     """Where some nodes are of `type=host`, only those send traffic, as in YATES."""
-    from pydot.dot_parser import GraphParser
-
     depth = 0
     for brace in filter(None, _BRACES.findall(text)):
         if (depth := depth + (1 if brace == "{" else -1)) > _DEEPEST:
             raise limits.too_large(name, f"{_DEEPEST} levels of braces", "Flatten the graph.")
-    with parsed_by_library(name, "DOT"):
+    with warnings.catch_warnings(action="ignore"):  # Of deprecations in the parser's own library.
+        from pydot.dot_parser import GraphParser
+    with parsed_by_library(name, "DOT"), warnings.catch_warnings(action="ignore"):
         graphs = list(GraphParser.parser.parse_string(text, parse_all=True))
         if len(graphs) != 1:
             raise InputError(f"{name}: this must hold exactly one graph. Export one.")

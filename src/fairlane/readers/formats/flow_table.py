@@ -14,7 +14,7 @@ from fairlane.readers.files.patterns import pattern
 from fairlane.readers.formats.link_columns import one_way_share
 from fairlane.readers.formats.priorities import read_priorities
 from fairlane.readers.formats.purposes import review_others
-from fairlane.readers.tables.headings import TIME_ROLES, is_chosen, parse_heading
+from fairlane.readers.tables.headings import is_chosen, parse_heading
 from fairlane.readers.tables.records import Held
 from fairlane.readers.tables.statuses import UP, state_of
 from fairlane.readers.tables.table import Table
@@ -98,7 +98,10 @@ def _numbers(table: Table, units: dict[str, Unit]) -> dict[str, Any]:
             "data, divide them by their time. If they are rates, put the unit in the heading."
         )
     others = {"weight": None, "max latency": table.time_unit("max latency"), "max hops": None}
-    numbers = table.read_numbers({**units, **others}, with_gaps=[*TIME_ROLES, "max hops"])
+    # NaN and #N/A are failed look-ups, which must not pass for "no limit".
+    for cells in (table.cells.columns[roles[r]] for r in ("max latency", "max hops") if r in roles):
+        cells[:] = ["" if cell.strip().lower() in _NOTHING else cell for cell in cells]
+    numbers = table.read_numbers({**units, **others})
     if "max latency" in numbers:
         numbers["max latency"] *= one_way_share(table, "max latency")
     return numbers

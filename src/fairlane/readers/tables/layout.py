@@ -97,6 +97,8 @@ def header_kind(row: list[str], below: Rows) -> str | None:
         return "nodes"
     if (_has(row, "hops") and not _has(row, "group")) or (_has(row, "links") and _has(row, "flow")):
         return "tunnels"
+    if _has(row, "source") != _has(row, "target") and _has(row, "capacity"):
+        return None  # A links table that lacks an end.
     has_members = _has(row, "member") or _has(row, "member node")
     return "groups" if _has(row, "group") and has_members else None
 
