@@ -85,6 +85,11 @@ def test_a_title_gives_the_unit(save, title):
     assert read_network(save(f"{title}\n{LINK}")).links[0].capacity == 10_000
 
 
+def test_a_wide_table_may_have_a_column_of_units(save, quiet):
+    table = "time,A>B,unit\n2024-01-01,2,Gbps\n2024-01-02,500,Mbps\n"
+    assert read_history(save(table)).rates.tolist() == [[2000], [500]]
+
+
 def test_a_pivot_label_gives_the_unit(save):
     pivot = "Sum of traffic_gbps,Column Labels\nRow Labels,A,B\nA,,2\nB,3,\n"
     assert read_flows(save(pivot)).demand.tolist() == [2000, 3000]

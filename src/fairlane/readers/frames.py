@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fairlane.errors import InputError
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.readers.flows import flows_of
@@ -28,6 +29,8 @@ def flows_from_frame(frame: Any, network: Network | None = None, **options: Any)
 def _table(frame: Any, options: ReadOptions) -> Table:
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
+    if twice := frame.columns[frame.columns.duplicated()].tolist():
+        raise InputError(f"the DataFrame has two columns called {twice[0]!r}. Keep one.")
     cells = frame.astype(object).where(frame.notna(), None).rename(columns=str)
     places = [f"the DataFrame, row {label}" for label in frame.index]
     table = records_table("the DataFrame", "DataFrame", cells.to_dict("records"), options, places)

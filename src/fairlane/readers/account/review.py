@@ -16,7 +16,7 @@ _SCALE = pattern(
     rf"\b(?:thousands|millions|billions)\b|\W000s\b|(?:^|[ (])[x\u00d7*] ?1,?000"
     rf"|\b(?:units? of|multiples? of|in|per) \d+ ?(?:{SPELT_UNIT})"
     r"|\bin (?:[kmgt] ?)?(?:bytes|octets)\b(?! ?(?:/|per) ?s)"
-    r"|\bin (?:%|percent|packets|pps)|^count of\b",
+    r"|\bin (?:%|percent|packets|pps)|^count of\b|^sum of (?:bytes|octets|packets)$",
     re.I,
 )
 _TIME_UNIT = pattern(r"\b(?:(?:micro|nano)seconds|[unµ]s(?:ec)?|in s(?:econds)?)\b")

@@ -26,8 +26,10 @@ from fairlane.readers.tables.statuses import DOWN, PLANNED, RETIRED, UP, state_o
 from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.units import BIT, KBIT, MBIT, Unit, default_unit
 
-ROLES = ("capacity", "link weight", "link id", "unit", "latency", "status", "module")
-ROLES += ("module price", "srlg", "circuit")
+ROLES = (
+    *("capacity", "link weight", "link id", "unit"),
+    *("latency", "status", "module", "module price", "srlg", "circuit"),
+)
 
 # Headings whose unit their own software defines: SNMP, the Topology Zoo and NetBox.
 _IMPLIED_UNITS = {"ifspeed": BIT, "ifhighspeed": MBIT, "linkspeedraw": BIT}

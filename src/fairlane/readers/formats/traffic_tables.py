@@ -52,8 +52,12 @@ def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
     table.options.column.meet(table.header, ("time", "date"))
     for column in clock:
         table.account.used("column", table.header[column], "time")
-    table.account.used("columns of pair", f"{'>'.join(pairs[0])}, ...", "rates")
-    others = [text for c, text in enumerate(table.header) if c not in units and c not in clock]
+    table.account.used("column", f"{'>'.join(pairs[0])} and the like", "rates")
+    free = [column for column in range(len(table.header)) if column not in units]
+    for position in columns_for("unit", [table.header[column] for column in free])[:1]:
+        table.unit_columns = dict.fromkeys(units, free[position])
+        table.account.used("column", table.header[free.pop(position)], "unit")
+    others = [table.header[column] for column in free if column not in clock]
     if ignored := [text for text in others if text and not is_chosen(text, IGNORED)]:
         doubt = "It names no pair like A>B. Rename it, or pass --column ignore=HEADING."
         table.account.unused("column", listing(ignored), doubt)

@@ -95,7 +95,8 @@ class Cells:
 
     def drop(self, rows: Iterable[int]) -> None:
         for row in sorted(rows, reverse=True):
-            for column in (self.lines, *self.columns):
+            del self.lines[row]
+            for column in self.columns:
                 del column[row]
 
 

@@ -19,8 +19,10 @@ _ROLES = {role_name(role): (role,) for role in NAMES if role not in ("method", "
     "ignore": (IGNORED,),
 }
 # A choice for these may be meant for a table that is read later, or by another call.
-_OF_MANY_TABLES = ("source", "target", "id", "weight", "status", "unit", "time", "date", "rate")
-_OF_MANY_TABLES += ("node", "group", "srlg")
+_OF_MANY_TABLES = {
+    *("source", "target", "id", "weight", "status", "unit"),
+    *("time", "date", "rate", "node", "group", "srlg"),
+}
 
 
 class Choices:

@@ -6,11 +6,12 @@ UP, DOWN, PLANNED, RETIRED = "up", "down", "planned", "retired"
 
 _WORDS = {
     UP: "up upup active inservice live operational enabled ok connected production installed "
-    "online existing lit inuse true yes y 1",
+    "online current existing lit inuse true yes y 1",
     DOWN: "down downdown updown admindown administrativelydown lowerlayerdown notpresent dormant "
     "testing offline failed faulty disabled inactive shutdown maintenance suspended outofservice "
     "oos notconnected false no n 0",
-    PLANNED: "planned provisioning ordered onorder proposed candidate staged pending future",
+    PLANNED: "planned provisioning ordered onorder proposed candidate staged pending future "
+    "underconstruction",
     RETIRED: "decommissioned decommissioning decom deprovisioning deprovisioned retired cancelled "
     "canceled ceased disconnected removed terminated deleted expired",
 }
