@@ -19,14 +19,14 @@ from fairlane.errors import FairlaneError, FairlaneWarning, InputError
 # Each is a module in `commands` with a function `run`.
 COMMANDS = (
     "solve",
-    "verify",
-    "report",
-    "explain",
-    "diff",
-    "tunnels",
     "sweep",
     "growth",
     "expand",
+    "explain",
+    "diff",
+    "report",
+    "tunnels",
+    "verify",
     "schedule",
     "evaluate",
     "study",
@@ -54,7 +54,7 @@ def _root(
 
     \b
     Example:
-      fairlane solve topohub:sndlib/germany50 --two-way --capacity 100M -o plan.html
+      fairlane solve links.csv flows.csv --compare ecmp -o plan.html
     """
 
 

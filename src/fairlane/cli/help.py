@@ -18,7 +18,10 @@ _ORDER = ("Arguments", _EVERYDAY, _PATHS, _INPUT, _PERIOD, _SOLVER, _FILES)
 # By a parameter's own name, or else by the dataclass that declares it.
 _GROUPS = {
     **dict.fromkeys(("fair", "routing", "headroom", "spare", "history", "strict"), _EVERYDAY),
-    **dict.fromkeys(("nodes", "merge", "risk_groups", "fibre_latency", "priorities"), _INPUT),
+    **dict.fromkeys(
+        ("nodes", "merge", "risk_groups", "column", "drop_unknown", "fibre_latency", "priorities"),
+        _INPUT,
+    ),
     **dict.fromkeys(("Inputs", "NetworkInput"), _INPUT),
     **dict.fromkeys(("drop_spikes", "drop_intervals"), _PERIOD),
     **dict.fromkeys(("epsilon", "time_limit", "Workers"), _SOLVER),
