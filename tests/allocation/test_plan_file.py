@@ -34,6 +34,7 @@ def allocation():
             Link("A", "B", 7, 1, "backup", latency=0.0, modules=(Module(10, 2.5),), circuit="c7"),
             Link(ODD_NAME, "B", math.inf, latency=4.5),
         ],
+        junctions=["B"],
         risk_groups={"duct": ["backup", "Island"]},
         nodes=["Island"],
         coordinates={"A": (8.5, 47.4)},
@@ -75,6 +76,7 @@ def test_round_trip_is_exact(allocation, tmp_path):
     assert loaded.problem.options == allocation.problem.options
     assert loaded.network.links == allocation.network.links
     assert loaded.network.coordinates == {"A": (8.5, 47.4)}
+    assert loaded.network.junctions == {"B"}
     assert loaded.network.risk_groups == allocation.network.risk_groups
     assert (loaded.flows.extra, loaded.flows.priority_names) == (
         allocation.flows.extra,

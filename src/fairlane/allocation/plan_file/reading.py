@@ -158,7 +158,12 @@ def _network(record: NetworkRecord, more: Supplement) -> Network:
         links = with_details(links, more.links)
     with _at("network.links"):
         network = Network(
-            links, duplex=record.duplex, nodes=names, coordinates=places, name=record.name
+            links,
+            duplex=record.duplex,
+            nodes=names,
+            coordinates=places,
+            name=record.name,
+            junctions=more.junctions,
         )
     with _at("supplement.risk_groups"):
         return network.with_risk_groups(more.risk_groups) if more.risk_groups else network

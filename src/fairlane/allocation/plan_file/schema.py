@@ -123,6 +123,7 @@ class Supplement(Struct, omit_defaults=True):
     fair: Fairness | None = None
     routing: RoutingGoal | None = None
     links: list[LinkDetails] = []
+    junctions: list[str] = []
     risk_groups: dict[str, list[str]] = {}
     priority_names: dict[int, str] = {}
     columns: dict[str, list[str | int | float | bool | None]] = {}

@@ -24,6 +24,7 @@ def supplement_of(allocation: Allocation) -> Supplement:
         fair=None if options.fair == "rate" else options.fair,
         routing=None if options.routing == "shortest" else options.routing,
         links=[link for link in details if link != LinkDetails(link.id)],
+        junctions=sorted(network.junctions),
         risk_groups={name: list(members) for name, members in network.risk_groups.items()},
         priority_names={int(key): str(name) for key, name in flows.priority_names.items()},
         columns={heading: list(map(_cell, cells)) for heading, cells in flows.extra.items()},
