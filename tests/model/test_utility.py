@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fairlane import InputError, utility
+from fairlane.errors import InputWarning
 from fairlane.model.utility.notation import format_utility, parse_utility
 from fairlane.utility import Utilities
 
@@ -91,3 +92,34 @@ def test_a_function_is_full_where_it_stops_rising():
 def test_bad_utilities_say_why(cell, message):
     with pytest.raises(InputError, match=message):
         Utilities.of([cell])
+
+
+@pytest.mark.parametrize(
+    ("cell", "flats"),
+    [
+        ("step(3)", [(0, 3, 0, 1)]),
+        ("points(1:0, 2:0, 4:0.5, 5:0.5, 5:0.75, 6:1)", [(0, 2, 0, 0), (4, 5, 0.5, 0.25)]),
+        (lambda rate: min(math.floor(rate / 3) / 2, 1), [(0, 3, 0, 0.5), (3, 6, 0.5, 0.5)]),
+        (lambda rate: min(max(rate - 0.064, 0) / 1000, 1), [(0, 0.064, 0, 0)]),
+        (lambda rate: 1 - math.exp(-rate), []),
+        ("points(5:1, 9:1)", []),
+    ],
+)
+def test_flat_stretches_are_found_and_survive_sampling(cell, flats):
+    column = Utilities.of(["step(7)", cell])
+    for one in (column, Utilities.of(["step(7)", format_utility(column[1])])):
+        found = np.column_stack(one.flats[1:])[one.flats.flow == 1]
+        np.testing.assert_allclose(found, np.reshape(flats, (-1, 4)), atol=1e-12)
+
+
+@pytest.mark.parametrize("function", [math.log1p, math.sqrt, lambda rate: rate / 10])
+def test_a_function_that_passes_1_is_cut_off_with_a_warning(function):
+    with pytest.warns(InputWarning, match="passes 1 at .* Mbit/s and is cut off"):
+        assert utility.custom(function)(1000) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_function_that_ends_at_1_gets_no_warning():
+    assert utility.custom(lambda rate: min(rate / 10, 1)).full == 10
+    assert utility.custom(lambda rate: rate / 8, full=8).full == 8
+    assert utility.custom(lambda rate: 1 - math.sqrt(1 - rate / 8)).full == 8

@@ -1,10 +1,18 @@
-"""Runs the method that a problem asks for, then fits its routing to the operator's wishes."""
+"""Runs the method that a problem asks for, then fits its routing to the operator's wishes.
 
+The methods know only utilities that rise strictly, so `admission/` decides any hard steps first.
+"""
+
+import warnings
 from dataclasses import replace
+from functools import partial
 
-from fairlane.errors import InputError
+import numpy as np
+
+from fairlane.errors import FairlaneWarning, GuaranteeError, InputError, listing
+from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Routing
+from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Progress, Solution
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.fixed_routes import fill_fixed_routes
@@ -12,15 +20,37 @@ from fairlane.solvers.shortest_routes import ecmp_paths, single_paths
 
 
 def run_method(problem: Problem, exact: ExactSolver, progress: Progress | None) -> Solution:
-    method = problem.options.method
-    if method == "exact":
-        return exact.solve(problem, progress)
-    if method == "epsilon":
+    name = problem.options.method
+    if name == "exact":
+        method = partial(exact.solve, progress=progress)
+    elif name == "epsilon":
         from fairlane.solvers.epsilon import solve_epsilon
 
-        return solve_epsilon(problem, progress)
-    routes = ecmp_paths(problem) if method == "ecmp" else single_paths(problem)
-    return fill_fixed_routes(problem, *routes)
+        method = partial(solve_epsilon, progress=progress)
+    elif problem.options.routing == "balanced":
+        raise InputError(
+            f"{name} has no choice of routes, so it cannot balance them. "
+            "Drop the balanced routing, or use the exact method."
+        )
+    else:
+        routes = ecmp_paths(problem) if name == "ecmp" else single_paths(problem)
+        return fill_routes(problem, *routes)
+    if not _has_steps(problem):
+        return method(problem)
+    from fairlane.solvers.admission.steps import admit_on_any_routes
+
+    return admit_on_any_routes(problem, method)
+
+
+def fill_routes(
+    problem: Problem, paths: Paths, shares: Floats, favoured: Floats | None = None
+) -> Solution:
+    """Return the fair rates on given splits. Steps that the rates `favoured` cross come first."""
+    if not _has_steps(problem):
+        return fill_fixed_routes(problem, paths, shares)
+    from fairlane.solvers.admission.steps import admit_on_fixed_routes
+
+    return admit_on_fixed_routes(problem, paths, shares, favoured)
 
 
 def finish(problem: Problem, solution: Solution, previous: Routing | None) -> Solution:
@@ -34,9 +64,49 @@ def finish(problem: Problem, solution: Solution, previous: Routing | None) -> So
                 f"{options.method} has no choice of routes, so a previous plan cannot steer it. "
                 "Drop the previous plan, or use the exact method."
             )
+        if options.routing == "balanced":
+            raise InputError(
+                "balanced routing and a previous plan would each choose the paths. Drop one."
+            )
         solution = replace(solution, routing=least_churn(problem, solution, previous))
+    if _has_steps(problem):
+        from fairlane.solvers.admission.steps import with_whole_steps
+
+        if options.has_router_limits:
+            solution = _round_keeping_steps(problem, solution, previous)
+        return with_whole_steps(problem, solution)
     if options.has_router_limits:
         from fairlane.solvers.deployment.rounding import round_to_limits
 
         solution = round_to_limits(problem, solution, previous)
     return solution
+
+
+def _has_steps(problem: Problem) -> bool:
+    return problem.options.method != "wmmf" and len(problem.flows.utilities.flats.flow) > 0
+
+
+def _round_keeping_steps(problem: Problem, exact: Solution, previous: Routing | None) -> Solution:
+    """Look for splits that carry the admitted steps, and reject any that they cannot carry."""
+    from fairlane.solvers.admission.steps import held_to_steps
+    from fairlane.solvers.deployment.rounding import round_to_limits
+
+    fill = partial(fill_routes, problem, favoured=exact.rates)
+    held = held_to_steps(problem, exact.rates)
+    try:
+        rounded = round_to_limits(held, exact, previous, fill)
+    except GuaranteeError:
+        # The steps crowded out the true minimums, which come first.
+        flows = held.flows.replace(minimum=problem.flows.minimum)
+        rounded = round_to_limits(replace(held, flows=flows), exact, previous, fill)
+    flats = problem.flows.utilities.flats
+    is_lost = flats.crossed_by(exact.rates) & ~flats.crossed_by(rounded.rates)
+    if is_lost.any():
+        lost = listing(problem.flows.ids[flow] for flow in np.unique(flats.flow[is_lost]))
+        warnings.warn(
+            f"these flows get a step without the router limits, but no splits were found that "
+            f"carry it within them: {lost}. Allow more tunnels or finer splits.",
+            FairlaneWarning,
+            stacklevel=2,
+        )
+    return rounded

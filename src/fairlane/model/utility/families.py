@@ -8,9 +8,6 @@ import numpy as np
 
 from fairlane.model.arrays import Floats, Ints, offsets
 
-# A flat stretch of utility has no inverse, so `need` sees it rise by this much in all.
-VANISHING_SLOPE = 1e-9
-
 
 class Family(ABC):
     """Utilities of one shape, built from one row of parameters each."""
@@ -148,12 +145,7 @@ class Custom(Family):
         return np.array([function(rate) for function, rate in pairs], dtype=float)
 
     def need(self, level: float) -> Floats:
-        slope = VANISHING_SLOPE / np.where(self.full > 0, self.full, 1)
-        return least_rates(
-            lambda rates: self.value(rates) + slope * rates,
-            level * (1 + VANISHING_SLOPE),
-            self.full,
-        )
+        return least_rates(self.value, level, self.full)
 
     def parameters(self, member: int) -> tuple[float, Callable[[float], float]]:
         return float(self.full[member]), self.functions[member]
@@ -197,11 +189,10 @@ class Points(_Polyline):
     def __init__(self, parameters: Sequence[Any]) -> None:
         self._lay_out([corners[:, 0] for corners in parameters])
         self.heights = np.concatenate([corners[:, 1] for corners in parameters])
-        self.tilted = np.concatenate([_without_flats(*corners.T) for corners in parameters])
 
     def need(self, level: float) -> Floats:
-        corner = self._last_corner(self.tilted, level, np.less)
-        return self._along(corner, self.tilted, self.rates, level)
+        corner = self._last_corner(self.heights, level, np.less)
+        return self._along(corner, self.heights, self.rates, level)
 
     def parameters(self, member: int) -> Floats:
         corners = slice(self.first[member], self.last[member] + 1)
@@ -227,13 +218,7 @@ class Empirical(_Polyline):
         return self.rates[self.first[member] + 1 : self.last[member] + 1]
 
 
-def _without_flats(rates: Floats, heights: Floats) -> Floats:
-    if (np.diff(heights) > 0).all():
-        return heights
-    return (heights + VANISHING_SLOPE * rates / rates[-1]) / (1 + VANISHING_SLOPE)
-
-
-def least_rates(value: Callable[[Floats], Floats], level: float, full: Floats) -> Floats:
+def least_rates(value: Callable[[Floats], Floats], level: Floats | float, full: Floats) -> Floats:
     """Return the least rates up to `full` at which rising functions reach `level`."""
     # Floats order like their bit patterns, so bisecting those is exact at any scale.
     low = np.full(len(full), -1, dtype=np.int64)

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from fairlane.errors import InputError, suggestion
+from fairlane.model.arrays import Floats
 from fairlane.model.utility import families, shapes
+from fairlane.model.utility.flats import flats_of
 from fairlane.model.utility.shapes import Utility
 
 _NAMED_SHAPES: dict[str, Callable[..., Utility]] = {
@@ -127,9 +129,15 @@ def format_utility(utility: Utility, exact_at: float = 0.0) -> str:
     if family is families.Empirical:
         return f"empirical({','.join(map(str, parameters.tolist()))})"
     if family is families.Custom:
-        full = parameters[0]
-        # The neighbour below keeps a jump at `exact_at` a jump.
-        near = np.minimum([np.nextafter(exact_at, 0), exact_at], full)
-        rates = np.union1d(np.linspace(0, full, 129), near)
-        parameters = np.column_stack((rates, np.maximum.accumulate(utility(rates))))
+        parameters = _sampled(utility, exact_at)
     return f"points({', '.join(f'{rate}:{height}' for rate, height in parameters.tolist())})"
+
+
+def _sampled(utility: Utility, exact_at: float) -> Floats:
+    """Return corners along a function that keep its flat stretches, and any jump at `exact_at`."""
+    flats = flats_of([(np.zeros(1, np.int64), utility.family([utility.parameters]))])
+    near = np.minimum([np.nextafter(exact_at, 0), exact_at], utility.full)
+    rates = np.unique([*np.linspace(0, utility.full, 129), *near, *flats.start, *flats.end])
+    corners = np.column_stack((rates, np.maximum.accumulate(utility(rates))))
+    feet = np.column_stack((flats.end, flats.height))
+    return np.insert(corners, np.searchsorted(rates, flats.end), feet, axis=0)

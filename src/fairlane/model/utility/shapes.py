@@ -1,27 +1,34 @@
 """One utility function, and the checked constructors for every shape."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairlane.errors import InputError
+from fairlane.errors import InputError, InputWarning
 from fairlane.model.arrays import Floats
-from fairlane.model.units import parse_rate
+from fairlane.model.units import format_rate, parse_rate
 from fairlane.model.utility import families
 
 Rate = float | str
 
 _HIGHEST_RATE = 2.0**50
+_JUST_ONE = 1 + 1e-9
 _STEEPEST = 500.0  # exp() of more would come close to overflow
 
 
 @dataclass(frozen=True, eq=False)
 class Utility:
-    """A rising function from a rate in Mbit/s to [0, 1]. Call it with a rate or an array."""
+    """A rising function from a rate in Mbit/s to [0, 1]. Call it with a rate or an array.
+
+    >>> fairlane.utility.linear("1G")([250, 2000])
+    array([0.25, 1.  ])
+    """
 
     family: type[families.Family]
     parameters: Any
@@ -39,23 +46,43 @@ class Utility:
 
 
 def linear(full: Rate) -> Utility:
-    """Return rate / full."""
+    """Return rate / full.
+
+    `full` is the rate of utility 1, in Mbit/s or as text such as "2G", as in every shape.
+
+    >>> fairlane.utility.linear("2G")(500)
+    0.25
+    """
     return power(full, 1.0)
 
 
 def power(full: Rate, exponent: float) -> Utility:
-    """Return (rate / full) ** exponent: concave below exponent 1, convex above."""
+    """Return (rate / full) ** exponent: concave below exponent 1, convex above.
+
+    >>> fairlane.utility.power(full=100, exponent=0.5)(25)
+    0.5
+    """
     return Utility(families.Power, (parse_rate(full), _positive("exponent", exponent)))
 
 
 def log(full: Rate, curvature: float = 9.0) -> Utility:
-    """Return log(1 + curvature * rate / full) / log(1 + curvature)."""
+    """Return log(1 + curvature * rate / full) / log(1 + curvature).
+
+    >>> round(fairlane.utility.log(full=100, curvature=99)(10), 3)
+    0.519
+    """
     parameters = (_positive("full", parse_rate(full)), _positive("curvature", curvature))
     return Utility(families.Log, parameters)
 
 
 def sigmoid(full: Rate, midpoint: Rate | None = None, steepness: float = 10.0) -> Utility:
-    """Return an S-curve from (0, 0) to (full, 1), steepest at `midpoint` (half of full)."""
+    """Return an S-curve from (0, 0) to (full, 1), steepest at `midpoint` (half of full).
+
+    `steepness` runs from 0.01, nearly a line, to 500, nearly a step.
+
+    >>> fairlane.utility.sigmoid(full=100)([25, 50, 75]).round(2)
+    array([0.07, 0.5 , 0.93])
+    """
     top = _positive("full", parse_rate(full))
     middle = top / 2 if midpoint is None else parse_rate(midpoint)
     if middle > top:
@@ -68,32 +95,68 @@ def sigmoid(full: Rate, midpoint: Rate | None = None, steepness: float = 10.0) -
 
 
 def step(full: Rate) -> Utility:
-    """Return 0 below `full` and 1 from there on."""
+    """Return 0 below `full` and 1 from there on.
+
+    A flow gets such a step whole, or is rejected.
+
+    >>> fairlane.utility.step(full=10)([9.99, 10])
+    array([0., 1.])
+    """
     return points([(0, 0), (full, 0), (full, 1)])
 
 
 def elastic(full: Rate) -> Utility:
-    """Return the utility of a file transfer: diminishing returns from the first bit."""
+    """Return the utility of a file transfer: diminishing returns from the first bit.
+
+    This is `log(full)`.
+
+    >>> round(fairlane.utility.elastic(full=100)(50), 2)
+    0.74
+    """
     return log(full)
 
 
 def real_time(full: Rate) -> Utility:
-    """Return the utility of a hard real-time stream: useless below its rate."""
+    """Return the utility of a hard real-time stream: useless below its rate.
+
+    This is `step(full)`.
+
+    >>> fairlane.utility.real_time(full="64k")([0.06, 0.064])
+    array([0., 1.])
+    """
     return step(full)
 
 
 def delay_adaptive(full: Rate) -> Utility:
-    """Return the utility of a stream that tolerates a little shortfall: a steep, late S-curve."""
+    """Return the utility of a stream that tolerates a little shortfall: a steep, late S-curve.
+
+    It is steepest at 70% of `full`.
+
+    >>> fairlane.utility.delay_adaptive(full=10)([5, 9]).round(2)
+    array([0.02, 0.98])
+    """
     return sigmoid(full, 0.7 * parse_rate(full), 20.0)
 
 
 def rate_adaptive(full: Rate) -> Utility:
-    """Return the utility of a stream that lowers its quality to fit: a gentle, early S-curve."""
+    """Return the utility of a stream that lowers its quality to fit: a gentle, early S-curve.
+
+    It is steepest at 30% of `full`.
+
+    >>> round(fairlane.utility.rate_adaptive(full=10)(5), 2)
+    0.82
+    """
     return sigmoid(full, 0.3 * parse_rate(full), 8.0)
 
 
 def polynomial(*coefficients: float) -> Utility:
-    """Return c0 + c1 * rate + c2 * rate**2 + ..., which must rise until it reaches 1."""
+    """Return c0 + c1 * rate + c2 * rate**2 + ..., which must rise until it reaches 1.
+
+    The `coefficients` are c0, c1 and so on.
+
+    >>> fairlane.utility.polynomial(0, 0, 0.01)(5)
+    0.25
+    """
     if not coefficients or not np.isfinite(coefficients).all() or not 0 <= coefficients[0] <= 1:
         raise InputError("a polynomial needs finite coefficients, the first between 0 and 1.")
     curve: Any = np.polynomial.Polynomial(coefficients).trim()
@@ -120,7 +183,13 @@ def polynomial(*coefficients: float) -> Utility:
 
 
 def points(corners: Iterable[tuple[Rate, float]]) -> Utility:
-    """Return straight lines through (rate, utility) corners, from (0, 0) unless one is at 0."""
+    """Return straight lines through (rate, utility) corners, from (0, 0) unless one is at 0.
+
+    Two `corners` at one rate make a jump, and two at one utility a flat stretch.
+
+    >>> fairlane.utility.points([(5, 0.8), (10, 1)])([2.5, 7.5])
+    array([0.4, 0.9])
+    """
     rows = [(parse_rate(rate), float(height)) for rate, height in corners]
     if not rows or not all(0 <= height <= 1 for _, height in rows):
         raise InputError("points need at least one rate:utility pair, with utilities from 0 to 1.")
@@ -136,7 +205,11 @@ def points(corners: Iterable[tuple[Rate, float]]) -> Utility:
 
 
 def empirical(samples: ArrayLike) -> Utility:
-    """Return the chance that a rate covers a demand drawn from `samples`. NaN means missing."""
+    """Return the chance that a rate covers a demand drawn from `samples`. NaN means missing.
+
+    >>> fairlane.utility.empirical([10, 20, 30, 80])(30)
+    0.75
+    """
     values = np.asarray(samples, dtype=float).ravel()
     values = np.sort(values[~np.isnan(values)])
     if not len(values) or values[0] < 0 or values[-1] == math.inf:
@@ -147,7 +220,13 @@ def empirical(samples: ArrayLike) -> Utility:
 
 
 def custom(function: Callable[[float], float], full: Rate | None = None) -> Utility:
-    """Wrap a rising function. It is never asked about rates beyond `full`, if that is given."""
+    """Return a rising `function` as a utility. It is asked about no rate beyond any `full`.
+
+    Its values must lie from 0 to 1. One that passes 1 is cut off there, with a warning.
+
+    >>> fairlane.utility.custom(lambda rate: rate / (rate + 10), full=90)(10)
+    0.5
+    """
     limit = _HIGHEST_RATE if full is None else parse_rate(full)
     bound = min(2.0**-20, limit)
     while bound < limit and function(bound) < 1:
@@ -155,7 +234,23 @@ def custom(function: Callable[[float], float], full: Rate | None = None) -> Util
     _check_rising(function, bound)
     value = families.Custom([(bound, function)]).value
     top = families.least_rates(value, min(1.0, function(bound)), np.array([bound]))[0]
+    if _passes_one(function, bound, limit):
+        warnings.warn(
+            f"a utility function passes 1 at {format_rate(top)} and is cut off there, so its flow "
+            "takes no more. Scale it to reach 1 at the most that the flow can use, or cap it at 1.",
+            InputWarning,
+            stacklevel=2,
+        )
     return Utility(families.Custom, (float(top), function))
+
+
+def _passes_one(function: Callable[[float], float], bound: float, limit: float) -> bool:
+    """A function that is exactly 1 at `bound` may go on rising, or not be defined any further."""
+    height = function(bound)
+    if 1 <= height <= _JUST_ONE:
+        with suppress(ArithmeticError, ValueError):
+            height = function(min(2 * bound, limit))
+    return bool(height > _JUST_ONE)
 
 
 def _check_rising(function: Callable[[float], float], bound: float) -> None:

@@ -10,12 +10,18 @@ import numpy as np
 from fairlane.errors import InputError, RowError
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.utility.families import Family, Power
+from fairlane.model.utility.flats import Flats, flats_of
 from fairlane.model.utility.notation import parse_utility, plain_power
 from fairlane.model.utility.shapes import Utility, custom
 
 
 class Utilities:
-    """A column with one utility, or none, for each flow."""
+    """A column with one utility, or none, for each flow.
+
+    >>> column = fairlane.utility.Utilities.of(["linear(full=10)", None])
+    >>> column.value(np.array([5.0, 5.0]))
+    array([0.5, nan])
+    """
 
     def __init__(self, count: int, groups: list[tuple[Ints, Family]]) -> None:
         """Each group pairs a family with the ascending rows of its members."""
@@ -83,6 +89,11 @@ class Utilities:
     def full(self) -> Floats:
         """The least rate at which each utility stops rising, or infinity without one."""
         return self._combine([family.full for _, family in self.groups], np.inf)
+
+    @cached_property
+    def flats(self) -> Flats:
+        """The stretches of rate that buy no utility, such as that below a hard step."""
+        return flats_of(self.groups)
 
     def value(self, rates: Floats) -> Floats:
         """Return each utility at its rate, or NaN without one."""

@@ -1,0 +1,1 @@
+"""Admits hard steps whole: decides which flows cross the flat stretches of their utilities."""
