@@ -5,43 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fairlane.allocation.result import Allocation
-from fairlane.model.flows import Flow, Flows
+from fairlane.model.flows import Flow
 from fairlane.model.network import Network
-from fairlane.model.options import Options
-from fairlane.model.problem import Problem
-from fairlane.model.routing import Paths, Routing
-from fairlane.model.solution import Level, Solution
 from fairlane.verification.verdict import verify
+from tests.verification.plans import assert_fails, changed, level, on_wire, plan
 
-WIRE = Network([("A", "B", 10)], duplex=False)
 AB, BD, AC, CD = range(4)
 FAIR = [{(AB, BD): 6, (AC, CD): 2}, {(BD,): 4}, {(CD,): 8}]
-
-
-def level(value, flows, prices, priority=0, spare=False):
-    arcs, values = np.array(list(prices), dtype=int), np.array(list(prices.values()), dtype=float)
-    return Level(value, priority, np.array(flows), arcs, values, spare)
-
-
-def plan(network, flows, routes, *levels, claim="optimal", unreachable=(), allowed=None, **options):
-    paths = Paths.of((flow, arcs) for flow, own in enumerate(routes) for arcs in own)
-    routing = Routing(paths, np.array([rate for own in routes for rate in own.values()], float))
-    rates = np.array([sum(own.values()) for own in routes], dtype=float)
-    problem = Problem(network, Flows.of(flows), Options(**options), allowed and Paths.of(allowed))
-    return Allocation(problem, Solution(rates, routing, levels, claim, np.array(unreachable, int)))
-
-
-def on_wire(flows, rates, *levels, **keywords):
-    flows = [Flow("A", "B", id=f"f{row}", **columns) for row, columns in enumerate(flows)]
-    return plan(WIRE, flows, [{(0,): rate} if rate else {} for rate in rates], *levels, **keywords)
-
-
-def assert_fails(allocation, reason):
-    verdict = verify(allocation)
-    assert not verdict.ok
-    assert not verdict.optimal
-    assert reason in verdict.summary()
 
 
 @pytest.mark.parametrize("price", [1, 1e-320, 1e308])
@@ -133,7 +103,7 @@ def test_a_multiple_of_an_earlier_cut_hides_no_detour(multiple):
     levels = level(5, [0], {0: 1}), level(10, [1], {0: multiple, 1: 1})
     network, routes = Network(links, duplex=False), [{(0, 1): 5}, {(1,): 10}]
     forged = plan(network, [("A", "C"), ("B", "C")], routes, *levels, allowed=allowed)
-    assert_fails(forged, "'A>C' has a cheaper path" if multiple < 1e9 else "too small to prove")
+    assert_fails(forged, "'A>C' has a cheaper path" if multiple < 1e15 else "too small to prove")
 
 
 @pytest.mark.parametrize("options", [{}, {"max_hops": 1}])
@@ -165,10 +135,60 @@ def test_a_level_may_lie_inside_a_jump():
     assert_fails(on_wire(flows, [4.01, 5.99], level(0.599, [0, 1], {0: 1})), "should give way")
 
 
-def test_steps_share_by_their_vanishing_slope():
-    flows = [{"utility": "step(8)"}] * 2
-    assert verify(on_wire(flows, [5, 5], level(5 / 8 * 1e-9, [0, 1], {0: 1}))).optimal
-    assert_fails(on_wire(flows, [3, 7], level(0, [0, 1], {0: 1})), "should give way")
+def test_a_rate_may_underflow_to_zero():
+    flows = [{"utility": "sigmoid(124, 97, 500)"}, {"utility": "power(1.6, 0.25)"}]
+    reached = on_wire(flows, [10, 0]).utilities[0]
+    assert 0 < reached < 1e-100
+    assert verify(on_wire(flows, [10, 0], level(reached, [0, 1], {0: 1}))).optimal
+
+
+@pytest.mark.parametrize(("capacity", "left"), [(1.6e6, 2e-6), (1e9, 0.064), (1e12, 100)])
+def test_slack_that_is_nothing_to_a_link_still_counts_for_a_small_flow(capacity, left):
+    network = Network([("A", "B", capacity)], duplex=False)
+    flows = [Flow("A", "B", demand=capacity - left), Flow("A", "B", priority=1)]
+
+    def giving(rate, claim):
+        routes, proof = [{(0,): capacity - left}, {(0,): rate}], level(rate, [1], {0: 1}, 1)
+        return plan(network, flows, routes, proof, claim=claim)
+
+    for claim in ("optimal", "fixed-routes"):
+        assert "rounding could hide a gain of up to" in verify(giving(left, claim)).summary()
+        assert_fails(giving(left / 2, claim), "not full")
+
+
+def test_a_large_flow_hides_no_rate_in_the_tolerance_on_its_minimum():
+    flows = [Flow("A", "B", priority=1, minimum=1e9 - 1), Flow("A", "B")]
+    levels = level(0.5, [1], {0: 1}), level(1e9 - 0.5, [0], {0: 1}, priority=1)
+    routes = [{(0,): 1e9 - 0.5}, {(0,): 0.5}]
+    assert_fails(plan(Network([("A", "B", 1e9)]), flows, routes, *levels), "more than is due")
+
+
+def test_a_huge_link_in_a_cut_does_not_void_the_proof():
+    network = Network([("A", "B", 1000), ("A", "C", 1e12)], duplex=False)
+    flows, both = [Flow("A", "C"), Flow("A", "B"), Flow("A", "C", priority=1)], {0: 1, 1: 1}
+    levels = level(1000, [1], {0: 1}), level(1e12, [0], both), level(0, [2], both, priority=1)
+    assert verify(plan(network, flows, [{(1,): 1e12}, {(0,): 1000}, {}], *levels)).optimal
+
+
+def test_an_infinite_link_is_never_full():
+    network = Network([("A", "B", np.inf)], duplex=False)
+    bound = plan(network, [("A", "B")], [{}]).problem.capacity[0]
+    assert_fails(plan(network, [("A", "B")], [{(0,): bound}], level(bound, [0], {0: 1})), "of inf")
+
+
+def test_figures_that_the_summary_prints_are_checked_or_disclaimed():
+    fair = on_wire([{}, {}], [5, 5], level(5, [0, 1], {0: 1}))
+    assert_fails(changed(fair, levels=fair.levels * 2), "listed twice in the levels")
+    assert_fails(changed(fair, exact_total_rate=10.0), "it has no router limits")
+    assert (
+        "bottlenecks that the plan names were NOT"
+        in verify(changed(fair, claim="feasible")).summary()
+    )
+    rounded = on_wire([{"demand": 6}], [6], max_tunnels=1)
+    verdict = verify(changed(rounded, exact_rates=np.array([5.0]), exact_total_rate=5.0))
+    assert "loss from router limits was NOT proved" in verdict.summary()
+    assert_fails(changed(rounded, exact_rates=np.array([7.0])), "cannot have had 7")
+    assert_fails(changed(rounded, exact_rates=np.array([5.0]), exact_total_rate=6.0), "add up to 5")
 
 
 def test_spare_capacity_is_shared_in_proportion_and_last():

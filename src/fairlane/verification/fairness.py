@@ -1,8 +1,8 @@
 """Do the levels' prices prove the plan fair? `Level` states the proof; docs/proof.md argues it.
 
-Rates times tolls fall short of prices times capacities by the priced slack plus the detours. A
-tolerance on that one difference could be gamed with very large or very small prices, so its two
-parts are checked apart, each against a scale that prices cannot inflate.
+What a cut's payers leave of its budget is its *waste*. Divided by a flow's toll, that is the most
+that the flow could gain at nobody's cost. No choice of prices can make this look smaller than it
+is, and rounding enters it as one known term.
 """
 
 from collections.abc import Iterator
@@ -13,61 +13,81 @@ import numpy as np
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.solution import Level
-from fairlane.verification.findings import TOLERANCE, report
-from fairlane.verification.standing import Standing, highest_rates, spare_standing, standing
-from fairlane.verification.tolls import PathPricer, Tolls
+from fairlane.model.units import format_rate
+from fairlane.verification.findings import ROUNDING, TOLERANCE, report
+from fairlane.verification.standing import (
+    LEAST_JUMP,
+    Standing,
+    highest_rates,
+    is_weighted,
+    spare_standing,
+    standing,
+    stranded,
+)
+from fairlane.verification.tolls import Tolls
 
-# What slack and detours could still win for a flow, over its rate or the smallest priced capacity.
+# What waste may win for a flow, as a part of its rate. A gain ten times that is worth telling.
 _LARGEST_GAIN = 1e-7
-# A small link takes up the rounding of the large ones in its cut, so it cannot be full to 1e-9.
-# Slack between the two tolerances counts towards the gain.
+# What a priced link may lack of its capacity. It counts as waste.
 _LARGEST_SLACK = 1e-6
-_ROUNDING = 2 * np.finfo(float).eps
-
-
-def fairness_failures(allocation: Allocation, tolls: Tolls) -> Iterator[str]:
-    """Check the proof of a feasible plan."""
-    checker = _LevelChecker(allocation, tolls)
-    for number, level in enumerate(allocation.levels, 1):
-        for failure in checker.failures(level):
-            yield f"level {number}: {failure}"
-    if allocation.claim != "partial":
-        yield from report(
-            ~settled_flows(allocation),
-            lambda flow: (
-                f"flow {allocation.flows.ids[flow]!r} wants more than its rate of "
-                f"{allocation.rates[flow]:.12g}, and no level proves that it cannot have it"
-            ),
-        )
+# The error in working the waste out, as a part of the budget.
+_OWN_ROUNDING = 4 * np.finfo(float).eps
 
 
 def settled_flows(allocation: Allocation) -> Bools:
-    """Return which flows want no more, are unreachable, or belong to a level."""
-    settled = allocation.rates >= highest_rates(allocation.problem) * (1 - TOLERANCE)
-    settled[allocation.solution.unreachable] = True
+    """Return which flows want no more, are unreachable or rejected, or belong to a level."""
+    flows, highest = allocation.flows, highest_rates(allocation.problem)
+    settled = allocation.rates >= highest * (1 - TOLERANCE)
+    if not is_weighted(allocation):
+        settled &= ~(flows.utilities.value(highest) > allocation.utilities + LEAST_JUMP)
+    settled[allocation.solution.unreachable] = settled[allocation.solution.rejected] = True
     for level in allocation.levels:
         settled[level.flows] = True
     return settled
 
 
-class _LevelChecker:
+class FairnessChecker:
+    """Checks the proof of a feasible plan."""
+
     def __init__(self, allocation: Allocation, tolls: Tolls) -> None:
         self._allocation, self._tolls = allocation, tolls
         self._flows, self._capacity = allocation.flows, allocation.problem.capacity
         self._routing = allocation.solution.routing
-        self._pricer = PathPricer(self._routing.paths, len(self._capacity))
         self._is_used = self._routing.shares > 0
         rates, ceiling = allocation.rates, allocation.problem.ceiling
-        self._is_above_minimum = rates > self._flows.minimum * (1 + TOLERANCE)
-        self._is_above_ceiling = rates > ceiling * (1 + TOLERANCE)
         self._is_below_ceiling = rates < ceiling * (1 - TOLERANCE)
         self._standing = standing(allocation)
+        # An idle flow is measured against the smallest rate that the plan cares to give.
+        self._scale = np.maximum(rates, rates[rates > 0].min() if rates.any() else 0)
+        self._notable_gains = np.zeros(len(rates))
 
     @cached_property
     def _spare_standing(self) -> Standing:
         return spare_standing(self._allocation)
 
-    def failures(self, level: Level) -> Iterator[str]:
+    def failures(self) -> Iterator[str]:
+        allocation = self._allocation
+        for number, level in enumerate(allocation.levels, 1):
+            for failure in self._level_failures(level):
+                yield f"level {number}: {failure}"
+        if allocation.claim != "partial":
+            yield from report(
+                ~settled_flows(allocation),
+                lambda flow: (
+                    f"{self._flow(flow)} wants more than its rate of "
+                    f"{allocation.rates[flow]:.12g}, and no level proves that it cannot have it"
+                ),
+            )
+
+    def caveats(self) -> Iterator[str]:
+        """After `failures`, say where the precision of a large link limits a small flow's proof."""
+        if count := np.count_nonzero(self._notable_gains):
+            yield (
+                f"Flows whose bottleneck is so large that its rounding could hide a gain of up to "
+                f"{format_rate(self._notable_gains.max())}: {count:,}."
+            )
+
+    def _level_failures(self, level: Level) -> Iterator[str]:
         is_sound = (level.prices >= 0) & (level.prices < np.inf)
         if not is_sound.all():
             yield from report(
@@ -76,26 +96,27 @@ class _LevelChecker:
             )
             return
         prices = self._prices(level)
-        path_prices = self._pricer(prices)
+        path_prices = self._tolls.pricer(prices)
         crossing = np.flatnonzero((path_prices > 0) & self._is_used)
-        payers = self._routing.paths.flow[crossing]
+        owners = self._routing.paths.flow[crossing]
+        tolls = self._tolls_of(prices, level.flows, owners)
+        pays = (tolls > 0) & (tolls < np.inf)
+        payers = np.flatnonzero(pays)
         yield from self._member_failures(level)
-        if self._allocation.claim == "fixed-routes":
-            yield from self._slack_failures(prices, TOLERANCE)
-            pays = np.bincount(payers, minlength=len(self._flows)) > 0
-            yield from self._free_rider_failures(level, pays[level.flows])
-        else:
-            tolls = self._tolls(prices, np.concatenate((level.flows, payers)))
-            own_tolls, tolls = np.split(tolls, [len(level.flows)])
-            pays = (own_tolls > 0) & (own_tolls < np.inf)
-            yield from self._free_rider_failures(level, pays)
-            detours = self._routing.rates[crossing] * np.maximum(path_prices[crossing] - tolls, 0)
-            own_tolls = np.where(pays, own_tolls, np.inf)
-            yield from list(self._slack_failures(prices, _LARGEST_SLACK)) or self._waste_failures(
-                level, prices, own_tolls, payers, detours
-            )
-            payers = payers[tolls > 0]
-        yield from self._payer_failures(level, payers)
+        yield from report(
+            ~pays[level.flows],
+            lambda at: f"{self._flow(level.flows[at])} is not held back by the priced links",
+        )
+        rates, kept = self._allocation.rates[payers], self._kept(level, payers)
+        must_yield = rates > kept * (1 + TOLERANCE)
+        if slack := list(self._slack_failures(level.arcs, self._harmless_slack(level))):
+            yield from slack
+        elif pays[level.flows].all():
+            # What a payer has beyond its due is waste too, even if it is too little to object to.
+            paid = np.sum(tolls[payers] * np.where(must_yield, rates, np.minimum(rates, kept)))
+            detours = self._routing.rates[crossing] * (path_prices[crossing] - tolls[owners])
+            yield from self._waste_failures(level, prices, tolls, paid, (owners, detours))
+        yield from report(must_yield, lambda at: self._why_it_should_yield(level, payers[at]))
 
     def _prices(self, level: Level) -> Floats:
         """Return a price for every arc, scaled without rounding so that no sum overflows."""
@@ -105,13 +126,31 @@ class _LevelChecker:
             scaled = np.ldexp(level.prices, -np.frexp(level.prices.max(initial=0))[1])
         return np.bincount(level.arcs, scaled, len(self._capacity)).astype(float)
 
-    def _slack_failures(self, prices: Floats, tolerance: float) -> Iterator[str]:
-        loads, capacity = self._allocation.loads, self._capacity
+    def _tolls_of(self, prices: Floats, members: Ints, crossers: Ints) -> Floats:
+        """Return every flow's toll, or 0 where it is neither a member nor on a priced link."""
+        if self._allocation.claim == "fixed-routes":
+            return self._tolls.on_own_routes(prices)[1]
+        tolls = np.zeros(len(self._flows))
+        tolls[members] = tolls[crossers] = 1
+        flows = np.flatnonzero(tolls)
+        tolls[flows] = self._tolls(prices, flows)
+        return tolls
+
+    def _harmless_slack(self, level: Level) -> Floats:
+        """A small link takes up the rounding of the large ones in its cut, so it may lack that."""
+        capacity = self._capacity[level.arcs]
+        unnoticed = _LARGEST_GAIN * self._scale[level.flows].min(initial=np.inf)
+        rounding = np.clip(unnoticed, _OWN_ROUNDING * capacity.sum(), ROUNDING * capacity.sum())
+        return np.maximum(_LARGEST_SLACK * capacity, rounding)
+
+    def _slack_failures(self, arcs: Ints, harmless: Floats | float) -> Iterator[str]:
+        loads, capacity = self._allocation.loads[arcs], self._capacity[arcs]
+        capacity = np.where(np.isinf(self._allocation.network.capacity[arcs]), np.inf, capacity)
         return report(
-            (prices > 0) & (loads < capacity * (1 - tolerance)),
-            lambda arc: (
-                f"{self._link(arc)} has a price, but it is not full: "
-                f"it carries {loads[arc]:.12g} of {capacity[arc]:.12g}"
+            capacity - loads > harmless,
+            lambda at: (
+                f"{self._link(arcs[at])} has a price, but it is not full: "
+                f"it carries {loads[at]:.15g} of {capacity[at]:.15g}"
             ),
         )
 
@@ -135,59 +174,66 @@ class _LevelChecker:
             ),
         )
 
-    def _free_rider_failures(self, level: Level, pays: Bools) -> Iterator[str]:
-        return report(
-            ~pays, lambda at: f"{self._flow(level.flows[at])} is not held back by the priced links"
-        )
-
     def _waste_failures(
-        self, level: Level, prices: Floats, own_tolls: Floats, owners: Ints, detours: Floats
+        self, level: Level, prices: Floats, tolls: Floats, paid: float, detours: tuple[Ints, Floats]
     ) -> Iterator[str]:
-        """The price of all slack and detours, over a flow's toll, is the most that it can win."""
-        is_priced = (prices > 0) & (self._capacity > 0)
-        if not is_priced.any():
+        members, capacity = level.flows, self._capacity[(prices > 0) & (self._capacity > 0)]
+        budget, scale = np.sum(prices * self._capacity), self._scale[members]
+        waste = budget - paid
+        negligible = (_LARGEST_GAIN * scale * tolls[members]).min(initial=TOLERANCE * budget)
+        if not waste <= negligible + ROUNDING * budget:
+            yield self._cause_of_waste(prices, waste, *detours)
             return
-        worth = prices @ self._capacity
-        idle = prices * np.maximum(self._capacity * (1 - TOLERANCE) - self._allocation.loads, 0)
-        scale = np.maximum(self._allocation.rates[level.flows], self._capacity[is_priced].min())
-        negligible = _LARGEST_GAIN * scale * own_tolls
-        is_unproved = ~(negligible > _ROUNDING * worth)
-        if is_unproved.any():
-            yield from report(
-                is_unproved,
-                lambda at: f"the toll of {self._flow(level.flows[at])} is too small to prove much",
-            )
-        elif idle.sum() + detours.sum() <= negligible.min(initial=TOLERANCE * worth):
-            return
-        elif idle.sum() > detours.sum():
-            yield from self._slack_failures(prices, TOLERANCE)
-        else:
-            yield (
+        gains = (max(waste, 0) + _OWN_ROUNDING * budget) / tolls[members]
+        # No rate is finer than the rounding of the links that it is cut from, whatever the prices.
+        smallest = capacity.min() if len(capacity) else 0.0
+        finest = np.maximum(
+            _LARGEST_GAIN * np.maximum(scale, smallest), 2 * ROUNDING * capacity.sum()
+        )
+        yield from report(
+            ~(gains <= finest),
+            lambda at: f"the toll of {self._flow(members[at])} is too small to prove much",
+        )
+        rates, ceiling = self._allocation.rates[members], self._allocation.problem.ceiling[members]
+        wanted = np.where(rates > gains, rates, np.minimum(ceiling, smallest))
+        self._notable_gains[members] = np.where(gains > 10 * _LARGEST_GAIN * wanted, gains, 0)
+
+    def _cause_of_waste(self, prices: Floats, waste: float, owners: Ints, detours: Floats) -> str:
+        idle = prices * (self._capacity - self._allocation.loads)
+        if idle.sum() > waste / 3:
+            return next(self._slack_failures(idle.argmax()[None], 0.0))
+        if detours.sum() > waste / 3:
+            return (
                 f"{self._flow(owners[np.argmax(detours)])} has a cheaper path than one it uses, "
                 "so rerouting it might make room."
             )
+        return (
+            "large flows on the priced links have slightly more than is due, which might make room."
+        )
 
-    def _payer_failures(self, level: Level, payers: Ints) -> Iterator[str]:
-        stands, priority = self._standing_on(level).with_less, self._flows.priority
+    def _kept(self, level: Level, payers: Ints) -> Floats:
+        """Return the rate that each payer need not give up for the level's flows."""
+        priority, stands = self._flows.priority[payers], self._standing_on(level).with_less[payers]
         is_better_off = ~(stands <= level.value * (1 + TOLERANCE))
         is_behind = (priority > level.priority) | ((priority == level.priority) & is_better_off)
+        ceiling = self._allocation.problem.ceiling[payers]
         if level.spare:
-            could_yield = is_behind & self._is_above_ceiling
+            return np.where(is_behind, ceiling, np.inf)
+        return np.where(is_behind, self._flows.minimum[payers], ceiling)
+
+    def _why_it_should_yield(self, level: Level, flow: int) -> str:
+        allocation, priority = self._allocation, self._flows.priority[flow]
+        has_spare = allocation.rates[flow] > allocation.problem.ceiling[flow] * (1 + TOLERANCE)
+        if has_spare and not level.spare:
+            reason = "holds spare capacity"
+        elif priority > level.priority:
+            reason = f"has the less urgent priority {priority}"
+        elif stranded(allocation)[flow] and not level.spare:
+            reason = "holds rate that buys it no utility"
         else:
-            could_yield = (is_behind & self._is_above_minimum) | self._is_above_ceiling
-        must_yield = np.zeros_like(could_yield)
-        must_yield[payers[could_yield[payers]]] = True
-
-        def describe(flow: int) -> str:
-            if self._is_above_ceiling[flow] and not level.spare:
-                reason = "holds spare capacity"
-            elif priority[flow] > level.priority:
-                reason = f"has the less urgent priority {priority[flow]}"
-            else:
-                reason = f"stands at {stands[flow]:.9g}, above the level of {level.value:.9g}"
-            return f"{self._flow(flow)} should give way: it uses the priced links and {reason}"
-
-        return report(must_yield, describe)
+            stands = self._standing_on(level).with_less[flow]
+            reason = f"stands at {stands:.9g}, above the level of {level.value:.9g}"
+        return f"{self._flow(flow)} should give way: it uses the priced links and {reason}"
 
     def _standing_on(self, level: Level) -> Standing:
         return self._spare_standing if level.spare else self._standing

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from fairlane.allocation.result import Allocation
+from fairlane.errors import counted, listing
 from fairlane.model.arrays import Bools
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
-from fairlane.verification.findings import TOLERANCE, report
+from fairlane.verification.findings import ROUNDING, TOLERANCE, report
+from fairlane.verification.rule_search import rule_breaks
 from fairlane.verification.standing import highest_rates
-from fairlane.verification.tolls import Tolls
+from fairlane.verification.tolls import Tolls, binding_rules
 
 _PATHS_AT_ONCE = 8192
 
@@ -21,6 +23,17 @@ def feasibility_failures(allocation: Allocation, tolls: Tolls) -> Iterator[str]:
     yield from _router_failures(allocation)
     yield from _load_failures(allocation)
     yield from _unreachable_failures(allocation, tolls)
+
+
+def rule_breakers(allocation: Allocation) -> Iterator[str]:
+    """Name the flows that fixed routes send over a path that their rules forbid."""
+    rules, routing = allocation.problem.rules, allocation.solution.routing
+    if rules is None or binding_rules(allocation.problem) is not None:
+        return
+    is_broken = np.any(list(rule_breaks(rules, routing.paths).values()), axis=0)
+    if len(flows := np.unique(routing.paths.flow[is_broken & (routing.rates > 0)])):
+        names = listing(allocation.flows.ids[flow] for flow in flows)
+        yield f"The fixed routes BREAK the rules of {counted(len(flows), 'flow')}: {names}."
 
 
 def _rate_failures(allocation: Allocation) -> Iterator[str]:
@@ -43,6 +56,12 @@ def _rate_failures(allocation: Allocation) -> Iterator[str]:
         rates > highest * (1 + TOLERANCE),
         lambda flow: f"{has(flow)}, more than the {highest[flow]:.12g} that it wants",
     )
+    flats = flows.utilities.flats
+    is_lost = flats.crossed_by(rates) & ~flats.crossed_by(carried * (1 + ROUNDING))
+    yield from report(
+        np.bincount(flats.flow[is_lost]) > 0,
+        lambda flow: f"{has(flow)}, but the {carried[flow]:.15g} on its paths is short of its step",
+    )
 
 
 def _path_failures(allocation: Allocation) -> Iterator[str]:
@@ -60,7 +79,10 @@ def _path_failures(allocation: Allocation) -> Iterator[str]:
     if hop_limit is not None:
         faults[f"has more than the {hop_limit} hops allowed"] = paths.hops > hop_limit
     if problem.allowed is not None:
-        faults["is not among its allowed paths"] = ~_are_listed(problem, paths, problem.allowed)
+        is_allowed = _are_listed(problem, paths, problem.allowed) | ~problem.is_listed[paths.flow]
+        faults["is not among its allowed paths"] = ~is_allowed
+    if (rules := binding_rules(problem)) is not None:
+        faults |= rule_breaks(rules, paths)
 
     def name(path: int) -> str:
         nodes, _ = problem.network.describe(paths[path])
@@ -140,9 +162,14 @@ def _load_failures(allocation: Allocation) -> Iterator[str]:
 
 
 def _unreachable_failures(allocation: Allocation, tolls: Tolls) -> Iterator[str]:
-    listed, ids = allocation.solution.unreachable, allocation.flows.ids
-    if len(listed):
-        yield from report(
-            np.isfinite(tolls(np.zeros_like(allocation.problem.capacity), listed)),
-            lambda at: f"flow {ids[listed[at]]!r} is listed as unreachable, but it has a path",
-        )
+    ids, connected = allocation.flows.ids, allocation.connected
+    doubtful = np.flatnonzero(~connected | (allocation.rates == 0))
+    has_path = np.isfinite(tolls(np.zeros_like(allocation.problem.capacity), doubtful))
+    yield from report(
+        has_path & ~connected[doubtful],
+        lambda at: f"flow {ids[doubtful[at]]!r} is listed as unreachable, but it has a path",
+    )
+    yield from report(
+        ~has_path & connected[doubtful],
+        lambda at: f"flow {ids[doubtful[at]]!r} has no path, but is not listed as unreachable",
+    )

@@ -8,6 +8,8 @@ from fairlane.model.arrays import Bools
 
 # Relative, like every tolerance here, so that no verdict depends on units.
 TOLERANCE = 1e-9
+# What rounding can add to a long sum of doubles, as a part of it.
+ROUNDING = 1e-13
 _EXAMPLES = 3
 
 

@@ -7,11 +7,17 @@ import numpy as np
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
-from fairlane.model.utility.families import VANISHING_SLOPE, Custom, Family, Points, Sigmoid
+from fairlane.model.utility.families import Custom, Family, Points, Sigmoid
 from fairlane.verification.findings import TOLERANCE
 
 # A sigmoid is a difference of two logistics, so it cannot resolve less of its full rate than this.
 _SIGMOID_RESOLUTION = 1e-13
+# Rates and utilities below this may have been rounded to 0.
+_UNDERFLOW = 1e-300
+# The levels of a format 1 plan may count a flat stretch as rising by this much in all.
+_TILT = 1e-9
+LEAST_JUMP = 1e-6
+"""A rate that is right but for rounding gives a utility that is within this of the right one."""
 
 
 class Standing(NamedTuple):
@@ -41,16 +47,25 @@ def standing(allocation: Allocation) -> Standing:
     if is_weighted(allocation):
         return _proportional(rates, flows.weight)
     full = flows.utilities.full
-    hair = TOLERANCE * rates
+    hair = TOLERANCE * rates + _UNDERFLOW
     hair += np.where(_has_shape(allocation, Sigmoid), _SIGMOID_RESOLUTION * full, 0)
     less, more = np.maximum(rates - hair, 0), rates + hair
-    # The vanishing slope of flat stretches is lost in the tolerance, except at utilities near 0.
-    slope = np.where(_has_shape(allocation, Points, Custom) & (full > 0), VANISHING_SLOPE / full, 0)
-    with_less = flows.utility_at(less)
+    tilt = np.where(_has_shape(allocation, Points, Custom) & (full > 0), _TILT * more / full, 0)
+    # A hair more must not pass for a jump that the flow does not have.
+    highest = np.where(flows.utilities.present, allocation.utilities + LEAST_JUMP, np.inf)
     return Standing(
-        np.where(with_less > 0, with_less, slope * less / (1 + VANISHING_SLOPE)),
-        flows.utility_at(more) + slope * more,
+        np.where(stranded(allocation), np.inf, flows.utility_at(less) - _UNDERFLOW),
+        np.minimum(flows.utility_at(more), highest) + tilt + _UNDERFLOW,
     )
+
+
+def stranded(allocation: Allocation) -> Bools:
+    """Return which flows are part of the way along a flat stretch, beyond their minimum."""
+    flows, rates = allocation.flows, allocation.rates
+    flats = flows.utilities.flats
+    foot = np.maximum(flats.start, flows.minimum[flats.flow])
+    is_on = ~flats.crossed_by(rates) & (rates[flats.flow] > foot * (1 + TOLERANCE))
+    return (np.bincount(flats.flow[is_on], None, len(flows)) > 0) & (not is_weighted(allocation))
 
 
 def _proportional(rates: Floats, unit: Floats) -> Standing:

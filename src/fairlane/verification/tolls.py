@@ -1,18 +1,18 @@
 """A flow's toll: the price of its cheapest allowed path over arcs that are up."""
 
-from collections.abc import Callable
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
-
-Tolls = Callable[[Floats, Ints], Floats]
-"""From arc prices and flow positions to those flows' tolls, infinite where there is no path."""
+from fairlane.model.rules import PathRules
+from fairlane.model.solution import Admission, Level, Refusal
+from fairlane.verification.rule_search import RuleSearch, rule_breaks
 
 _SOURCES_AT_ONCE = 64
 
@@ -30,28 +30,88 @@ class PathPricer:
         return self._crossings[:, priced] @ prices[priced]
 
 
-def tolls_for(problem: Problem) -> Tolls:
-    hop_limit = problem.options.max_hops
-    if problem.allowed is not None:
-        return _ListedTolls(problem, problem.allowed)
-    if hop_limit is not None and hop_limit < len(problem.network.nodes) - 1:
-        return partial(_hop_limited_tolls, problem, int(hop_limit))
-    return partial(_free_tolls, problem)
+class Tolls:
+    """Call it with arc prices and flow positions. A toll is infinite where there is no path."""
 
-
-class _ListedTolls:
-    def __init__(self, problem: Problem, allowed: Paths) -> None:
-        self._flow_count, self._owners = len(problem.flows), allowed.flow
-        self._pricer = PathPricer(allowed, len(problem.capacity))
-        is_barred = self._pricer((problem.capacity <= 0).astype(float)) > 0
-        if problem.options.max_hops is not None:
-            is_barred |= allowed.hops > problem.options.max_hops
-        self._barrier = np.where(is_barred, np.inf, 0.0)
+    def __init__(self, allocation: Allocation) -> None:
+        problem = self._problem = allocation.problem
+        self._routing, self._is_idle = allocation.solution.routing, allocation.rates == 0
+        self._rules = binding_rules(problem)
+        self.pricer = PathPricer(self._routing.paths, len(problem.capacity))
+        """Prices the plan's own paths."""
+        self._own = _Cheapest(problem, self._routing.paths, self.pricer)
+        if (allowed := problem.allowed) is not None:
+            self._listed = _Cheapest(problem, allowed, PathPricer(allowed, len(problem.capacity)))
 
     def __call__(self, prices: Floats, flows: Ints) -> Floats:
-        tolls = np.full(self._flow_count, np.inf)
-        np.minimum.at(tolls, self._owners, self._pricer(prices) + self._barrier)
-        return tolls[flows]
+        is_listed, tolls = self._problem.is_listed[flows], np.empty(len(flows))
+        if is_listed.any():
+            tolls[is_listed] = self._listed(prices)[flows[is_listed]]
+        if not is_listed.all():
+            tolls[~is_listed] = self._searched(prices, flows[~is_listed])
+        return tolls
+
+    def on_own_routes(self, prices: Floats) -> tuple[Floats, Floats]:
+        """Return the least and most that each flow's paths cost on average, or 0 if it has none.
+
+        The two differ for an idle flow only, as a plan does not record how that would split.
+        """
+        owners, costs, count = self._routing.paths.flow, self.pricer(prices), len(self._is_idle)
+        mean = np.bincount(owners, costs * self._shares, count).astype(float)
+        least, most = mean.copy(), mean
+        idle = np.flatnonzero(self._is_idle[owners])
+        np.minimum.at(least, owners[idle], costs[idle])
+        np.maximum.at(most, owners[idle], costs[idle])
+        return least, most
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return self._routing.shares
+
+    def _searched(self, prices: Floats, flows: Ints) -> Floats:
+        problem, hop_limit = self._problem, self._problem.options.max_hops
+        if self._rules is None and (hop_limit or np.inf) < len(problem.network.nodes) - 1:
+            return _hop_limited_tolls(problem, int(hop_limit or 0), prices, flows)
+        tolls = _free_tolls(problem, prices, flows)
+        if self._rules is not None:
+            # A path that is as cheap as any, rules or not, needs no search to bear it out.
+            rules, known = self._rules, self._own(prices)[flows]
+            has_rule = np.isfinite(np.minimum(rules.max_latency, rules.max_hops)) | (
+                rules.avoid_set > 0
+            )
+            open_ = np.flatnonzero((tolls < known) & has_rule[flows])
+            tolls[open_] = RuleSearch(problem, rules).tolls(prices, flows[open_], known[open_])
+        return tolls
+
+
+def binding_rules(problem: Problem) -> PathRules | None:
+    """Return the flows' rules, unless the method's routes are fixed without regard to them."""
+    return problem.rules if problem.options.method in ("exact", "epsilon") else None
+
+
+def arc_prices(priced: Level | Admission | Refusal, arc_count: int) -> Floats:
+    return np.bincount(priced.arcs, priced.prices, arc_count).astype(float)
+
+
+class _Cheapest:
+    """The price of each flow's cheapest path among given ones that are up and keep to the rules."""
+
+    def __init__(self, problem: Problem, paths: Paths, pricer: PathPricer) -> None:
+        self._problem, self._paths, self._pricer = problem, paths, pricer
+
+    @cached_property
+    def _barrier(self) -> Floats:
+        problem, paths = self._problem, self._paths
+        is_barred = self._pricer((problem.capacity <= 0).astype(float)) > 0
+        is_barred |= paths.hops > (problem.options.max_hops or np.inf)
+        if (rules := binding_rules(problem)) is not None:
+            is_barred |= np.any(list(rule_breaks(rules, paths).values()), axis=0)
+        return np.where(is_barred, np.inf, 0.0)
+
+    def __call__(self, prices: Floats) -> Floats:
+        tolls = np.full(len(self._problem.flows), np.inf)
+        np.minimum.at(tolls, self._paths.flow, self._pricer(prices) + self._barrier)
+        return tolls
 
 
 def _free_tolls(problem: Problem, prices: Floats, flows: Ints) -> Floats:

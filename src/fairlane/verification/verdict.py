@@ -1,23 +1,21 @@
 """`verify`: check a plan, and say what was proved."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from fairlane.allocation.plan_file.schema import StoredPlan
 from fairlane.allocation.plan_file.storage import load_plan
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted
 from fairlane.output import PathLike
-from fairlane.verification.fairness import fairness_failures, settled_flows
-from fairlane.verification.feasibility import feasibility_failures
-from fairlane.verification.findings import TOLERANCE, report
+from fairlane.verification.fairness import FairnessChecker, settled_flows
+from fairlane.verification.feasibility import feasibility_failures, rule_breakers
+from fairlane.verification.figures import caveats, misstatements
 from fairlane.verification.standing import is_weighted
-from fairlane.verification.tolls import tolls_for
+from fairlane.verification.steps import StepChecker
+from fairlane.verification.tolls import Tolls
 
 _FAILURES_SHOWN = 12
-_UTILITY_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -27,7 +25,11 @@ class Verdict:
     failures: tuple[str, ...]
     """What is wrong, each naming a flow or a link."""
     optimal: bool
-    """Whether the plan was proved max-min fair over all allowed routings."""
+    """Whether the plan was proved max-min fair over all allowed routings.
+
+    With hard steps, that is given which are admitted, and the plan must claim that no choice
+    admits more. `proved` says how much of that claim could be checked.
+    """
     proved: tuple[str, ...]
     """What was proved and what was not, in sentences."""
 
@@ -47,7 +49,14 @@ class Verdict:
 
 
 def verify(plan: Allocation | PathLike) -> Verdict:
-    """Check that an allocation, or the plan in a file, is feasible and as fair as it claims."""
+    """Check that `plan`, an allocation or a plan file, is feasible and as fair as it claims.
+
+    It solves nothing and shares no code with the solvers. The `Verdict` says what was proved.
+
+    >>> verdict = verify(solve(Network([("A", "B", "10G")])))
+    >>> verdict.ok, verdict.optimal, verdict.failures
+    (True, True, ())
+    """
     allocation = plan if isinstance(plan, Allocation) else load_plan(plan)
     # Every comparison is written so that an overflow or a NaN fails it.
     with np.errstate(all="ignore"):
@@ -55,54 +64,32 @@ def verify(plan: Allocation | PathLike) -> Verdict:
 
 
 def _verdict(allocation: Allocation) -> Verdict:
-    misstatements = list(_misstatements(allocation)) if isinstance(allocation, StoredPlan) else []
-    tolls = tolls_for(allocation.problem)
+    misstated, tolls = list(misstatements(allocation)), Tolls(allocation)
     if failures := list(feasibility_failures(allocation, tolls)):
-        return Verdict((*failures, *misstatements), False, ("Not feasible.",))
+        return Verdict((*failures, *misstated), False, ("Not feasible.",))
+    broken = list(rule_breakers(allocation))
+    paths = counted(len(allocation.solution.routing.paths), "path")
     feasible = (
-        f"Feasible: the {len(allocation.solution.routing.paths):,} paths of "
-        f"{len(allocation.flows):,} flows keep within every capacity and limit."
+        f"Feasible: the {paths} of {counted(len(allocation.flows), 'flow')} keep within every "
+        f"capacity{'' if broken else ' and limit'}.",
+        *broken,
     )
-    failures = [] if allocation.claim == "feasible" else list(fairness_failures(allocation, tolls))
-    if is_weighted(allocation) and allocation.claim in ("optimal", "partial"):
-        failures.append(f"wmmf ignores utilities, so its plans cannot be {allocation.claim}.")
-    if failures or misstatements:
-        return Verdict((*failures, *misstatements), False, (feasible,))
-    proved = (feasible, _fairness_proved(allocation), *_caveats(allocation))
-    return Verdict((), allocation.claim == "optimal", proved)
+    steps, fairness = StepChecker(allocation, tolls), FairnessChecker(allocation, tolls)
+    failures = [*steps.failures(), *(fairness.failures() if allocation.claim != "feasible" else ())]
+    if allocation.claim in ("optimal", "partial"):
+        if is_weighted(allocation):
+            failures.append(f"wmmf ignores utilities, so its plans cannot be {allocation.claim}.")
+        elif broken:
+            failures.append(f"a plan that breaks rules cannot be {allocation.claim}.")
+    if failures or misstated:
+        return Verdict((*failures, *misstated), False, feasible)
+    is_optimal = allocation.claim == "optimal" and not steps.may_admit_more
+    fair = _fairness_proved(allocation, ", given which steps are admitted" * steps.has_choice)
+    proved = (*feasible, fair, *steps.proved(), *fairness.caveats(), *caveats(allocation))
+    return Verdict((), is_optimal, proved)
 
 
-def _misstatements(allocation: StoredPlan) -> Iterator[str]:
-    stated = allocation.stated_utilities
-    flows, actual, options = allocation.flows, allocation.utilities, allocation.problem.options
-    allowance = TOLERANCE * np.abs(stated) + _UTILITY_ROUNDING * flows.utilities.present
-    yield from report(
-        ~(np.abs(stated - actual) <= allowance),
-        lambda flow: (
-            f"flow {flows.ids[flow]!r} states the utility {stated[flow]:.12g}, "
-            f"but its rate gives {actual[flow]:.12g}"
-        ),
-    )
-    is_excused = (
-        options.method != "exact" or options.time_limit is not None or options.has_router_limits
-    )
-    if allocation.claim != "optimal" and not is_excused:
-        yield f"an exact plan must prove itself optimal, but this one claims {allocation.claim!r}."
-
-
-def _caveats(allocation: Allocation) -> Iterator[str]:
-    if len(cut_off := allocation.solution.unreachable):
-        guaranteed = np.count_nonzero(allocation.flows.minimum[cut_off])
-        despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
-        yield f"Flows that have no path and get nothing: {len(cut_off):,}{despite}."
-    if isinstance(allocation, StoredPlan) and allocation.is_sampled.any():
-        yield (
-            f"Utilities that were Python functions: {allocation.is_sampled.sum():,}. "
-            "The proof is for the points sampled from them."
-        )
-
-
-def _fairness_proved(allocation: Allocation) -> str:
+def _fairness_proved(allocation: Allocation, given: str) -> str:
     count = len(allocation.levels)
     prices = f"by the prices of {counted(count, 'level')}"
     if allocation.claim == "feasible":
@@ -110,16 +97,21 @@ def _fairness_proved(allocation: Allocation) -> str:
     if allocation.claim == "fixed-routes":
         scale = " in rate / weight" if is_weighted(allocation) else ""
         return (
-            f"Max-min fair{scale} on the plan's own paths and splits, {prices}. "
+            f"Max-min fair{scale} on the plan's own paths and splits{given}, {prices}. "
             "Other routes may do better: optimality was NOT proved."
         )
     if allocation.claim == "partial":
+        settled = int(np.delete(settled_flows(allocation), allocation.solution.rejected).sum())
         return (
-            f"Partial: {settled_flows(allocation).sum():,} flows cannot fairly get more on "
-            f"{_routings(allocation)}, {prices}. For the rest, fairness was NOT proved."
+            f"Partial: {counted(settled, 'flow')} cannot fairly get more on "
+            f"{_routings(allocation)}{given}, {prices}. For the rest, fairness was NOT proved."
         )
-    reason = prices if count else "as every reachable flow has all it wants"
-    return f"Optimal: max-min fair over {_routings(allocation)}, {reason}."
+    reason = (
+        prices
+        if count
+        else f"as every {'admitted' if given else 'reachable'} flow has all it wants"
+    )
+    return f"Optimal{given}: max-min fair over {_routings(allocation)}, {reason}."
 
 
 def _routings(allocation: Allocation) -> str:
@@ -129,6 +121,10 @@ def _routings(allocation: Allocation) -> str:
         routings += f" on the {len(problem.allowed):,} paths listed as allowed"
         if problem.options.paths is not None:
             routings += " (not checked to be the shortest)"
+        if free := np.count_nonzero(~problem.is_listed):
+            routings += f" and any path of {counted(free, 'unlisted flow')}"
     if problem.options.max_hops is not None:
         routings += f" within {problem.options.max_hops} hops"
+    if problem.rules is not None:
+        routings += " that keep to each flow's rules"
     return routings

@@ -34,5 +34,5 @@ def run(
     if not all(verdicts.values()):
         raise Exit(1)
     if optimal and not all(verdict.optimal for verdict in verdicts.values()):
-        note("error: optimality was not proved. Solve with --method exact and no limits.")
+        note("error: optimality was not proved. The lines above say what is missing.")
         raise Exit(1)

@@ -1,0 +1,95 @@
+"""What a plan states besides its rates and its proof: checked where it can be, else disclaimed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fairlane.allocation.plan_file.schema import StoredPlan
+from fairlane.allocation.result import Allocation
+from fairlane.model.arrays import Ints
+from fairlane.model.rules import limits_latency
+from fairlane.verification.findings import TOLERANCE, report
+from fairlane.verification.standing import highest_rates
+
+_UTILITY_ROUNDING = 1e-13
+
+
+def misstatements(allocation: Allocation) -> Iterator[str]:
+    solution = allocation.solution
+    yield from _repeats(allocation, solution.unreachable, "as unreachable")
+    yield from _repeats(allocation, solution.rejected, "as rejected")
+    if allocation.levels:
+        limited = np.concatenate([level.flows for level in allocation.levels])
+        yield from _repeats(allocation, limited, "in the levels")
+    yield from _rounding_misstatements(allocation)
+    if isinstance(allocation, StoredPlan):
+        yield from _stored_misstatements(allocation)
+
+
+def caveats(allocation: Allocation) -> Iterator[str]:
+    solution, problem = allocation.solution, allocation.problem
+    if len(cut_off := solution.unreachable):
+        guaranteed = np.count_nonzero(allocation.flows.minimum[cut_off])
+        despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
+        yield f"Flows that have no path and get nothing: {len(cut_off):,}{despite}."
+    if limits_latency(problem.flows, problem.options) and not problem.network.has_latency:
+        yield "Limits on latency were NOT checked, as no link has a latency."
+    if allocation.claim == "feasible" and any(len(level.arcs) for level in allocation.levels):
+        yield "The bottlenecks that the plan names were NOT checked."
+    before = solution.exact_rates, solution.exact_total_rate, solution.exact_min_utility
+    if any(figure is not None for figure in before):
+        yield (
+            "The loss from router limits was NOT proved: "
+            "the plan has no proof of its figures from before rounding."
+        )
+    if problem.options.routing == "balanced":
+        yield "That the routing has the least peak utilisation was NOT proved."
+    if isinstance(allocation, StoredPlan) and allocation.is_sampled.any():
+        yield (
+            f"Utilities that were Python functions: {allocation.is_sampled.sum():,}. "
+            "The proof is for the points sampled from them."
+        )
+
+
+def _repeats(allocation: Allocation, flows: Ints, where: str) -> Iterator[str]:
+    ids = allocation.flows.ids
+    return report(
+        np.bincount(flows) > 1, lambda flow: f"flow {ids[flow]!r} is listed twice {where}"
+    )
+
+
+def _rounding_misstatements(allocation: Allocation) -> Iterator[str]:
+    solution, flows = allocation.solution, allocation.flows
+    rates, total = solution.exact_rates, solution.exact_total_rate
+    if not allocation.problem.options.has_router_limits:
+        if rates is not None or total is not None or solution.exact_min_utility is not None:
+            yield "the plan states figures from before rounding, but it has no router limits."
+        return
+    if rates is None:
+        return
+    lowest = np.where(allocation.connected, flows.minimum, 0) * (1 - TOLERANCE)
+    highest = np.where(allocation.connected, highest_rates(allocation.problem), 0) * (1 + TOLERANCE)
+    yield from report(
+        ~((lowest <= rates) & (rates <= highest)),
+        lambda flow: f"flow {flows.ids[flow]!r} cannot have had {rates[flow]:.12g} before rounding",
+    )
+    if total is not None and not abs(total - rates.sum()) <= TOLERANCE * total:
+        yield f"the rates before rounding add up to {rates.sum():.12g}, not to {total:.12g}."
+
+
+def _stored_misstatements(allocation: StoredPlan) -> Iterator[str]:
+    stated = allocation.stated_utilities
+    flows, actual, options = allocation.flows, allocation.utilities, allocation.problem.options
+    allowance = TOLERANCE * np.abs(stated) + _UTILITY_ROUNDING * flows.utilities.present
+    yield from report(
+        ~(np.abs(stated - actual) <= allowance),
+        lambda flow: (
+            f"flow {flows.ids[flow]!r} states the utility {stated[flow]:.12g}, "
+            f"but its rate gives {actual[flow]:.12g}"
+        ),
+    )
+    is_excused = (
+        options.method != "exact" or options.time_limit is not None or options.has_router_limits
+    )
+    if allocation.claim != "optimal" and not is_excused:
+        yield f"an exact plan must prove itself optimal, but this one claims {allocation.claim!r}."
