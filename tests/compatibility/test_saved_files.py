@@ -29,3 +29,26 @@ def test_a_format_1_schedule_opens_and_verifies():
 
     assert [plan.total_rate for plan in plans] == pytest.approx([11.958866, 14.654768])
     assert all(plan.flows.generated and fairlane.verify(plan).optimal for plan in plans)
+
+
+def test_format_1_plans_with_steps_open_and_are_judged_by_their_utilities():
+    crossed, stranded = (HERE / f"plan-1-{name}.json" for name in ("steps", "stranded"))
+
+    assert fairlane.load_plan(crossed).utilities[0] == 1
+    assert fairlane.verify(crossed).optimal
+    assert fairlane.load_plan(stranded).rates == pytest.approx([50, 50])
+    assert "'one' is short of a step" in fairlane.verify(stranded).summary()
+
+
+def test_a_format_2_plan_opens_verifies_and_loses_nothing(tmp_path):
+    plan = fairlane.load_plan(HERE / "plan-2.json")
+    fairlane.save_plan(plan, tmp_path / "again.json")
+
+    assert plan.rates == pytest.approx([60, 0, 50, 40])
+    assert plan.solution.rejected.tolist() == [1]
+    assert (plan.flows.avoid[3], plan.flows.max_latency[0]) == (("duct",), 10)
+    assert plan.network.links[2].capacity == float("inf")
+    assert fairlane.verify(plan).optimal
+    assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(
+        (HERE / "plan-2.json").read_bytes()
+    )
