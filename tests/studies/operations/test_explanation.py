@@ -122,6 +122,18 @@ def test_an_addition_that_suits_the_links_is_suggested(modules, size):
     assert "Try --add" not in explain(plan, "A>B", add=size).summary()
 
 
+@pytest.mark.parametrize("method", ["exact", "ecmp"])
+def test_a_rejected_flow_is_told_its_step_and_what_would_admit_it(method):
+    calls = [Flow("A", "C", "real_time(full=7)", id=name) for name in ("one", "two")]
+    plan = solve(CHAIN, calls, method=method)
+    [rejected] = (plan.flows.ids[flow] for flow in plan.solution.rejected)
+    why = explain(plan, rejected, add=4)
+    assert why.reasons[0].startswith("It was rejected: its utility rises only at a step of 7 Mbit")
+    assert "4 Mbit/s too little room" in why.summary()
+    assert gains(why) == {("A>B",): 7}
+    assert gains(rank_upgrades(plan, add=3)) == {("A>B",): 0}
+
+
 DETOUR = Network(
     [Link("A", "B", 10, latency=5), Link("A", "C", 7, latency=20), Link("C", "B", 7, latency=14)]
 )

@@ -34,13 +34,15 @@ def blocking_links(plan: Allocation, flow: int | None) -> list[int]:
 
 
 def step_of(plan: Allocation, flow: int) -> float:
-    """Return the least Mbit/s at which a flow has any utility."""
-    return float(plan.flows.utilities.take(np.array([flow])).need(1e-12)[0])
+    """Return the Mbit/s at which a rejected flow's utility would next rise."""
+    flats = plan.flows.utilities.flats
+    ahead = flats.end[(flats.flow == flow) & ~flats.crossed_by(plan.rates)]
+    return float(ahead.min(initial=plan.demands[flow]))
 
 
 def _too_narrow(plan: Allocation, flow: int) -> Ints:
     """A rejected flow has no level. Return the arcs that lack room on its most promising path."""
-    lacking = _lacking_room(plan, flow)
+    lacking = lacking_room(plan, flow)
     arcs = own_arcs(plan, flow)
     if plan.claim != "fixed-routes":
         finder = pathfinder_for(plan.problem)
@@ -48,6 +50,7 @@ def _too_narrow(plan: Allocation, flow: int) -> Ints:
     return arcs[lacking[arcs] > 0].astype(np.int64)
 
 
-def _lacking_room(plan: Allocation, flow: int) -> Floats:
+def lacking_room(plan: Allocation, flow: int) -> Floats:
+    """Return how much each arc lacks to carry the rest of a flow's step beside its load."""
     needed = step_of(plan, flow) - plan.rates[flow]
     return np.maximum(plan.loads + needed - plan.problem.capacity, 0)

@@ -21,7 +21,7 @@ from fairlane.model.network import Network
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate, parse_rate
 from fairlane.planning import Solver
-from fairlane.solvers.fixed_routes import fill_fixed_routes
+from fairlane.solvers.methods import fill_routes
 from fairlane.studies.operations.blocking import blocking_links, level_of
 
 _NOISE = 1e-8
@@ -118,7 +118,8 @@ class UpgradeTrials:
         network = plan.network.with_capacity({k.id: k.capacity + self._add for k in links})
         if self._solver is None:
             problem, routing = replace(plan.problem, network=network), plan.solution.routing
-            after = Allocation(problem, fill_fixed_routes(problem, routing.paths, routing.shares))
+            filled = fill_routes(problem, routing.paths, routing.shares, favoured=plan.rates)
+            after = Allocation(problem, filled)
         else:
             after = solve_quietly(self._solver.copy(), network)
         ids = tuple(link.id for link in links)
