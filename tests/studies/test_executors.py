@@ -48,7 +48,7 @@ UNGUARDED = """
 import fairlane
 
 def utility(rate):
-    return rate / 40
+    return min(rate / 40, 1)
 
 network = fairlane.Network([("A", "B", 10), ("B", "C", 10), ("A", "C", 10)])
 print(fairlane.sweep(network, [fairlane.Flow("A", "B", utility)], jobs=2).rows[0].min_utility)

@@ -129,9 +129,17 @@ def test_a_rejected_flow_is_told_its_step_and_what_would_admit_it(method):
     [rejected] = (plan.flows.ids[flow] for flow in plan.solution.rejected)
     why = explain(plan, rejected, add=4)
     assert why.reasons[0].startswith("It was rejected: its utility rises only at a step of 7 Mbit")
-    assert "4 Mbit/s too little room" in why.summary()
+    assert [bottleneck.name for bottleneck in why.bottlenecks] == ["A>B"]
     assert gains(why) == {("A>B",): 7}
     assert gains(rank_upgrades(plan, add=3)) == {("A>B",): 0}
+
+
+@pytest.mark.filterwarnings("ignore::fairlane.errors.InputWarning")
+def test_a_step_above_the_demand_does_not_hide_what_helps_the_others():
+    flows = [Flow("A", "B", "real_time(full=7)", demand=5), Flow("A", "C", "linear(full=20)")]
+    plan = solve(CHAIN, flows)
+    assert "above its demand of 5 Mbit/s" in explain(plan, "A>B").summary()
+    assert gains(rank_upgrades(plan)) == {("A>B",): 0.05}
 
 
 DETOUR = Network(

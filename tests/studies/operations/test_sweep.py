@@ -16,6 +16,10 @@ KITE = Network([("A", "B", 10), ("B", "C", 20), ("A", "C", 5), ("C", "D", 8)])
 FLOWS = Flows.of([("A", "B"), ("A", "D"), ("C", "B")])
 
 
+def ninth(rate):
+    return min(rate / 9, 1)
+
+
 def by_name(result):
     return {row.scenario: row for row in result.rows}
 
@@ -93,9 +97,9 @@ def test_an_interrupted_sweep_resumes_to_the_same_file(tmp_path):
     "change",
     [
         {"network": KITE.with_capacity({"A-B": 11})},
-        {"flows": [Flow("A", "B", "linear(full=31)"), Flow("A", "D", lambda rate: rate / 9)]},
-        {"flows": [Flow("A", "B", "linear(full=30)"), Flow("A", "D", lambda r: (r / 9) ** 2)]},
-        {"flows": [Flow("A", "B", "linear(full=30)", avoid="C"), Flow("A", "D", lambda r: r / 9)]},
+        {"flows": [Flow("A", "B", "linear(full=31)"), Flow("A", "D", ninth)]},
+        {"flows": [Flow("A", "B", "linear(full=30)"), Flow("A", "D", lambda r: ninth(r) ** 2)]},
+        {"flows": [Flow("A", "B", "linear(full=30)", avoid="C"), Flow("A", "D", ninth)]},
         {"headroom": 0.1},
         {"link_loads": True},
         {"methods": "ecmp"},
@@ -103,7 +107,7 @@ def test_an_interrupted_sweep_resumes_to_the_same_file(tmp_path):
     ],
 )
 def test_other_inputs_never_resume_nor_spoil_the_journal(tmp_path, change):
-    flows = [Flow("A", "B", "linear(full=30)"), Flow("A", "D", lambda rate: rate / 9)]
+    flows = [Flow("A", "B", "linear(full=30)"), Flow("A", "D", ninth)]
     given = {"network": KITE, "flows": flows, "output": tmp_path / "sweep.csv"}
     with pytest.raises(KeyboardInterrupt):
         sweep(**given, progress=interrupt_after(3))

@@ -3,9 +3,8 @@
 import numpy as np
 
 from fairlane.allocation.result import Allocation
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Bools, Ints
 from fairlane.model.solution import Level
-from fairlane.solvers.search.pathfinder import pathfinder_for
 
 
 def level_of(plan: Allocation, flow: int) -> Level | None:
@@ -21,7 +20,7 @@ def own_arcs(plan: Allocation, flow: int) -> Ints:
 def blocking_arcs(plan: Allocation, flow: int | None) -> Ints:
     """Return the arcs priced at a flow's level: those that first fill there, then the dearest."""
     if flow is not None and flow in plan.solution.rejected:
-        return _too_narrow(plan, flow)
+        return _refusing_arcs(plan, flow)
     level = None if flow is None else level_of(plan, flow)
     if level is None:
         return np.zeros(0, dtype=np.int64)
@@ -37,20 +36,21 @@ def step_of(plan: Allocation, flow: int) -> float:
     """Return the Mbit/s at which a rejected flow's utility would next rise."""
     flats = plan.flows.utilities.flats
     ahead = flats.end[(flats.flow == flow) & ~flats.crossed_by(plan.rates)]
-    return float(ahead.min(initial=plan.demands[flow]))
+    return float(ahead[0] if len(ahead) else plan.demands[flow])
 
 
-def _too_narrow(plan: Allocation, flow: int) -> Ints:
-    """A rejected flow has no level. Return the arcs that lack room on its most promising path."""
-    lacking = lacking_room(plan, flow)
-    arcs = own_arcs(plan, flow)
-    if plan.claim != "fixed-routes":
-        finder = pathfinder_for(plan.problem)
-        arcs = finder.cheapest_paths(lacking, np.ones(len(lacking)), np.array([flow]))[0]
-    return arcs[lacking[arcs] > 0].astype(np.int64)
+def hopeless(plan: Allocation) -> Bools:
+    """Return which flows were rejected because their next step lies above their demand."""
+    flats = plan.flows.utilities.flats
+    within_reach = ~flats.crossed_by(plan.rates) & flats.crossed_by(plan.flows.demand)
+    rejected = np.setdiff1d(plan.solution.rejected, flats.flow[within_reach])
+    return np.isin(np.arange(len(plan.flows)), rejected)
 
 
-def lacking_room(plan: Allocation, flow: int) -> Floats:
-    """Return how much each arc lacks to carry the rest of a flow's step beside its load."""
-    needed = step_of(plan, flow) - plan.rates[flow]
-    return np.maximum(plan.loads + needed - plan.problem.capacity, 0)
+def _refusing_arcs(plan: Allocation, flow: int) -> Ints:
+    """A rejected flow has no level. Return the arcs with no room for its step, dearest first."""
+    refusals = [one for choice in plan.solution.admissions for one in choice.refusals]
+    own = (
+        one.arcs[np.argsort(-one.prices, kind="stable")] for one in refusals if flow in one.flows
+    )
+    return next(own, np.zeros(0, dtype=np.int64))

@@ -178,7 +178,7 @@ def explain(
 def _bottleneck_arcs(plan: Allocation, flow: int) -> Ints:
     """Return the arcs of the flow's level, its own first; without one, its own that are full."""
     own, arcs = own_arcs(plan, flow), blocking_arcs(plan, flow)
-    if not len(arcs) and plan.limited[flow]:
+    if not len(arcs) and plan.limited[flow] and flow not in plan.solution.rejected:
         return own[plan.loads[own] >= _NEARLY_FULL * plan.problem.capacity[own]]
     return arcs[np.argsort(~np.isin(arcs, own), kind="stable")]
 

@@ -9,7 +9,7 @@ from fairlane.model.arrays import Ints
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate
 from fairlane.solvers.search.reasons import why_unreachable
-from fairlane.studies.operations.blocking import lacking_room, level_of, step_of
+from fairlane.studies.operations.blocking import level_of, step_of
 from fairlane.studies.operations.explanation_rules import path_limits
 
 _NOISE = 1e-9
@@ -28,7 +28,7 @@ def reasons(plan: Allocation, flow: int, bottlenecks: Ints) -> list[str]:
         return [f"It is satisfied: it has {what}.", *spare, *path_limits(plan, flow)]
     headroom = plan.problem.options.headroom
     return [
-        *_main_reason(plan, flow, level, bottlenecks),
+        *_main_reason(plan, flow, level),
         *_protected_traffic(plan, flow, bottlenecks),
         *_fixed_routes(plan),
         *path_limits(plan, flow),
@@ -36,19 +36,18 @@ def reasons(plan: Allocation, flow: int, bottlenecks: Ints) -> list[str]:
     ]
 
 
-def _main_reason(plan: Allocation, flow: int, level: Level | None, bottlenecks: Ints) -> list[str]:
+def _main_reason(plan: Allocation, flow: int, level: Level | None) -> list[str]:
     if flow not in plan.solution.rejected:
         return _at_level(plan, flow, level) if level else [_unproved(plan)]
+    step, demand = step_of(plan, flow), plan.flows.demand[flow]
+    rejected = f"It was rejected: its utility rises only at a step of {format_rate(step)}"
+    if demand < step:
+        return [f"{rejected}, above its demand of {format_rate(demand)}. No upgrade can help."]
     peers = plan.flows.priority[plan.solution.rejected] == plan.flows.priority[flow]
-    lines = [
-        f"It was rejected: its utility rises only at a step of {format_rate(step_of(plan, flow))}, "
-        "which does not fit beside the flows that come first.",
+    return [
+        f"{rejected}, which does not fit beside the flows that come first.",
         f"Steps are admitted whole. Its class has {counted(int(peers.sum()), 'rejected flow')}.",
     ]
-    if len(bottlenecks):
-        lacking = format_rate(lacking_room(plan, flow)[bottlenecks].max())
-        lines.append(f"Its most promising path has {lacking} too little room left.")
-    return lines
 
 
 def _at_level(plan: Allocation, flow: int, level: Level) -> list[str]:

@@ -14,7 +14,7 @@ from fairlane.model.arrays import Bools
 from fairlane.model.flows import Flows
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
-from fairlane.studies.operations.blocking import blocking_links
+from fairlane.studies.operations.blocking import blocking_links, hopeless
 from fairlane.studies.operations.outcome_changes import format_gain, worst_off
 from fairlane.studies.operations.trials import (
     Goal,
@@ -110,27 +110,27 @@ def rank_upgrades(
     add = checked_addition(add, top)
     trials = UpgradeTrials(plan, add) if plan.limited.any() else None
     base = plan if trials is None or plan.claim == "optimal" else trials.baseline
-    if trials is None or not base.limited.any():
-        notes = ["Every connected flow has all that it wants.", *_unreachable(plan)]
-        return UpgradeRanking(add, [], True, notes, base.outcome)
-    priority = int(plan.flows.priority[base.limited].min())
-    goal, pooled = (
-        _lowest_of(base.limited & (plan.flows.priority == priority)),
-        _lowest_of(base.limited),
-    )
+    wanting = base.limited & ~hopeless(base)
+    if trials is None or not wanting.any():
+        notes = [
+            f"Every {'other' if base.limited.any() else 'connected'} flow has all that it wants."
+        ]
+        return UpgradeRanking(add, [], True, _beyond_help(plan) + notes, base.outcome)
+    priority = int(plan.flows.priority[wanting].min())
+    goal, pooled = _lowest_of(wanting & (plan.flows.priority == priority)), _lowest_of(wanting)
     lowest = goal.focus(base)
     links = [*blocking_links(base, lowest), *blocking_links(base, pooled.focus(base))]
     links = list(dict.fromkeys(links))
     tried = trials.run(goal, links[:top], progress)
     in_class = [trial.upgrade for trial in tried]
     scale = fairness_scale(plan.flows, lowest)
-    notes = [_lowest_flow(base, lowest, scale), *_best(in_class, scale), *_unreachable(plan)]
+    notes = [_lowest_flow(base, lowest, scale), *_best(in_class, scale), *_beyond_help(plan)]
     if len(links) > top:
         untried = listing(plan.network.links[link].id for link in links[top:])
         notes.append(f"Also in the bottleneck, but not tried (raise --top): {untried}.")
     return UpgradeRanking(
         add,
-        [_over(base.limited, pooled.figure(trials.baseline), trial) for trial in tried],
+        [_over(wanting, pooled.figure(trials.baseline), trial) for trial in tried],
         bool(plan.flows.utilities.present[pooled.focus(base)]),
         notes + trial_notes(plan, in_class, add, lowest),
         base.outcome,
@@ -181,7 +181,11 @@ def _best(upgrades: list[Upgrade], scale: Scale) -> list[str]:
     ]
 
 
-def _unreachable(plan: Allocation) -> list[str]:
-    names = [plan.flows.ids[flow] for flow in plan.solution.unreachable]
-    text = f"No upgrade helps the {counted(len(names), 'flow')} with no allowed path"
-    return [f"{text}: {listing(names, 3)}."] if names else []
+def _beyond_help(plan: Allocation) -> list[str]:
+    kinds = {"no allowed path": ~plan.connected, "a step above the demand": hopeless(plan)}
+    return [
+        f"No upgrade helps {counted(int(chosen.sum()), 'flow')} with {kind}: "
+        f"{listing((plan.flows.ids[flow] for flow in np.flatnonzero(chosen)), 3)}."
+        for kind, chosen in kinds.items()
+        if chosen.any()
+    ]
