@@ -24,7 +24,7 @@ print(json.dumps([[*plan.rates, *plan.loads] for plan in plans]))
 """
 LARGE = """
 import fairlane
-network = fairlane.Network([(n, (n + 1) % 60, 1) for n in range(60)])
+network = fairlane.Network([(n, (n + 1) % 100, 1) for n in range(100)])
 fairlane.solve(network, method="ecmp")
 """
 

@@ -9,7 +9,7 @@ from fairlane.model.problem import Problem
 from fairlane.solvers.compiled.loading import uncompiled_kernels
 
 # The steps of one round of searches, from which a solve takes seconds as Python.
-_LARGE_JOB = 8_000
+_LARGE_JOB = 20_000
 _COMPILERS = {"darwin": "xcode-select --install", "win32": "Microsoft's C++ Build Tools"}
 _LINUX_COMPILER = "apt install gcc python3-dev, or dnf install gcc python3-devel"
 
