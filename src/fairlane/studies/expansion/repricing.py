@@ -13,9 +13,8 @@ from fairlane.studies.expansion.requirements import Requirement
 def requirement_of(cases: Cases, index: int, prices: Floats) -> Requirement:
     """Return what some arc prices ask of a scenario. Any prices give a true requirement."""
     prices = prices * (cases[index].problem.capacity > 0)
-    cut = Cut(np.flatnonzero(prices), prices[prices > 0])
     traffic = _traffic(cases, index, prices)
-    return Requirement.of(cases.market, index, cases.usable(index), cut, traffic)
+    return Requirement.of(cases.market, index, cases.usable(index), Cut.of(prices), traffic)
 
 
 def lifted(cases: Cases, index: int, cut: Cut, was_down: Bools, price: float) -> Floats:

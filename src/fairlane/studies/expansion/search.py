@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
+from statistics import median
 from time import monotonic
 
 import numpy as np
@@ -22,8 +23,9 @@ from fairlane.studies.expansion.trials import Finding, Kind, Trial
 _LEAST_RISE = 1.01
 # While routing still finds cuts, the MILP is not worth solving more closely than this.
 _EARLY_GAP = 0.01
-# The final check takes about as long as this many rounds of trials.
+# Under a time limit, so many rounds of trials are set aside for the final check, and for trimming.
 _ROUNDS_TO_CHECK = 5
+_ROUNDS_TO_TRIM = 2
 
 Run = Callable[[Iterable[Trial]], Iterator[tuple[int, Finding]]]
 Bounds = Callable[[float, float], None]
@@ -43,7 +45,8 @@ class Search:
         self.evidence = Evidence(cases)
         self._borders = Borders(cases)
         self._best: Floats | None = None
-        self._deadline, self._round_seconds = math.inf, 0.0
+        self._deadline = math.inf
+        self._trial_seconds: list[float] = []
 
     @property
     def price(self) -> float:
@@ -60,7 +63,7 @@ class Search:
         if self._seconds_left() <= 0:
             self._repair(self.evidence.trimmed(rounded_up))
         program_gap = max(gap, _EARLY_GAP)
-        while self._best is None or (self._seconds_left() > 0 and not self._is_within(gap)):
+        while self._best is None or not (self._is_within(gap) or self._is_time_to_trim()):
             counts = self._choose(program_gap)
             if counts is not None and not self._is_within(gap) and not self._repair(counts):
                 program_gap = gap if program_gap < 1e-3 else max(gap, program_gap / 4)
@@ -123,10 +126,12 @@ class Search:
 
     def _round(self, kind: Kind, counts: Floats) -> Iterator[list[Finding]]:
         """Try the scenarios in batches, and learn. The caller may change `counts` in between."""
-        start, count, started, tried = counts.copy(), len(self._cases), monotonic(), 0
+        start, count = counts.copy(), len(self._cases)
         waiting = (at for at in range(count) if not self.evidence.is_routed(at, counts))
         while batch := list(islice(waiting, self._batch)):
+            started = monotonic()
             finished = dict(self._run([Trial(kind, at, counts.copy()) for at in batch]))
+            self._trial_seconds += [(monotonic() - started) / len(batch)] * len(batch)
             findings = [finished[position] for position in range(len(batch))]
             for scenario, finding in zip(batch, findings, strict=True):
                 self.evidence.add_routing(scenario, finding, is_whole=kind == "repair")
@@ -134,9 +139,6 @@ class Search:
                     self._learn(requirement, start if kind == "repair" else None)
                     if requirement.scenario == scenario:
                         self._borders.add_around(requirement)
-            tried += len(batch)
-            if tried >= count / 4:
-                self._round_seconds = (monotonic() - started) * count / tried
             self._report(batch[-1] + 1)
             yield findings
 
@@ -168,10 +170,19 @@ class Search:
     def _is_within(self, gap: float) -> bool:
         return self._best is not None and self.price - self.lower_bound <= (gap + 1e-9) * self.price
 
+    def _is_time_to_trim(self) -> bool:
+        return self._seconds_left() <= _ROUNDS_TO_TRIM * self._round_seconds()
+
     def _seconds_left(self) -> float:
         """Return the time to search in, after that for the check, and for a first repair."""
         rounds = _ROUNDS_TO_CHECK + (self._best is None)
-        return self._deadline - monotonic() - rounds * self._round_seconds
+        return self._deadline - monotonic() - rounds * self._round_seconds()
+
+    def _round_seconds(self) -> float:
+        """Go by the median trial: the first ones start cold, and find many cuts."""
+        if len(self._trial_seconds) < len(self._cases) / 2:
+            return 0.0
+        return median(self._trial_seconds[-2 * len(self._cases) :]) * len(self._cases)
 
     def _report(self, done: int | None = None) -> None:
         if self._progress and done is not None:

@@ -117,7 +117,7 @@ class Trials:
         with self._router(problem, is_check=False) as router:
             if stranded := _stranded(rates[~router.reachable]):
                 return stranded, capacity
-            return _violated(router, problem, rates), router.program.loads.copy()
+            return _violated(router, problem, rates), router.loads.copy()
 
     def _checked_loads(self, index: int, counts: Floats) -> Floats:
         """Route on the expanded network itself, with nothing that the search has learnt."""
@@ -128,14 +128,15 @@ class Trials:
         with self._router(eased, is_check=True) as router:
             failures: tuple[str, ...] = ("some traffic does not fit",)
             if not rates[~router.reachable].any() and not _violated(router, eased, rates):
-                solution = Solution(rates, router.routing(), (), "feasible", np.zeros(0, np.int64))
+                unreachable = np.flatnonzero(~router.reachable)
+                solution = Solution(rates, router.routing(), (), "feasible", unreachable)
                 options = replace(problem.options, time_limit=0.0)  # so it need not claim fairness
                 allocation = Allocation(replace(problem, options=options), solution)
                 failures = verify(allocation).failures
         if failures:
             raise SolveError(
                 f"the purchase failed its check in {self._cases.scenarios[index].name}: "
-                f"{failures[0]}. Please report this, with the input."
+                f"{failures[0].rstrip('.')}. Please report this, with the input."
             )
         return allocation.loads
 
