@@ -8,7 +8,7 @@ import pytest
 import fairlane
 from fairlane import Flow, Flows, InputError, Network, Solver, solve, verify
 from fairlane.solvers import exact
-from fairlane.solvers.routing import router
+from fairlane.solvers.routing import program
 
 
 @pytest.fixture
@@ -134,7 +134,7 @@ def test_wherever_time_runs_out_the_plan_is_feasible_and_its_levels_final(grid, 
     level_counts = set()
     for limit in range(0, 90, 3):
         clock = count()  # a second passes at each look
-        for module in (exact, router):
+        for module in (exact, program):
             monkeypatch.setattr(module, "monotonic", clock.__next__)
         plan = solve(grid, time_limit=limit)
 

@@ -123,7 +123,7 @@ def _meaning_of_demand(plan: Plan) -> str:
 
 
 def _admission(plan: Plan) -> str:
-    rejected, gap = len(plan.solution.rejected), getattr(plan.solution, "admission_gap", 0)
+    rejected, gap = len(plan.solution.rejected), plan.solution.admission_gap
     if not rejected:
         return ""
     verdict = f"another choice might admit up to {gap:,} more" if gap else "no choice admits more"
