@@ -146,37 +146,27 @@ def _collect(
 
 
 def columns(
-    start: Ints,
-    arcs: Int32s,
-    signs: Floats,
-    arc_row: Int32s,
-    watched_count: Int,
-    dense: Floats,
-    bundle_row: Ints,
+    start: Ints, arcs: Int32s, signs: Floats, arc_row: Int32s, dense: Floats, bundle_row: Ints
 ) -> tuple[np.ndarray, ...]:
-    """Return the LP's matrix by columns: an overload for each watched arc, then the detours.
+    """Return the LP's matrix by columns.
 
-    `arc_row` and `bundle_row` are -1 for no row. `dense` holds the rows that follow the arcs'.
+    `dense` holds its first rows, one after another. `arc_row` and `bundle_row` are -1 for no row.
     """
     count: Int = len(bundle_row)
-    dense_count: Int = len(dense) // count if count else 0
-    size: Int = watched_count + len(arcs) + len(dense) + count + 1
-    first: MutInt32s = np.empty(watched_count + count + 1, np.int32)
-    rows: MutInt32s = np.empty(size, np.int32)
-    values: MutFloats = np.empty(size)
+    first: MutInt32s = np.zeros(count + 1, np.int32)
+    rows: MutInt32s = np.empty(len(arcs) + len(dense) + count, np.int32)
+    values: MutFloats = np.empty(len(rows))
+    size: Int = 0
     with cython.nogil:
-        for row in range(watched_count):
-            first[row], rows[row], values[row] = row, row, -1.0
-        size = watched_count
         for detour in range(count):
-            first[watched_count + detour] = size
-            for entry in range(start[detour], start[detour + 1]):
-                rows[size], values[size] = arc_row[arcs[entry]], signs[entry]
-                size += rows[size] >= 0
-            for row in range(dense_count):
-                rows[size], values[size] = watched_count + row, dense[row * count + detour]
+            for row in range(len(dense) // count):
+                rows[size], values[size] = row, dense[row * count + detour]
                 size += values[size] != 0
+            for entry in range(start[detour], start[detour + 1]):
+                arc = arc_row[arcs[entry]]
+                rows[size], values[size] = arc, signs[entry]
+                size += arc >= 0
             rows[size], values[size] = bundle_row[detour], 1.0
             size += bundle_row[detour] >= 0
-        first[watched_count + count] = size
+            first[detour + 1] = size
     return np.asarray(first), np.asarray(rows)[:size], np.asarray(values)[:size]

@@ -8,24 +8,35 @@ watched from when a solution overloads it until it has had slack for a while.
 """
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import highspy
 import numpy as np
 
-from fairlane.errors import SolveError
-from fairlane.model.arrays import Bools, Floats, Ints
-from fairlane.solvers import highs
+from fairlane.model.arrays import Floats, Ints
+from fairlane.solvers.levels.cuts import ROUNDING
+from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.detour_kernels import columns
+from fairlane.solvers.routing.simplex.dense import solve_dense
+from fairlane.solvers.routing.simplex.elastic import (
+    AT_UPPER,
+    AT_ZERO,
+    BASIC,
+    OVER,
+    SLACK,
+    TIGHT,
+    ElasticProgram,
+    Vertex,
+)
 
-_STATUS = highspy.HighsBasisStatus
-_LOWER, _BASIC, _UPPER = range(3)
-_STATUSES = np.array([_STATUS.kLower, _STATUS.kBasic, _STATUS.kUpper], dtype=object)
-_DEVEX, _STEEPEST_EDGE = 1, 2
-_TOLERANCE = 1e-9
+if TYPE_CHECKING:
+    from fairlane.solvers.routing.simplex.sparse import SparseSimplex
+
+# The overload that is none, as a part of the smallest capacity.
+_CRUMB = 1e-10
+_LEAST_PRICE = 1e-9
 _WATCHED_SOLVES = 12
-_FEW_ARCS = 64
+_NOTHING = np.zeros(0)
 
 
 class Costs(NamedTuple):
@@ -33,11 +44,13 @@ class Costs(NamedTuple):
 
     lengths: Floats
     """By detour."""
-    penalty: float
+    penalty: float = 1.0
     """A factor on the penalties for overload."""
-    held: Floats
+    held: Floats = _NOTHING
     """Rows of lengths by detour. Each row times the amounts must stay within its `room`."""
-    room: Floats
+    room: Floats = _NOTHING
+    tolerance: Floats = _NOTHING
+    """By how much rounding may miss each `room`."""
 
 
 class Optimum(NamedTuple):
@@ -54,7 +67,7 @@ class Optimum(NamedTuple):
 class Master:
     """Remembers which arcs are full or overloaded. With the basic detours, that is the basis.
 
-    Bundles change so much between rounds that loading the LP afresh beats editing it.
+    Bundles change so much between rounds that building the LP afresh beats editing it.
     """
 
     def __init__(self, arc_count: int) -> None:
@@ -62,33 +75,37 @@ class Master:
         self.forget_basis()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_solver"}
+        return {name: value for name, value in vars(self).items() if name != "_sparse"}
 
     @cached_property
-    def _solver(self) -> highspy.Highs:
-        return highs.new_highs(
-            presolve="off",
-            simplex_scale_strategy=0,  # an arc's entries are 1 or -1
-            simplex_dual_edge_weight_strategy=_STEEPEST_EDGE,
-            simplex_primal_edge_weight_strategy=_DEVEX,
-        )
+    def _sparse(self) -> "SparseSimplex":
+        from fairlane.solvers.routing.simplex.sparse import SparseSimplex
+
+        return SparseSimplex()
 
     def forget_basis(self) -> None:
-        self._is_full: Bools = np.zeros(len(self._slack_solves), dtype=bool)
-        self._is_overloaded: Bools = self._is_full.copy()
-        self._is_held: Bools = np.zeros(0, dtype=bool)
+        self._arc_states: Ints = np.full(len(self._slack_solves), SLACK)
+        self._held_states: Ints = np.zeros(0, np.int64)
 
     def use(self, capacity: Floats) -> None:
         """Take on new capacities."""
-        self._capacity = capacity
+        self._given = self._capacity = capacity
+        self.is_stretched = False
         largest = capacity.max() or 1.0
         smallest = capacity[capacity > 0].min(initial=largest)
-        # HiGHS's tolerances are absolute, so the LP counts in a unit of its own.
+        self.crumb: float = _CRUMB * smallest
+        # A large link gets little more leeway than the smallest, which may share a cut with it.
+        self.leeway: Floats = ROUNDING * capacity + self.crumb
         self._unit = smallest / max(1e3 * np.sqrt(smallest / largest), 30.0)
         # Overloading a small link costs more, so that rounding errors land on the large ones.
         self.penalties: Floats = np.sqrt(
             largest / np.maximum(capacity, max(smallest, 1e-6 * largest))
         )
+
+    def stretch(self, is_stretched: bool) -> None:
+        """Let links take half their leeway for free, which moves rounding to the large ones."""
+        self.is_stretched = is_stretched
+        self._capacity = self._given + is_stretched * self.leeway / 2
 
     def solve(
         self,
@@ -99,135 +116,99 @@ class Master:
         has_new_detours: bool,
     ) -> Optimum:
         """Minimise length plus penalties, and leave the amounts and the basis in `bundles`."""
-        capacity, nothing = self._capacity, np.zeros(0)
+        capacity = self._capacity
         if not bundles.count or (costs is None and (key_loads <= capacity).all()):
-            return self._on_key_paths(bundles, key_loads, costs)
-        costs = costs or Costs(np.zeros(len(bundles.owner)), 1.0, nothing, nothing)
-        if len(self._is_held) != len(costs.room):
-            self._is_held = np.zeros(len(costs.room), dtype=bool)
-        model = _Model(bundles, totals / self._unit, costs, costs.room / self._unit)
-        room = (capacity - key_loads) / self._unit
-        is_watched = (self._slack_solves < _WATCHED_SOLVES) | (len(capacity) <= _FEW_ARCS)
-        is_watched |= bundles.detours.added_to(key_loads, bundles.amounts) > capacity
-        strategy = highs.PRIMAL_SIMPLEX if has_new_detours else highs.DUAL_SIMPLEX
+            return self._on_key_paths(bundles, key_loads, costs or Costs(_NOTHING))
+        costs = costs or Costs(np.zeros(len(bundles.owner)))
+        count, held = len(bundles.owner), len(costs.room)
+        if len(self._held_states) != held:
+            self._held_states = np.full(held, SLACK)
+        model = _Model(bundles, totals, costs, self.crumb)
+        detour_states = np.where(bundles.is_basic, BASIC, AT_ZERO)
+        hard_states = np.concatenate((self._held_states, np.full(len(model.shared), SLACK)))
+        is_watched = self._slack_solves < _WATCHED_SOLVES
+        is_missed = bundles.detours.added_to(key_loads, bundles.amounts) > capacity
         while True:
+            is_watched |= is_missed
             arcs = is_watched.nonzero()[0]
-            model.load(self._solver, arcs, room, costs.penalty * self.penalties)
-            self._load_basis(model, arcs)
-            self._run(strategy)
-            solution = self._solver.getSolution()
-            bundles.amounts = np.array(solution.col_value[len(arcs) :]) * self._unit
-            self._save_basis(model, arcs, bundles.amounts > 0)
-            loads = bundles.detours.added_to(key_loads, bundles.amounts)
-            is_missed = (loads > capacity) & ~is_watched
+            program = model.watching(arcs, capacity - key_loads, self.penalties, self.leeway)
+            states = np.concatenate((detour_states, hard_states, self._arc_states[arcs]))
+            vertex = solve_dense(program, states) or self._sparse.solve(
+                program, states, self._unit, has_new_detours
+            )
+            detour_states, hard_states = vertex.states[:count], vertex.states[count : model.size]
+            self._arc_states[arcs] = vertex.states[model.size :]
+            loads = bundles.detours.added_to(key_loads, vertex.values)
+            is_missed, has_new_detours = (loads > capacity) & ~is_watched, False
             if not is_missed.any():
                 break
-            is_watched |= is_missed
-            strategy = highs.DUAL_SIMPLEX
 
-        self._count_slack()
-        duals = -np.array(solution.row_dual[: len(arcs) + len(costs.room)])
-        duals[duals <= _TOLERANCE] = 0.0
-        prices = np.zeros(len(capacity))
-        prices[arcs] = duals[: len(arcs)]
-        bundles.is_basic = model.detour_status == _BASIC
-        objective = self._solver.getObjectiveValue() * self._unit
-        return Optimum(objective, prices, duals[len(arcs) :], loads, model.full_detours(bundles))
+        bundles.amounts, bundles.is_basic = vertex.values, detour_states == BASIC
+        self._held_states = hard_states[:held]
+        duals, prices = vertex.prices * (vertex.prices > _LEAST_PRICE), np.zeros(len(capacity))
+        prices[arcs] = duals[len(hard_states) :]
+        objective = self._note_overloads(loads, costs) + weighted_sum(costs.lengths, vertex.values)
+        return Optimum(objective, prices, duals[:held], loads, model.full_detours(bundles, vertex))
 
-    def _on_key_paths(self, bundles: Bundles, loads: Floats, costs: Costs | None) -> Optimum:
+    def _on_key_paths(self, bundles: Bundles, loads: Floats, costs: Costs) -> Optimum:
         """Return the optimum when no detour is needed, or there is none."""
-        self.forget_basis()
-        self._is_full[:] = self._is_overloaded[:] = loads > self._capacity
-        self._count_slack()
+        is_over = loads > self._capacity + self.leeway / 4
+        self._arc_states = np.where(is_over, OVER, SLACK)
         bundles.amounts[:] = bundles.is_basic[:] = 0
-        prices = self._is_full * self.penalties * (costs.penalty if costs else 1.0)
-        objective = float((prices * (loads - self._capacity)).sum())
-        held_prices = np.zeros(len(costs.room) if costs else 0)
-        return Optimum(objective, prices, held_prices, loads, np.zeros(0, np.int64))
+        prices, none = is_over * self.penalties * costs.penalty, np.zeros(0, np.int64)
+        return Optimum(self._note_overloads(loads, costs), prices, 0 * costs.room, loads, none)
 
-    def _count_slack(self) -> None:
+    def _note_overloads(self, loads: Floats, costs: Costs) -> float:
+        """Count how long each arc has had slack, and return the sum of the penalties."""
         self._slack_solves += 1
-        self._slack_solves[self._is_full | self._is_overloaded] = 0
-
-    def _run(self, strategy: int) -> None:
-        """Solve, asking for no more accuracy than the sizes of the numbers leave room for.
-
-        Nothing rests on it: every cut and the final loads are checked without the LP.
-        """
-        for factor in (1, 1e1, 1e2, 1e3):
-            highs.set_options(
-                self._solver,
-                simplex_strategy=strategy,
-                primal_feasibility_tolerance=_TOLERANCE * factor,
-                dual_feasibility_tolerance=_TOLERANCE * factor,
-            )
-            try:
-                return highs.run_to_optimum(self._solver)
-            except SolveError as error:
-                failure, strategy = error, highs.DUAL_SIMPLEX
-        raise failure
-
-    def _load_basis(self, model: "_Model", arcs: Ints) -> None:
-        columns = np.concatenate((self._is_overloaded[arcs], model.detour_status))
-        is_tight = np.concatenate((self._is_full[arcs], self._is_held, model.is_tight))
-        basis = highspy.HighsBasis()
-        basis.col_status = _STATUSES[columns].tolist()
-        basis.row_status = _STATUSES[_BASIC + is_tight].tolist()
-        # HiGHS mends an "alien" basis, such as one that lost a detour to a failed link.
-        basis.alien = np.count_nonzero(columns == _BASIC) != np.count_nonzero(is_tight)
-        highs.check(self._solver.setBasis(basis))
-
-    def _save_basis(self, model: "_Model", arcs: Ints, is_used: Bools) -> None:
-        status, basic = self._solver.getBasicVariables()  # type: ignore[attr-defined]
-        highs.check(status)
-        column_count = len(arcs) + len(is_used)
-        is_basic = np.zeros(column_count + len(basic), dtype=bool)
-        is_basic[basic] = True  # row r is numbered -1 - r, so the rows come last, backwards
-        columns, is_tight = is_basic[:column_count], ~is_basic[column_count:][::-1]
-        self._is_overloaded[arcs], self._is_full[arcs] = columns[: len(arcs)], is_tight[: len(arcs)]
-        self._is_held = is_tight[len(arcs) : len(arcs) + len(self._is_held)]
-        model.is_tight = is_tight[len(arcs) + len(self._is_held) :]
-        model.detour_status = np.where(columns[len(arcs) :], _BASIC, _UPPER * is_used)
+        self._slack_solves *= self._arc_states == SLACK
+        overloads = (loads - self._capacity) * (self._arc_states == OVER)
+        return costs.penalty * weighted_sum(self.penalties, overloads)
 
 
 class _Model:
-    """The part of the LP that does not depend on the watched arcs, in the LP's unit."""
+    """The columns, and the rows that must hold: the held ones, and then those of bundles."""
 
-    def __init__(self, bundles: Bundles, totals: Floats, costs: Costs, held_room: Floats) -> None:
+    def __init__(self, bundles: Bundles, totals: Floats, costs: Costs, crumb: float) -> None:
         is_shared = np.bincount(bundles.owner, minlength=bundles.count) > 1
-        self._detours, self._costs, self._shared = bundles.detours, costs, is_shared.nonzero()[0]
-        self._limits = np.concatenate((held_room, totals[self._shared]))
-        self._has_row = is_shared[bundles.owner]
-        self._row = (is_shared.cumsum() + (len(held_room) - 1))[bundles.owner]
-        self._bounds = np.where(self._has_row, np.inf, totals[bundles.owner])
-        self.detour_status: Ints = bundles.is_basic.astype(np.int64)
-        self.is_tight: Bools = np.zeros(len(self._shared), dtype=bool)
+        self.shared = is_shared.nonzero()[0]
+        self._detours, self._costs, self._upper = bundles.detours, costs, totals[bundles.owner]
+        self._limits = np.concatenate((costs.room, totals[self.shared]))
+        self.size = len(self._upper) + len(self._limits)
+        row = np.full(bundles.count, -1)
+        row[self.shared] = np.arange(len(costs.room), len(self._limits))
+        self._bundle_row = row[bundles.owner]
+        errors = ROUNDING * self._upper, costs.tolerance, ROUNDING * totals[self.shared]
+        self._leeway = np.concatenate(errors) + crumb
 
-    def load(self, solver: highspy.Highs, arcs: Ints, room: Floats, penalties: Floats) -> None:
+    def watching(
+        self, arcs: Ints, room: Floats, penalties: Floats, leeway: Floats
+    ) -> ElasticProgram:
+        costs, hard = self._costs, len(self._limits)
         arc_row = np.full(len(room), -1, np.int32)
-        arc_row[arcs] = np.arange(len(arcs))
-        bundle_row = np.where(self._has_row, self._row + len(arcs), -1)
-        limits = np.concatenate((room[arcs], self._limits))
-        bounds = np.concatenate((np.full(len(arcs), np.inf), self._bounds))
-        highs.load(
-            solver,
-            cost=np.concatenate((penalties[arcs], self._costs.lengths)),
-            column_bounds=(np.zeros(len(bounds)), bounds),
-            row_bounds=(np.full(len(limits), -np.inf), limits),
-            matrix=columns(
-                *self._detours[:3], arc_row, len(arcs), self._costs.held.ravel(), bundle_row
-            ),
+        arc_row[arcs] = np.arange(hard, hard + len(arcs))
+        return ElasticProgram(
+            columns(*self._detours[:3], arc_row, costs.held.ravel(), self._bundle_row),
+            costs.lengths,
+            self._upper,
+            np.concatenate((self._limits, room[arcs])),
+            np.concatenate((np.full(hard, np.inf), costs.penalty * penalties[arcs])),
+            np.concatenate((self._leeway, leeway[arcs])) / 4,
         )
 
-    def full_detours(self, bundles: Bundles) -> Ints:
+    def full_detours(self, bundles: Bundles, vertex: Vertex) -> Ints:
         """Pick each bundle's new key such that the remaining basic detours are a basis again."""
         pick = np.full(bundles.count, -1)
-        if self.is_tight.any():
+        is_tight = vertex.states[self.size - len(self.shared) : self.size] == TIGHT
+        if is_tight.any():
             key_is_unused = np.zeros(bundles.count, dtype=bool)
-            key_is_unused[self._shared] = self.is_tight
+            key_is_unused[self.shared] = is_tight
             basic = (bundles.is_basic & key_is_unused[bundles.owner]).nonzero()[0]
             basic = basic[bundles.amounts[basic].argsort(kind="stable")]
             pick[bundles.owner[basic]] = basic
-        at_bound = (self.detour_status == _UPPER).nonzero()[0]
-        pick[bundles.owner[at_bound]] = at_bound
+            bundles.is_basic[pick[pick >= 0]] = False
+        at_upper = (
+            (vertex.states[: len(self._upper)] == AT_UPPER) & (vertex.values > 0)
+        ).nonzero()[0]
+        pick[bundles.owner[at_upper]] = at_upper
         return pick[pick >= 0]

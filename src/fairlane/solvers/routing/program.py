@@ -3,7 +3,7 @@
 import math
 from copy import copy, deepcopy
 from time import monotonic
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,12 +11,12 @@ from fairlane.errors import SolveError
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
-from fairlane.solvers.levels.cuts import ROUNDING
+from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.routing.bundles import Bundles, offers
 from fairlane.solvers.routing.detours import Detours
 from fairlane.solvers.routing.key_paths import KeyPaths
 from fairlane.solvers.routing.master import Costs, Master, Optimum
-from fairlane.solvers.routing.unbundling import sweep_crumbs, unbundle
+from fairlane.solvers.routing.unbundling import make_whole, sweep_crumbs, unbundle
 from fairlane.solvers.search.forest import arc_signatures
 from fairlane.solvers.search.pathfinder import pathfinder_for
 
@@ -24,19 +24,32 @@ from fairlane.solvers.search.pathfinder import pathfinder_for
 CLEAR_GAIN = 1e-6
 LEAST_GAIN = 1e-8
 
-# Overloads, relative to capacity: the one that the search accepts, and the one that plans promise.
-_FITS = 1e-10
+# The overload that plans may have, relative to capacity.
 _PROMISED = 1e-9
 _MOST_STALLED_ROUNDS = 200
+_MOST_POLISHES = 3
+_LEADING_SHARE = 0.9
 # These only steer the search. Halving or doubling any of them changes its time by little.
-_IDLE_ROUNDS = 4
 _NEW_BUNDLES_PER_ARC = 0.4
+_NEW_SHORTER_BUNDLES_PER_ARC = 2.0
+_KEPT_DETOURS_PER_ARC = 2.0
 _CROWDING_STEEPNESS = 2.0
 _TIGHT_CUT_AVERSION = 10.0
 
 
 class OutOfTime(Exception):
     """The program's deadline has passed."""
+
+
+class Aim(Protocol):
+    """Lengths to minimise, which have to follow the key paths as those change."""
+
+    key_length: float
+
+    def costs(self) -> Costs: ...
+
+    def note_swaps(self, moved: Floats) -> None:
+        """Hear that detours, with these rates, are about to become key paths."""
 
 
 class PathProgram:
@@ -49,6 +62,7 @@ class PathProgram:
         self.loads = np.zeros(len(problem.capacity))
         self.rates = np.zeros(len(problem.flows))
         self.searches = 0
+        self._key_loads: Floats | None = None
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "PathProgram":
         # Problems and pathfinders never change, and copying them would take most of the time.
@@ -72,13 +86,12 @@ class PathProgram:
             forest = self.pathfinder.search(self.congestion())
             has_path = forest.cost[forest.leaf] < np.inf
             self.keys.adopt(forest, np.flatnonzero(has_path & ~self.reachable))
-            self.reachable = has_path
+            self.reachable, self._key_loads = has_path, None
 
     def limit(self, limits: Floats) -> None:
-        """Count load beyond these limits, which are at most the capacities, as overload."""
+        """Count load beyond these limits as overload."""
         self.limits = limits
         self.master.use(limits)
-        self._crumb = _FITS * limits[limits > 0].min(initial=limits.max())
 
     def adopt_routing(self, routing: Routing) -> None:
         """Start afresh from a routing. Flows that have no path in it keep their key paths."""
@@ -99,32 +112,70 @@ class PathProgram:
             self.bundles.start_with(
                 others.flow[differing], detours.take(differing), amounts, self.rates
             )
-        key_loads = self.keys.loads(self.rates)
-        self.loads = self.bundles.detours.added_to(key_loads, self.bundles.amounts)
+        self.loads = self.bundles.detours.added_to(self._loads_on_keys(), self.bundles.amounts)
 
     def start(self, rates: Floats | None = None) -> None:
         """Begin a new minimisation, of new rates if they are given."""
         if rates is not None:
-            self.rates = rates.copy()
+            self.rates, self._key_loads = rates.copy(), None
+        # Whether the rounding of the largest loads could matter to the smallest link.
+        self.is_coarse = self.rates.sum() * 1e-15 > self.master.crumb
         self._stalled_rounds, self.objective = 0, math.inf
+        self.master.stretch(False)
 
-    def balance(
-        self, has_new_detours: bool, costs: Costs | None = None, key_length: float = 0.0
-    ) -> Optimum:
-        """Solve the LP over the known paths. `key_length` is what the key paths cost."""
+    def balance(self, has_new_detours: bool, aim: Aim | None = None) -> Optimum:
+        """Solve the LP over the known paths, for the least overload or else for an `aim`."""
         if monotonic() > self.deadline:
             raise OutOfTime
-        bundles, key_loads = self.bundles, self.keys.loads(self.rates)
-        totals = bundles.totals(self.rates)
-        optimum = self.master.solve(bundles, totals, key_loads, costs, has_new_detours)
-        self.loads, objective = optimum.loads, key_length + optimum.objective
+        self._breadth = _NEW_SHORTER_BUNDLES_PER_ARC if aim else _NEW_BUNDLES_PER_ARC
+        bundles, totals = self.bundles, self.bundles.totals(self.rates)
+        for attempts_left in range(_MOST_POLISHES, -1, -1):
+            costs, key_loads = aim.costs() if aim else None, self._loads_on_keys()
+            optimum = self.master.solve(bundles, totals, key_loads, costs, has_new_detours)
+            objective = optimum.objective + (aim.key_length if aim else 0.0)
+            self._swap(optimum.full_detours, totals, aim)
+            if not (attempts_left and self.is_coarse and self._polish(optimum, totals, aim)):
+                break
+        self.loads = optimum.loads
         has_improved = objective < self.objective * (1 - 1e-12)
         self._stalled_rounds = 0 if has_improved else self._stalled_rounds + 1
         self.objective = min(self.objective, objective)
         bundles.idle_rounds += 1
         bundles.idle_rounds[bundles.is_basic] = 0
-        bundles.swap_with_key(optimum.full_detours, self.keys, len(self.loads))
         return optimum
+
+    def _loads_on_keys(self) -> Floats:
+        if self._key_loads is None or self.is_coarse:
+            self._key_loads = self.keys.loads(self.rates)
+        return self._key_loads
+
+    def _swap(self, detours: Ints, totals: Floats, aim: Aim | None) -> None:
+        if len(detours):
+            bundles, moved = self.bundles, np.zeros(len(self.bundles.owner))
+            moved[detours] = totals[bundles.owner[detours]]
+            if self._key_loads is not None:
+                self._key_loads = bundles.detours.added_to(self._key_loads, moved)
+            if aim:
+                aim.note_swaps(moved)
+            bundles.swap_with_key(detours, self.keys, len(self.loads))
+
+    def _polish(self, optimum: Optimum, totals: Floats, aim: Aim | None) -> bool:
+        """Say whether to solve again, once each bundle's largest path is its key.
+
+        What is left of a huge flow on a tiny link is lost in rounding, unless that is a detour.
+        """
+        bundles, master = self.bundles, self.master
+        overloads = (optimum.loads - self.limits) * (optimum.loads > self.limits + master.leeway)
+        # An overload that drowns in the rounding of the priced links would yield no cut.
+        hidden = weighted_sum(optimum.prices, 4 * master.leeway - overloads) > 0
+        if must_stretch := hidden and overloads.any() and not master.is_stretched:
+            master.stretch(True)
+        leading = np.flatnonzero(bundles.amounts > _LEADING_SHARE * totals[bundles.owner])
+        on_key = totals - np.bincount(bundles.owner, bundles.amounts, bundles.count)
+        self._swap(leading, totals, aim)
+        bundles.amounts[leading] = np.maximum(on_key[bundles.owner[leading]], 0)
+        bundles.is_basic[leading] = True
+        return bool(must_stretch or len(leading) or len(optimum.full_detours))
 
     def add_detours(
         self,
@@ -145,15 +196,24 @@ class PathProgram:
         offered = offers(self.keys, self.pathfinder.search(lengths), lengths, rates, least)
         if not len(offered.flows):
             return False
-        # Dropping detours only after progress rules out cycling.
-        keeps = (self.bundles.idle_rounds <= _IDLE_ROUNDS) | bool(self._stalled_rounds)
-        most = 20 + int(_NEW_BUNDLES_PER_ARC * len(lengths))
-        self.bundles.add_best(self.keys, offered, self.rates, most, keeps, groups)
+        most = 20 + int(self._breadth * len(lengths))
+        self.bundles.add_best(self.keys, offered, self.rates, most, self._kept_detours(), groups)
         return True
 
+    def _kept_detours(self) -> Bools:
+        """Idle detours keep prices from wandering, so the longest idle go only when many are."""
+        idle, room = self.bundles.idle_rounds, 80 + int(_KEPT_DETOURS_PER_ARC * len(self.loads))
+        # Dropping detours only after progress rules out cycling.
+        if self._stalled_rounds or len(idle) <= room:
+            return np.ones(len(idle), dtype=bool)
+        return idle < max(np.partition(idle, room)[room], 2)
+
     def fits(self) -> bool:
-        # A large link gets little more leeway than the smallest, which may share a cut with it.
-        return bool((self.loads <= self.limits * (1 + ROUNDING) + self._crumb).all())
+        return bool((self.loads <= self.limits + self.master.leeway).all())
+
+    def keeps_promise(self) -> bool:
+        """Say whether any overload is small enough for a plan."""
+        return bool((self.loads <= self.problem.capacity * (1 + _PROMISED / 2)).all())
 
     def utilizations(self) -> Floats:
         limits = self.limits
@@ -179,8 +239,9 @@ class PathProgram:
     def routing(self, with_idle_flows: bool = False) -> Routing:
         """Return the paths of the rates last routed, after checking that they do fit."""
         is_listed = self.reachable if with_idle_flows else self.rates > 0
-        routing, loads = unbundle(self.keys, self.bundles, self.rates, is_listed, self._crumb)
+        routing, loads = unbundle(self.keys, self.bundles, self.rates, is_listed, self.master.crumb)
         routing = sweep_crumbs(routing, loads, self.limits * (1 + _PROMISED / 2))
+        make_whole(routing, self.rates)
         overloaded = np.flatnonzero(loads > self.problem.capacity * (1 + _PROMISED))
         if len(overloaded):
             raise SolveError(

@@ -10,14 +10,13 @@ import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
+from fairlane.solvers.levels.cuts import ROUNDING
 from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.routing.master import Costs, Optimum
 from fairlane.solvers.routing.program import CLEAR_GAIN, LEAST_GAIN, PathProgram
-from fairlane.solvers.shortest_routes import positive_weights
 
 # Overload must cost more than any saving. How much that is only shows by trying.
 _PENALTIES = (1.0, 1e2, 1e4, 1e6)
-_HELD_ROUNDING = 1e-15
 
 
 class _Goal(NamedTuple):
@@ -27,21 +26,29 @@ class _Goal(NamedTuple):
 
 
 def measures_of_length(problem: Problem) -> list[Floats]:
-    """Return the arc lengths to minimise, and any that settle ties. None is 0 or above 1."""
-    network, weights, is_up = problem.network, positive_weights(problem), problem.capacity > 0
-    latency = network.latency[is_up]
-    if np.isnan(latency).any() or not latency.any():
-        return [weights]
-    delays = np.clip(np.nan_to_num(network.latency) / latency.max(), 1e-9, 1)
-    if np.ptp(weights[is_up]) == 0:
-        # Links that take no time must not invite detours.
-        return [delays] if latency.all() else [delays, weights]
-    ratios = (delays / weights)[is_up]
-    return [weights] if np.ptp(ratios) <= 1e-12 * ratios.max() else [weights, delays]
+    """Return the arc lengths to minimise, and then those that settle ties."""
+    network, is_up = problem.network, problem.capacity > 0
+    weight, hops = network.weight * is_up, is_up.astype(float)
+    latency = np.where(is_up, network.latency, 0.0)
+    if np.isnan(latency).any():
+        given = [weight]
+    else:  # Equal weights are no wish of the planner's.
+        given = [weight, latency] if len(set(weight[is_up].tolist())) > 1 else [latency]
+    measures = [_scaled(lengths) for lengths in given if lengths.any()]
+    if len(measures) == 2 and np.allclose(*measures, rtol=1e-12, atol=0):
+        measures.pop()
+    # Links of length 0 must not invite detours.
+    return measures if measures and sum(measures, 1 - hops).all() else [*measures, hops]
 
 
-def shorten(program: PathProgram, tight: list[Ints]) -> None:
-    """Reroute the program's rates, which fit its limits. `tight` holds the arcs of tight cuts."""
+def _scaled(lengths: Floats) -> Floats:
+    """Centre lengths on 1, so that neither the shortest nor the longest is lost to tolerances."""
+    longest = lengths.max()
+    return lengths / (longest * max(np.sqrt(lengths[lengths > 0].min() / longest), 1e-4))
+
+
+def shorten(program: PathProgram, *_: object) -> None:
+    """Reroute the program's rates, which fit its limits."""
     priority, is_active = program.problem.flows.priority, program.rates > 0
     classes = np.unique(priority[is_active]) if priority.any() else np.zeros(1)
     ranks = np.searchsorted(classes, priority) if len(classes) > 1 else None
@@ -59,12 +66,15 @@ class _Shortening:
         self._groups: Ints | None = None
         self._room = np.zeros(0)
         """How much length the detours may add to the key paths, for each goal that is held."""
+        self._tolerance = np.zeros(0)
+        self.key_length = self._penalty = 0.0
 
     def minimise(self, goal: _Goal) -> None:
         program = self._program
         if self._goals:
-            terms = self._rows()[-1] * program.bundles.amounts
-            self._room = np.append(self._room, terms.sum() + _HELD_ROUNDING * abs(terms).sum())
+            added = weighted_sum(self._rows()[-1], program.bundles.amounts)
+            self._room = np.append(self._room, added)
+            self._tolerance = np.append(self._tolerance, self._rounding(self._goals[-1]))
         self._goals.append(goal)
         rates = program.rates
         if self._ranks is not None:
@@ -73,13 +83,20 @@ class _Shortening:
                 rates * (self._ranks == goal.rank),
             )
             program.bundles.separate(self._groups, program.rates)
-        self._key_length = weighted_sum(goal.lengths, program.keys.loads(rates))
+        self.key_length = weighted_sum(goal.lengths, program.keys.loads(rates))
         for factor in _PENALTIES:
             program.start()
-            while self._add_detours(self._balance(factor * goal.lengths.sum())):
+            self._penalty = factor * goal.lengths.sum()
+            while self._add_detours(program.balance(False, self)):
                 pass
             if program.fits():
                 return
+            # The rounding of a held length may be all that overloads a small link.
+            self._room += self._tolerance * np.sqrt(factor)
+
+    def _rounding(self, goal: _Goal) -> float:
+        """Return how well a goal's length is known, which the largest flows of any class limit."""
+        return ROUNDING * (self.key_length + self._program.rates.max() * goal.lengths.max())
 
     def _rows(self) -> Floats:
         """Return how much each detour adds to each goal, for a unit of traffic."""
@@ -91,15 +108,13 @@ class _Shortening:
             rows *= group[bundles.owner] == np.array([[goal.rank] for goal in self._goals])
         return rows
 
-    def _balance(self, penalty: float) -> Optimum:
-        program, rows = self._program, self._rows()
-        costs = Costs(rows[-1], penalty, rows[:-1], self._room)
-        optimum = program.balance(True, costs, self._key_length)
-        bundles, swapped = program.bundles, optimum.full_detours
-        moved = bundles.totals(program.rates)[bundles.owner[swapped]]
-        added = (rows[:, swapped] * moved).sum(axis=1)
-        self._room, self._key_length = self._room - added[:-1], self._key_length + added[-1]
-        return optimum
+    def costs(self) -> Costs:
+        rows = self._rows()
+        return Costs(rows[-1], self._penalty, rows[:-1], self._room, self._tolerance)
+
+    def note_swaps(self, moved: Floats) -> None:
+        added = (self._rows() * moved).sum(axis=1)
+        self._room, self.key_length = self._room - added[:-1], self.key_length + added[-1]
 
     def _add_detours(self, optimum: Optimum) -> bool:
         """Price the paths of each class that cares for length, and of all the others together."""

@@ -28,6 +28,19 @@ def unbundle(
     return Routing(paths, pieces), loads
 
 
+def make_whole(routing: Routing, rates: Floats) -> None:
+    """Round a flow's largest piece up where its pieces add up to less than its rate.
+
+    The difference is in the last digit, but a flow that stands on a hard step needs all of it.
+    """
+    paths, pieces = routing.paths, routing.rates
+    for flow in np.flatnonzero(np.bincount(paths.flow, pieces, len(rates)) < rates).tolist():
+        own = paths.of_flow(flow)
+        share = pieces[own.start : own.stop]
+        while len(share) and share.cumsum()[-1] < rates[flow]:
+            share[share.argmax()] += np.spacing(rates[flow])
+
+
 def sweep_crumbs(routing: Routing, loads: Floats, limits: Floats) -> Routing:
     """Join pieces that are only rounding errors to their flows' other paths.
 
@@ -36,7 +49,11 @@ def sweep_crumbs(routing: Routing, loads: Floats, limits: Floats) -> Routing:
     paths, rates = routing.paths, routing.rates.copy()
     is_crumb = (rates > 0) & (routing.shares < _TINY_SHARE)
     for path in np.flatnonzero(is_crumb).tolist():
-        noise = max(_OF_LARGEST_LOAD * loads.max(), _OF_OWN_LINKS * limits[paths[path]].min())
+        own = limits[paths[path]]
+        noise = max(_OF_LARGEST_LOAD * loads.max(), _OF_OWN_LINKS * own.min())
+        # What fills a small link is no crumb, however large its flow.
+        full = own[loads[paths[path]] > (1 - _TINY_SHARE) * own]
+        noise = min(noise, _OF_OWN_LINKS * full.min(initial=np.inf))
         is_crumb[path] = rates[path] < noise
     if not is_crumb.any():
         return routing

@@ -1,0 +1,1 @@
+"""Two ways to solve the small LP from a basis: a dense one for few rows, and HiGHS."""

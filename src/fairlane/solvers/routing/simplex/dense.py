@@ -1,0 +1,35 @@
+"""A dual simplex method for the programs of few rows that most rounds of routing solve.
+
+On those, handing the program to HiGHS and back takes longer than solving it. HiGHS also has one
+absolute tolerance, where a 64 kbit/s link beside a 1.6 Tbit/s one needs its own.
+"""
+
+import numpy as np
+
+from fairlane.model.arrays import Ints
+from fairlane.solvers.routing.simplex.dense_kernels import Simplex
+from fairlane.solvers.routing.simplex.elastic import TIGHT, ElasticProgram, Vertex
+
+# Beyond these, HiGHS's sparse factors beat a dense inverse.
+_MOST_ROWS = 700
+_MOST_TIGHT_ROWS = 250
+# Most reduced costs tie at 0. A run parts them by about this much, and the next one checks it.
+_PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-11, 1e-12)
+_STEPS_A_ROW = 20
+
+
+def solve_dense(program: ElasticProgram, states: Ints) -> Vertex | None:
+    """Solve from any states, or return None if the program is too large or rounding defeats it."""
+    count, rows = len(program.cost), len(program.limit)
+    if rows > _MOST_ROWS or np.count_nonzero(states[count:] == TIGHT) > _MOST_TIGHT_ROWS:
+        return None
+    vertex = Vertex(np.zeros(count + rows), np.zeros(rows), states.copy())
+    simplex = Simplex(program.matrix, program[1:], *vertex)
+    for perturbation in _PERTURBATIONS:
+        steps = simplex.run(perturbation, _STEPS_A_ROW * (rows + 10))
+        if steps < 0:
+            return None
+        if not steps:
+            values = np.minimum(np.maximum(vertex.values[:count], 0), program.upper)
+            return Vertex(values, vertex.prices, vertex.states)
+    return None

@@ -1,0 +1,122 @@
+"""Which routing carries the fair rates: the shortest class by class, or a balanced one."""
+
+from itertools import count
+
+import numpy as np
+import pytest
+
+from fairlane import Flow, InputError, Link, Network, Solver, solve, verify
+from fairlane.solvers.routing import program
+from tests.solvers.routing.path_lp import PathLP, random_case
+
+pytestmark = pytest.mark.filterwarnings("ignore::fairlane.UnreachableWarning")
+
+RULES = [None, "hop limit", "listed", "flow rules"]
+SQUARE = Network([("A", "B", 100), ("B", "D", 100), ("A", "C", 100), ("C", "D", 100)])
+
+
+def assert_best_routing(plan):
+    assert verify(plan).optimal
+    network, routing, reference = plan.network, plan.solution.routing, PathLP(plan)
+    if plan.problem.options.routing == "balanced":
+        arcs, peak = reference.hold_least_peak()
+        reached = (plan.loads[arcs] / reference.capacity[arcs]).max(initial=0)
+        assert reached == pytest.approx(peak, rel=1e-6, abs=1e-12)
+    measures = [network.weight] if np.ptp(network.weight) or not network.has_latency else []
+    measures += [network.latency] if network.has_latency else []
+    priority = plan.flows.priority
+    for urgency in np.unique(priority):
+        rates = routing.rates * (priority[routing.paths.flow] == urgency)
+        for lengths in measures:
+            least = reference.hold_least(urgency, lengths)
+            assert rates @ routing.paths.lengths(lengths) == pytest.approx(least, abs=1e-4)
+
+
+@pytest.mark.parametrize("routing", ["shortest", "balanced"])
+@pytest.mark.parametrize("rules", RULES)
+def test_routings_match_plain_linear_programs(rules, routing):
+    for seed in range(8):
+        network, flows, keywords = random_case(seed, rules)
+        assert_best_routing(solve(network, flows, routing=routing, **keywords))
+
+
+@pytest.mark.parametrize("routing", ["shortest", "balanced"])
+def test_re_solves_choose_as_well(routing):
+    for seed in range(3):
+        network, flows, keywords = random_case(seed)
+        solver = Solver(network, flows, routing=routing, **keywords)
+        flows = solver.solve().flows
+        assert_best_routing(solver.solve(network.with_down([network.links[0].id])))
+        assert_best_routing(solver.solve(network, flows.replace(priority=flows.priority[::-1])))
+        assert_best_routing(solver.copy().solve(flows=flows.replace(demand=flows.demand / 3)))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("has_weights", [True, False])
+def test_voice_takes_the_short_link_from_bulk(order, has_weights):
+    delays = {"AB": 5, "AC": 20, "CB": 20, "SA": 1}
+    links = [Link(*ends, 10, ms if has_weights else 1, latency=ms) for ends, ms in delays.items()]
+    flows = [Flow("A", "B", demand=10, priority=2), Flow("S", "B", id="voice", demand=2)]
+
+    plan = solve(Network(links[::order]), flows[::order])
+
+    assert [path.nodes for path in plan.paths("voice")] == [("S", "A", "B")]
+
+
+@pytest.mark.parametrize(
+    ("direct_weight", "other_weight", "nodes"),
+    [(1, 1, "ACB"), (4, 2, "ACB"), (3, 2, "AB")],
+    ids=["equal weights", "a tie", "weights rule"],
+)
+def test_latency_decides_where_weights_do_not(direct_weight, other_weight, nodes):
+    links = [Link("A", "B", 10, direct_weight, latency=30)]
+    links += [Link(*ends, 10, other_weight, latency=2) for ends in ("AC", "CB")]
+
+    plan = solve(Network(links), [Flow("A", "B", demand=1)])
+
+    assert [path.nodes for path in plan.paths(0)] == [tuple(nodes)]
+
+
+@pytest.mark.parametrize("shorten", [True, False])
+def test_twin_paths_share_the_load(shorten):
+    plan = solve(SQUARE, [Flow("A", "D", demand=100)], routing="balanced", shorten=shorten)
+
+    assert [path.rate for path in plan.paths(0)] == pytest.approx([50, 50])
+
+
+def test_a_link_that_a_demand_fills_exactly_does_not_stop_the_balancing():
+    network = Network([("S", "A", 60), *((link.source, link.target, 100) for link in SQUARE.links)])
+
+    plan = solve(network, [Flow("S", "D", demand=60)], routing="balanced")
+
+    assert [path.rate for path in plan.paths(0)] == pytest.approx([30, 30])
+
+
+def test_infinite_links_take_what_they_can():
+    network = Network([("A", "D", 100), ("A", "B", np.inf), ("B", "D", np.inf)])
+
+    plan = solve(network, [Flow("A", "D", demand=60)], routing="balanced")
+
+    assert [path.nodes for path in plan.paths(0)] == [("A", "B", "D")]
+
+
+def test_balancing_is_refused_where_something_else_chooses_the_paths():
+    flows = [Flow("A", "D", demand=100)]
+    for keywords in ({"method": "ecmp"}, {"method": "ummf"}, {"previous": solve(SQUARE, flows)}):
+        with pytest.raises(InputError, match="balanced routing"):
+            solve(SQUARE, flows, routing="balanced", **keywords)
+
+
+def test_time_that_runs_out_while_choosing_leaves_a_proved_plan(monkeypatch, recwarn):
+    network, flows, _ = random_case(1)
+    for looks in range(200):
+        clock = count(-looks)
+        monkeypatch.setattr(program, "monotonic", lambda c=clock: np.inf if next(c) > 0 else 0)
+        plan = solve(network, flows, routing="balanced", time_limit=1e6)
+        assert verify(plan).ok
+        told = " ".join(str(warning.message) for warning in recwarn)
+        missed = {step for step in ("balanced", "shortened") if f"not {step}" in told}
+        if "shortened" in missed:
+            break
+    assert missed == {"balanced", "shortened"}
+    assert verify(plan).optimal
