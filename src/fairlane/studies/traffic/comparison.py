@@ -52,7 +52,7 @@ def compare_methods(
     steps = Capacities.parse(capacities)
     methods = checked_methods(methods, options)
     train = measured_pairs(train)
-    keywords = {None: options, **options_by_method(methods, options)}
+    keywords: dict[Any, Any] = {None: options} | options_by_method(methods, options)
     work = _Work(network, steps, train.flows(), train, test, reroute, keywords)
     # One solver stays warm along a stretch, so there are no more stretches than workers.
     stretches = np.array_split(steps.values, len(steps.values) if scheduler else max(jobs, 1))
