@@ -38,11 +38,11 @@ def _powers_of_ten(lowest, highest):
 
 
 def _saturating(full):
-    return lambda rate: math.tanh(rate / full) / math.tanh(1)
+    return lambda rate: min(math.tanh(rate / full) / math.tanh(1), 1)
 
 
 def _staircase(full):
-    return lambda rate: math.floor(3 * rate / full) / 3
+    return lambda rate: min(math.floor(3 * rate / full) / 3, 1)
 
 
 def _points(full, *heights):

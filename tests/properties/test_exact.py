@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairlane.errors import GuaranteeError
+from fairlane.solvers.admission.steps import held_to_steps
 from fairlane.verification.verdict import verify
 from tests import strategies
 from tests.reference import Unroutable, least_weighted_length, reference_rates, weighted_length
@@ -22,6 +23,9 @@ KINDS = {
     "minimums": problems(minimums=True, headroom=st.sampled_from([0.1, 0.0, 0.5])),
     "tunnels": problems(tunnels=True, max_hops=st.sampled_from([None, 3])),
     "hop limit": problems(max_hops=st.integers(2, 3)),
+    "rules": problems(rules=True, max_hops=st.sampled_from([None, 3])),
+    "stretch": problems(None, rules=True, max_stretch=st.sampled_from([1.5, 1, 3])),
+    "some tunnels": problems(rules=True, tunnels=True, route_unlisted=st.just(True)),
     "spare": problems(capacities=strategies.wants, priorities=True, spare=st.just(True)),
 }
 every_kind = pytest.mark.parametrize("kind", KINDS)
@@ -32,8 +36,13 @@ every_kind = pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_rates_and_length_match_the_reference(kind, data):
     problem = data.draw(KINDS[kind])
+    if kind in ("kinked", "functions"):
+        # tests/solvers/admission checks the choice of steps. The rest must be fair, given that.
+        chosen = held_to_steps(problem, solve_problem(problem).rates)
+    else:
+        chosen = problem
     try:
-        expected = reference_rates(problem)
+        expected = reference_rates(chosen)
     except Unroutable:
         with pytest.raises(GuaranteeError):
             solve_problem(problem)
@@ -42,7 +51,8 @@ def test_rates_and_length_match_the_reference(kind, data):
     assert_same_rates(allocation.rates, expected, problem)
     verdict = verify(allocation)
     assert verdict.optimal, verdict.summary()
-    if len(set(problem.flows.priority)) == 1:  # tests/solvers/routing covers several classes
+    # tests/solvers/routing covers several classes, and lengths that are latencies.
+    if len(set(problem.flows.priority)) == 1 and not problem.network.has_latency:
         least = least_weighted_length(problem, allocation.rates)
         assert weighted_length(allocation) == pytest.approx(least, rel=1e-6, abs=1e-5)
 

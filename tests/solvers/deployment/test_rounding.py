@@ -1,10 +1,12 @@
+from itertools import permutations
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.instances import make_instance
-from fairlane.errors import GuaranteeError
+from fairlane.errors import FairlaneWarning, GuaranteeError
 from fairlane.model.flows import Flow
 from fairlane.model.network import Network
 from fairlane.planning import solve
@@ -41,13 +43,14 @@ def assert_within_limits(plan):
     ids=str,
 )
 @few(10)
-@given(problems(priorities=True) | problems(tunnels=True) | problems(max_hops=st.just(2)))
+@given(problems(priorities=True) | problems(tunnels=True) | problems(rules=True))
 def test_rounded_plans_keep_the_limits_and_verify(limits, problem):
     exact = solve_problem(problem)
     plan = solve_problem(problem, **limits)
 
     assert_within_limits(plan)
     assert plan.connected.tolist() == exact.connected.tolist()
+    assert plan.solution.exact_rates == pytest.approx(exact.rates)
     assert plan.solution.exact_min_utility == pytest.approx(exact.min_utility)
     assert plan.solution.exact_total_rate == pytest.approx(exact.total_rate)
 
@@ -69,6 +72,22 @@ def test_small_flows_make_room_for_a_big_one_that_cannot_be_split():
     flows = [Flow("A", "B", weight=weight) for weight in (9, 7, 1, 1, 1, 1)]
     plan = solve(parallel(10, 10), flows, max_tunnels=1)
     assert plan.rates == pytest.approx([9, 7, 1, 1, 1, 1])
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_the_loss_falls_on_the_least_urgent_class(order):
+    """Of 6, 5 and 9 on two links of 10, cutting the 5 would lose least."""
+    flows = [Flow("A", "B", demand=demand, priority=at) for at, demand in enumerate((6, 5, 9))]
+    plan = solve(parallel(10, 10), [flows[at] for at in order], max_tunnels=1)
+    assert plan.rates[np.argsort(order)] == pytest.approx([6, 5, 5])
+
+
+def test_steps_are_kept_whole_or_given_up_with_a_warning():
+    calls = [Flow("A", "B", f"step({full})") for full in (6, 6, 4, 3)]
+    assert solve(parallel(10, 9), calls, max_tunnels=1).utilities.tolist() == [1, 1, 1, 1]
+    with pytest.warns(FairlaneWarning, match="router limits"):
+        plan = solve(parallel(10, 10), [Flow("A", "B", "step(15)")], max_tunnels=1)
+    assert plan.rates.tolist() == [0]
 
 
 def test_a_plan_within_the_limits_keeps_its_proof(diamond, diamond_flows):

@@ -155,7 +155,7 @@ class ChangeProgram:
         return len(paths) > 0
 
     def solve(self) -> tuple[list[Goal], float]:
-        """Update the pool's rates. Return what a Mbit/s of each flow costs, and more if not kept."""
+        """Update the pool's rates. Return what a Mbit/s of a flow costs, and more if not kept."""
         arc_count, goals = len(self._room), self._goals
         duals = np.zeros(arc_count + len(goals))
         if len(self._column_path):

@@ -22,9 +22,12 @@ Splits = dict[int, dict[Route, int]]
 """For each flow, how many quanta each of its paths holds."""
 
 _GOOD_ENOUGH = 2e-4
+_HELD_ROUNDING = 1e-12
 _MOST_TRIES = 30_000
 _PATIENCE = 60
+_TRIES_A_FLOW = 3
 _KICKS = 40
+_FRUITLESS_KICKS = 8
 _CANDIDATES = 12
 
 
@@ -34,8 +37,10 @@ class Targets:
 
     rates: Floats
     weights: Floats
-    has_minimums: bool
-    """Whether the first row must fit exactly."""
+    held: Floats
+    """Rates that no move may push over a capacity, or further over it."""
+    is_strict: bool = False
+    """Whether the rows must fit exactly."""
 
 
 class Repair:
@@ -53,14 +58,12 @@ class Repair:
     ) -> None:
         self._splits, self._most_paths = splits, most_paths
         self._candidates = _Candidates(problem) if may_add_paths else None
-        self._quantum = targets.rates / quanta
+        # The last row is the held one. It counts as a barrier, and adds nothing to the penalty.
+        self._quantum = np.vstack([targets.rates, targets.held]) / quanta
+        self._weights = np.append(targets.weights, 0.0)
         self._capacity = np.where(problem.capacity > 0, problem.capacity, np.inf)
-        self._weights = targets.weights
-        self._tolerance = np.full((len(targets.rates), 1), _GOOD_ENOUGH)
-        # Squared overloads only tend to 0, so minimum rates aim a little below capacity.
-        self._aim = np.ones_like(self._tolerance)
-        if targets.has_minimums:
-            self._aim[0] -= _GOOD_ENOUGH
+        # Squared overloads only tend to 0, so strict rows aim a little below capacity.
+        aim = np.append(np.full(len(targets.rates), 1 - _GOOD_ENOUGH * targets.is_strict), 1)
         self._random = random.Random(0)
         self._tries = 0
         self._moves: list[tuple[int, Route, Route, int]] = []
@@ -72,34 +75,41 @@ class Repair:
                     self._users[arc].append(flow)
                     units[arc].append(held)
         loads = [self._quantum[:, at] @ n for at, n in zip(self._users, units, strict=True)]
-        self._overload = np.array(loads).T / self._capacity - self._aim
+        self._overload = np.array(loads).T / self._capacity - aim[:, None]
 
     def run(self) -> None:
         """Descend, then force a move and descend again, keeping the result only if it is better."""
         self._descend()
+        fruitless = 0
         for _ in range(_KICKS):
-            if self._is_finished():
+            if self._is_finished() or fruitless == _FRUITLESS_KICKS:
                 break
             best, self._moves = self._penalty(self._overload).sum(), []
             self._try_move(self._pick_arc(), is_forced=True)
             self._descend()
-            if self._penalty(self._overload).sum() >= best:
+            penalty = self._penalty(self._overload).sum()
+            fruitless = 0 if penalty < best * (1 - 1e-6) else fruitless + 1
+            if penalty >= best:
                 for flow, old, new, units in self._moves[::-1]:
                     self._move(flow, new, old, units)
 
     def _descend(self) -> None:
         failures = 0
-        while failures < _PATIENCE and not self._is_finished():
+        suspects = sum(len(self._users[arc]) for arc in np.flatnonzero(self._odds()))
+        while failures < min(_PATIENCE, _TRIES_A_FLOW * suspects) and not self._is_finished():
             failures = 0 if self._try_move(self._pick_arc()) else failures + 1
 
     def _is_finished(self) -> bool:
-        return self._tries >= _MOST_TRIES or bool((self._overload <= self._tolerance).all())
+        return self._tries >= _MOST_TRIES or self._overload[:-1].max() <= _GOOD_ENOUGH
 
     def _penalty(self, overload: Floats) -> Floats:
         return self._weights @ np.maximum(overload, 0) ** 2
 
+    def _odds(self) -> Floats:
+        return np.sqrt(self._penalty(self._overload * (self._overload > _GOOD_ENOUGH)))
+
     def _pick_arc(self) -> int:
-        odds = np.sqrt(self._penalty(self._overload * (self._overload > self._tolerance))).cumsum()
+        odds = self._odds().cumsum()
         return int(np.searchsorted(odds, self._random.random() * odds[-1], side="right"))
 
     def _try_move(self, arc: int, is_forced: bool = False) -> bool:
@@ -115,6 +125,9 @@ class Repair:
         cost = np.maximum(self._penalty(without + size) - self._penalty(without), 0)
         if is_forced:
             cost[arc] += cost.sum() + 1
+        is_barred = (without[-1] + size[-1] > _HELD_ROUNDING) & (size[-1] > 0)
+        is_barred[list(old)] = False
+        cost[is_barred] = np.inf
         new = self._cheapest_route(flow, cost, is_last=units == self._splits[flow][old])
         if cost[list(new)].sum() >= cost[list(old)].sum() * (1 - 1e-3):
             return False

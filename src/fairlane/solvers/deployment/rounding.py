@@ -1,7 +1,8 @@
 """Fit a routing to what routers can do: a few tunnels a flow, and coarse splits. A heuristic.
 
 Each flow's shares are rounded, traffic is moved off the links that this overloads, and the rates
-are made fair again on the resulting splits.
+are made fair again on the resulting splits. Minimum rates are mended first and then each class in
+turn, and no later move may take anything from them.
 """
 
 from collections.abc import Callable
@@ -26,8 +27,8 @@ from fairlane.solvers.search.pathfinder import pathfinder_for
 Fill = Callable[[Paths, Floats], Solution]
 
 _FINEST_SPLIT = 2**45
-_CLASSES_PROTECTED = 3
-_WEIGHT_RATIO = 30.0
+_LEVEL_WEIGHT = 30.0
+_UNHARMED = 1 - 2e-4
 _NEARLY = 0.99
 
 
@@ -54,8 +55,7 @@ def round_to_limits(
     if _is_within_limits(solution.routing, *limits):
         rounded = solution
     else:
-        splits = _repaired_splits(problem, solution, connected, limits)
-        rounded = _filled(fill, splits, quanta)
+        splits, rounded = _Rounding(problem, solution, limits, fill).best(connected)
         if previous is not None:
             splits |= _rounded_splits(usable_routing(problem, rates, previous), *limits)
             with suppress(GuaranteeError):
@@ -71,20 +71,82 @@ def round_to_limits(
     )
 
 
-def _repaired_splits(
-    problem: Problem, solution: Solution, connected: Ints, limits: _Limits
-) -> Splits:
-    splits = _rounded_splits(solution.routing, *limits)
-    _route_idle_flows(problem, splits, connected, limits.quanta)
-    targets = _targets(problem, solution.rates, connected)
-    may_add_paths = solution.claim != "fixed-routes"
-    Repair(problem, splits, targets, **limits._asdict(), may_add_paths=may_add_paths).run()
-    if limits.quanta == _FINEST_SPLIT and limits.most_paths > 1 and solution.claim == "optimal":
-        # Shares are free, so the best ones on the chosen tunnels are an exact solve away.
-        on_tunnels = replace(problem, allowed=_listed(splits)[0])
-        with suppress(GuaranteeError):  # filling reports it, with the router limits as the cause
-            splits |= _rounded_splits(ExactSolver().solve(on_tunnels, None).routing, *limits)
-    return splits
+class _Rounding:
+    def __init__(self, problem: Problem, exact: Solution, limits: _Limits, fill: Fill) -> None:
+        self._problem, self._exact, self._limits, self._fill = problem, exact, limits, fill
+        self._guaranteed = np.minimum(problem.flows.minimum, exact.rates)
+
+    def best(self, connected: Ints) -> tuple[Splits, Solution]:
+        problem, wanted, priority = self._problem, self._exact.rates, self._problem.flows.priority
+        splits = _rounded_splits(self._exact.routing, *self._limits)
+        _route_idle_flows(problem, splits, connected, self._limits.quanta)
+        splits, filled = self._settled(self._with_minimums(splits))
+        for turn in np.unique(priority[connected]):
+            members = connected[priority[connected] == turn]
+            if (filled.rates[members] >= _UNHARMED * wanted[members]).all():
+                continue
+            held = np.where(priority < turn, filled.rates, self._guaranteed)
+            with suppress(GuaranteeError):
+                tried, refilled = self._settled(self._repaired(splits, self._aims(members, held)))
+                if _is_fairer(problem, refilled.rates, filled.rates, connected):
+                    splits, filled = tried, refilled
+        return splits, filled
+
+    def _with_minimums(self, splits: Splits) -> Splits:
+        """Steps count as minimums here, so not all may fit: urgent classes go first."""
+        capacity, priority = self._problem.capacity, self._problem.flows.priority
+        held = np.zeros_like(self._guaranteed)
+        for turn in np.unique(priority[self._guaranteed > 0]):
+            rates = np.where(priority <= turn, self._guaranteed, 0.0)
+            paths, units = _listed(splits)
+            routing = Routing(paths, units / self._limits.quanta * rates[paths.flow])
+            if (routing.loads(len(capacity)) > capacity * (1 + 1e-12)).any():
+                splits = self._repaired(splits, Targets(rates[None], np.ones(1), held, True))
+            held = rates
+        return splits
+
+    def _aims(self, members: Ints, held: Floats) -> Targets:
+        """Return what should fit on top of `held`: a class at its lowest level, and then in full.
+
+        Filling takes from the best-off flows on a link first, so the worst-off keep their level as
+        long as every link can carry *that level* for all. This matters far more than full rates do.
+        """
+        flows, full = self._problem.flows, held.copy()
+        full[members] = self._exact.rates[members]
+        rows = [full]
+        for level in _lowest_levels(self._problem, full, members).values():
+            utilities = flows.utilities
+            need = np.where(utilities.present, utilities.need(level), level * flows.weight)
+            rows.insert(0, np.clip(need, held, full))
+        return Targets(np.array(rows), np.array([_LEVEL_WEIGHT, 1.0])[-len(rows) :], held)
+
+    def _repaired(self, splits: Splits, targets: Targets) -> Splits:
+        splits = {flow: dict(split) for flow, split in splits.items()}
+        limits, may_add_paths = self._limits._asdict(), self._exact.claim != "fixed-routes"
+        Repair(self._problem, splits, targets, **limits, may_add_paths=may_add_paths).run()
+        return splits
+
+    def _settled(self, splits: Splits) -> tuple[Splits, Solution]:
+        limits = self._limits
+        is_free = limits.quanta == _FINEST_SPLIT and limits.most_paths > 1
+        if is_free and self._exact.claim == "optimal":
+            # Shares are free, so the best ones on the chosen tunnels are an exact solve away.
+            on_tunnels = replace(self._problem, allowed=_listed(splits)[0])
+            with suppress(GuaranteeError):  # filling reports it, with the limits as the cause
+                best = ExactSolver().solve(on_tunnels, None)
+                splits = splits | _rounded_splits(best.routing, *limits)
+        return splits, _filled(self._fill, splits, limits.quanta)
+
+
+def _is_fairer(problem: Problem, rates: Floats, other: Floats, connected: Ints) -> bool:
+    """Compare sorted utilities, class by class. The first clear difference decides."""
+    flows = problem.flows
+    ours, theirs = (
+        values[np.lexsort((values, flows.priority[connected]))]
+        for values in (flows.utility_at(given)[connected] for given in (rates, other))
+    )
+    differs = ~np.isclose(ours, theirs, rtol=1e-9, atol=0)
+    return bool(differs.any() and (ours > theirs)[differs.argmax()])
 
 
 def _listed(splits: Splits) -> tuple[Paths, Floats]:
@@ -162,22 +224,3 @@ def _route_idle_flows(problem: Problem, splits: Splits, connected: Ints, quanta:
         paths = pathfinder_for(problem).cheapest_paths(weight, np.ones_like(weight), idle)
         for path, flow in enumerate(paths.flow.tolist()):
             splits[flow] = {tuple(paths[path].tolist()): quanta}
-
-
-def _targets(problem: Problem, rates: Floats, connected: Ints) -> Targets:
-    """List what should fit: the minimum rates, each class's lowest level, and all of `rates`.
-
-    Filling takes from the best-off flows on a link first, so the worst-off keep their level as long
-    as every link can carry *that level* for all. This matters far more than the full rates do.
-    """
-    flows = problem.flows
-    guaranteed = np.minimum(flows.minimum, rates)
-    rows = [guaranteed] if guaranteed.any() else []
-    levels = list(_lowest_levels(problem, rates, connected).items())
-    for priority, level in levels[:_CLASSES_PROTECTED]:
-        need = np.where(flows.utilities.present, flows.utilities.need(level), level * flows.weight)
-        share = np.where(flows.priority == priority, np.clip(need, guaranteed, rates), guaranteed)
-        rows.append(np.where(flows.priority < priority, rates, share))
-    rows.append(rates)
-    weights = _WEIGHT_RATIO ** np.arange(len(rows), dtype=np.float64)[::-1]
-    return Targets(np.array(rows), weights, has_minimums=bool(guaranteed.any()))

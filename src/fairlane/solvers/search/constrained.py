@@ -48,7 +48,8 @@ class Constrained(Pathfinder):
         return tolls
 
     def cheapest_paths(self, prices: Floats, tiebreak: Floats, flows: Ints) -> Paths:
-        scale = 1e-9 * (prices.max(initial=0) or 1) / (tiebreak.max(initial=0) or 1)
+        """Search for these flows alone, whichever they are. An infinite price bars an arc."""
+        scale = 1e-9 * (prices.max(initial=0, where=prices < np.inf) or 1) / (tiebreak.max(initial=0) or 1)
         forest = self._forest(prices + scale * tiebreak, self._grouped(flows))
         return Paths(flows, *trace(forest.leaf[flows], forest.parent, forest.via))
 
