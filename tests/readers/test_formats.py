@@ -57,6 +57,8 @@ def test_totem(save, quiet):
     assert network.capacity.tolist() == [40, 0, 0]
     assert (network.links[0].weight, network.links[0].latency) == (1e8 / 100, 2.5)
     assert network.risk_groups == {"7": ("1",)}
+    with pytest.raises(InputError, match="link '2': the link's status is 'OFF'"):
+        read_network(save(TOTEM.replace("DOWN", "OFF")))
 
 
 @pytest.mark.parametrize("text", [SNDLIB, SNDLIB_XML])

@@ -85,7 +85,7 @@ def _amounts(table: Table, role: str) -> Floats:
     review_text(table, [(column, unit)] if unit else [])
     if not (is_usable := np.isfinite(amounts) & (amounts >= 0)).all():
         place = table.cells.place(int(np.argmin(is_usable)))
-        raise InputError(f"{place}: the {role} is empty or negative. Give a number, 0 or more.")
+        raise InputError(f"{place}: the {role} is not usable. Give a finite number, 0 or more.")
     return amounts
 
 

@@ -63,7 +63,8 @@ def screened(
     totals = _totals(history.rates)
     if not (totals > 0).any():
         return history
-    busy = float(np.quantile(totals[totals > 0], _BUSY, method="lower"))
+    ranked = np.sort(totals[totals > 0])
+    busy = float(ranked[int(_BUSY * (len(ranked) - 1))])
     usual = int(np.argmax(totals == busy))
     doubt_scale(name, history.rates[usual], unit, network)
     spikes = totals > _SPIKE * busy

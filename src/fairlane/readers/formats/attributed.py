@@ -129,7 +129,8 @@ def _apply_nodes(topology: Topology, nodes: Mapping[str, Attributes], options: R
         else:
             topology.account.unused("node attribute", key)
     status = _key_for("status", nodes.values())
-    idle = {n for n, data in nodes.items() if state_of(str(data.get(status, ""))) not in (UP, None)}
+    states = {node: data[status] for node, data in nodes.items() if status in data}
+    idle = {node for node, word in states.items() if state_of(str(word)) not in (UP, None)}
     if idle:
         topology.states = [
             topology.state(row) if idle.isdisjoint((link.source, link.target)) else DOWN

@@ -39,9 +39,11 @@ def read_topohub(name: str, options: ReadOptions) -> Topology:
     except KeyError:
         hint = suggestion(key, _topohub_keys()) or " Name one like topohub:sndlib/germany50."
         raise InputError(f"{name}: topohub has no such topology.{hint}") from None
-    topology = _topology(document, name, "topohub", options)
+    # Its links' other attributes are statistics, which no reader needs to look through.
+    ends = [{"source": edge["source"], "target": edge["target"]} for edge in document["edges"]]
+    topology = _topology(document | {"edges": ends}, name, "topohub", options)
     topology.no_capacity = "topohub states none. "
-    topology.account.parts.clear()  # Its other attributes are statistics, and the same in all.
+    topology.account.parts.clear()
     if key.startswith("sndlib/"):
         topology.account.remarks.append(SHARED_CAPACITY)
     return topology

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
@@ -27,10 +28,11 @@ def read_priorities(table: Table) -> tuple[Floats | None, dict[int, str]]:
     if is_listed or not all(map(_NUMBER.fullmatch, distinct)):
         return _by_name(table, words, order), dict(enumerate(order))
     classes = np.nan_to_num(table.read_numbers({"priority": None})["priority"])
-    named = zip(np.unique(classes).tolist(), order, strict=False)
-    if order and len(order) != len(np.unique(classes)):
-        named = zip(range(len(order)), order, strict=True)
-    return classes, {int(number): name for number, name in named} or _names(table, classes)
+    if not order:
+        return classes, _names(table, classes)
+    # The names go to the numbers in use if they are as many, and else to 0, 1, 2 and so on.
+    used = sorted(map(int, set(classes.tolist())))
+    return classes, dict(zip(used if len(used) == len(order) else count(), order, strict=False))
 
 
 def _by_name(table: Table, words: list[str], order: Sequence[str]) -> Floats:

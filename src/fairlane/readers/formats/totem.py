@@ -47,8 +47,8 @@ def read_domain(root: "Element", name: str, options: ReadOptions) -> Topology:
         delay = link.findtext("delay")
         latency = delay_unit.convert(number(delay, "delay", place)) if delay else None
         links.append(Link(source, target, unit.convert(capacity), weight, link_id, latency))
-        statuses = (part.findtext("status", "") for part in (link, nodes[source], nodes[target]))
-        states.append(DOWN if any(word.strip().upper() == "DOWN" for word in statuses) else UP)
+        is_down = any(_is_down(part, place) for part in (link, nodes[source], nodes[target]))
+        states.append(DOWN if is_down else UP)
         groups.append([(group.text or "").strip() for group in link.iterfind("srlgs/srlg")])
     coordinates = {
         node_id: position(at.get("longitude"), at.get("latitude"), f"{name}, node {shown(node_id)}")
@@ -65,6 +65,15 @@ def read_domain(root: "Element", name: str, options: ReadOptions) -> Topology:
         doubt = "A link's capacity is open to every class. Give the classes priorities instead."
         topology.account.unused("element", "diff-serv", doubt)
     return topology.without_loops()
+
+
+def _is_down(element: "Element", place: str) -> bool:
+    status = element.findtext("status", "").strip()
+    if status.upper() not in ("", "UP", "DOWN"):
+        raise InputError(
+            f"{place}: the {element.tag}'s status is {shown(status)}. Write UP or DOWN."
+        )
+    return status.upper() == "DOWN"
 
 
 def _capacity_and_weight(link: "Element", igp: "Element", place: str) -> tuple[float, float]:

@@ -114,7 +114,8 @@ class Chunk(Protocol):
 
 
 def clean(cell: str) -> str:
-    return unescape_cell(cell.strip().strip(_PADDING).strip())
+    text = cell.strip().strip(_PADDING).strip()
+    return unescape_cell(text) if "'" in text else text
 
 
 def uncomputed(what: str) -> InputError:
