@@ -100,11 +100,16 @@ def test_infinite_links_take_what_they_can():
     assert [path.nodes for path in plan.paths(0)] == [("A", "B", "D")]
 
 
-def test_balancing_is_refused_where_something_else_chooses_the_paths():
-    flows = [Flow("A", "D", demand=100)]
-    for keywords in ({"method": "ecmp"}, {"method": "ummf"}, {"previous": solve(SQUARE, flows)}):
-        with pytest.raises(InputError, match="balanced routing"):
-            solve(SQUARE, flows, routing="balanced", **keywords)
+def test_the_epsilon_method_is_balanced_too():
+    plan = solve(SQUARE, [Flow("A", "D", demand=100)], method="epsilon", routing="balanced")
+
+    assert [path.rate for path in plan.paths(0)] == pytest.approx([50, 50])
+
+
+@pytest.mark.parametrize("method", ["ummf", "wmmf", "ecmp"])
+def test_fixed_routes_cannot_be_balanced(method):
+    with pytest.raises(InputError, match="balanced routing"):
+        solve(SQUARE, [Flow("A", "D", demand=100)], method=method, routing="balanced")
 
 
 def test_time_that_runs_out_while_choosing_leaves_a_proved_plan(monkeypatch, recwarn):
