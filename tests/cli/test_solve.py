@@ -55,7 +55,7 @@ def test_ctrl_c_exits_quietly_and_writes_nothing(cli, tmp_path, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("fairlane.solvers.highs.run_to_optimum", interrupt)
+    monkeypatch.setattr("fairlane.solvers.routing.program.PathProgram.balance", interrupt)
 
     outcome = cli(*SOLVE, "-o", tmp_path / "plan.json")
 

@@ -12,6 +12,7 @@ from fairlane.text_table import Table
 
 _FLOW_ROWS = 10
 _LEVEL_ROWS = 5
+_ACCEPTANCE = "the share of the history's intervals in which a flow's rate covers its traffic"
 CLAIMS = {
     "optimal": "max-min fair over all allowed routings",
     "partial": "PARTIAL: time ran out, so only the bottlenecks listed are proved",
@@ -102,6 +103,8 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
         ("Down", listing(down)),
         ("Headroom", f"{format_share(options.headroom)} of each link" * bool(options.headroom)),
         ("Traffic", "generated, not measured" * flows.generated),
+        ("History", flows.period),
+        ("Utility", _ACCEPTANCE * bool(flows.period)),
         ("Demand", _meaning_of_demand(plan)),
         ("Method", f"{options.method}: {CLAIMS[plan.claim]}{given}"),
         ("No path", listing(flows.ids[flow] for flow in plan.solution.unreachable)),
@@ -116,6 +119,8 @@ def _meaning_of_demand(plan: Plan) -> str:
     if not (plan.demands < plan.flows.demand).any():
         return ""
     meaning = "a flow with a utility asks for the rate at which that stops rising"
+    if plan.flows.period:
+        meaning = "each flow asks for its largest sample, though the peaks need not coincide"
     beyond = np.maximum(plan.rates - plan.demands, 0).sum()
     if beyond > 1e-9 * plan.total_rate:
         meaning += f"; {format_rate(beyond)} is carried beyond that"

@@ -57,6 +57,7 @@ class Flows:
     A flow's paths take at most `max_latency` ms and `max_hops` links, and keep off the nodes, links
     and risk groups that `avoid` names: a list, or text with ";" between. `extra` holds columns of
     your own, which results carry along, and `priority_names` what each class is called.
+    `period` says in which intervals of a history the utilities were measured.
 
     >>> Flows(["A", "B"], ["C", "C"], demand=[300, 500], priority=[0, 1]).ids
     ['A>C', 'B>C']
@@ -79,8 +80,9 @@ class Flows:
         avoid: str | Sequence[Names] | None = None,
         extra: Mapping[str, Sequence[Any]] | None = None,
         priority_names: Mapping[int, str] | None = None,
+        period: str = "",
     ) -> None:
-        self.generated = generated
+        self.generated, self.period = generated, period
         self.priority_names = dict(priority_names or {})
         self.sources = list(map(str, sources))
         self.targets = list(map(str, targets))
@@ -247,7 +249,7 @@ class Flows:
     def replace(self, **columns: Any) -> "Flows":
         """Return a copy with new `utilities`, `demand`, `weight`, `priority` or other columns."""
         copy = object.__new__(Flows)
-        copy.generated, copy._located = self.generated, self._located
+        copy.generated, copy.period, copy._located = self.generated, self.period, self._located
         copy.sources, copy.targets, copy.ids = self.sources, self.targets, self.ids
         copy.extra, copy.priority_names, copy.avoid = self.extra, self.priority_names, self.avoid
         if "avoid" in columns:
@@ -270,6 +272,7 @@ class Flows:
             else None,
             extra={heading: [cells[row] for row in rows] for heading, cells in self.extra.items()},
             priority_names=self.priority_names,
+            period=self.period,
             **{name: getattr(self, name)[rows] for name in _NUMBER_COLUMNS},
         )
 
