@@ -211,3 +211,13 @@ def test_the_directions_of_a_circuit_must_agree_on_the_price():
 
     with pytest.raises(InputError, match="price the same module at 7 and 8"):
         expand(network, [Flow("A", "B", demand=15)])
+
+
+def test_an_interrupt_during_the_integer_program_is_not_swallowed(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("fairlane.studies.expansion.program.wait", interrupt)
+
+    with pytest.raises(KeyboardInterrupt):
+        expand(RING, [Flow("A", "B", demand=24)], fail="links")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from time import monotonic
 from typing import Any
 
@@ -18,6 +19,7 @@ _STATUS = highspy.HighsModelStatus
 _TOLERANCE = 1e-8
 # A row must exclude the counts that it was found for by clearly more than the tolerance.
 _CLEARLY = 1e-6
+_TICK_SECONDS = 0.2
 
 
 class Program:
@@ -67,19 +69,26 @@ class Program:
         An answer that `is_owed` is awaited beyond the deadline.
         """
 
+        is_abandoned = False
+
         def follow(event: Any) -> None:
             state = event.data_out
             self.bound = max(self.bound, state.mip_dual_bound * self._unit)
-            has_answer = state.mip_primal_bound < math.inf
-            event.interrupt(monotonic() > deadline and (has_answer or not is_owed))
-            tick()
+            may_stop = state.mip_primal_bound < math.inf or not is_owed
+            event.interrupt(is_abandoned or (may_stop and monotonic() > deadline))
 
         highs.check(self._solver.setOptionValue("mip_rel_gap", gap))
         self._solver.cbMipInterrupt.subscribe(follow)
-        try:
-            is_finished = self._run(is_whole=True)
-        finally:
-            self._solver.cbMipInterrupt.unsubscribe(follow)
+        # HiGHS swallows an exception in its callback, so Ctrl-C must land in another thread.
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                solving = thread.submit(self._run, is_whole=True)
+                while wait([solving], _TICK_SECONDS).not_done:
+                    tick()
+            finally:
+                is_abandoned = True
+        self._solver.cbMipInterrupt.unsubscribe(follow)
+        is_finished = solving.result()
         info = self._solver.getInfo()
         self.bound = max(self.bound, info.mip_dual_bound * self._unit)
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:

@@ -26,6 +26,7 @@ _EARLY_GAP = 0.01
 # Under a time limit, so many rounds of trials are set aside for the final check, and for trimming.
 _ROUNDS_TO_CHECK = 5
 _ROUNDS_TO_TRIM = 2
+_LEAST_SHARE_TO_TRIM = 0.1
 
 Run = Callable[[Iterable[Trial]], Iterator[tuple[int, Finding]]]
 Bounds = Callable[[float, float], None]
@@ -45,7 +46,7 @@ class Search:
         self.evidence = Evidence(cases)
         self._borders = Borders(cases)
         self._best: Floats | None = None
-        self._deadline = math.inf
+        self._started, self._deadline = monotonic(), math.inf
         self._trial_seconds: list[float] = []
 
     @property
@@ -104,7 +105,7 @@ class Search:
             counts = self._program.whole(gap, deadline, self._best is None, self._report)
             if counts is None:
                 return None
-            if self._seconds_left() <= 0 or not self._guess(counts):
+            if self._is_time_to_trim() or not self._guess(counts):
                 return self.evidence.trimmed(counts)
 
     def _repair(self, start: Floats) -> bool:
@@ -171,7 +172,8 @@ class Search:
         return self._best is not None and self.price - self.lower_bound <= (gap + 1e-9) * self.price
 
     def _is_time_to_trim(self) -> bool:
-        return self._seconds_left() <= _ROUNDS_TO_TRIM * self._round_seconds()
+        share = _LEAST_SHARE_TO_TRIM * (self._deadline - self._started)
+        return self._seconds_left() < max(share, _ROUNDS_TO_TRIM * self._round_seconds(), 1e-9)
 
     def _seconds_left(self) -> float:
         """Return the time to search in, after that for the check, and for a first repair."""
