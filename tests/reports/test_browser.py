@@ -5,7 +5,7 @@ import pytest
 from fairlane.model.flows import Flow, Flows
 from fairlane.model.network import Network
 from fairlane.planning import solve
-from fairlane.reports.page import write_report
+from fairlane.reports.page.writing import write_report
 from tests.chromium import chromium
 
 pytestmark = pytest.mark.browser

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from fairlane.errors import InputError
 from fairlane.planning import solve
-from fairlane.reports.figures import plot_flow_utility, plot_sweep, plot_utilities
-from fairlane.reports.network_figure import plot_network
+from fairlane.reports.figures.charts import plot_flow_utility, plot_sweep, plot_utilities
+from fairlane.reports.figures.network import plot_network
 
 pyplot.switch_backend("agg")
 

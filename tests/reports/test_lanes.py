@@ -5,7 +5,7 @@ from fairlane.model.flows import Flow
 from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.reports.bottlenecks import link_labels
-from fairlane.reports.lanes import BANDS, MIDDLE, lanes_of
+from fairlane.reports.maps.lanes import BANDS, MIDDLE, lanes_of
 
 ENDS = np.array([(0.0, 0.0), (1.0, 0.0)])
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from fairlane.model.network import Network
-from fairlane.reports.layout import lay_out
+from fairlane.reports.maps.layout import lay_out
 
 
 def chain(names, **coordinates):

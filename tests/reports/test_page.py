@@ -10,8 +10,8 @@ from fairlane.model.flows import Flow
 from fairlane.model.network import Network
 from fairlane.output import write_csv
 from fairlane.planning import solve
-from fairlane.reports import page_flows
-from fairlane.reports.page import write_report
+from fairlane.reports.page import flow_data
+from fairlane.reports.page.writing import write_report
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def test_the_data_holds_every_flows_rate_and_paths(plan, page, data_of):
 
 
 def test_a_huge_plan_lists_its_worst_off_flows_and_says_so(page, data_of, monkeypatch):
-    monkeypatch.setattr(page_flows, "MOST_FLOWS", 2)
+    monkeypatch.setattr(flow_data, "MOST_FLOWS", 2)
     flows = [Flow("B", "A"), Flow("A", "B", demand=1), Flow("A", "B"), Flow("A", "B")]
     write_report(solve(Network([("A", "B", 9)]), flows), page)
     assert data_of(page)["flows"]["rate"] == [4, 4]

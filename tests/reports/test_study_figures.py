@@ -4,7 +4,7 @@ from matplotlib.image import imread
 
 from fairlane.errors import InputError
 from fairlane.model.network import Network
-from fairlane.reports.study_figures import draw_study
+from fairlane.reports.figures.study import draw_study
 from fairlane.studies.traffic.comparison import compare_methods
 from fairlane.studies.traffic.generation import generate_history
 

@@ -32,7 +32,7 @@ def run(
     Example:
       fairlane report plan.json --against ummf.json --sweep sweep.csv -o plan.html
     """
-    from fairlane.reports.page import write_report
+    from fairlane.reports.page.writing import write_report
 
     check_output(output, ".html")
     verdict = write_report(plan_file, output, against=against or (), sweep=sweep, study=study)

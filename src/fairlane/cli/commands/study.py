@@ -58,7 +58,7 @@ class Outputs:
 
     def prepare(self) -> None:
         if self.figures:
-            from fairlane.reports.study_figures import prepare_folder
+            from fairlane.reports.figures.study import prepare_folder
 
             prepare_folder(self.figures, self.figure_format)
         check_output(self.output, ".csv")
@@ -70,7 +70,7 @@ class Outputs:
         if self.per_flow_output:
             write_csv(self.per_flow_output, study.flow_table())
         if self.figures:
-            from fairlane.reports.study_figures import draw_study
+            from fairlane.reports.figures.study import draw_study
 
             paths = draw_study(study, self.figures, self.figure_format)
             note(f"drew {', '.join(path.name for path in paths)} in {self.figures}")

@@ -14,9 +14,9 @@ from fairlane.output import printable
 from fairlane.reports import palette
 from fairlane.reports.bottlenecks import arc_label, bottlenecks, link_labels
 from fairlane.reports.curves import scale_name, sorted_charts
-from fairlane.reports.lanes import BANDS, FULL, MIDDLE, Lanes, lanes_of
-from fairlane.reports.layout import Layout
-from fairlane.reports.page_flows import CURVE_UNIT, flow_data, rounded
+from fairlane.reports.maps.lanes import BANDS, FULL, MIDDLE, Lanes, lanes_of
+from fairlane.reports.maps.layout import Layout
+from fairlane.reports.page.flow_data import CURVE_UNIT, flow_data, rounded
 from fairlane.reports.results import RankedSweep
 
 Data = dict[str, Any]

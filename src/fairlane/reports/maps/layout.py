@@ -10,7 +10,7 @@ from scipy.sparse.linalg import spsolve
 
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.network import Network
-from fairlane.reports.spreading import spread
+from fairlane.reports.maps.spreading import spread
 
 _LEAST_LOCATED_SHARE = 0.25
 _HIGHEST_LATITUDE = 85.0  # Mercator sends the poles to infinity

@@ -8,8 +8,8 @@ from matplotlib.ticker import PercentFormatter
 
 from fairlane.allocation.result import Allocation
 from fairlane.reports import palette
-from fairlane.reports.canvas import axes_for, plain
 from fairlane.reports.curves import Plans, flow_curves, labelled_plans, scale_name, sorted_charts
+from fairlane.reports.figures.canvas import axes_for, plain
 from fairlane.reports.results import SweepSource, ranked_sweep
 
 _DASHES = ("-", "--", ":", "-.")

@@ -16,9 +16,9 @@ from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import on_utility_scale
 from fairlane.output import PathLike, atomic_path, check_output, printable
 from fairlane.reports.curves import Plans, labelled_plans
-from fairlane.reports.headline import headline_of
-from fairlane.reports.layout import lay_out
-from fairlane.reports.page_data import COLOURS, plan_data, study_data, sweep_data
+from fairlane.reports.maps.layout import lay_out
+from fairlane.reports.page.headline import headline_of
+from fairlane.reports.page.network_data import COLOURS, plan_data, study_data, sweep_data
 from fairlane.reports.results import StudySource, SweepSource, ranked_sweep, study_table
 from fairlane.studies.traffic.coverage import GENERATED_NOTE
 from fairlane.verification.verdict import Verdict, verify
