@@ -201,7 +201,7 @@ class FairnessChecker:
     def _cause_of_waste(self, prices: Floats, waste: float, owners: Ints, detours: Floats) -> str:
         idle = prices * (self._capacity - self._allocation.loads)
         if idle.sum() > waste / 3:
-            return next(self._slack_failures(idle.argmax()[None], 0.0))
+            return next(self._slack_failures(np.array([idle.argmax()]), 0.0))
         if detours.sum() > waste / 3:
             return (
                 f"{self._flow(owners[np.argmax(detours)])} has a cheaper path than one it uses, "

@@ -38,7 +38,7 @@ def rule_breakers(allocation: Allocation) -> Iterator[str]:
 
 def _rate_failures(allocation: Allocation) -> Iterator[str]:
     flows, rates, routing = allocation.flows, allocation.rates, allocation.solution.routing
-    carried = np.bincount(routing.paths.flow, routing.rates, len(flows))
+    carried = np.bincount(routing.paths.flow, routing.rates, len(flows)).astype(float)
     highest = highest_rates(allocation.problem)
 
     def has(flow: int) -> str:

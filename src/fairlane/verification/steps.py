@@ -53,8 +53,8 @@ class StepChecker:
         steps = set(zip(self._flows.priority[crossed.flow].tolist(), crossed.height, strict=True))
         stops = {(level.priority, level.value) for level in allocation.levels if not level.spare}
         return [
-            _Contest(allocation, self._tolls, *place, stated.get(place))
-            for place in sorted(
+            _Contest(allocation, self._tolls, priority, height, stated.get((priority, height)))
+            for priority, height in sorted(
                 stated.keys() | (steps & stops if not is_weighted(allocation) else set())
             )
         ]

@@ -121,7 +121,7 @@ def _routings(allocation: Allocation) -> str:
         routings += f" on the {len(problem.allowed):,} paths listed as allowed"
         if problem.options.paths is not None:
             routings += " (not checked to be the shortest)"
-        if free := np.count_nonzero(~problem.is_listed):
+        if free := int((~problem.is_listed).sum()):
             routings += f" and any path of {counted(free, 'unlisted flow')}"
     if problem.options.max_hops is not None:
         routings += f" within {problem.options.max_hops} hops"

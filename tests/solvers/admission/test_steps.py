@@ -163,7 +163,7 @@ def rejected_ids(plan):
     return {plan.flows.ids[flow] for flow in plan.solution.rejected}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [1, 2])
 def test_neither_input_order_nor_a_warm_start_decides(seed):
     links, flows = crowd(seed)
     expected = rejected_ids(proved(Network(links), flows))

@@ -11,7 +11,7 @@ from fairlane.model.utility.families import Custom, Family, Points, least_rates
 # Differences of rate or of utility below this part are rounding, such as where a curve levels off.
 _ROUNDING = 1e-9
 # A function is looked at here, in parts of its full rate. Shorter stretches may be missed.
-_PROBES = np.union1d(np.linspace(0, 1, 1025), 0.5 ** np.arange(21))
+_PROBES = np.concatenate(([0], 0.5 ** np.arange(20, 10, -1), np.arange(1, 1025) / 1024))
 
 _Stretches = tuple[Ints, Floats, Floats]
 """Members of a family, and the rates at which a stretch of theirs starts and ends."""

@@ -11,8 +11,9 @@ from fairlane.errors import InputError, RowError
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.utility.families import Family, Power
 from fairlane.model.utility.flats import Flats, flats_of
+from fairlane.model.utility.functions import custom
 from fairlane.model.utility.notation import parse_utility, plain_power
-from fairlane.model.utility.shapes import Utility, custom
+from fairlane.model.utility.shapes import Utility
 
 
 class Utilities:

@@ -84,7 +84,7 @@ class FixedRoutes(Carrier):
 
     def violated(self, rates: Floats, floor: Floats) -> list[Inequality]:
         suspects = np.flatnonzero(self._crossing @ rates > self._capacity * (1 - 1e-9))
-        links = (self.inequality(Cut(arc[None], np.ones(1))) for arc in suspects)
+        links = (self.inequality(Cut(np.array([arc]), np.ones(1))) for arc in suspects)
         return [one for one in links if one.allowing(floor).is_violated_by(rates, 2 * ROUNDING)]
 
     def fill(self, problem: Problem) -> Solution:

@@ -18,13 +18,15 @@ from fairlane.solvers.admission.program import Program, Proposal
 from fairlane.solvers.routing.program import OutOfTime
 
 _RELAXED_ROUNDS = 4
-# The integer program gets this many rounds and nodes, on contests of up to this many steps.
-_PROBES = 40
-_MOST_WORK = 5e8
-_WHOLE_ROUNDS = 30
-_NODES = 500
+# The integer program runs on contests of up to this many steps, and on smaller ones to break ties.
 _MOST_STEPS = 1000
 _MOST_STEPS_FOR_TIES = 200
+# Its effort: rounds to gather cuts, rounds of its own, nodes a round at first, and `Program.work`.
+_PROBES = 40
+_WHOLE_ROUNDS = 30
+_NODES = 500
+_MOST_WORK = 1e9
+_DEEPER = 8
 
 
 class Choice(NamedTuple):
@@ -46,13 +48,13 @@ def choose(contest: Contest, gains: Floats, is_favoured: Bools) -> Choice:
         return Choice(everyone, 0, {})
     search = _Search(contest, is_favoured)
     if not search.best.all():
-        search.follow_relaxation()
-        steps = np.count_nonzero(contest.sizes)
-        if steps <= _MOST_STEPS:
-            search.close_gap()
-        if steps <= _MOST_STEPS_FOR_TIES:
-            thrift = contest.sizes / contest.sizes.sum()
-            search.break_ties(4 * is_favoured + 2 * (contest.sizes == 0) + gains - thrift / 100)
+        steps, thrift = np.count_nonzero(contest.sizes), contest.sizes / contest.sizes.sum()
+        with suppress(OutOfTime):
+            search.follow_relaxation()
+            if steps <= _MOST_STEPS:
+                search.close_gap()
+            if steps <= _MOST_STEPS_FOR_TIES:
+                search.break_ties(4 * is_favoured + 2 * (contest.sizes == 0) + gains - thrift / 100)
     return Choice(search.best, search.gap, search.prices)
 
 
@@ -102,17 +104,20 @@ class _Search:
         for _ in range(_PROBES):
             if not self.gap or self._is_over() or not self._contest.probe(self._relax().parts):
                 break
+        program, nodes, next_work = self._program, _NODES, 0
         for _ in range(_WHOLE_ROUNDS):
-            if not self.gap or self._program.work > _MOST_WORK:
+            if not self.gap or (done := program.work) + next_work > _MOST_WORK:
                 return
-            proposal = self._program.whole(worth, self.best, _NODES, time_left(self._deadline))
-            self._bound = min(self._bound, proposal.bound)
-            if proposal.parts.sum() <= self.best.sum() or not self._try(proposal.order):
+            proposal = program.whole(worth, self.best, nodes, time_left(self._deadline))
+            self._bound, next_work = min(self._bound, proposal.bound), program.work - done
+            if proposal.parts.sum() <= self.best.sum() and not self._is_over():
+                nodes, next_work = min(nodes * _DEEPER, 2**30), next_work * _DEEPER
+            elif not self._try(proposal.order):
                 return
 
     def break_ties(self, worth: Floats) -> None:
         for _ in range(_WHOLE_ROUNDS):
-            if self.gap or self._is_over() or self._program.work > _MOST_WORK / 25:
+            if self.gap or self._is_over() or self._program.work > _MOST_WORK / 50:
                 return
             seconds, count = time_left(self._deadline), int(self.best.sum())
             proposal = self._program.whole(worth, self.best, _NODES // 10, seconds, least=count)
@@ -137,10 +142,6 @@ class _Search:
         """Admit in an order and keep the better choice. Say whether to search on."""
         if self._is_over():
             return False
-        with suppress(OutOfTime):
-            chosen = admit_in_order(self._contest, order)
-            self.best = max(
-                self.best, chosen, key=lambda one: (one.sum(), 0 if worth is None else worth @ one)
-            )
-            return True
-        return False
+        choices = self.best, admit_in_order(self._contest, order)
+        self.best = max(choices, key=lambda one: (one.sum(), 0 if worth is None else worth @ one))
+        return True

@@ -82,7 +82,7 @@ class Contest:
         return self.spent(limit, chosen) > self.allowance(limit, chosen)
 
     def spent(self, limit: Limit, chosen: Bools) -> float:
-        return weighted_sum(limit.costs, chosen[limit.entrants])
+        return float(limit.costs[chosen[limit.entrants]].sum())
 
     def allowance(self, limit: Limit, chosen: Bools) -> float:
         is_open = (chosen[limit.entrants] & self.climbs[limit.entrants]).any()

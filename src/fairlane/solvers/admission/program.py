@@ -79,7 +79,9 @@ class Program:
         self._tighten(chosen)
         is_sound = solution.value_valid and bound >= worth @ start - 1e-6
         return Proposal(
-            np.lexsort((contest.sizes, ~chosen)), chosen * 1.0, bound if is_sound else math.inf
+            np.lexsort((contest.sizes, ~chosen)),
+            chosen.astype(float),
+            bound if is_sound else math.inf,
         )
 
     def _affordable_limits(self) -> list[Limit]:
@@ -124,7 +126,7 @@ class Program:
             if not is_over and limit not in self._kept_open:
                 self._kept_open.append(limit)
                 continue
-            climber = [] if is_over else limit.entrants[is_in & contest.climbs[limit.entrants]][:1]
+            climber = limit.entrants[is_in & contest.climbs[limit.entrants] & (not is_over)][:1]
             self._covers.append(np.union1d(limit.entrants[is_in & (limit.costs > 0)], climber))
 
 

@@ -125,7 +125,7 @@ def _rejected(problem: Problem, solution: Solution, demand: Floats) -> Ints:
 
 def _finished_on(problem: Problem, known: Routing) -> Solution:
     """When time has run out, keep the rates last routed, and hand out the rest on their paths."""
-    routed = np.bincount(known.paths.flow, known.rates, len(problem.flows))
+    routed = np.bincount(known.paths.flow, known.rates, len(problem.flows)).astype(float)
     routed = np.maximum(routed, _steps_reached(problem, routed))
     floor = np.clip(routed, problem.flows.minimum, problem.ceiling)
     filled = admit_on_fixed_routes(
