@@ -50,6 +50,7 @@ def allocation():
         ]
     )
     flows.generated, flows.priority_names = True, {1: "bulk"}
+    flows.period = "weekdays"
     flows.extra = {"owner": ["=x", None, 7, 2.5, True]}
     with pytest.warns(UnreachableWarning):
         solved = solve(network, flows, headroom=np.float64(0.1), spare=True, paths=2)
@@ -76,6 +77,7 @@ def test_round_trip_is_exact(allocation, tmp_path):
     assert loaded.problem.options == allocation.problem.options
     assert loaded.network.links == allocation.network.links
     assert loaded.network.coordinates == {"A": (8.5, 47.4)}
+    assert loaded.flows.period == "weekdays"
     assert loaded.network.junctions == {"B"}
     assert loaded.network.risk_groups == allocation.network.risk_groups
     assert (loaded.flows.extra, loaded.flows.priority_names) == (

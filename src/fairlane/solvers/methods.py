@@ -64,10 +64,6 @@ def finish(problem: Problem, solution: Solution, previous: Routing | None) -> So
                 f"{options.method} has no choice of routes, so a previous plan cannot steer it. "
                 "Drop the previous plan, or use the exact method."
             )
-        if options.routing == "balanced":
-            raise InputError(
-                "balanced routing and a previous plan would each choose the paths. Drop one."
-            )
         solution = replace(solution, routing=least_churn(problem, solution, previous))
     if _has_steps(problem):
         from fairlane.solvers.admission.steps import with_whole_steps

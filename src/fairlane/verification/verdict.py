@@ -68,9 +68,10 @@ def _verdict(allocation: Allocation) -> Verdict:
     if failures := list(feasibility_failures(allocation, tolls)):
         return Verdict((*failures, *misstated), False, ("Not feasible.",))
     broken = list(rule_breakers(allocation))
-    paths = counted(len(allocation.solution.routing.paths), "path")
+    count = len(allocation.solution.routing.paths)
+    paths = f"{counted(count, 'path')} of {counted(len(allocation.flows), 'flow')}"
     feasible = (
-        f"Feasible: the {paths} of {counted(len(allocation.flows), 'flow')} keep within every "
+        f"Feasible: the {paths} {'keeps' if count == 1 else 'keep'} within every "
         f"capacity{'' if broken else ' and limit'}.",
         *broken,
     )

@@ -235,6 +235,7 @@ def _flows(columns: dict[str, list[Any]], plan: PlanRecord) -> Flows:
         minimum=columns["minimum"],
         generated=plan.generated,
         avoid=columns["avoid"] if any(columns["avoid"]) else None,
+        period=plan.supplement.period,
         extra=plan.supplement.columns,
         priority_names=plan.supplement.priority_names,
         **limits,

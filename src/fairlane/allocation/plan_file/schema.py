@@ -126,6 +126,7 @@ class Supplement(Struct, omit_defaults=True):
     junctions: list[str] = []
     risk_groups: dict[str, list[str]] = {}
     priority_names: dict[int, str] = {}
+    period: str = ""
     columns: dict[str, list[str | int | float | bool | None]] = {}
     exact_rates: list[Amount] | None = None
 

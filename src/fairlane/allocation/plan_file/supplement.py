@@ -27,6 +27,7 @@ def supplement_of(allocation: Allocation) -> Supplement:
         junctions=sorted(network.junctions),
         risk_groups={name: list(members) for name, members in network.risk_groups.items()},
         priority_names={int(key): str(name) for key, name in flows.priority_names.items()},
+        period=flows.period,
         columns={heading: list(map(_cell, cells)) for heading, cells in flows.extra.items()},
         exact_rates=None if exact_rates is None else exact_rates.tolist(),
     )
