@@ -81,10 +81,15 @@ def select_period(
     hours: str | None = None,
     weekdays: str | None = None,
 ) -> History:
-    """Return the intervals that meet every given condition.
+    """Return the intervals of `history` that meet every given condition.
 
     `since` and `until` are inclusive, and a date stands for its whole day. `hours` is like
     "8-18" or "6-9,22-2", and `weekdays` like "mon-fri" or "sat,sun".
+
+    >>> times = np.array(["2024-03-01T06:00", "2024-03-01T12:00"], "datetime64[s]")
+    >>> history = History(times, (("A", "B"),), np.array([[1.0], [5.0]]))
+    >>> select_period(history, hours="8-18").rates.tolist()
+    [[5.0]]
     """
     if since is None and until is None and hours is None and weekdays is None:
         return history
