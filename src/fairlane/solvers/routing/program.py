@@ -206,7 +206,9 @@ class PathProgram:
         # Dropping detours only after progress rules out cycling.
         if self._stalled_rounds or len(idle) <= room:
             return np.ones(len(idle), dtype=bool)
-        return idle < max(np.partition(idle, room)[room], 2)
+        keeps = idle < 2
+        keeps[idle.argsort(kind="stable")[:room]] = True
+        return keeps
 
     def fits(self) -> bool:
         return bool((self.loads <= self.limits + self.master.leeway).all())
