@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 _CRUMB = 1e-10
 _LEAST_PRICE = 1e-9
 _WATCHED_SOLVES = 12
+_FEW_ARCS = 64
 _NOTHING = np.zeros(0)
 
 
@@ -126,7 +127,7 @@ class Master:
         model = _Model(bundles, totals, costs, self.crumb)
         detour_states = np.where(bundles.is_basic, BASIC, AT_ZERO)
         hard_states = np.concatenate((self._held_states, np.full(len(model.shared), SLACK)))
-        is_watched = self._slack_solves < _WATCHED_SOLVES
+        is_watched = self._slack_solves < (_WATCHED_SOLVES if len(capacity) > _FEW_ARCS else np.inf)
         is_missed = bundles.detours.added_to(key_loads, bundles.amounts) > capacity
         while True:
             is_watched |= is_missed
