@@ -119,19 +119,6 @@ class Bundles:
         pairs, self.bundle_of[members] = np.unique(pairs, return_inverse=True)
         self._regroup(pairs % max(self.count, 1), np.ones(len(self.owner), bool), rates)
 
-    def start_with(self, flows: Ints, detours: Detours, amounts: Floats, rates: Floats) -> None:
-        """Give detour d to `flows[d]`, while there are no bundles. The flows are in order."""
-        # A plain sum would not tell two detours from a third that makes both their changes.
-        scrambled = (detours.signature ^ (detours.signature >> 29)) * _GROUP_TAG
-        members, first, member = np.unique(flows, return_index=True, return_inverse=True)
-        _, example, kind = np.unique(np.add.reduceat(scrambled, first), True, True)
-        self.bundle_of[members], owner = kind, kind[member]
-        twin = np.unique(detours.signature + owner * _BUNDLE_TAG, return_inverse=True)[1]
-        picks = np.flatnonzero(example[owner] == member)
-        origins = np.full(len(example), -1)
-        self._regroup(origins, self.is_basic, rates, detours.take(picks), owner[picks])
-        self.amounts = np.bincount(twin, amounts)[twin[picks]]
-
     def _take_census(self, rates: Floats) -> None:
         self._totals, self._sizes = kernels.census(self.bundle_of, rates, self.count)
         self._rates = rates

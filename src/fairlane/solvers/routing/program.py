@@ -13,11 +13,9 @@ from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
 from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.routing.bundles import Bundles, offers
-from fairlane.solvers.routing.detours import Detours
 from fairlane.solvers.routing.key_paths import KeyPaths
 from fairlane.solvers.routing.master import Costs, Master, Optimum
 from fairlane.solvers.routing.unbundling import make_whole, sweep_crumbs, unbundle
-from fairlane.solvers.search.forest import arc_signatures
 from fairlane.solvers.search.pathfinder import pathfinder_for
 
 # A path must gain this much: more than tie-breaking can add, or else more than the LP's tolerance.
@@ -92,27 +90,6 @@ class PathProgram:
         """Count load beyond these limits as overload."""
         self.limits = limits
         self.master.use(limits)
-
-    def adopt_routing(self, routing: Routing) -> None:
-        """Start afresh from a routing. Flows that have no path in it keep their key paths."""
-        paths, flow_count = routing.paths, len(self.rates)
-        self.start(np.bincount(paths.flow, routing.rates, flow_count).astype(float))
-        is_key = np.diff(paths.flow, prepend=-1) > 0
-        split = np.flatnonzero(~is_key | ~np.append(is_key[1:], True))
-        order = np.arange(len(paths))
-        order[split] = split[np.lexsort((-routing.rates[split], paths.flow[split]))]
-        self.keys.store(paths, order[is_key])
-        self.bundles = Bundles(flow_count)
-        self.master.forget_basis()
-        others = paths.take(order[~is_key])
-        signatures = arc_signatures(len(self.loads))
-        detours = Detours.between(self.keys.paths(others.flow), others, signatures)
-        if len(differing := np.flatnonzero(detours.signature)):
-            amounts = routing.rates[order[~is_key][differing]]
-            self.bundles.start_with(
-                others.flow[differing], detours.take(differing), amounts, self.rates
-            )
-        self.loads = self.bundles.detours.added_to(self._loads_on_keys(), self.bundles.amounts)
 
     def start(self, rates: Floats | None = None) -> None:
         """Begin a new minimisation, of new rates if they are given."""
