@@ -23,17 +23,15 @@ class Passes:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.streams = streams = Streams(problem)
-        self._arc_count = len(problem.capacity)
-        self._capacity = capacity = problem.capacity[streams.arcs]
-        typical = np.median(capacity)
+        self._arc_count, self._random = len(problem.capacity), np.random.default_rng(0)
+        typical = np.median(problem.capacity[problem.capacity > 0])
+        lengths = np.clip(problem.capacity / typical, 1e-3, 1e3) ** -_LEN
+        self.streams = Streams(problem, lengths * self._random.uniform(1, 1.1, len(lengths)))
+        self._capacity = capacity = problem.capacity[self.streams.arcs]
+        self._lengths = lengths[self.streams.arcs]
         self._slope = (capacity / typical) ** _EXP / capacity
-        self._length = np.clip(typical / capacity, 1e-3, 1e3) ** _LEN
         self._debt, self._tolls = np.zeros((2, len(capacity)))
-        self._random = np.random.default_rng(0)
         self.count = 0
-        ragged = self._length * self._random.uniform(1, 1.1, len(capacity))
-        streams.shift(np.arange(streams.source_count), ragged, self._debt, self._debt, 0.0)
 
     @property
     def utilization(self) -> float:
@@ -65,7 +63,7 @@ class Passes:
         crowding = 0.1 + np.minimum(streams.loads / capacity, 1) ** 2
         streams.shift(
             self._random.permutation(streams.source_count),
-            base=_TIEBREAK * margin * self._length * crowding,
+            base=_TIEBREAK * margin * self._lengths * crowding,
             offset=self._tolls + self._debt - slope * aim,
             slope=slope,
             least=_LEAST_GAIN * min(max(self.utilization - 1, 0), 0.3),

@@ -5,8 +5,10 @@ import numpy as np
 
 from fairlane.solvers.compiled.types import (
     INF,
+    Bool,
     Floats,
     Int,
+    Int32s,
     Ints,
     MutFloatRows,
     MutFloats,
@@ -21,17 +23,17 @@ from fairlane.solvers.compiled.types import (
 class Shifter:
     """`sent[row, arc]` is the traffic of the source `sources[row]`, and `loads` that of them all.
 
-    An arc costs `base + max(0, offset + slope * load)`. Arcs are sorted by tail: those out of node
-    n start at `first_out[n]`. Those into it are `arcs_in[first_in[n]:first_in[n + 1]]`.
+    `trees[row, node]` is the last arc of a cheap path to the node, or -1. Arcs are sorted by head:
+    those into node n start at `first_in[n]`. One costs `base + max(0, offset + slope * load)`.
     """
 
-    first_out: Ints
     first_in: Ints
-    arcs_in: Ints
-    tail: Ints
-    head: Ints
+    tail: Int32s
+    head: Int32s
     sources: Ints
     sent: MutFloatRows
+    orders: MutIntRows
+    reach: Ints
     loads: MutFloats
     base: Floats
     offset: Floats
@@ -39,22 +41,21 @@ class Shifter:
     cost: MutFloats
     distance: MutFloats
     trees: MutIntRows
-    via: MutInts
-    heap_cost: MutFloats
-    heap_node: MutInts
     mark: MutInts
     stamp: Int
     dear: MutInts
     cheap: MutInts
 
     def __init__(self, graph: tuple, sources: Ints, state: tuple) -> None:
-        self.first_out, self.first_in, self.arcs_in, self.tail, self.head = graph
+        self.first_in, self.tail, self.head = graph
         self.sources = sources
         self.sent, self.trees, self.loads = state
-        nodes, arcs = len(self.first_out) - 1, len(self.loads)
+        is_out_of_reach = np.asarray(self.trees) < 0
+        self.orders = np.argsort(is_out_of_reach, kind="stable")
+        self.reach = (~is_out_of_reach).sum(axis=1, dtype=np.int64)
+        nodes, arcs = len(self.first_in) - 1, len(self.loads)
         self.cost, self.distance = np.empty(arcs), np.empty(nodes)
-        self.heap_cost, self.heap_node = np.empty(arcs + 2), np.empty(arcs + 2, np.int64)
-        self.via, self.mark, self.dear, self.cheap = np.zeros((4, nodes), np.int64)
+        self.mark, self.dear, self.cheap = np.zeros((3, nodes), np.int64)
         self.stamp = 0
 
     def use_costs(self, base: Floats, offset: Floats, slope: Floats) -> None:
@@ -62,34 +63,73 @@ class Shifter:
         for arc in range(len(base)):
             self._add_load(arc, 0.0)
 
-    def shift(self, rows: Ints, least_gain: float) -> None:
+    def shift(self, rows: Ints, least_gain: float, most_rounds: Int) -> None:
         """Move traffic of these sources wherever a unit of it saves more than `least_gain`."""
+        tail, head, cost, distance = self.tail, self.head, self.cost, self.distance
         with cython.nogil:
             for index in range(len(rows)):
                 row = rows[index]
-                self._grow_tree(self.sources[row])
-                for node in range(len(self.via)):
-                    self.trees[row, node] = self.via[node]
-                for arc in range(len(self.cost)):
-                    if self.sent[row, arc] > 0 and self.via[self.head[arc]] != arc:
-                        here, there = self.distance[self.tail[arc]], self.distance[self.head[arc]]
-                        if here + self.cost[arc] - there > least_gain:
-                            for _ in range(4):
-                                if not self._relieve(row, arc) or self.sent[row, arc] <= 0:
-                                    break
+                self._measure_tree(row)
+                for _ in range(most_rounds):
+                    if not self._improve_tree(row, least_gain / 4):
+                        break
+                    self._measure_tree(row)
+                for arc in range(len(cost)):
+                    gain: float = distance[tail[arc]] + cost[arc] - distance[head[arc]]
+                    if gain * (self.sent[row, arc] > 0) > least_gain:
+                        for _ in range(4):
+                            if self.trees[row, head[arc]] == arc or self.sent[row, arc] <= 0:
+                                break
+                            if not self._relieve(row, arc):
+                                break
 
     @cython.cfunc
     @cython.nogil
-    def _relieve(self, row: Int, last: Int) -> Int:
+    def _measure_tree(self, row: Int) -> Void:
+        """Find each node's distance along the tree, and keep parents first in the row's order."""
+        node: Int
+        depth: Int
+        count: Int = 0
+        self.distance[:] = INF
+        self.distance[self.sources[row]] = 0
+        for place in range(self.reach[row]):
+            node, depth = self.orders[row, place], 0
+            while self.distance[node] == INF:
+                self.cheap[depth], depth = node, depth + 1
+                node = self.tail[self.trees[row, node]]
+            while depth:
+                depth -= 1
+                parent, node = node, self.cheap[depth]
+                self.distance[node] = self.distance[parent] + self.cost[self.trees[row, node]]
+                self.dear[count], count = node, count + 1
+        for place in range(count):
+            self.orders[row, place] = self.dear[place]
+
+    @cython.cfunc
+    @cython.nogil
+    def _improve_tree(self, row: Int, least_gain: float) -> Bool:
+        """Take every shortcut. Prices change little in a pass, so this beats a fresh search."""
+        has_changed: Bool = False
+        for arc in range(len(self.cost)):
+            reached: float = self.distance[self.tail[arc]] + self.cost[arc]
+            if reached + least_gain < self.distance[self.head[arc]]:
+                self.distance[self.head[arc]], self.trees[row, self.head[arc]] = reached, arc
+                has_changed = True
+        return has_changed
+
+    @cython.cfunc
+    @cython.nogil
+    def _relieve(self, row: Int, last: Int) -> Bool:
         """Shift traffic that ends with arc `last` to the tree. Say if more may be worth moving.
 
         The traffic is followed back along its largest streams, until it meets the tree's path.
         """
         self.stamp += 2
-        on_tree, on_trail, end = self.stamp, self.stamp + 1, self.head[last]
+        on_tree, on_trail = self.stamp, self.stamp + 1
+        end: Int = self.head[last]
         node: Int = end
-        while self.via[node] >= 0:
-            node = self.tail[self.via[node]]
+        while self.trees[row, node] >= 0:
+            node = self.tail[self.trees[row, node]]
             self.mark[node] = on_tree
         self.mark[end] = on_trail
         dear_count: Int = 0
@@ -110,8 +150,8 @@ class Shifter:
                 begin += 1
         else:
             while end != node:
-                self.cheap[cheap_count], end = self.via[end], self.tail[self.via[end]]
-                cheap_count += 1
+                self.cheap[cheap_count] = self.trees[row, end]
+                end, cheap_count = self.tail[self.trees[row, end]], cheap_count + 1
         most: float = INF
         for hop in range(begin, dear_count):
             most = min(most, self.sent[row, self.dear[hop]])
@@ -131,9 +171,9 @@ class Shifter:
     def _largest_stream(self, row: Int, node: Int) -> Int:
         largest: Int = -1
         most: float = 0.0
-        for slot in range(self.first_in[node], self.first_in[node + 1]):
-            if self.sent[row, self.arcs_in[slot]] > most:
-                largest, most = self.arcs_in[slot], self.sent[row, self.arcs_in[slot]]
+        for arc in range(self.first_in[node], self.first_in[node + 1]):
+            if self.sent[row, arc] > most:
+                largest, most = arc, self.sent[row, arc]
         return largest
 
     @cython.cfunc
@@ -179,42 +219,3 @@ class Shifter:
         self.loads[arc] += amount
         price = self.offset[arc] + self.slope[arc] * self.loads[arc]
         self.cost[arc] = self.base[arc] + max(price, 0.0)
-
-    @cython.cfunc
-    @cython.nogil
-    def _grow_tree(self, source: Int) -> Void:
-        for node in range(len(self.via)):
-            self.distance[node], self.via[node] = INF, -1
-        self.distance[source] = self.heap_cost[0] = 0.0
-        self.heap_node[0] = source
-        size: Int = 1
-        hole: Int
-        below: Int
-        while size:
-            node, here = self.heap_node[0], self.heap_cost[0]
-            size -= 1
-            hole, below = 0, 1
-            while below < size:
-                below += self.heap_cost[below + 1] < self.heap_cost[below]
-                if self.heap_cost[below] >= self.heap_cost[size]:
-                    break
-                self._move(below, hole)
-                hole, below = below, 2 * below + 1
-            self._move(size, hole)
-            if here > self.distance[node]:
-                continue
-            for arc in range(self.first_out[node], self.first_out[node + 1]):
-                head, there = self.head[arc], here + self.cost[arc]
-                if there < self.distance[head]:
-                    self.distance[head], self.via[head], hole = there, arc, size
-                    while hole and self.heap_cost[(hole - 1) >> 1] > there:
-                        self._move((hole - 1) >> 1, hole)
-                        hole = (hole - 1) >> 1
-                    self.heap_cost[hole], self.heap_node[hole] = there, head
-                    size += 1
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    def _move(self, old: Int, new: Int) -> Void:
-        self.heap_cost[new], self.heap_node[new] = self.heap_cost[old], self.heap_node[old]

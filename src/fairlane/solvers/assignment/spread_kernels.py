@@ -5,9 +5,9 @@ import numpy as np
 
 from fairlane.solvers.compiled.types import (
     INF,
-    Bool,
     Floats,
     Int,
+    Int32s,
     IntRows,
     Ints,
     MutFloatRows,
@@ -24,8 +24,7 @@ class Spreader:
     """The graph and the state are those of a `Shifter`."""
 
     first_in: Ints
-    arcs_in: Ints
-    tail: Ints
+    tail: Int32s
     sources: Ints
     sent: MutFloatRows
     trees: IntRows
@@ -37,7 +36,7 @@ class Spreader:
     need: MutFloats
 
     def __init__(self, graph: tuple, sources: Ints, state: tuple) -> None:
-        _, self.first_in, self.arcs_in, self.tail, _ = graph
+        self.first_in, self.tail, _ = graph
         self.sources = sources
         self.sent, self.trees, self.loads = state
         nodes = len(self.first_in) - 1
@@ -72,8 +71,7 @@ class Spreader:
         arcs: MutInt32s = np.empty(len(rates) * len(self.need), np.int32)
         size: Int = 0
         with cython.nogil:
-            while not self._sort(row):
-                pass
+            self._sort(row)
             for arc in range(len(owed)):
                 owed[arc] += self.sent[row, arc]
             for flow in range(len(rates)):
@@ -94,8 +92,7 @@ class Spreader:
         while node != self.sources[row] and best >= 0:
             best = -1
             most: float = -INF
-            for slot in range(self.first_in[node], self.first_in[node + 1]):
-                arc = self.arcs_in[slot]
+            for arc in range(self.first_in[node], self.first_in[node + 1]):
                 if self.sent[row, arc] > 0 and left[arc] > most:
                     best, most = arc, left[arc]
             if best >= 0:
@@ -110,30 +107,28 @@ class Spreader:
     @cython.cfunc
     @cython.nogil
     def _rescale(self, row: Int) -> Void:
-        while not self._sort(row):
-            pass
+        self._sort(row)
         for place in range(len(self.order) - 1, -1, -1):
             node = self.order[place]
             inflow: float = 0.0
-            for slot in range(self.first_in[node], self.first_in[node + 1]):
-                inflow += self.sent[row, self.arcs_in[slot]]
-            if inflow > 0:
-                need: float = self.need[node]
+            for arc in range(self.first_in[node], self.first_in[node + 1]):
+                inflow += self.sent[row, arc]
+            if inflow > 1e-200:
+                scale: float = self.need[node] / inflow
                 self.need[node] = 0
-                for slot in range(self.first_in[node], self.first_in[node + 1]):
-                    arc: Int = self.arcs_in[slot]
-                    self.sent[row, arc] = need * (self.sent[row, arc] / inflow)
+                for arc in range(self.first_in[node], self.first_in[node + 1]):
+                    self.sent[row, arc] *= scale
                     self.need[self.tail[arc]] += self.sent[row, arc]
         for node in range(len(self.need)):
-            arc = self.trees[row, node] if self.need[node] > 0 else -1
-            while arc >= 0:
-                self.sent[row, arc] += self.need[node]
-                arc = self.trees[row, self.tail[arc]]
+            step: Int = self.trees[row, node] if self.need[node] > 0 else -1
+            while step >= 0:
+                self.sent[row, step] += self.need[node]
+                step = self.trees[row, self.tail[step]]
 
     @cython.cfunc
     @cython.nogil
-    def _sort(self, row: Int) -> Bool:
-        """Order the nodes so that traffic runs forwards, or else remove a circle and say False."""
+    def _sort(self, row: Int) -> Void:
+        """Order the nodes so that all traffic runs forwards, removing any that runs in a circle."""
         unseen: Int = -1
         placed: Int = -2
         count: Int = 0
@@ -144,28 +139,31 @@ class Spreader:
                 continue
             top, self.trail[0], self.depth[root], self.slot[0] = 0, root, 0, self.first_in[root]
             while top >= 0:
-                node = self.trail[top]
-                if self.slot[top] == self.first_in[node + 1]:
+                node, arc = self.trail[top], self.slot[top]
+                while arc < self.first_in[node + 1] and not (
+                    (self.sent[row, arc] > 0) & (self.depth[self.tail[arc]] != placed)
+                ):
+                    arc += 1
+                self.slot[top] = arc
+                if arc == self.first_in[node + 1]:
                     self.order[count], self.depth[node] = node, placed
                     count, top = count + 1, top - 1
-                    continue
-                arc = self.arcs_in[self.slot[top]]
-                before = self.tail[arc]
-                self.slot[top] += 1
-                if self.sent[row, arc] > 0 and self.depth[before] != placed:
-                    if self.depth[before] != unseen:
-                        self._remove_circle(row, self.depth[before], top)
-                        return False
-                    top += 1
-                    self.trail[top], self.depth[before] = before, top
-                    self.slot[top] = self.first_in[before]
-        return True
+                elif self.depth[self.tail[arc]] == unseen:
+                    top, node = top + 1, self.tail[arc]
+                    self.trail[top], self.depth[node] = node, top
+                    self.slot[top] = self.first_in[node]
+                else:
+                    bottom = self.depth[self.tail[arc]]
+                    self._remove_circle(row, bottom, top)
+                    while top > bottom:
+                        self.depth[self.trail[top]] = unseen
+                        top -= 1
 
     @cython.cfunc
     @cython.nogil
     def _remove_circle(self, row: Int, bottom: Int, top: Int) -> Void:
         least: float = INF
         for depth in range(bottom, top + 1):
-            least = min(least, self.sent[row, self.arcs_in[self.slot[depth] - 1]])
+            least = min(least, self.sent[row, self.slot[depth]])
         for depth in range(bottom, top + 1):
-            self.sent[row, self.arcs_in[self.slot[depth] - 1]] -= least
+            self.sent[row, self.slot[depth]] -= least

@@ -9,19 +9,21 @@ from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.solvers.assignment.shift_kernels import Shifter
 from fairlane.solvers.assignment.spread_kernels import Spreader
+from fairlane.solvers.search.dijkstra import adjacency, grow_trees
+from fairlane.solvers.search.forest import arc_signatures
+
+_TREE_ROUNDS = 2
 
 
 class Streams:
     """Covers the arcs that are up. `arcs` lists them, in the order of `loads` and of all costs."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, lengths: Floats) -> None:
+        """Traffic starts on the shortest paths under `lengths`, which cover all arcs."""
         network, (sources, targets) = problem.network, problem.endpoints
-        node_count = len(network.nodes)
-        up = np.flatnonzero(problem.capacity > 0)
-        self.arcs = up[np.argsort(network.tail[up], kind="stable")]
-        tail, head = network.tail[self.arcs], network.head[self.arcs]
-        first_out, first_in = (offsets(np.bincount(e, minlength=node_count)) for e in (tail, head))
-        graph = first_out, first_in, np.argsort(head, kind="stable"), tail, head
+        node_count, is_up = len(network.nodes), problem.capacity > 0
+        first_in, self.arcs, tail = adjacency(node_count, network.head, network.tail, is_up)
+        graph = first_in, tail.astype(np.int32), network.head[self.arcs].astype(np.int32)
 
         counts = np.bincount(sources)
         origins = np.flatnonzero(counts)
@@ -30,14 +32,20 @@ class Streams:
         self._targets = targets[self._flows]
         self._rates = np.zeros(len(sources))
 
-        self.loads = np.zeros(len(up))
-        trees = np.full((len(origins), node_count), -1)
-        state = np.zeros((len(origins), len(up))), trees, self.loads
+        onward = adjacency(node_count, network.tail, network.head, is_up)
+        parent, via, *_ = grow_trees(onward, lengths, arc_signatures(len(lengths)), origins)
+        place = np.zeros(len(lengths), np.int64)
+        place[self.arcs] = np.arange(len(self.arcs))
+        trees = np.full(len(parent), -1)
+        trees[parent >= 0] = place[via[parent >= 0]]
+        self.loads = np.zeros(len(self.arcs))
+        sent = np.zeros((len(origins), len(self.arcs)))
+        state = sent, trees.reshape(len(origins), node_count), self.loads
         self._shifter = Shifter(graph, origins, state)
         self._spreader = Spreader(graph, origins, state)
 
     def carry(self, rates: Floats) -> None:
-        """Take on new rates, split as the last were. The first need a `shift`, for its trees."""
+        """Take on new rates, split as the last were."""
         self._rates = rates[self._flows]
         self._spreader.rescale(self._first, self._targets, self._rates)
 
@@ -47,7 +55,7 @@ class Streams:
         An arc costs `base + max(0, offset + slope * load)`.
         """
         self._shifter.use_costs(base, offset, slope)
-        self._shifter.shift(rows, least)
+        self._shifter.shift(rows, least, _TREE_ROUNDS)
 
     def single_paths(self) -> Iterator[Paths]:
         """Yield one path a flow, source by source. Together they keep close to `loads`.
