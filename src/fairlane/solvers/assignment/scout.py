@@ -29,6 +29,10 @@ _PROGRESS = 0.6
 _MARGINS = 0.03, 0.003
 _MARGIN_KEPT = 0.8
 _ZONES = 24, 32, 42, 56
+_LUMPS = 0.02, 0.004
+_LUMP_PASSES = 8
+_LUMP_OVERLOAD = 3e-4
+_LUMP_MARGIN = 0.006
 
 Rounds = Iterator[list[Cut]]
 
@@ -60,7 +64,14 @@ class Scout:
         return min(self._passes.utilization, 1.0)
 
     def paths(self) -> Iterator[Paths]:
-        return self._passes.streams.single_paths()
+        """Yield one path for each flow. Large flows go first, and passes make room for them."""
+        passes, capacity = self._passes, self._problem.capacity
+        for share in _LUMPS:
+            yield from passes.streams.pin(share * np.median(capacity[capacity > 0]))
+            for _ in range(_LUMP_PASSES):
+                if passes.utilization - 1 > _LUMP_OVERLOAD and monotonic() < self._deadline:
+                    passes.run(_LUMP_MARGIN)
+        yield from passes.streams.pin(0.0)
 
     def objections(self, filling: Filling) -> list[Cut]:
         if self._task != (filling, filling.horizon):

@@ -39,8 +39,9 @@ class Streams:
         trees = np.full(len(parent), -1)
         trees[parent >= 0] = place[via[parent >= 0]]
         self.loads = np.zeros(len(self.arcs))
-        sent = np.zeros((len(origins), len(self.arcs)))
-        state = sent, trees.reshape(len(origins), node_count), self.loads
+        self._pinned, self._is_loose = np.zeros(len(self.arcs)), np.ones(len(sources), dtype=bool)
+        self._sent = np.zeros((len(origins), len(self.arcs)))
+        state = self._sent, trees.reshape(len(origins), node_count), self.loads
         self._shifter = Shifter(graph, origins, state)
         self._spreader = Spreader(graph, origins, state)
 
@@ -57,16 +58,27 @@ class Streams:
         self._shifter.use_costs(base, offset, slope)
         self._shifter.shift(rows, least, _TREE_ROUNDS)
 
-    def single_paths(self) -> Iterator[Paths]:
-        """Yield one path a flow, source by source. Together they keep close to `loads`.
+    def pin(self, least_rate: float) -> Iterator[Paths]:
+        """Yield one path for each flow of `least_rate` or more, and move those flows no more.
 
-        Small sources and small flows come last, because they can even out what the large leave.
+        The paths keep close to the present loads. Small sources and small flows are dealt last,
+        because they can even out what the large leave.
         """
+        is_chosen = self._is_loose & (self._rates >= least_rate)
+        self._is_loose &= ~is_chosen
+        sent, rates = self._sent.copy(), self._rates * is_chosen
+        if len(rates) > np.count_nonzero(is_chosen):
+            self._spreader.rescale(self._first, self._targets, rates)
         owed = np.zeros(len(self.loads))
-        for row in np.argsort(-np.add.reduceat(self._rates, self._first[:-1]), kind="stable"):
-            first, last = self._first[row : row + 2]
-            own = first + np.argsort(-self._rates[first:last], kind="stable")
-            hops, arcs = self._spreader.deal(
-                row, self._targets[own], self._rates[own], owed, self.arcs
-            )
-            yield Paths(self._flows[own], offsets(hops), arcs)
+        self._pinned += self.loads
+        for row in np.argsort(-np.add.reduceat(rates, self._first[:-1]), kind="stable"):
+            own = self._first[row] + np.flatnonzero(is_chosen[self._first[row] : self._first[row + 1]])
+            if len(own):
+                own = own[np.argsort(-rates[own], kind="stable")]
+                hops, arcs = self._spreader.deal(row, self._targets[own], rates[own], owed, self.arcs)
+                yield Paths(self._flows[own], offsets(hops), arcs)
+        self._pinned -= owed
+        if self._is_loose.any():
+            self._sent[:] = sent
+            self._spreader.rescale(self._first, self._targets, self._rates * self._is_loose)
+            self.loads += self._pinned

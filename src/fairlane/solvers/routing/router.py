@@ -14,6 +14,8 @@ from fairlane.solvers.routing.shortening import shorten
 from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.pathfinder import keeps_paths
 
+_Y = 3
+_PROG = 0.95
 
 class Router:
     """Keeps paths and a basis from one set of rates, and from one problem, to the next."""
@@ -71,7 +73,7 @@ class Router:
         if not rates.any():
             program.bundles.amounts[:] = program.loads[:] = 0
             return []
-        has_new_detours = False
+        has_new_detours, last = False, np.inf
         while True:
             prices = program.balance(has_new_detours).prices
             if program.fits():
@@ -80,7 +82,14 @@ class Router:
             if sum(violated.values()) > 0.99 * program.objective:
                 return list(violated)  # they explain all the overload, so no path could help
             tiebreak = program.tiebreak([cut.arcs for cut in tight])
-            has_new_detours = program.add_detours(prices + tiebreak, CLEAR_GAIN)
+            has_new_detours = False
+            if _Y and tight and program.objective < _PROG * last:
+                y = np.zeros(len(prices))
+                for cut in tight:
+                    y[cut.arcs] += cut.prices / cut.prices.max()
+                has_new_detours = program.add_detours(prices + tiebreak + _Y * y, CLEAR_GAIN)
+            last = program.objective
+            has_new_detours = has_new_detours or program.add_detours(prices + tiebreak, CLEAR_GAIN)
             if violated:
                 return list(violated)
             if not has_new_detours and not program.add_detours(prices, LEAST_GAIN):
