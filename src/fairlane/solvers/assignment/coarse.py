@@ -1,7 +1,6 @@
 """A network of a few zones, inside which traffic is free. Its cuts hold for the real one too."""
 
 import heapq
-from functools import partial
 
 import numpy as np
 
@@ -50,12 +49,20 @@ class CoarseNetwork:
         """Return cuts of the real network that the traffic between zones seems to violate."""
         # These sums are less accurate than a cut's own, and must not reject a cut that is tight.
         traffic = self._zones.traffic(self._zone, self.size, rates)[self._pairs] * (1 - 1e-11)
-        violations = partial(self._separator.violations, traffic, 0 * traffic)
+        separator, floor, last_prices = self._separator, 0 * traffic, []
+
+        def borders(prices: Floats) -> dict[Cut, float]:
+            last_prices[:] = [prices]
+            return separator.violated_borders(traffic, floor, prices)
+
         try:
-            cuts = self._router.route(traffic, violations, [])
+            cuts = self._router.route(traffic, borders, [])
         except SolveError:
             return []
-        spare_slot = len(self._separator.capacity) + 1
+        # Rounds are cheap here and cuts are not, so prices count as a whole only when optimal.
+        if not cuts and not self._router.program.fits():
+            cuts = list(separator.excesses([Cut.of(*last_prices)], traffic, floor))
+        spare_slot = len(separator.capacity) + 1
         return [Cut.of(cut.on_arcs(spare_slot)[self._coarse_arc]) for cut in cuts]
 
 

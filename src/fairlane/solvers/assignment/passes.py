@@ -11,6 +11,7 @@ from fairlane.solvers.levels.cuts import Cut
 _TIGHT_CUT_PRICE = 3.0
 _TIEBREAK = 0.01
 _LEAST_GAIN = 0.1
+_W = 0.02
 _EXP = 0.0
 _LEN = 0.5
 _DEBT_STEP = 1.0
@@ -41,7 +42,7 @@ class Passes:
     def prices(self, with_tight_cuts: bool) -> Floats:
         """Return the price of every arc, which is above 0 where there seems to be no room."""
         prices = np.zeros(self._arc_count)
-        prices[self.streams.arcs] = np.maximum(self._debt + with_tight_cuts * self._tolls, 0)
+        prices[self.streams.arcs] = np.maximum(self._debt + with_tight_cuts * _W * self._tolls, 0)
         return prices
 
     def carry(self, rates: Floats, tight: list[Cut]) -> None:

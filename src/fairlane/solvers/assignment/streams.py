@@ -72,10 +72,14 @@ class Streams:
         owed = np.zeros(len(self.loads))
         self._pinned += self.loads
         for row in np.argsort(-np.add.reduceat(rates, self._first[:-1]), kind="stable"):
-            own = self._first[row] + np.flatnonzero(is_chosen[self._first[row] : self._first[row + 1]])
+            own = self._first[row] + np.flatnonzero(
+                is_chosen[self._first[row] : self._first[row + 1]]
+            )
             if len(own):
                 own = own[np.argsort(-rates[own], kind="stable")]
-                hops, arcs = self._spreader.deal(row, self._targets[own], rates[own], owed, self.arcs)
+                hops, arcs = self._spreader.deal(
+                    row, self._targets[own], rates[own], owed, self.arcs
+                )
                 yield Paths(self._flows[own], offsets(hops), arcs)
         self._pinned -= owed
         if self._is_loose.any():

@@ -96,10 +96,14 @@ class Separator:
         The LP's prices usually add up several bottlenecks. Taken apart they are stronger, and they
         name only the links that matter, so the prices as a whole are the last resort.
         """
+        borders = self.violated_borders(rates, floor, prices)
+        return borders or self.excesses([Cut.of(prices)], rates, floor)
+
+    def violated_borders(self, rates: Floats, floor: Floats, prices: Floats) -> dict[Cut, float]:
+        """Return the violated borders of sets of nodes that lie close together under `prices`."""
         sides = self.zones.overloaded_sides(prices, rates)
         borders = [arcs for inside in sides for arcs in self.zones.borders(inside)]
-        parts = [Cut(arcs, np.ones(len(arcs))) for arcs in borders]
-        return self.excesses(parts, rates, floor) or self.excesses([Cut.of(prices)], rates, floor)
+        return self.excesses([Cut(arcs, np.ones(len(arcs))) for arcs in borders], rates, floor)
 
     def excesses(self, cuts: list[Cut], rates: Floats, floor: Floats) -> dict[Cut, float]:
         excesses = {}

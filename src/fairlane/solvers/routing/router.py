@@ -10,7 +10,6 @@ from fairlane.model.routing import Paths, Routing
 from fairlane.solvers.levels.cuts import Cut
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.program import CLEAR_GAIN, LEAST_GAIN, PathProgram
-from fairlane.solvers.routing.shortening import shorten
 from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.pathfinder import keeps_paths
 
@@ -94,11 +93,6 @@ class Router:
                 return list(violated)
             if not has_new_detours and not program.add_detours(prices, LEAST_GAIN):
                 return []
-
-    def shorten(self, rates: Floats) -> None:
-        """Route rates that are known to fit on the shortest paths."""
-        self.program.start(rates)
-        shorten(self.program, [])
 
     def routing(self, with_idle_flows: bool = False) -> Routing:
         """Return the paths of the rates last routed, after checking that they do fit."""

@@ -166,6 +166,6 @@ class Regrouper:
                     )
         for slot in range(self.first[node], self.first[node + 1]):
             other = self.neighbour[slot]
-            change: Int = (self.zone[other] == old) - (self.zone[other] == new)
+            change: Int = 1 if self.zone[other] == old else -1 if self.zone[other] == new else 0
             self.foreign[other] += change
             self.foreign[node] += change
