@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from itertools import count
 
 from fairlane.solvers.levels.cuts import Cut, Inequality
-from fairlane.solvers.levels.filling import Filling, Step
+from fairlane.solvers.levels.filling import Filling, Remainder, Step
 
 Guesses = Mapping[Cut, float]
 """Cuts, and the level at which each may become tight. A wrong guess costs only time."""
@@ -23,6 +23,7 @@ class CutPool:
     ) -> None:
         self._filling, self._inequality_of = filling, inequality_of
         self._waiting = dict(cuts)
+        self._remainders: dict[Cut, Remainder] = {}
         self._has_floor = bool(filling.stage.needs.floor.any())
 
     def move_horizon(self, level: float) -> None:
@@ -44,18 +45,25 @@ class CutPool:
 
     def drop_settled(self) -> None:
         """Forget the waiting cuts in which no flow still rises. Call it once steps are final."""
-        rising = self._filling.rising
-        self._waiting = {
-            cut: guess
-            for cut, guess in self._waiting.items()
-            if rising[self._inequality_of(cut).payers].any()
-        }
+        for cut in list(self._waiting):
+            if not self._filling.rising[self._remainder(cut).payers].any():
+                del self._waiting[cut]
+        self._remainders = {c: r for c, r in self._remainders.items() if c in self._waiting}
 
-    def _violated(self, cut: Cut) -> Inequality | None:
-        inequality, filling = self._inequality_of(cut), self._filling
-        if self._has_floor and inequality.is_violated_by(filling.rates):
-            inequality = inequality.allowing(filling.stage.needs.floor)
-        return inequality if inequality.is_violated_by(filling.rates) else None
+    def _inequality(self, cut: Cut) -> Inequality:
+        inequality = self._inequality_of(cut)
+        return (
+            inequality.allowing(self._filling.stage.needs.floor) if self._has_floor else inequality
+        )
+
+    def _remainder(self, cut: Cut) -> Remainder:
+        remainder = self._remainders.pop(cut, None)
+        if remainder is None or not self._filling.is_current(remainder):
+            inequality = self._inequality(cut)
+            if (remainder := self._filling.remainder(inequality)) is None:
+                return Remainder.whole(inequality)
+        self._remainders[cut] = remainder
+        return remainder
 
     def _apply(self, cuts: Guesses) -> tuple[float, bool]:
         """Freeze flows at the cuts in order of level, taking steps back where a cut comes late."""
@@ -65,21 +73,21 @@ class CutPool:
         lowest, has_undone = filling.horizon, False
         while heap:
             guess, _, cut = heapq.heappop(heap)
-            inequality = self._violated(cut)
-            if inequality is None:
+            remainder = self._remainder(cut)
+            if not remainder.is_violated_by(filling.rates):
                 self._waiting[cut] = max(guess, filling.horizon)
                 continue
-            step = filling.step_for(inequality, known.pop(cut, None))
-            kept = (
-                len(filling.steps)
-                if step.level > filling.level
-                else filling.steps_before(inequality)
-            )
+            step = filling.step_for(remainder, known.pop(cut, None))
+            is_in_order = step.level > filling.level
+            kept = len(filling.steps) if is_in_order else filling.steps_before(remainder)
+            if kept < remainder.steps:
+                remainder = Remainder.whole(self._inequality(cut))
+                kept = filling.steps_before(remainder)
             if kept < len(filling.steps):
                 for undone in filling.undo(kept):
                     known[undone.cut] = undone
                     heapq.heappush(heap, (undone.level, next(ticket), undone.cut))
-                step, has_undone = filling.step_for(inequality), True
+                step, has_undone = filling.step_for(remainder), True
             elif heap and step.level > heap[0][0]:
                 known[cut] = step
                 heapq.heappush(heap, (step.level, next(ticket), cut))

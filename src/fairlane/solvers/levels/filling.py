@@ -10,9 +10,11 @@ from fairlane.model.solution import Level
 from fairlane.solvers.levels.cuts import ROUNDING, Cut, Inequality
 from fairlane.solvers.levels.roots import level_that_fills, weighted_sum
 from fairlane.solvers.levels.stages import Stage
-from fairlane.solvers.levels.toll_kernels import paid_until
+from fairlane.solvers.levels.toll_kernels import paid, paid_until
 
 _RISING = 2**31 - 1
+_FEW_PAYERS = 1000
+_SHARE_LEFT_OUT = 0.9
 
 
 class Step(NamedTuple):
@@ -26,6 +28,27 @@ class Step(NamedTuple):
     """What the other payers left of the budget."""
 
 
+class Remainder(NamedTuple):
+    """An inequality without the payers that the first few steps froze, which are most of them."""
+
+    cut: Cut
+    payers: Ints
+    tolls: Floats
+    budget: float
+    room: float
+    """What those that are left out have not spent of the budget."""
+    steps: int
+    stamp: int
+    """That of the last of those steps. Once it is taken back, the remainder is out of date."""
+
+    @classmethod
+    def whole(cls, inequality: Inequality) -> "Remainder":
+        return cls(*inequality, inequality.budget, 0, 0)
+
+    def is_violated_by(self, rates: Floats) -> bool:
+        return paid(self.payers, self.tolls, rates) > self.room + ROUNDING * self.budget
+
+
 class Filling:
     """One stage's progress. In `rates`, flows that still rise stand at the `horizon`, a level."""
 
@@ -33,6 +56,7 @@ class Filling:
         self.stage = stage
         self.rising = stage.members.copy()
         self.steps: list[Step] = []
+        self._stamps, self._last_stamp = [0], 0
         self._step_of = np.where(stage.members, _RISING, -1).astype(np.int32)
         self._scratch = np.empty(len(self.rising), np.int64), np.empty(len(self.rising))
         self.horizon = 0.0
@@ -73,14 +97,31 @@ class Filling:
         self.horizon, self._at_horizon = level, self.stage.needs.at(level)
         np.copyto(self.rates, self._at_horizon, where=self.rising)
 
-    def step_for(self, inequality: Inequality, earlier: Step | None = None) -> Step:
+    def remainder(self, inequality: Inequality) -> Remainder | None:
+        """Leave out nearly all the payers, by as few steps as will do, if that is possible."""
+        cut, payers, tolls, budget = inequality
+        if len(payers) < _FEW_PAYERS:
+            return None
+        sample = np.sort(self._step_of[payers[:: len(payers) // 100]])
+        step = int(sample[int(_SHARE_LEFT_OUT * len(sample))])
+        if step == _RISING:
+            return None
+        frozen, payers, tolls = self._paid_until(step, payers, tolls)
+        stamp = self._stamps[step + 1]
+        return Remainder(cut, payers, tolls, budget, budget - frozen, step + 1, stamp)
+
+    def is_current(self, remainder: Remainder) -> bool:
+        steps = remainder.steps
+        return steps <= len(self.steps) and self._stamps[steps] == remainder.stamp
+
+    def step_for(self, remainder: Remainder, earlier: Step | None = None) -> Step:
         """Raise the rising payers from the last step until they use all that the others leave.
 
-        An `earlier` step of the same inequality is returned if nothing that it rests on changed.
+        An `earlier` step of the same cut is returned if nothing that it rests on changed.
         """
-        cut, payers, tolls, budget = inequality
+        cut, payers, tolls, budget, room, *_ = remainder
         frozen, flows, tolls = self._paid_until(len(self.steps), payers, tolls)
-        room = budget - frozen
+        room -= frozen
         if (
             earlier
             and earlier.room == room
@@ -99,10 +140,13 @@ class Filling:
         )
         return Step(cut, level, flows, rates, room)
 
-    def steps_before(self, inequality: Inequality) -> int:
-        """Count the steps after which the inequality still held."""
-        _, payers, tolls, budget = inequality
-        room, low, high = budget * (1 + ROUNDING), 0, len(self.steps)
+    def steps_before(self, remainder: Remainder) -> int:
+        """Count the steps after which the cut still held.
+
+        If that is fewer than the remainder's own steps, it cannot tell how many fewer.
+        """
+        _, payers, tolls, budget, room, steps, _ = remainder
+        room, low, high = room + ROUNDING * budget, max(steps - 1, 0), len(self.steps)
         step = high - 1  # a tie with the last step is the most common case
         while low < high:
             frozen, later, later_tolls = self._paid_until(step, payers, tolls)
@@ -125,12 +169,15 @@ class Filling:
     def freeze(self, step: Step) -> None:
         self._step_of[step.flows] = len(self.steps)
         self.steps.append(step)
+        self._last_stamp += 1
+        self._stamps.append(self._last_stamp)
         self.rising[step.flows] = False
         self.rates[step.flows] = step.rates
 
     def undo(self, kept: int) -> list[Step]:
         """Take back all but the first `kept` steps, and return them."""
         undone, self.steps = self.steps[kept:], self.steps[:kept]
+        del self._stamps[kept + 1 :]
         for step in undone:
             self.rising[step.flows], self._step_of[step.flows] = True, _RISING
             self.rates[step.flows] = self._at_horizon[step.flows]

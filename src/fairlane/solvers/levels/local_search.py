@@ -45,16 +45,11 @@ class LocalSearch:
         if filling.horizon != self._horizon:
             self._horizon, self._exhausted = filling.horizon, set()
             self._shapes = {cut: self._shapes[cut] for cut in filling.cuts if cut in self._shapes}
-        found: list[Cut] = []
-        for cut in filling.cuts:
-            if cut not in self._exhausted:
-                found += self._better_than(cut, filling)
-        return self._violated(found, filling)
+        return self._better_than([c for c in filling.cuts if c not in self._exhausted], filling)
 
     def improved(self, violated: list[Cut], filling: Filling) -> list[Cut]:
         """Return violated cuts, and any near them that are violated by more."""
-        found = [better for cut in violated for better in self._better_than(cut, filling)]
-        return list(dict.fromkeys(self._violated(found, filling) + violated))
+        return list(dict.fromkeys(self._better_than(violated, filling) + violated))
 
     def round_balls(self, prices: Floats, filling: Filling) -> list[Cut]:
         """Return violated borders near those of balls, under `prices`, round a few nodes."""
@@ -69,17 +64,25 @@ class LocalSearch:
         sides = {zone.tobytes(): zone for zone in found}.values()
         return self._violated([c for zone in sides for c in self._cuts(zone, _BORDER)], filling)
 
-    def _better_than(self, cut: Cut, filling: Filling) -> list[Cut]:
+    def _better_than(self, cuts: list[Cut], filling: Filling) -> list[Cut]:
+        if not cuts:
+            return []
+        regrouper, found = self._regrouper_for(filling.rates), []
+        for cut in cuts:
+            zone, between = self._shape(cut)
+            zone, least = zone.copy(), self._noise * between.max()
+            if len(between) <= _MOST_ZONES and regrouper.improve(zone, between, _PATIENCE, least):
+                found += self._cuts(zone, between)
+            else:
+                self._exhausted.add(cut)
+        return self._violated(found, filling)
+
+    def _shape(self, cut: Cut) -> tuple[Ints, Floats]:
+        """Return each node's zone, and the tolls between zones."""
         if cut not in self._shapes:
             zone, between = self._zones.shrink(cut.on_arcs(len(self._problem.capacity)))
             self._shapes[cut] = zone, np.minimum(between, between[between < np.inf].max())
-        zone, between = self._shapes[cut]
-        if len(between) <= _MOST_ZONES:
-            zone, least = zone.copy(), self._noise * between.max()
-            if self._regrouper_for(filling.rates).improve(zone, between, _PATIENCE, least):
-                return self._cuts(zone, between)
-        self._exhausted.add(cut)
-        return []
+        return self._shapes[cut]
 
     def _cuts(self, zone: Ints, between: Floats) -> list[Cut]:
         if len(between) == 2 and between.min(where=~np.eye(2, dtype=bool), initial=np.inf) == 0:

@@ -43,6 +43,7 @@ class Regrouper:
         self.first, self.neighbour = first, neighbour
         self.held_out, self.held_in = held_out, held_in
         self.free_from, self.foreign = np.zeros((2, len(first) - 1), np.int64)
+        self.inward = np.empty((len(first) - 1, len(first) - 1))
 
     def use(self, traffic: np.ndarray) -> None:
         """Take the traffic from each node to each, and write on it."""
@@ -50,7 +51,7 @@ class Regrouper:
         for node in range(len(self.foreign)):
             for slot in range(self.first[node], self.first[node + 1]):
                 self.outward[node, self.neighbour[slot]] -= self.held_out[slot]
-        self.inward = traffic.T.copy()
+        np.copyto(np.asarray(self.inward), traffic.T)
         self.totals = np.array([traffic.sum(axis=1), traffic.sum(axis=0)])
 
     def fullest_balls(self, order: Ints) -> list:
