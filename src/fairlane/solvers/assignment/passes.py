@@ -5,7 +5,7 @@ import numpy as np
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.solvers.assignment.streams import Streams
-from fairlane.solvers.levels.cuts import Cut
+from fairlane.solvers.levels.cuts import Cut, total_prices
 
 # An overload of 1% costs about 0.01, and so these are shares of capacity too.
 _TIGHT_CUT_PRICE = 3.0
@@ -47,10 +47,7 @@ class Passes:
 
     def carry(self, rates: Floats, tight: list[Cut]) -> None:
         self.streams.carry(rates)
-        tolls = np.zeros(self._arc_count)
-        for cut in tight:
-            tolls[cut.arcs] += cut.prices / cut.prices.max()
-        self._tolls = _TIGHT_CUT_PRICE * tolls[self.streams.arcs]
+        self._tolls = _TIGHT_CUT_PRICE * total_prices(tight, self._arc_count)[self.streams.arcs]
         self._debt = np.maximum(self._debt, -self._tolls)
 
     def forgive_debts(self) -> None:

@@ -16,7 +16,7 @@ from fairlane.solvers.routing.program import OutOfTime
 
 # With fewer independent circles than this, the LP has few choices and is quick on its own.
 _FEWEST_CIRCLES = 75
-_FEWEST_CIRCLES_A_NODE = 0.3
+_FEWEST_CIRCLES_A_NODE = 0.15
 _MOST_STREAMS = 30_000_000
 
 # These only steer the search. The first of each pair is for the top horizon, whose paths the LP
@@ -30,6 +30,7 @@ _MARGINS = 0.03, 0.003
 _MARGIN_KEPT = 0.8
 _ZONES = 24, 32, 42, 56
 _LUMPS = 0.02, 0.004
+_LUMPY = 0.3
 _LUMP_PASSES = 8
 _LUMP_OVERLOAD = 3e-4
 _LUMP_MARGIN = 0.006
@@ -67,7 +68,10 @@ class Scout:
         """Yield one path for each flow. Large flows go first, and passes make room for them."""
         passes, capacity = self._passes, self._problem.capacity
         for share in _LUMPS:
-            yield from passes.streams.pin(share * np.median(capacity[capacity > 0]))
+            least_rate = share * np.median(capacity[capacity > 0])
+            if passes.streams.share_of_flows_over(least_rate) < _LUMPY:
+                continue
+            yield from passes.streams.pin(least_rate)
             for _ in range(_LUMP_PASSES):
                 if passes.utilization - 1 > _LUMP_OVERLOAD and monotonic() < self._deadline:
                     passes.run(_LUMP_MARGIN)

@@ -58,6 +58,10 @@ class Streams:
         self._shifter.use_costs(base, offset, slope)
         self._shifter.shift(rows, least, _TREE_ROUNDS)
 
+    def share_of_flows_over(self, least_rate: float) -> float:
+        """Return the share of the traffic that belongs to flows of `least_rate` or more."""
+        return float(self._rates[self._rates >= least_rate].sum() / (self._rates.sum() or 1))
+
     def pin(self, least_rate: float) -> Iterator[Paths]:
         """Yield one path for each flow of `least_rate` or more, and move those flows no more.
 

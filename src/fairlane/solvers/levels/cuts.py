@@ -1,6 +1,7 @@
 """Cuts: inequalities that all routable rates obey, and how to find violated ones in LP prices."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -34,11 +35,23 @@ class Cut:
         """Make a cut from a price for every arc."""
         return cls(np.flatnonzero(prices), prices[prices > 0])
 
+    @cached_property
+    def scaled_prices(self) -> Floats:
+        return self.prices / self.prices.max()
+
     def on_arcs(self, arc_count: int) -> Floats:
         """Return a price for every arc."""
         prices = np.zeros(arc_count)
         prices[self.arcs] = self.prices
         return prices
+
+
+def total_prices(cuts: list[Cut], arc_count: int) -> Floats:
+    """Add up the cuts' prices on each arc, after scaling each cut's highest to 1."""
+    total = np.zeros(arc_count)
+    for cut in cuts:
+        total[cut.arcs] += cut.scaled_prices
+    return total
 
 
 class Inequality(NamedTuple):

@@ -13,6 +13,8 @@ from fairlane.solvers.levels.stages import Stage
 from fairlane.solvers.levels.toll_kernels import paid, paid_until
 
 _RISING = 2**31 - 1
+_SAMPLE = 20_000
+_GROWTH_TO_THE_TOP = 1e3
 _FEW_PAYERS = 1000
 _SHARE_LEFT_OUT = 0.9
 
@@ -87,8 +89,11 @@ class Filling:
         If they have nothing yet, growth is counted from the total rate `from_rest`.
         """
         wanting = self.wanting
+        # An estimate will do, unless the aim is the very top.
+        stride = 1 + len(wanting) // _SAMPLE if factor < _GROWTH_TO_THE_TOP else 1
+        wanting = wanting[::stride]
         needs = self.stage.needs.take(wanting)
-        total = factor * (self.rates[wanting].sum() or from_rest)
+        total = factor * (self.rates[wanting].sum() or from_rest / stride)
         bounds = self.horizon, needs.top
         level, _ = level_that_fills(needs, np.ones(len(wanting)), total, bounds, 0.02 * total)
         return max(level, math.nextafter(self.horizon, math.inf))

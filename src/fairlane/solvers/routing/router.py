@@ -7,14 +7,17 @@ import numpy as np
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
-from fairlane.solvers.levels.cuts import Cut
+from fairlane.solvers.levels.cuts import Cut, total_prices
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.program import CLEAR_GAIN, LEAST_GAIN, PathProgram
 from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.pathfinder import keeps_paths
 
-_Y = 3
-_PROG = 0.95
+# No routing that fits crosses a tight cut needlessly. So paths that do are shunned, for as long as
+# each round leaves at most this share of the overload.
+_PROGRESS = 0.95
+_TIGHT_CUT_TOLL = 3.0
+
 
 class Router:
     """Keeps paths and a basis from one set of rates, and from one problem, to the next."""
@@ -37,6 +40,7 @@ class Router:
             program.keys.store(paths, np.arange(len(paths)))
         program.bundles = Bundles(len(program.rates))
         program.master.forget_basis()
+        program.start(program.rates)
 
     @property
     def loads(self) -> Floats:
@@ -72,7 +76,7 @@ class Router:
         if not rates.any():
             program.bundles.amounts[:] = program.loads[:] = 0
             return []
-        has_new_detours, last = False, np.inf
+        has_new_detours, overload = False, np.inf
         while True:
             prices = program.balance(has_new_detours).prices
             if program.fits():
@@ -80,15 +84,12 @@ class Router:
             violated = violations(prices)
             if sum(violated.values()) > 0.99 * program.objective:
                 return list(violated)  # they explain all the overload, so no path could help
-            tiebreak = program.tiebreak([cut.arcs for cut in tight])
-            has_new_detours = False
-            if _Y and tight and program.objective < _PROG * last:
-                y = np.zeros(len(prices))
-                for cut in tight:
-                    y[cut.arcs] += cut.prices / cut.prices.max()
-                has_new_detours = program.add_detours(prices + tiebreak + _Y * y, CLEAR_GAIN)
-            last = program.objective
-            has_new_detours = has_new_detours or program.add_detours(prices + tiebreak, CLEAR_GAIN)
+            lengths = prices + program.tiebreak([cut.arcs for cut in tight])
+            is_improving, overload = program.objective < _PROGRESS * overload, program.objective
+            has_new_detours = bool(tight and is_improving) and program.add_detours(
+                lengths + _TIGHT_CUT_TOLL * total_prices(tight, len(prices)), CLEAR_GAIN
+            )
+            has_new_detours = has_new_detours or program.add_detours(lengths, CLEAR_GAIN)
             if violated:
                 return list(violated)
             if not has_new_detours and not program.add_detours(prices, LEAST_GAIN):
