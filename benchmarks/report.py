@@ -9,8 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.instances import make_instance
-from fairlane.planning import solve
-from fairlane.reports.page import write_report
+from fairlane import solve, write_report
 from tests.chromium import chromium
 
 # Each action is timed inside the page, up to the frame that shows its result.
