@@ -13,13 +13,10 @@ from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling, Step, proofs
 from fairlane.solvers.levels.stages import Stage, stages
 
-# How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
-# everywhere and the LP works hard for weak cuts. Too close, and there are many horizons.
-_GROWTH = 1.3
 # With cuts for every level at hand, all levels are first tried at once.
 _GROWTH_AT_ONCE = 1e6
-# How many searches for paths a horizon may lose to new cuts: one just above the accepted levels,
-# and any other. A round without a search counts for a fraction.
+# How many times a horizon's rates may fail to route: one just above the accepted levels, and any
+# other. Cuts that are found without routing count for a fraction.
 _ATTEMPTS_NEAR = 20
 _ATTEMPTS_FAR = 4
 _QUICK_ROUND = 0.2
@@ -27,6 +24,11 @@ _QUICK_ROUND = 0.2
 
 class Oracle(Protocol):
     """Tries to route rates."""
+
+    growth: float
+    """How much more traffic each horizon should ask for."""
+    rounds: int
+    """How often it has routed."""
 
     @property
     def searches(self) -> int:
@@ -80,15 +82,15 @@ class Ascent:
         pool, oracle = CutPool(filling, self._separator.inequality, guesses), self._oracle
         if at_once and len(filling.wanting):
             self._advance(filling, pool, _GROWTH_AT_ONCE, _ATTEMPTS_FAR)
-        growth = _GROWTH
+        growth = oracle.growth
         while len(filling.wanting):
             pool.drop_settled()
             had_steps, searches = bool(filling.steps), oracle.searches
             self._advance(filling, pool, growth, _ATTEMPTS_NEAR)
             if had_steps and searches == oracle.searches:
-                growth *= _GROWTH
+                growth *= oracle.growth
             else:
-                growth = _GROWTH / max(oracle.utilization, 1e-3)
+                growth = oracle.growth / max(oracle.utilization, 1e-3)
         self.levels += proofs(filling.stage, filling.steps)
         self.is_frozen |= filling.frozen
         self.cuts |= {step.cut: step.level for step in filling.steps}
@@ -102,7 +104,7 @@ class Ascent:
         capacity, oracle = self._problem.capacity, self._oracle
         pool.move_horizon(filling.level_of_growth(growth, capacity[capacity > 0].min()))
         added: list[Cut] = []
-        lowest, searches = math.inf, oracle.searches
+        lowest, rounds = math.inf, oracle.rounds
         while violated := oracle.objections(filling):
             if violated == added:
                 raise SolveError(
@@ -110,8 +112,8 @@ class Ascent:
                 )
             added = violated
             lowest = min(lowest, pool.add(dict.fromkeys(violated, 0.0)))
-            attempts -= 1 if oracle.searches > searches else _QUICK_ROUND
-            searches = oracle.searches
+            attempts -= 1 if oracle.rounds > rounds else _QUICK_ROUND
+            rounds = oracle.rounds
             if attempts <= 0:
                 pool.move_horizon(math.nextafter(lowest, math.inf))
                 lowest, attempts = math.inf, _ATTEMPTS_FAR

@@ -58,6 +58,10 @@ class ExactSolver:
 class _Run:
     """One solve. It is the oracle of its own ascent, and accepts only what the LP has routed."""
 
+    # Far beyond the next bottleneck, overload is everywhere and the LP works hard for weak cuts.
+    # Too close, and there are many horizons.
+    growth = 1.3
+
     def __init__(
         self,
         problem: Problem,
@@ -72,6 +76,7 @@ class _Run:
         self._search = LocalSearch(problem, separator) if is_searching else None
         self._minimums = np.where(router.reachable, problem.flows.minimum, 0.0)
         self.cuts: Guesses = {}
+        self.rounds = 0
 
     def solve(self, guesses: Guesses, is_cold: bool) -> Solution:
         problem, router = self._problem, self._router
@@ -101,6 +106,7 @@ class _Run:
     def objections(self, filling: Filling) -> list[Cut]:
         if self._search and (cuts := self._search.near_tight_cuts(filling)):
             return cuts
+        self.rounds += 1
         violations = partial(self._separator.violations, filling.rates, filling.stage.needs.floor)
         cuts = self._router.route(filling.rates, violations, filling.cuts)
         return self._search.improved(cuts, filling) if self._search and cuts else cuts

@@ -47,6 +47,8 @@ def is_worth_scouting(problem: Problem) -> bool:
 class Scout:
     """An oracle that accepts rates once it finds nothing against them. `cuts` are tight."""
 
+    growth = 1.8
+
     def __init__(
         self, problem: Problem, separator: Separator, search: LocalSearch, deadline: float
     ) -> None:
@@ -55,6 +57,7 @@ class Scout:
         self._rounds: Rounds = iter(())
         self._task: tuple[Filling, float] | None = None
         self.cuts: dict[Cut, float] = {}
+        self.rounds = 0
 
     @property
     def searches(self) -> int:
@@ -96,6 +99,7 @@ class Scout:
             if has_new_rates:
                 yield from self._search_locally(filling)
                 passes.carry(filling.rates, filling.cuts)
+            self.rounds += 1
             is_on_the_way, before = bool(len(filling.wanting)), passes.utilization - 1
             for _ in range(_PASSES_A_ROUND[is_on_the_way]):
                 self._check_clock()
