@@ -21,7 +21,7 @@ def check(seed, given=(), without=()):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", UnreachableWarning)
-        warnings.filterwarnings("ignore", ".*(time ran out|break their rules|router limits)")
+        warnings.filterwarnings("ignore", ".*(time ran out|path rules|router limits|is a guess)")
         case = instance(seed, given, without)
         try:
             _check(case)

@@ -3,7 +3,6 @@ from itertools import permutations
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 from benchmarks.instances import make_instance
 from fairlane.errors import FairlaneWarning, GuaranteeError

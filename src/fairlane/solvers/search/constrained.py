@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.model.rules import PathRules
@@ -30,6 +30,7 @@ class Constrained(Pathfinder):
         self._graph = (
             tuple(adjacency(count, network.tail, network.head, is_up)),
             tuple(adjacency(count, network.head, network.tail, is_up)),
+            _junctions(count, network.tail[is_up], network.head[is_up]),
         )
         sources, self._targets = problem.endpoints
         self._group = rules.avoid_set * count + sources
@@ -44,12 +45,13 @@ class Constrained(Pathfinder):
         tolls = _costs(known.parent, known.via, prices)[known.leaf]
         in_doubt = (tolls > self._any_path.tolls(prices)) & (tolls < np.inf)
         flows = self._flows[in_doubt[self._flows]]
-        tolls[flows] = self._find(prices, flows, with_paths=False)[0]
+        tolls[flows] = self._find(prices, flows, tolls[flows])[0]
         return tolls
 
     def cheapest_paths(self, prices: Floats, tiebreak: Floats, flows: Ints) -> Paths:
         """Search for these flows alone, whichever they are. An infinite price bars an arc."""
-        scale = 1e-9 * (prices.max(initial=0, where=prices < np.inf) or 1) / (tiebreak.max(initial=0) or 1)
+        dearest = prices.max(initial=0, where=prices < np.inf)
+        scale = 1e-9 * (dearest or 1) / (tiebreak.max(initial=0) or 1)
         forest = self._forest(prices + scale * tiebreak, self._grouped(flows))
         return Paths(flows, *trace(forest.leaf[flows], forest.parent, forest.via))
 
@@ -62,30 +64,45 @@ class Constrained(Pathfinder):
         return flows[np.argsort(self._group[flows], kind="stable")]
 
     def _forest(self, lengths: Floats, flows: Ints) -> Forest:
-        _, leaves, (parent, via) = self._find(lengths, flows, with_paths=True)
+        _, leaves, (parent, via) = self._find(lengths, flows)
         leaf, signature = np.zeros(len(self._group), np.int64), np.empty(len(parent), np.int64)
         leaf[flows] = leaves
         kernels.sign_along(parent, via, arc_signatures(len(lengths)), SIGNATURE_MASK, signature)
         return Forest(leaf, parent, via, _costs(parent, via, lengths), signature)
 
-    def _find(self, lengths: Floats, flows: Ints, with_paths: bool) -> tuple[Floats, Ints, Ints]:
-        """Return the costs and leaves of grouped flows, and the parents and arcs of the points."""
+    def _find(
+        self, lengths: Floats, flows: Ints, known: Floats | None = None
+    ) -> tuple[Floats, Ints, Ints]:
+        """Return the costs and leaves of grouped flows, and the parents and arcs of the points.
+
+        Given the `known` costs of some allowed paths, only the costs are found.
+        """
         rules, group = self._rules, self._group[flows]
         starts = np.flatnonzero(np.diff(group, prepend=-1))
         avoid_sets, sources = np.divmod(group[starts], self._node_count)
         groups = np.append(starts, len(flows)), sources, avoid_sets
         wishes = self._targets[flows], rules.max_latency[flows], rules.max_hops[flows]
-        costs, leaves = np.empty(len(flows)), np.empty(len(flows), np.int64)
+        leaves = np.empty(len(flows), np.int64)
         # Room that is never written to costs nothing, so it is seldom short.
         labels, points = 16 * len(lengths), 32 * len(flows)
         while True:
-            search = kernels.Search(self._graph, wishes, rules.latency, labels)
-            found = np.empty((2, (labels + points) * with_paths), np.int32)
-            size = kernels.find_paths(search, lengths, rules.avoided, groups, costs, leaves, *found)
+            costs = np.full(len(flows), np.inf) if known is None else known
+            search = kernels.Search(self._graph, (*wishes, costs), rules.latency, labels)
+            found = np.empty((2, (labels + points) * (known is None)), np.int32)
+            size = kernels.find_paths(search, lengths, rules.avoided, groups, leaves, *found)
             if size >= 0:
                 found[:, :1] = [[-1], [0]]
                 return costs, leaves, found[:, :size].copy()
             labels, points = 4 * labels, 4 * points
+
+
+def _junctions(count: int, tail: Ints, head: Ints) -> Bools:
+    """Return which nodes have more than two neighbours, or parallel arcs."""
+    pairs, repeats = np.unique(tail * count + head, return_counts=True)
+    neighbours = np.union1d(pairs, head * count + tail) // count
+    is_junction = np.bincount(neighbours, minlength=count) > 2
+    is_junction[np.ravel(np.divmod(pairs[repeats > 1], count))] = True
+    return is_junction
 
 
 def _costs(parent: Ints, via: Ints, lengths: Floats) -> Floats:

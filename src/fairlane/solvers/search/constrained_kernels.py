@@ -1,8 +1,11 @@
 """Cheapest paths within limits on latency and hops, by settling labels in order of cost.
 
 A *label* is a path from the source. It is worth extending only if no cheaper label at its node is
-both as fast and as short, which also rules out loops. A flow takes the first label at its target
+both as fast and as short, which also rules out loops. A flow takes the cheapest label at its target
 that is within its limits, so one search serves all flows with one source and one set of arcs.
+
+Only labels at *junctions* are queued. Any other node has at most two neighbours and one arc to
+each, so a label there has one way on, and takes it at once.
 """
 
 import cython
@@ -12,6 +15,7 @@ from fairlane.solvers.compiled.types import (
     INF,
     Bool,
     BoolRows,
+    Bools,
     Floats,
     Int,
     Int32s,
@@ -109,6 +113,7 @@ class Search:
     first_into: Ints
     arcs_into: Ints
     tails: Ints
+    is_junction: Bools
     targets: Ints
     lengths: MutFloats
     delay: Resource
@@ -122,23 +127,29 @@ class Search:
     via: MutInts
     earlier: MutInts
     cost: MutFloats
-    # By node: the last label settled, and the first flow that waits for one.
+    # By node: the last label settled, and the first flow that ends there.
     latest: MutInts
-    waiting: MutInts
-    # By flow: the next that waits at its target, and the label that it took.
+    arriving: MutInts
+    # By flow: the next with its target, the best label so far, and the cost to beat.
     behind: MutInts
     taken: MutInts
+    best: MutFloats
+    # How many flows have no cost to beat, and a cost that is of no use to any of the others.
+    unserved: Int
+    dearest: float
 
     def __init__(self, graph: tuple, flows: tuple, latency: Floats, room: Int) -> None:
-        (self.first, self.arcs, self.heads), (self.first_into, self.arcs_into, self.tails) = graph
-        self.targets, max_latency, max_hops = flows
+        self.first, self.arcs, self.heads = graph[0]
+        self.first_into, self.arcs_into, self.tails = graph[1]
+        self.is_junction = graph[2]
+        self.targets, max_latency, max_hops, self.best = flows
         node_count = len(self.first) - 1
         self.delay = Resource(latency, max_latency, node_count, room)
         self.hops = Resource(np.ones(len(latency)), max_hops, node_count, room)
-        self.queue, self.backwards = Heap(room), Heap(node_count + len(latency))
+        self.queue, self.backwards = Heap(room), Heap(2 * len(latency) + 1)
         self.node, self.parent, self.via, self.earlier = np.empty((4, room), np.int64)
         self.cost, self.lengths = np.empty(room), np.empty(len(latency))
-        self.latest, self.waiting = np.empty((2, node_count), np.int64)
+        self.latest, self.arriving = np.empty((2, node_count), np.int64)
         self.behind, self.taken = np.empty((2, len(self.targets)), np.int64)
 
     @cython.cfunc
@@ -146,64 +157,88 @@ class Search:
     def run(self, source: Int, start: Int, end: Int) -> Bool:
         """Find the labels of the flows from `start` to `end`. Return False if room runs out."""
         self._begin(source, start, end)
-        left: Int = end - start
         node_count: Int = len(self.latest)
         # Many flows together rule little out, until their cheapest paths have served most of them.
-        next_review: Int = node_count if 8 * left > node_count else 0
-        while left and self.queue.size:
+        next_review: Int = 2 * node_count if 8 * (end - start) > node_count else 0
+        while self.queue.size and (self.unserved or self.queue.keys[0] < self.dearest):
             if self.size > next_review:
                 self._tighten(self.delay, start, end)
                 self._tighten(self.hops, start, end)
-                next_review = 2 * self.size + node_count
+                next_review = 2 * self.size + 2 * node_count
             label = self.queue.pop()
             node, delay, hops = self.node[label], self.delay.used[label], self.hops.used[label]
             if not self._is_useful(node, delay, hops):
                 continue
-            if self.size + self.first[node + 1] - self.first[node] > len(self.node):
+            if self.size + len(self.lengths) > len(self.node):
                 return False
             self.earlier[label], self.latest[node] = self.latest[node], label
             self.delay.least[node] = min(self.delay.least[node], delay)
             self.hops.least[node] = min(self.hops.least[node], hops)
-            left -= self._serve(node, label)
+            before = self.node[self.parent[label]] if label else -1
             for slot in range(self.first[node], self.first[node + 1]):
-                arc, head = self.arcs[slot], self.heads[slot]
-                later = delay + self.delay.counts * self.delay.use[arc]
-                further = hops + self.hops.counts
-                if self.lengths[arc] < INF and self._is_useful(head, later, further):
-                    self._add(
-                        head, label, arc, self.cost[label] + self.lengths[arc], later, further
-                    )
+                if self.heads[slot] != before:
+                    self._extend(label, slot)
         return True
 
     @cython.cfunc
     @cython.nogil
     def _begin(self, source: Int, start: Int, end: Int) -> Void:
         for node in range(len(self.latest)):
-            self.latest[node] = self.waiting[node] = -1
+            self.latest[node] = self.arriving[node] = -1
             self.delay.least[node] = self.delay.most[node] = INF
             self.hops.least[node] = self.hops.most[node] = INF
-        self.delay.counts = self.hops.counts = 0
+        self.delay.counts = self.hops.counts = self.dearest = 0
+        self.size = self.queue.size = self.unserved = 0
         for flow in range(start, end):
-            self.behind[flow], self.taken[flow] = self.waiting[self.targets[flow]], -1
-            self.waiting[self.targets[flow]] = flow
-            if self.delay.limit[flow] < INF:
-                self.delay.counts = 1
-            if self.hops.limit[flow] < INF:
-                self.hops.counts = 1
-        self.size = self.queue.size = 0
-        self._add(source, -1, 0, 0.0, 0.0, 0.0)
+            self.behind[flow], self.taken[flow] = self.arriving[self.targets[flow]], -1
+            self.arriving[self.targets[flow]] = flow
+            self.delay.counts = 1 if self.delay.limit[flow] < INF else self.delay.counts
+            self.hops.counts = 1 if self.hops.limit[flow] < INF else self.hops.counts
+            if self.best[flow] < INF:
+                self.dearest = max(self.dearest, self.best[flow])
+            else:
+                self.unserved += 1
+        self.queue.push(0.0, 0.0, self._add(source, -1, 0, 0.0, 0.0, 0.0))
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
-    def _add(
-        self, node: Int, parent: Int, via: Int, cost: float, delay: float, hops: float
-    ) -> Void:
-        label = self.size
+    def _extend(self, label: Int, slot: Int) -> Void:
+        """Leave a label's node by one of its arcs, and go on to the next junction."""
+        node, cost = self.node[label], self.cost[label]
+        delay, hops = self.delay.used[label], self.hops.used[label]
+        while slot < self.first[node + 1]:
+            arc, head = self.arcs[slot], self.heads[slot]
+            cost, hops = cost + self.lengths[arc], hops + self.hops.counts
+            delay += self.delay.counts * self.delay.use[arc]
+            if cost == INF or not self._is_useful(head, delay, hops):
+                return
+            label = self._add(head, label, arc, cost, delay, hops)
+            if self.is_junction[head]:
+                self.queue.push(cost, delay + hops, label)
+                return
+            slot = self.first[head]
+            if slot < self.first[head + 1] and self.heads[slot] == node:
+                slot += 1
+            node = head
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    def _add(self, node: Int, parent: Int, via: Int, cost: float, delay: float, hops: float) -> Int:
+        """Make a label, and give it to the flows for which it is allowed and the cheapest yet."""
+        label, flow = self.size, self.arriving[node]
         self.node[label], self.parent[label], self.via[label] = node, parent, via
         self.cost[label], self.delay.used[label], self.hops.used[label] = cost, delay, hops
-        self.queue.push(cost, delay + hops, label)
         self.size += 1
+        while flow >= 0:
+            is_allowed: Bool = delay <= self.delay.limit[flow] and hops <= self.hops.limit[flow]
+            if is_allowed and cost < self.best[flow]:
+                if self.best[flow] == INF:
+                    self.unserved, self.dearest = self.unserved - 1, max(self.dearest, cost)
+                self.taken[flow], self.best[flow] = label, cost
+            flow = self.behind[flow]
+        return label
 
     @cython.cfunc
     @cython.inline
@@ -219,48 +254,47 @@ class Search:
         return other < 0
 
     @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    def _serve(self, node: Int, label: Int) -> Int:
-        """Give a label to the waiting flows that can take it, and count them."""
-        served: Int = 0
-        flow, self.waiting[node] = self.waiting[node], -1
-        while flow >= 0:
-            following = self.behind[flow]
-            if (
-                self.delay.used[label] <= self.delay.limit[flow]
-                and self.hops.used[label] <= self.hops.limit[flow]
-            ):
-                self.taken[flow], served = label, served + 1
-            else:
-                self.behind[flow], self.waiting[node] = self.waiting[node], flow
-            flow = following
-        return served
-
-    @cython.cfunc
     @cython.nogil
     def _tighten(self, resource: Resource, start: Int, end: Int) -> Void:
-        """Search back from the flows that still wait, for the most that a label may have used."""
+        """Search back from the flows that could still gain, for the most a label may have used."""
         if not resource.counts:
             return
         for node in range(len(self.latest)):
             resource.most[node] = -1
         for flow in range(start, end):
-            if self.taken[flow] < 0:
+            if self.best[flow] > self.queue.keys[0]:
                 node = self.targets[flow]
                 resource.most[node] = max(resource.most[node], resource.limit[flow])
         for node in range(len(self.latest)):
-            if self.waiting[node] >= 0:
-                self.backwards.push(-resource.most[node], 0.0, node)
+            if self.arriving[node] >= 0 and resource.most[node] >= 0:
+                self._spread(resource, node)
         while self.backwards.size:
             most = -self.backwards.keys[0]
             node = self.backwards.pop()
             if most == resource.most[node]:
-                for slot in range(self.first_into[node], self.first_into[node + 1]):
-                    arc, tail = self.arcs_into[slot], self.tails[slot]
-                    if self.lengths[arc] < INF and most - resource.use[arc] > resource.most[tail]:
-                        resource.most[tail] = most - resource.use[arc]
-                        self.backwards.push(-resource.most[tail], 0.0, tail)
+                self._spread(resource, node)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    def _spread(self, resource: Resource, origin: Int) -> Void:
+        """Pass a node's allowance back to the junctions before it."""
+        for way in range(self.first_into[origin], self.first_into[origin + 1]):
+            node: Int = origin
+            slot: Int = way
+            while slot < self.first_into[node + 1]:
+                arc, tail = self.arcs_into[slot], self.tails[slot]
+                most = resource.most[node] - resource.use[arc]
+                if most <= resource.most[tail] or self.lengths[arc] == INF:
+                    break
+                resource.most[tail] = most
+                if self.is_junction[tail]:
+                    self.backwards.push(-most, 0.0, tail)
+                    break
+                slot = self.first_into[tail]
+                if slot < self.first_into[tail + 1] and self.tails[slot] == node:
+                    slot += 1
+                node = tail
 
 
 def find_paths(
@@ -268,12 +302,11 @@ def find_paths(
     lengths: Floats,
     avoided: BoolRows,
     groups: tuple,
-    costs: MutFloats,
     leaves: MutInts,
     parents: MutInt32s,
     vias: MutInt32s,
 ) -> int:
-    """Write each flow's cost and, given room for a forest's points, its path. Count the points.
+    """Lower each flow's best cost and, given room for points, write its path. Count the points.
 
     Flows `bounds[g]` to `bounds[g + 1]` share a source and a set of avoided arcs. Point 0 stands
     for no path. The count is -1 if room runs out.
@@ -291,8 +324,6 @@ def find_paths(
             if not search.run(sources[group], start, end):
                 size = -1
                 break
-            for flow in range(start, end):
-                costs[flow] = search.cost[search.taken[flow]] if search.taken[flow] >= 0 else INF
             if len(parents):
                 if size + search.size > len(parents):
                     size = -1
