@@ -1,6 +1,6 @@
 """How many threads kernels may use, and the pool that runs them.
 
-Work is only ever split into parts that write to separate places, so results do not depend on it.
+Threads only ever write to separate places, so results do not depend on their number.
 """
 
 import os
@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from fairlane.errors import InputError
 
 if TYPE_CHECKING:
     from concurrent.futures import ThreadPoolExecutor
+
+T = TypeVar("T")
 
 _VARIABLE = "FAIRLANE_THREADS"
 # The rest of a solve runs on one core, so more threads than this gain little.
@@ -21,6 +23,7 @@ _MOST_BY_DEFAULT = 4
 # Waking a thread takes about as long as a few thousand steps of a search.
 _LEAST_STEPS_A_THREAD = 15_000
 _PARTS_A_THREAD = 4
+_LEAST_STEPS_MEANWHILE = 100_000
 
 _limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
@@ -66,6 +69,21 @@ def in_parts(work: Callable[[int, int], object], count: int, size: int) -> None:
     for helper in helpers:
         if not helper.cancel():
             helper.result()
+
+
+def meanwhile(work: Callable[[], T], size: int) -> Callable[[], T]:
+    """Begin work of about `size` steps on a spare thread. Return a function that awaits its result.
+
+    Without such a thread, that function does the work.
+    """
+    if size < _LEAST_STEPS_MEANWHILE or (threads := thread_count()) < 2:
+        return work
+
+    def run() -> T:
+        with limited(threads - 1):
+            return work()
+
+    return _pool(os.getpid()).submit(run).result
 
 
 @cache

@@ -72,6 +72,7 @@ def test_highs_alone_reaches_the_same_rates_and_length(mesh, monkeypatch):
 
 def test_results_do_not_depend_on_the_number_of_threads(mesh, monkeypatch):
     monkeypatch.setattr(threads, "_LEAST_STEPS_A_THREAD", 10)
+    monkeypatch.setattr(threads, "_LEAST_STEPS_MEANWHILE", 10)
     routings = []
     for count in (1, 3):
         with threads.limited(count):

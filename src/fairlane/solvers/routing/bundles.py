@@ -13,7 +13,7 @@ from fairlane.model.routing import Paths
 from fairlane.solvers.routing import bundle_kernels as kernels
 from fairlane.solvers.routing.detours import Detours
 from fairlane.solvers.routing.key_paths import KeyPaths
-from fairlane.solvers.search.forest import SIGNATURE_MASK, Forest, arc_signatures, trace
+from fairlane.solvers.search.forest import SIGNATURE_MASK, Forest, Pathfinder, arc_signatures, trace
 
 # Odd numbers that spread bundles and groups over the signatures.
 _BUNDLE_TAG, _GROUP_TAG = 0x9E3779B97F4B, 0x2545F4914F6D
@@ -28,12 +28,18 @@ class Offers(NamedTuple):
     change: Ints
 
 
-def offers(keys: KeyPaths, forest: Forest, lengths: Floats, rates: Floats, least: float) -> Offers:
-    """Return the flows with a rate whose path in the forest is shorter by over `least`."""
+def first_offers(
+    keys: KeyPaths, pathfinder: Pathfinder, choices: list[Floats], rates: Floats, least_gain: float
+) -> Offers | None:
+    """Return the offers under the first lengths that shorten the path of a flow with a rate."""
     lists = np.empty(len(rates), np.int64), np.empty(len(rates)), np.empty(len(rates), np.int64)
-    old = keys.leaf, keys.point_costs(lengths), keys.signature
-    count = kernels.gains(*old, forest.leaf, forest.cost, forest.signature, rates, least, *lists)
-    return Offers(forest, *(each[:count] for each in lists))
+    for lengths in choices:
+        forest, least = pathfinder.search(lengths), least_gain + 1e-13 * lengths.max()
+        old = keys.leaf, keys.point_costs(lengths), keys.signature
+        new = forest.leaf, forest.cost, forest.signature
+        if count := kernels.gains(*old, *new, rates, least, *lists):
+            return Offers(forest, *(each[:count] for each in lists))
+    return None
 
 
 class Bundles:

@@ -47,7 +47,7 @@ def _scaled(lengths: Floats) -> Floats:
     return lengths / (longest * max(np.sqrt(lengths[lengths > 0].min() / longest), 1e-4))
 
 
-def shorten(program: PathProgram, *_: object) -> None:
+def shorten(program: PathProgram) -> None:
     """Reroute the program's rates, which fit its limits."""
     priority, is_active = program.problem.flows.priority, program.rates > 0
     classes = np.unique(priority[is_active]) if priority.any() else np.zeros(1)

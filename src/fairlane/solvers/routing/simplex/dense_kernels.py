@@ -77,7 +77,7 @@ class Simplex:
             self._transpose()
             self._invert()
 
-    def run(self, perturbation: float, most_steps: Int) -> Int:
+    def run(self, shifts: Floats, most_steps: Int) -> Int:
         """Work the vertex out afresh, and improve it. Return the steps taken, or -1 on failure."""
         steps: Int = 0
         with cython.nogil:
@@ -87,8 +87,7 @@ class Simplex:
             place = self._most_infeasible()
             if place >= 0:
                 for variable in range(len(self.value)):
-                    shift = perturbation * (1 + (variable * 40503 & 0xFFFF) / 65536.0)
-                    self._perturb(variable, shift)
+                    self._perturb(variable, shifts[variable])
             while place >= 0 and steps >= 0:
                 steps = steps + 1 if steps < most_steps and self._step(place) else -1
                 place = self._most_infeasible()
