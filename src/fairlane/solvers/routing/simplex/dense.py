@@ -12,7 +12,8 @@ from fairlane.solvers.routing.simplex.elastic import TIGHT, ElasticProgram, Vert
 
 # Beyond these, HiGHS's sparse factors beat a dense inverse.
 _MOST_ROWS = 700
-_MOST_TIGHT_ROWS = 250
+_MOST_TIGHT_ROWS = 150
+_MOST_WORK_A_STEP = 8_000
 # Most reduced costs tie at 0. A run parts them by about this much, and the next one checks it.
 _PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-11, 1e-12)
 _STEPS_A_ROW = 20
@@ -20,7 +21,7 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def solve_dense(program: ElasticProgram, states: Ints) -> Vertex | None:
-    """Solve from any states, or return None if the program is too large or rounding defeats it."""
+    """Solve from any states, or return None if the inverse fills up or rounding defeats it."""
     count, rows = len(program.cost), len(program.limit)
     if rows > _MOST_ROWS or np.count_nonzero(states[count:] == TIGHT) > _MOST_TIGHT_ROWS:
         return None
@@ -28,7 +29,7 @@ def solve_dense(program: ElasticProgram, states: Ints) -> Vertex | None:
     simplex = Simplex(program.matrix, program[1:], *vertex)
     shifts = _shifts(program.upper, rows)
     for perturbation in _PERTURBATIONS:
-        steps = simplex.run(perturbation * shifts, _STEPS_A_ROW * (rows + 10))
+        steps = simplex.run(perturbation * shifts, _STEPS_A_ROW * (rows + 10), _MOST_WORK_A_STEP)
         if steps < 0:
             return None
         if not steps:

@@ -24,6 +24,7 @@ from fairlane.solvers.compiled.types import (
 
 _ZERO = cython.declare(cython.double, 1e-12)
 _LEAST_PIVOT = cython.declare(cython.double, 1e-7)
+_RECENT = cython.declare(cython.double, 0.1)
 _DUAL_TOLERANCE = cython.declare(cython.double, 1e-9)
 
 
@@ -48,6 +49,7 @@ class Simplex:
     state: MutInts
     count: Int
     size: Int
+    work: float
     basic: MutInts
     place_of: MutInts
     inverse: MutFloatRows
@@ -66,6 +68,7 @@ class Simplex:
         self.cost, self.upper, self.limit, self.penalty, self.tolerance = vectors
         self.value, self.price, self.state = value, price, state
         self.count, self.size = len(self.cost), len(price)
+        self.work = 0.0
         self.row_start = np.zeros(self.size + 2, np.int32)
         self.row_columns, self.row_entries = np.empty_like(matrix[1]), np.empty_like(matrix[2])
         self.basic, self.place_of = np.arange(self.count, len(value)), np.arange(self.size)
@@ -77,8 +80,11 @@ class Simplex:
             self._transpose()
             self._invert()
 
-    def run(self, shifts: Floats, most_steps: Int) -> Int:
-        """Work the vertex out afresh, and improve it. Return the steps taken, or -1 on failure."""
+    def run(self, shifts: Floats, most_steps: Int, most_work: float) -> Int:
+        """Work the vertex out afresh, and improve it. Return the steps taken, or -1 on failure.
+
+        It also fails once recent steps have changed over `most_work` entries of the inverse each.
+        """
         steps: Int = 0
         with cython.nogil:
             if not self._find_prices():
@@ -89,7 +95,8 @@ class Simplex:
                 for variable in range(len(self.value)):
                     self._perturb(variable, shifts[variable])
             while place >= 0 and steps >= 0:
-                steps = steps + 1 if steps < most_steps and self._step(place) else -1
+                goes_on: Bool = steps < most_steps and self.work < most_work
+                steps = steps + 1 if goes_on and self._step(place) else -1
                 place = self._most_infeasible()
         return steps
 
@@ -260,12 +267,14 @@ class Simplex:
         touched: Int = 0
         pivot = self.by_place[place]
         self.by_place[place] -= 1
+        self.work *= 1 - _RECENT
         for other in range(self.size):
             self.listed[touched] = other
             touched += fabs(self.by_place[other]) > _ZERO
         for row in range(self.size):
             if self.inverse[row, place] != 0:
                 factor = self.inverse[row, place] / pivot
+                self.work += _RECENT * touched
                 for index in range(touched):
                     other = self.listed[index]
                     old = self.inverse[row, other]
