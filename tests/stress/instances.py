@@ -10,7 +10,7 @@ from fairlane import Flow, Flows, Link, Network, solve
 
 # The chance of each feature. They are drawn independently, and then made compatible.
 FEATURES = {
-    "large": 0.3,
+    "large": 0.25,
     "wide": 0.5,
     "unlimited links": 0.2,
     "directed": 0.15,

@@ -159,3 +159,10 @@ def test_new_traffic_is_still_balanced():
     previous = solve(twins, [Flow("A", "B", demand=20)])
     plan = solve(twins, [Flow("A", "B", demand=100)], previous=previous, routing="balanced")
     assert plan.solution.routing.rates == pytest.approx([50, 50])
+
+
+def test_a_small_old_path_of_a_large_flow_is_no_rounding_error():
+    network = Network([("A", "B", 4e5), ("A", "B", 0.064)])
+    previous = solve(network.with_capacity({"A-B": 1e5}), [("A", "B")])
+    plan = solve(network, [Flow("A", "B", demand=2e5)], previous=previous)
+    assert diff(previous, plan).moved == 0

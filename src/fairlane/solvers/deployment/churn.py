@@ -18,11 +18,13 @@ from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
 from fairlane.model.solution import Solution
 from fairlane.solvers.deployment.churn_program import ChangeProgram, Goal, PathPool, Scale
+from fairlane.solvers.levels.cuts import ROUNDING
 from fairlane.solvers.routing.shortening import measures_of_length
 from fairlane.solvers.search.listed import is_usable
 from fairlane.solvers.search.pathfinder import pathfinder_for
 
 _NOISE = 1e-9
+_LARGEST_LACK = 1e-7
 _WORTHWHILE = 1e-7
 _CRUMB_SHARES = (1e-6, 1e-8, 1e-10)
 _FLOWS_A_ROUND = 500
@@ -82,14 +84,15 @@ class _Search:
         self._tiebreak = measures_of_length(problem)[0]
         loads = solution.routing.loads(len(problem.capacity))
         room = np.maximum(problem.capacity, loads)
-        self._most = np.maximum(problem.capacity * (1 + _NOISE / 2), room * (1 + 1e-14))
-        # Arcs with a price are full in any routing of these rates. If one were not, a rounding
-        # error on a far larger one would have taken its traffic, and the proof would fail.
-        is_priced = np.zeros(len(loads), dtype=bool)
-        for level in solution.levels:
-            is_priced[level.arcs] = True
-        self._room = np.where(is_priced, loads, room)
-        self._least = np.where(is_priced, loads * (1 - _NOISE / 4), 0)
+        self._most = np.maximum(problem.capacity * (1 + _NOISE / 2), room * (1 + ROUNDING))
+        # Arcs with a price are full in any routing of these rates, but for their cut's rounding.
+        # If one were not, an error on a far larger one took its traffic, and the proof would fail.
+        self._least = np.zeros(len(loads))
+        for arcs in (level.arcs for level in solution.levels):
+            full = loads[arcs]
+            lack = np.clip(ROUNDING * full.sum(), _NOISE / 4 * full, _LARGEST_LACK * full)
+            self._least[arcs] = np.maximum(self._least[arcs], full - lack)
+        self._room = np.where(self._least > 0, loads, room)
 
     def keep_all(self) -> bool:
         """Take the old routing, if it carries the rates and still fits."""
@@ -120,8 +123,11 @@ class _Search:
     def routing(self) -> Routing:
         """Return the routing, without the paths that carry only a rounding error's worth."""
         pool = self._pool
+        shares = pool.rate / np.where(self._rates > 0, self._rates, 1)[pool.flow]
+        is_kept = (pool.old > 0) & (shares > _CRUMB_SHARES[-1])
         for crumb in _CRUMB_SHARES:
-            if self._adopt(np.where(pool.rate > crumb * self._rates[pool.flow], pool.rate, 0)):
+            # A small path that was there before is no crumb, and dropping it would be churn.
+            if self._adopt(np.where((shares > crumb) | is_kept, pool.rate, 0)):
                 break
         used = np.flatnonzero(pool.rate)
         used = used[np.argsort(pool.flow[used], kind="stable")]

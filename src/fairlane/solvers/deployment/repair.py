@@ -27,7 +27,6 @@ _MOST_TRIES = 30_000
 _PATIENCE = 60
 _TRIES_A_FLOW = 3
 _KICKS = 40
-_FRUITLESS_KICKS = 8
 _CANDIDATES = 12
 
 
@@ -80,9 +79,10 @@ class Repair:
     def run(self) -> None:
         """Descend, then force a move and descend again, keeping the result only if it is better."""
         self._descend()
-        fruitless = 0
+        # With few flows there is little to try, and fruitless kicks soon repeat themselves.
+        fruitless, most_fruitless = 0, 3 + len(self._splits) // 4
         for _ in range(_KICKS):
-            if self._is_finished() or fruitless == _FRUITLESS_KICKS:
+            if self._is_finished() or fruitless == most_fruitless:
                 break
             best, self._moves = self._penalty(self._overload).sum(), []
             self._try_move(self._pick_arc(), is_forced=True)

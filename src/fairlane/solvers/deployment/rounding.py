@@ -131,7 +131,8 @@ class _Rounding:
         is_free = limits.quanta == _FINEST_SPLIT and limits.most_paths > 1
         if is_free and self._exact.claim == "optimal":
             # Shares are free, so the best ones on the chosen tunnels are an exact solve away.
-            on_tunnels = replace(self._problem, allowed=_listed(splits)[0])
+            options = replace(self._problem.options, route_unlisted=False)
+            on_tunnels = replace(self._problem, options=options, allowed=_listed(splits)[0])
             with suppress(GuaranteeError):  # filling reports it, with the limits as the cause
                 best = ExactSolver().solve(on_tunnels, None)
                 splits = splits | _rounded_splits(best.routing, *limits)

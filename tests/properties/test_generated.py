@@ -1,0 +1,17 @@
+"""Every feature, on networks of 20 to 45 nodes with wide ranges. `tests.stress` runs many more."""
+
+import pytest
+
+from tests.stress.checks import check
+from tests.stress.instances import FEATURES
+
+
+@pytest.mark.parametrize(("seed", "feature"), list(enumerate(FEATURES)))
+def test_each_feature_is_proved_on_a_large_network_with_wide_ranges(seed, feature):
+    without = {"fixed routes", "router limits"} if feature == "minimums" else {"minimums"}
+    assert check(seed, given=["large", "wide", feature], without=without)
+
+
+@pytest.mark.parametrize("seed", range(100, 160, 10))
+def test_random_combinations_are_proved(seed):
+    assert sum(map(check, range(seed, seed + 10))) >= 8
