@@ -28,6 +28,7 @@ from fairlane.verification.tolls import Tolls
 
 # What waste may win for a flow, as a part of its rate. A gain ten times that is worth telling.
 _LARGEST_GAIN = 1e-7
+_UNMEASURABLE = 1e-9  # Mbit/s
 # What a priced link may lack of its capacity. It counts as waste.
 _LARGEST_SLACK = 1e-6
 # The error in working the waste out, as a part of the budget.
@@ -196,7 +197,8 @@ class FairnessChecker:
         )
         rates, ceiling = self._allocation.rates[members], self._allocation.problem.ceiling[members]
         wanted = np.where(rates > gains, rates, np.minimum(ceiling, smallest))
-        self._notable_gains[members] = np.where(gains > 10 * _LARGEST_GAIN * wanted, gains, 0)
+        is_notable = gains > np.maximum(10 * _LARGEST_GAIN * wanted, _UNMEASURABLE)
+        self._notable_gains[members] = np.where(is_notable, gains, 0)
 
     def _cause_of_waste(self, prices: Floats, waste: float, owners: Ints, detours: Floats) -> str:
         idle = prices * (self._capacity - self._allocation.loads)

@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations, repeat
 
 import numpy as np
 import pytest
@@ -14,7 +14,7 @@ from fairlane import Flow, Flows, Network, Solver, solve, verify
 from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
 from fairlane.errors import FairlaneWarning, GuaranteeError
 from fairlane.model.utility import shapes
-from fairlane.solvers.admission import choice
+from fairlane.solvers.admission import carriers, choice, steps
 from tests import strategies
 from tests.reference import Unroutable, least_weighted_length, reference_rates
 from tests.strategies import assert_same_rates, few, problems
@@ -136,7 +136,16 @@ hard_steps = st.builds(shapes.step, strategies.amounts | strategies.wants)
     problems(
         hard_steps | strategies.any_utilities, priorities=True, minimums=True, spare=st.booleans()
     ),
-    st.sampled_from([{}, {"method": "ecmp"}, {"time_limit": 0}, {"max_tunnels": 1}, {"paths": 2}]),
+    st.sampled_from(
+        [
+            {},
+            {"method": "ecmp"},
+            {"time_limit": 0},
+            {"time_limit": 1e3},
+            {"max_tunnels": 1},
+            {"paths": 2},
+        ]
+    ),
 )
 @pytest.mark.filterwarnings("ignore::fairlane.errors.FairlaneWarning")
 def test_no_rate_is_held_on_a_flat_stretch(problem, options):
@@ -189,10 +198,14 @@ def test_without_the_integer_program_no_flow_can_be_added_and_the_gap_is_true(mo
             solve(Network(links), flows.replace(utilities=None, minimum=minimum))
 
 
-def test_out_of_time_steps_are_still_whole():
-    links, flows = crowd(0)
-    plan = proved(Network(links), flows, time_limit=0)
-    assert plan.claim == "partial"
+@pytest.mark.parametrize("readings", [0, 3, 9, 27, 81])
+def test_whenever_time_runs_out_steps_are_still_whole(monkeypatch, readings):
+    clock = chain(repeat(0.0, readings + 1), repeat(2e6))
+    for module in (carriers, steps):
+        monkeypatch.setattr(module, "monotonic", lambda: next(clock))
+    links, flows = crowd(1)
+    plan = proved(Network(links), flows, time_limit=1e6)
+    assert plan.claim == "partial" or readings > 0
     assert set(plan.utilities[plan.rates > 0]) == {1}
 
 

@@ -71,6 +71,10 @@ class Ascent:
             else:
                 self._is_crossed, self.reached, stride = is_crossed, rates, 2 * stride
 
+    def _highest(self) -> Floats:
+        """Return what each flow could take before its next flat stretch."""
+        return np.minimum(self.bounds()[1], self._problem.ceiling)
+
     def _ahead(self, priority: int) -> Bools:
         """Return the flat stretches of a class that are yet to be decided."""
         is_rising = (self._problem.flows.priority == priority) & (self._final == np.inf)
@@ -97,22 +101,28 @@ class Ascent:
             )
             rates = solution.rates
             for level in without(solution.levels, self._final < np.inf):
-                self.levels.append(level)
-                self._settle_payers(Cut(level.arcs, level.prices), rates)
+                self._settle_payers(level, rates)
         self.reached = rates
 
-    def _settle_payers(self, full: Cut, rates: Floats) -> None:
+    def _settle_payers(self, full: Level, rates: Floats) -> None:
         """Stop all that pay in a full cut. A trial would not notice a tiny flow on a huge link."""
-        payers, flats = self._carrier.inequality(full).payers, self._flats
+        flows, flats = self._problem.flows, self._flats
+        payers = self._carrier.inequality(Cut(full.arcs, full.prices)).payers
         is_stopped = np.zeros(len(rates), dtype=bool)
         is_stopped[payers] = np.minimum(self._final, self._refused_at)[payers] == np.inf
         self._final[payers] = rates[payers]
+        is_limited = is_stopped & (rates < self._highest() * (1 - AT_FOOT))
+        is_limited[full.flows] = is_stopped[full.flows]
+        for priority in np.unique(flows.priority[is_limited]).tolist():
+            limited = np.flatnonzero(is_limited & (flows.priority == priority))
+            value = full.value if priority == full.priority else 0.0
+            self.levels.append(replace(full, value=value, priority=priority, flows=limited))
         is_next = is_stopped[flats.flow] & ~self._is_crossed & ~self._is_hopeless
         refused = flats.take(is_next & (rates[flats.flow] >= flats.start * (1 - AT_FOOT)))
-        classes = self._problem.flows.priority[refused.flow]
+        classes = flows.priority[refused.flow]
         for priority, height in set(zip(classes.tolist(), refused.height.tolist(), strict=True)):
-            flows = refused.flow[(classes == priority) & (refused.height == height)]
-            self._record(priority, height, (Refusal(flows, full.arcs, full.prices),), 0, {})
+            alike = refused.flow[(classes == priority) & (refused.height == height)]
+            self._record(priority, height, (Refusal(alike, full.arcs, full.prices),), 0, {})
 
     def _record(
         self,
@@ -159,9 +169,8 @@ class Ascent:
     def _climbers(self, priority: int, height: float) -> Ints:
         """Return the flows at a height that any more rate would raise."""
         flows = self._problem.flows
-        highest = np.minimum(self.bounds()[1], flows.ceiling)
         is_rising = (flows.priority == priority) & (self._final == np.inf)
-        is_rising &= self.reached < highest * (1 - AT_FOOT)
+        is_rising &= self.reached < self._highest() * (1 - AT_FOOT)
         return np.flatnonzero(is_rising & (flows.utility_at(self.reached) <= height * (1 + 1e-9)))
 
 

@@ -127,7 +127,8 @@ def _finished_on(problem: Problem, known: Routing) -> Solution:
     """When time has run out, keep the rates last routed, and hand out the rest on their paths."""
     routed = np.bincount(known.paths.flow, known.rates, len(problem.flows)).astype(float)
     routed = np.maximum(routed, _steps_reached(problem, routed))
-    floor = np.clip(routed, problem.flows.minimum, problem.ceiling)
+    # They may be a trial with parts of steps, which are of no use.
+    floor = np.clip(routed, problem.flows.minimum, held_to_steps(problem, routed).ceiling)
     filled = admit_on_fixed_routes(
         within(problem, floor, problem.flows.demand, time_limit=0.0), known.paths, known.shares
     )
