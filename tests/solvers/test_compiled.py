@@ -15,11 +15,15 @@ from fairlane.solvers.compiled.loading import uncompiled_kernels
 PACKAGE = Path(fairlane.__file__).parent
 SOLVE = """
 import json, sys, fairlane
+from unittest.mock import patch
 network = fairlane.Network([(n, (n + step) % 7, 1 + n) for n in range(7) for step in (1, 3)])
 plans = [fairlane.solve(network)]
 assert not {"scipy", "pandas", "networkx"} & set(sys.modules)
-for options in ({"paths": 3}, {"max_hops": 2}, {"method": "ecmp"}):
+for options in ({"paths": 3}, {"max_hops": 2}, {"method": "ecmp"}, {"routing": "balanced"}):
     plans.append(fairlane.solve(network, **options))
+always = lambda *_: True
+with patch.multiple("fairlane.solvers.exact", is_worth_scouting=always, is_worth_searching=always):
+    plans.append(fairlane.solve(network))
 print(json.dumps([[*plan.rates, *plan.loads] for plan in plans]))
 """
 LARGE = """
