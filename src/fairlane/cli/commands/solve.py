@@ -102,7 +102,7 @@ def _write(allocation: "Allocation", others: list["Allocation"], path: Path) -> 
     elif path.suffix.lower() == ".xlsx":
         allocation.to_excel(path)
     else:
-        from fairlane.reports.page import write_report
+        from fairlane.reports.page.writing import write_report
 
         verdict = write_report(allocation, path, against=others)
         if not verdict.ok:
