@@ -17,11 +17,17 @@ from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
 from fairlane.solvers.levels.local_search import LocalSearch, is_worth_searching
+from fairlane.solvers.levels.narrowing import narrowed
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths
 from fairlane.solvers.routing.choice import final_routing
 from fairlane.solvers.routing.program import OutOfTime
 from fairlane.solvers.routing.router import Router
 
+# How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
+# everywhere and the LP works hard for weak cuts. Too close, and there are many horizons, which is
+# what costs most on a small network.
+_GROWTH, _GROWTH_IF_SMALL = 1.3, 2.0
+_FEW_ARCS = 80
 # The scout proves nothing, so it must leave time for the LP.
 _SCOUTS_SHARE_OF_TIME = 0.5
 
@@ -58,10 +64,6 @@ class ExactSolver:
 class _Run:
     """One solve. It is the oracle of its own ascent, and accepts only what the LP has routed."""
 
-    # Far beyond the next bottleneck, overload is everywhere and the LP works hard for weak cuts.
-    # Too close, and there are many horizons.
-    growth = 1.3
-
     def __init__(
         self,
         problem: Problem,
@@ -72,11 +74,12 @@ class _Run:
     ) -> None:
         self._problem, self._router, self._separator = problem, router, separator
         self._deadline, self._progress = deadline, progress
-        is_searching = is_worth_searching(problem, router.pathfinder)
+        is_searching = is_worth_searching(problem, separator)
         self._search = LocalSearch(problem, separator) if is_searching else None
         self._minimums = np.where(router.reachable, problem.flows.minimum, 0.0)
         self.cuts: Guesses = {}
         self.rounds = 0
+        self.growth = _GROWTH if len(problem.capacity) > _FEW_ARCS else _GROWTH_IF_SMALL
 
     def solve(self, guesses: Guesses, is_cold: bool) -> Solution:
         problem, router = self._problem, self._router
@@ -93,7 +96,8 @@ class _Run:
             return finish_on_known_paths(problem, self._checkpoint)
         routing = final_routing(router.program, list(self.cuts))
         unreachable = np.flatnonzero(~router.reachable)
-        return Solution(rates, routing, tuple(ascent.levels), "optimal", unreachable)
+        levels = tuple(narrowed(ascent.levels, rates, self._separator))
+        return Solution(rates, routing, levels, "optimal", unreachable)
 
     @property
     def searches(self) -> int:

@@ -10,13 +10,14 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.levels.toll_kernels import paid
+from fairlane.solvers.search.all_paths import AllPaths
 from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.zones import Zones
 
 ROUNDING = 1e-14
 """A cut within this fraction of its budget is tight, not violated."""
 
-_CACHE_BYTES = 2**28
+_CACHE_BYTES = 2**27
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ class Separator:
     def __init__(self, problem: Problem, pathfinder: Pathfinder) -> None:
         self.capacity, self._pathfinder = problem.capacity, pathfinder
         self._problem, self.zones = problem, Zones(problem)
+        self.has_all_paths = isinstance(pathfinder, AllPaths)
         self._cache: dict[Cut, Inequality] = {}
         self._cached_bytes = 0
 
@@ -103,6 +105,14 @@ class Separator:
         self._cache[cut] = inequality
         return inequality
 
+    def is_one_border(self, cut: Cut) -> bool:
+        """Say whether the cut parts the network in two, and each payer may cross it anywhere."""
+        if not self.has_all_paths or np.ptp(cut.prices):
+            return False
+        zone, count = self.zones.of_nodes(cut.on_arcs(len(self.capacity)))
+        starts = zone[self.zones.tail[cut.arcs]]
+        return count == 2 and not np.ptp(starts)
+
     def violations(self, rates: Floats, floor: Floats, prices: Floats) -> dict[Cut, float]:
         """Return cuts that `rates` violate, worst first, and by how much.
 
@@ -119,6 +129,7 @@ class Separator:
         return self.excesses([Cut(arcs, np.ones(len(arcs))) for arcs in borders], rates, floor)
 
     def excesses(self, cuts: list[Cut], rates: Floats, floor: Floats) -> dict[Cut, float]:
+        """Return those of `cuts` that `rates` violate, and by how much."""
         excesses = {}
         for cut in cuts:
             inequality = self.inequality(cut)

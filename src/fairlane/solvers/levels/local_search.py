@@ -8,9 +8,8 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling
-from fairlane.solvers.search.all_paths import AllPaths
+from fairlane.solvers.levels.narrowing import without_parts
 from fairlane.solvers.search.dijkstra import adjacency, distances
-from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.regroup_kernels import Regrouper
 
 _FEWEST_NODES = 40
@@ -21,11 +20,11 @@ _BALLS = 12
 _BORDER = np.array([[0.0, 1.0], [0.0, 0.0]])
 
 
-def is_worth_searching(problem: Problem, pathfinder: Pathfinder) -> bool:
+def is_worth_searching(problem: Problem, separator: Separator) -> bool:
     """The search knows no limits on paths, and its work grows with the number of pairs of nodes."""
     nodes = len(problem.network.nodes)
     is_dense = nodes**2 <= _MOST_PAIRS_A_FLOW * len(problem.flows)
-    return isinstance(pathfinder, AllPaths) and nodes >= _FEWEST_NODES and is_dense
+    return separator.has_all_paths and nodes >= _FEWEST_NODES and is_dense
 
 
 class LocalSearch:
@@ -48,7 +47,12 @@ class LocalSearch:
         return self._better_than([c for c in filling.cuts if c not in self._exhausted], filling)
 
     def improved(self, violated: list[Cut], filling: Filling) -> list[Cut]:
-        """Return violated cuts, and any near them that are violated by more."""
+        """Return violated cuts without their tight parts, and any near them that are worse."""
+        separator = self._separator
+        if len(violated) == 1 and not separator.is_one_border(violated[0]):
+            rest = without_parts(violated[0], filling.cuts, filling.rates, separator)
+            prices, floor = rest.on_arcs(len(separator.capacity)), filling.stage.needs.floor
+            violated = list(separator.violations(filling.rates, floor, prices)) or violated
         return list(dict.fromkeys(self._better_than(violated, filling) + violated))
 
     def round_balls(self, prices: Floats, filling: Filling) -> list[Cut]:

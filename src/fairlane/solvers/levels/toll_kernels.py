@@ -19,10 +19,11 @@ def paid(payers: Ints, tolls: Floats, rates: Floats) -> float:
             block = 0.0
             for index in range(number * _BLOCK, min((number + 1) * _BLOCK, len(payers))):
                 block += tolls[index] * rates[payers[index]]
+            if block == INF:
+                total = INF
+                break
             block += lost
             total, lost = total + block, block - ((total + block) - total)
-            if total == INF:
-                break
     return total
 
 

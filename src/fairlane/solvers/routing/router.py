@@ -86,12 +86,13 @@ class Router:
                 return list(violated)  # they explain all the overload, so no path could help
             lengths = prices + program.tiebreak([cut.arcs for cut in tight])
             is_improving, overload = program.objective < _PROGRESS * overload, program.objective
-            has_new_detours = bool(tight and is_improving) and program.add_detours(
-                lengths + _TIGHT_CUT_TOLL * total_prices(tight, len(prices)), CLEAR_GAIN
-            )
-            has_new_detours = has_new_detours or program.add_detours(lengths, CLEAR_GAIN)
+            choices = [lengths]
+            if tight and is_improving:
+                choices.insert(0, lengths + _TIGHT_CUT_TOLL * total_prices(tight, len(prices)))
             if violated:
+                program.order_detours(choices, CLEAR_GAIN)
                 return list(violated)
+            has_new_detours = any(program.add_detours(each, CLEAR_GAIN) for each in choices)
             if not has_new_detours and not program.add_detours(prices, LEAST_GAIN):
                 return []
 

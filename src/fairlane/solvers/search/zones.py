@@ -17,12 +17,12 @@ _BALL_WORK = 500_000
 class Zones:
     def __init__(self, problem: Problem) -> None:
         network = problem.network
-        self._tail, self._head, self._capacity = network.tail, network.head, problem.capacity
+        self.tail, self.head, self._capacity = network.tail, network.head, problem.capacity
         self._is_up, self._node_count = problem.capacity > 0, len(network.nodes)
         self._sources, self._targets = problem.endpoints
         self._short_targets = self._targets.astype(np.int32)
         self._runs = np.flatnonzero(np.diff(self._sources, prepend=-1, append=-1))
-        self.graph = adjacency(self._node_count, self._tail, self._head, self._is_up)
+        self.graph = adjacency(self._node_count, self.tail, self.head, self._is_up)
 
     def of_nodes(self, prices: Floats) -> tuple[Ints, int]:
         """Return each node's zone, and the number of zones."""
@@ -36,7 +36,7 @@ class Zones:
 
     def capacities(self, zone: Ints, count: int) -> Floats:
         """Return what the arcs from each zone (a row) to each hold."""
-        return _totals(zone, count, self._tail, self._head, self._capacity)
+        return _totals(zone, count, self.tail, self.head, self._capacity)
 
     def tolls(self, prices: Floats) -> Floats:
         """Return the price of each flow's cheapest path, among all paths."""
@@ -71,7 +71,7 @@ class Zones:
 
         If the set sends more than all those arcs hold, one of the borders is overloaded too.
         """
-        tail, head = self._tail, self._head
+        tail, head = self.tail, self.head
         leaving = np.flatnonzero(inside[tail] & ~inside[head] & self._is_up)
         here, borders = self._pieces(inside), []
         for piece in set(here[tail[leaving]].tolist()):
@@ -82,14 +82,14 @@ class Zones:
 
     def _pieces(self, nodes: Bools) -> Ints:
         piece = np.empty(self._node_count, np.int64)
-        joins = nodes[self._tail] & nodes[self._head] & self._is_up
-        zone_kernels.label_pieces(self._tail, self._head, joins, piece)
+        joins = nodes[self.tail] & nodes[self.head] & self._is_up
+        zone_kernels.label_pieces(self.tail, self.head, joins, piece)
         return piece
 
     def shrink(self, prices: Floats) -> tuple[Ints, Floats]:
         """Return each node's zone, and the price from each zone to each."""
         zone, count = self.of_nodes(prices)
-        tail, head = zone[self._tail], zone[self._head]
+        tail, head = zone[self.tail], zone[self.head]
         graph = adjacency(count, tail, head, (tail != head) & self._is_up)
         return zone, distances(graph, prices, np.arange(count))
 

@@ -1,0 +1,83 @@
+"""Takes other bottlenecks out of a cut.
+
+Adding a tight cut to another changes nothing in how far that is violated, so the LP's prices often
+include many. They would make the cut slow to work with, and name links that do not limit its flows.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fairlane.model.arrays import Floats, offsets
+from fairlane.model.solution import Level
+from fairlane.solvers.levels.cuts import ROUNDING, Cut, Separator
+from fairlane.solvers.levels.narrowing_kernels import subtract_parts
+
+# What is left of a cut is tight if its slack is this share of the least that any arc is worth.
+_SLACK = 1e-10
+# Links that demands happen to fill exactly belong to no level, and are tried one by one. Where
+# each try asks for every flow's toll, that is done up to this many flows x links.
+_MOST_WORK = 100_000
+
+
+def without_parts(cut: Cut, parts: list[Cut], rates: Floats, separator: Separator) -> Cut:
+    """Subtract those of `parts` that leave the cut as violated. Flows must have all paths open."""
+    if not parts:
+        return cut
+    zones, prices = separator.zones, cut.on_arcs(len(separator.capacity))
+    zone, between = zones.shrink(prices)
+    subtract_parts(
+        prices,
+        between,
+        zones.traffic(zone, len(between), rates),
+        zone[zones.tail],
+        zone[zones.head],
+        separator.capacity,
+        offsets([len(part.arcs) for part in parts]),
+        np.concatenate([part.arcs for part in parts]),
+        np.concatenate([part.prices for part in parts]),
+    )
+    return Cut.of(prices)
+
+
+def narrowed(levels: list[Level], rates: Floats, separator: Separator) -> Iterator[Level]:
+    """Yield each level with as few of its links as were found to prove it."""
+    earlier: dict[Cut, None] = {}
+    for level in levels:
+        cut = Cut(level.arcs, level.prices)
+        if len(cut.arcs) > 1 and not separator.is_one_border(cut):
+            cut = _narrowed(cut, list(earlier), level, rates, separator)
+        earlier[cut] = None
+        yield replace(level, arcs=cut.arcs, prices=cut.prices)
+
+
+def _narrowed(
+    cut: Cut, earlier: list[Cut], level: Level, rates: Floats, separator: Separator
+) -> Cut:
+    worth = cut.prices * separator.capacity[cut.arcs]
+    tolerance = _SLACK * worth.min()
+    if tolerance < ROUNDING * worth.sum():
+        return cut  # rounding could hide whether the smallest link matters
+
+    def is_proof(rest: Cut) -> bool:
+        inequality = separator.inequality(rest)
+        is_tight = inequality.budget - inequality.paid_at(rates) <= tolerance
+        return is_tight and bool(np.isin(level.flows, inequality.payers, kind="table").all())
+
+    arcs = set(cut.arcs.tolist())
+    parts = [other for other in earlier if arcs.issuperset(other.arcs.tolist()) and other != cut]
+    if separator.has_all_paths:
+        rest = without_parts(cut, parts, rates, separator)
+        if rest == cut or is_proof(rest):
+            cut, parts = rest, []
+    if len(rates) * len(arcs) <= _MOST_WORK:
+        parts += [Cut(arc, np.ones(1)) for arc in cut.arcs[:, None]]
+    for part in parts:
+        prices = cut.on_arcs(len(separator.capacity))
+        before = prices[part.arcs]
+        after = before - part.prices * (before / part.prices).min()
+        prices[part.arcs] = np.where(after > 1e-9 * before, after, 0.0)
+        if before.all() and prices.any() and is_proof(rest := Cut.of(prices)):
+            cut = rest
+    return cut
