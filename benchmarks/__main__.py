@@ -17,6 +17,7 @@ from benchmarks.comparison import compare
 from benchmarks.measuring import ROOT, Bench, Instance
 from benchmarks.sections import SECTIONS
 from benchmarks.suites import full_suite, suite_on
+from fairlane.solvers.compiled.loading import uncompiled_kernels
 
 # Each of these modules measures one part of the product, and also runs by itself.
 _TOPICS = ("reading", "studies", "operations", "report")
@@ -45,6 +46,8 @@ def _arguments() -> argparse.Namespace:
         parser.error(f"there is no section {unknown[0]!r}. Choose from {', '.join(known)}.")
     if arguments.against and not arguments.against.with_name("fairlane").is_file():
         parser.error(f"fairlane is not installed beside {arguments.against}.")
+    if uncompiled_kernels():
+        parser.error("some kernels are not compiled, so the times would mislead. Run `make`.")
     for variable, folder in ((ZOO_VARIABLE, arguments.zoo), (ABILENE_VARIABLE, arguments.abilene)):
         if folder and not folder.is_dir():
             parser.error(f"{folder} is not a folder.")
