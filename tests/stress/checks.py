@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from fairlane import Solver, diff, solve, verify
+from fairlane import Solver, diff, max_concurrent_flow, solve, verify
 from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
 from fairlane.errors import GuaranteeError, UnreachableWarning
 from tests.stress.instances import instance
@@ -36,6 +36,10 @@ def _check(case):
     cold = _proved(case, solve(case.network, case.flows, **case.keywords), "cold")
     if "saved" in case.features:
         _proved(case, plan_from_document(json.loads(json.dumps(plan_document(cold))), ""), "saved")
+    if "epsilon" in case.features and not case.features & {"steps", "router limits"}:
+        _check_approximation(case, cold)
+    if "concurrent" in case.features:
+        _check_concurrent_flow(case)
     if not case.features & {"previous", "warm"}:
         return
     solver = Solver(*case.earlier, **case.keywords)
@@ -53,6 +57,34 @@ def _check(case):
             assert np.array_equal(steady.rates, cold.rates), "previous: other rates"
             allowed = diff(previous, cold).moved + 1e-9 * cold.total_rate
             assert diff(previous, steady).moved <= allowed, "previous: more churn than without"
+
+
+def _check_approximation(case, plan):
+    """A feasible plan may still starve everyone, so its lowest level must be near the optimum's."""
+    exact = solve(case.network, case.flows, **case.keywords | {"method": "exact"})
+    priority = case.flows.priority
+    first = exact.connected & (priority == priority[exact.connected].min(initial=99))
+    # A hair more rate keeps a flow at a jump in its utility on the upper side.
+    reached = case.flows.utility_at(plan.rates * (1 + 1e-9))[first].min(initial=np.inf)
+    lowest = min(
+        [exact.utilities[first].min(initial=np.inf)]
+        + [level.value for level in exact.levels if first[level.flows].any() and not level.spare]
+    )
+    assert reached * (1 + case.keywords["epsilon"]) >= lowest, "epsilon: far from the optimum"
+
+
+def _check_concurrent_flow(case):
+    """The fraction is the first level of flows that are weighted by their demands."""
+    wanted = np.minimum(case.flows.ceiling, 1e5)
+    flows = case.flows.replace(utilities=None, priority=0, minimum=0, weight=wanted, demand=np.inf)
+    network = case.network.with_capacity(
+        {link.id: 1e9 for link in case.network.links if link.capacity == np.inf}
+    )
+    found = max_concurrent_flow(network, flows.replace(demand=wanted))
+    lowest = solve(network, flows, shorten=False).utilities.min()
+    assert np.isclose(found.fraction, lowest, rtol=1e-6, atol=0), "concurrent: another fraction"
+    loads = found.routing.loads(len(network.capacity))
+    assert (loads <= network.capacity * (1 + 1e-9)).all(), "concurrent: overloaded"
 
 
 def _proved(case, plan, kind):

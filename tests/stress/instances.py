@@ -34,6 +34,7 @@ FEATURES = {
     "previous": 0.2,
     "warm": 0.12,
     "saved": 0.1,
+    "concurrent": 0.04,
 }
 _EXCLUDES = {
     "fixed routes": {"epsilon", "previous", "balanced", "max hops", "time limit"},
