@@ -32,13 +32,14 @@ def first_offers(
     keys: KeyPaths, pathfinder: Pathfinder, choices: list[Floats], rates: Floats, least_gain: float
 ) -> Offers | None:
     """Return the offers under the first lengths that shorten the path of a flow with a rate."""
-    lists = np.empty(len(rates), np.int64), np.empty(len(rates)), np.empty(len(rates), np.int64)
+    flows, change = np.empty((2, len(rates)), np.int64)
+    worth = np.empty(len(rates))
     for lengths in choices:
         forest, least = pathfinder.search(lengths), least_gain + 1e-13 * lengths.max()
         old = keys.leaf, keys.point_costs(lengths), keys.signature
         new = forest.leaf, forest.cost, forest.signature
-        if count := kernels.gains(*old, *new, rates, least, *lists):
-            return Offers(forest, *(each[:count] for each in lists))
+        if count := kernels.gains(*old, *new, rates, least, flows, worth, change):
+            return Offers(forest, flows[:count], worth[:count], change[:count])
     return None
 
 

@@ -50,7 +50,8 @@ class Detours(NamedTuple):
         """Subtract detour `base[d]`, if any, from each detour d. The base itself turns round."""
         own = np.where(base == np.arange(len(base)), 0, self.signature)
         signature = (own - np.where(base >= 0, self.signature[base], 0)) & SIGNATURE_MASK
-        return Detours(*kernels.rebased(*self[:3], base, arc_count), signature)
+        start, arcs, signs = kernels.rebased(*self[:3], base, arc_count)
+        return Detours(start, arcs, signs, signature)
 
 
 _NONE = Detours.none()

@@ -35,7 +35,7 @@ def measures_of_length(problem: Problem) -> list[Floats]:
     else:  # Equal weights are no wish of the planner's.
         given = [weight, latency] if len(set(weight[is_up].tolist())) > 1 else [latency]
     measures = [_scaled(lengths) for lengths in given if lengths.any()]
-    if len(measures) == 2 and np.allclose(*measures, rtol=1e-12, atol=0):
+    if len(measures) == 2 and np.allclose(measures[0], measures[1], rtol=1e-12, atol=0):
         measures.pop()
     # Links of length 0 must not invite detours.
     return measures if measures and sum(measures, 1 - hops).all() else [*measures, hops]
@@ -59,6 +59,8 @@ def shorten(program: PathProgram) -> None:
 
 
 class _Shortening:
+    """The program's aim. `ranks` are the flows' classes, or None if they have only one."""
+
     def __init__(self, program: PathProgram, ranks: Ints | None) -> None:
         self._program, self._ranks = program, ranks
         self._goals: list[_Goal] = []

@@ -42,7 +42,7 @@ def grow_trees(
     first, arcs, heads = graph
     size = len(sources) * (len(first) - 1)
     parent, via = np.empty(size, np.int32), np.empty(size, np.int32)
-    points = parent, via, np.empty(size), np.empty(size, np.int64)
-    by_slot = ways_on(first, heads), lengths[arcs], signatures[arcs]
-    in_parts(partial(grow, *graph, *by_slot, sources, *points), len(sources), size)
-    return points
+    cost, signature = np.empty(size), np.empty(size, np.int64)
+    slots = first, arcs, heads, ways_on(first, heads), lengths[arcs], signatures[arcs]
+    in_parts(partial(grow, *slots, sources, parent, via, cost, signature), len(sources), size)
+    return parent, via, cost, signature

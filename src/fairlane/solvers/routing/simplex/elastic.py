@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from fairlane.model.arrays import Floats, Ints
 
 AT_ZERO, BASIC, AT_UPPER = 1, 0, -1
@@ -16,7 +18,7 @@ class ElasticProgram(NamedTuple):
     `matrix` is (column starts, row numbers, values). A row of infinite penalty must hold.
     """
 
-    matrix: tuple[Ints, Ints, Floats]
+    matrix: tuple[np.ndarray, ...]
     cost: Floats
     upper: Floats
     limit: Floats
