@@ -12,11 +12,13 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.solvers.levels.cuts import ROUNDING
 from fairlane.solvers.levels.roots import weighted_sum
-from fairlane.solvers.routing.master import Costs, Optimum
+from fairlane.solvers.routing.master import Costs
 from fairlane.solvers.routing.program import CLEAR_GAIN, LEAST_GAIN, PathProgram
 
 # Overload must cost more than any saving. How much that is only shows by trying.
 _PENALTIES = (1.0, 1e2, 1e4, 1e6)
+_SMOOTHING = 0.75
+_LEAST_PACE = 0.01
 
 
 class _Goal(NamedTuple):
@@ -89,8 +91,7 @@ class _Shortening:
         for factor in _PENALTIES:
             program.start()
             self._penalty = factor * goal.lengths.sum()
-            while self._add_detours(program.balance(False, self)):
-                pass
+            self._generate()
             if program.fits():
                 return
             # The rounding of a held length may be all that overloads a small link.
@@ -118,11 +119,32 @@ class _Shortening:
         added = (self._rows() * moved).sum(axis=1)
         self._room, self.key_length = self._room - added[:-1], self.key_length + added[-1]
 
-    def _add_detours(self, optimum: Optimum) -> bool:
+    def _generate(self) -> None:
+        """Add detours until none is shorter.
+
+        The LP's prices swing widely, and paths found under them are soon of no use. So search
+        under their running mean for as long as that keeps up the pace.
+        """
+        program, mean, best_gain = self._program, None, 0.0
+        while True:
+            before, optimum = program.objective, program.balance(False, self)
+            prices = np.concatenate((optimum.prices, optimum.held_prices))
+            gain = 0.0 if mean is None else before - program.objective
+            best_gain = max(best_gain, gain)
+            if mean is not None and gain > _LEAST_PACE * best_gain:
+                mean += (1 - _SMOOTHING) * (prices - mean)
+                if self._add_detours(mean):
+                    continue
+            mean = prices
+            if not self._add_detours(prices):
+                return
+
+    def _add_detours(self, all_prices: Floats) -> bool:
         """Price the paths of each class that cares for length, and of all the others together."""
-        program, groups, prices = self._program, self._groups, optimum.prices
+        program, groups = self._program, self._groups
+        prices, held_prices = np.split(all_prices, [len(program.loads)])
         lengths: dict[int, Floats] = {}
-        for goal, price in zip(self._goals, [*optimum.held_prices, 1.0], strict=True):
+        for goal, price in zip(self._goals, [*held_prices, 1.0], strict=True):
             if price:
                 lengths[goal.rank] = lengths.get(goal.rank, prices) + price * goal.lengths
         if groups is None:
