@@ -22,28 +22,28 @@ def with_column(table, heading, cell):
 @pytest.mark.parametrize(
     ("read", "text", "message"),
     [
-        (read_flows, "source,target,Forecast\nA,B,3\n", "--column demand='Forecast'"),
-        (read_flows, "source,target,wish\nA,B,3G\n", "--column demand='wish'"),
+        (read_flows, "source,target,Forecast\nA,B,3\n", "column={'demand': 'Forecast'}"),
+        (read_flows, "source,target,wish\nA,B,3G\n", "column={'demand': 'wish'}"),
         (read_flows, "source,target,demand,2027 (Gbps)\nA,B,3,4\n", "'2027.*holds rates"),
-        (read_flows, "source,target,demand,state\nA,B,3,cancelled\n", "--column status='state'"),
+        (read_flows, "source,target,demand,state\nA,B,3,cancelled\n", "column={'status': 'state'}"),
         (read_flows, "source,target,demand,exclude\nA,B,3,yes\n", "'exclude'.*Remove them"),
         (read_flows, "source,target,demand,via\nA,B,3,C\n", "'via'.*limit"),
-        (read_flows, "source,target,demand,class\nA,B,3,gold\nB,A,3,tin\n", "--priorities"),
+        (read_flows, "source,target,demand,class\nA,B,3,gold\nB,A,3,tin\n", "priorities"),
         (read_flows, "source,target,volume\nA,B,3\n", "If they are amounts"),
-        (read_network, with_column(LINK, "measure", "Gbps"), "--column unit='measure'"),
+        (read_network, with_column(LINK, "measure", "Gbps"), "column={'unit': 'measure'}"),
         (read_network, with_column(LINK, "qty", "2"), "'qty'.*scale"),
         (read_network, with_column(LINK, "disabled", "1"), "'disabled'.*Remove them"),
         (read_network, with_column(LINK, "max_utilization", "0.8"), "limit"),
         (read_network, with_column(LINK, "status", "amber"), "line 2: the status 'amber'"),
-        (read_network, LINK + "\nAll figures are Gbit/s\n", "remark.*--capacity-unit Gbit/s"),
-        (read_network, LINK + "# kbps\n", "--capacity-unit kbps"),
+        (read_network, LINK + "\nAll figures are Gbit/s\n", "remark.*capacity_unit='Gbit/s'"),
+        (read_network, LINK + "# kbps\n", "capacity_unit='kbps'"),
         (read_network, "In thousands\n" + LINK, "title 'In thousands'"),
         (read_network, "In microseconds\n" + with_column(LINK, "delay", "5"), "read as ms"),
         (read_network, "here,there,size\nA,B,3\n\n" + LINK, "above the header"),
-        (read_history, "time (UTC+2),A>B\n2024-01-01 00:00,1\n", "--timezone"),
-        (read_history, "Times are CET\ntime,A>B\n2024-01-01 00:00,1\n", "--timezone"),
-        (read_history, "time,tz,src,dst,rate\n2024-01-01,+02:00,A,B,1\n", "'tz'.*--timezone"),
-        (read_history, "time,A>B\n2024-01-01,1\nRates are in kbps\n", "--unit kbps"),
+        (read_history, "time (UTC+2),A>B\n2024-01-01 00:00,1\n", "timezone"),
+        (read_history, "Times are CET\ntime,A>B\n2024-01-01 00:00,1\n", "timezone"),
+        (read_history, "time,tz,src,dst,rate\n2024-01-01,+02:00,A,B,1\n", "'tz'.*timezone"),
+        (read_history, "time,A>B\n2024-01-01,1\nRates are in kbps\n", "unit='kbps'"),
     ],
 )
 def test_what_could_change_the_answer_is_a_warning_or_if_strict_an_error(save, read, text, message):
@@ -98,19 +98,19 @@ def test_a_pivot_label_gives_the_unit(save):
 @pytest.mark.parametrize(
     ("read", "text", "options", "named", "not_suggested"),
     [
-        (read_network, "source,target,size\nA,B,3\n", {}, "capacity='size'", "--default-capacity"),
+        (read_network, "source,target,size\nA,B,3\n", {}, "'capacity': 'size'", "default_capacity"),
         (read_network, "source,target,demand\nA,B,3\n", {}, "table of flows", "--"),
-        (read_flows, "source,target,Volume (GB)\nA,B,3\n", {}, "an amount", "--capital-b"),
+        (read_flows, "source,target,Volume (GB)\nA,B,3\n", {}, "an amount", "capital_b"),
         (read_flows, "source,target,demand\nA,B,3 GB\n", {"capital_b": "bytes"}, "an amount", "--"),
         (
             read_history,
             "when," + LONG.replace("A", "x,A") + "y,A,B,2\n",
             {},
             "no time column",
-            "--duplicates",
+            "duplicates",
         ),
-        (read_flows, LONG, {"column": {"demand": "rote"}}, "Did you mean 'rate'", "--default"),
-        (read_flows, LONG, {"column": {"demnd": "rate"}}, "Did you mean 'demand'", "--default"),
+        (read_flows, LONG, {"column": {"demand": "rote"}}, "Did you mean 'rate'", "default"),
+        (read_flows, LONG, {"column": {"demnd": "rate"}}, "Did you mean 'demand'", "default"),
     ],
 )
 def test_errors_suggest_nothing_that_leads_to_a_wrong_plan(
@@ -141,7 +141,7 @@ def test_data_frames_are_read_as_tables(quiet):
     links = pd.DataFrame({"From": ["A"], "To": ["B"], "Capacity (Gbps)": [2.5], "delay": [None]})
     network = network_from_frame(links)
     assert (network.links[0].capacity, network.links[0].latency) == (2500, None)
-    shapes = [utility.linear(full=4), lambda rate: rate / 8]
+    shapes = [utility.linear(full=4), lambda rate: min(1, rate / 8)]
     wants = pd.DataFrame({"source": ["A", "B"], "target": ["B", "A"], "utility": shapes})
     flows = flows_from_frame(wants.assign(demand=[9, 6]), network)
     assert flows.ceiling.tolist() == [4, 6]

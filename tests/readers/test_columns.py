@@ -129,7 +129,7 @@ def test_librenms_neighbours_may_be_seen_from_one_end_or_both(save, quiet):
 
 
 def test_circuits_that_only_look_directed_are_doubted(save):
-    with pytest.warns(InputWarning, match="circuit id of its own.*--links duplex"):
+    with pytest.warns(InputWarning, match="circuit id of its own.*links='duplex'"):
         read_network(save("circuit_id,source,target,capacity\nx,A,B,1\ny,B,A,1\n"))
 
 
@@ -154,12 +154,12 @@ def test_priorities_may_be_names(save, heading):
     flows = read_flows(path, priorities="voice, video, bulk")
     assert flows.priority.tolist() == [2, 0]
     assert flows.priority_names == {0: "voice", 1: "video", 2: "bulk"}
-    with pytest.raises(InputError, match="line 2: --priorities lacks 'bulk'"):
+    with pytest.raises(InputError, match="line 2: `priorities` lacks 'bulk'"):
         read_flows(path, priorities=["voice"])
 
 
 def test_named_priorities_need_their_order(save):
-    with pytest.raises(InputError, match=r"line 2: .*'gold', 'tin'.*--priorities"):
+    with pytest.raises(InputError, match=r"line 2: .*'gold', 'tin'.*priorities"):
         read_flows(save("source,target,priority\nA,B,gold\nB,A,tin\n"))
 
 

@@ -46,7 +46,7 @@ def test_square_matrices_as_people_label_them(save, text):
 
 
 def test_undirected_demands_are_read_as_listed_unless_asked():
-    with pytest.warns(InputWarning, match="no demand has its reverse.*--two-way"):
+    with pytest.warns(InputWarning, match="no demand has its reverse.*two_way"):
         listed = demands(read_flows("topohub:sndlib/polska"))
     both = demands(read_flows("topohub:sndlib/polska", two_way=True))
     assert len(listed) == 66
@@ -62,8 +62,8 @@ def test_undirected_demands_are_read_as_listed_unless_asked():
         ('source,target,utility\nA,B,"points(0:0, 1:0.9, 2:0.5)"\n', "line 2: in 'points"),
         ("source,target,utility\nA,B,linear(1)\nB,A,\n", "line 3: .*cannot be compared"),
         (samples.LINKS, "like a links table"),
-        (samples.LONG, "--history"),
-        (samples.WIDE, "--history"),
+        (samples.LONG, "read_history"),
+        (samples.WIDE, "read_history"),
         (samples.GML, "without demands"),
     ],
 )

@@ -73,7 +73,7 @@ def test_sndlib(save, quiet, text):
 
 def test_sndlib_s_admissible_paths_are_named(save):
     paths = "ADMISSIBLE_PATHS (\n  D1 (\n    P ( L1 )\n  )\n)\n"
-    with pytest.warns(InputWarning, match="ADMISSIBLE_PATHS.*--tunnels"):
+    with pytest.warns(InputWarning, match="ADMISSIBLE_PATHS.*tunnels"):
         read_network(save(SNDLIB + paths), capacity=1)
 
 
@@ -97,7 +97,7 @@ def test_speeds_in_gml(save, quiet, edge):
 
 def test_a_speed_in_a_label_is_offered_instead_of_a_default(save):
     path = save(gml('LinkLabel "OC-192c"'))
-    with pytest.raises(InputError, match="--column capacity='LinkLabel'"):
+    with pytest.raises(InputError, match="'capacity': 'LinkLabel'"):
         read_network(path)
     assert read_network(path, column={"capacity": "LinkLabel"}).links[0].capacity == 9953.28
 
@@ -127,7 +127,7 @@ def test_netbox_s_json(save, quiet):
 
 
 def test_pyntm(save):
-    with pytest.warns(InputWarning, match="RSVP_LSP_TABLE.*--tunnels"):
+    with pytest.warns(InputWarning, match="RSVP_LSP_TABLE.*tunnels"):
         assert read_network(save(samples.PYNTM)).spans() == [(0, 1), (2, 3), (4, 5)]
     assert read_flows(save(samples.PYNTM)).demand.tolist() == [1.5, 2]
 

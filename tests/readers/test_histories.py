@@ -96,7 +96,7 @@ def test_missing_is_not_zero(save):
     history = read_history(save("time,A>B,B>A\n1,,n/a\n2,0,NaN\n"))
     assert_array_equal(history.rates, [[NAN, NAN], [0, NAN]])
     long = save(samples.LONG.replace("2004-03-01 00:05,B,A,0\n", ""))
-    with pytest.warns(InputWarning, match="1 combination.*--absent zero"):
+    with pytest.warns(InputWarning, match="1 combination.*absent='zero'"):
         assert_array_equal(read_history(long).rates, [[1.5, 2], [3, NAN]])
     assert_is_the_sample(read_history(long, absent="zero"))
 
@@ -123,7 +123,7 @@ def test_repeated_times(save, text, row):
     with pytest.warns(InputWarning, match="dropped 1 row"):
         assert_is_the_sample(read_history(save(text + row.format(3))))
     conflict = save(text + row.format(1))
-    with pytest.raises(InputError, match=r"line [46]: A>B at .* is 1 .* was 3 .*--duplicates"):
+    with pytest.raises(InputError, match=r"line [46]: A>B at .* is 1 .* was 3 .*duplicates"):
         read_history(conflict)
     kept = {
         c: read_history(conflict, duplicates=c).rates[1, 0] for c in ("first", "last", "sum", "max")
@@ -155,7 +155,7 @@ def test_date_spellings(save, spelling):
 
 
 def test_the_order_of_day_and_month_is_never_guessed(save):
-    with pytest.raises(InputError, match=r"line 2: .*'03/04/2004'.*--date-order"):
+    with pytest.raises(InputError, match=r"line 2: .*'03/04/2004'.*date_order"):
         read_history(save(wide("03/04/2004", "04/04/2004")))
     assert read_history(save(wide("03/04/2004")), date_order="mdy").times[0].item().month == 3
     assert read_history(save(wide("03/04/2004", "13/04/2004"))).times[0].item().month == 4
@@ -168,7 +168,7 @@ def test_the_hour_that_comes_twice(save, step):
     times = [f"2023-10-29 0{hour}:30" for hour in (1, 2, 2, 3)][::step]
     long = "time,source,target,rate\n" + "".join(f"{t},A,B,{r}\n" for r, t in enumerate(times))
     for path in (save(wide(*times)), save(long, "long")):
-        with pytest.raises(InputError, match="--timezone"):
+        with pytest.raises(InputError, match="timezone"):
             read_history(path)
         history = read_history(path, timezone="Europe/Berlin")
         assert [time.hour for time in history.times.tolist()] == [23, 0, 1, 2]
@@ -182,10 +182,10 @@ def test_the_hour_that_comes_twice(save, step):
         (wide("2023-03-26 02:30"), {"timezone": "Europe/Berlin"}, "line 2: .*never happened"),
         (samples.WIDE, {"timezone": "Europe/Berln"}, "Did you mean 'Europe/Berlin'"),
         (wide("2004-03-01T00:00Z", "2004-03-01T01:00"), {}, "line 3: .*no UTC offset"),
-        (samples.WIDE, {"start": "2004-01-01"}, "Drop --start"),
+        (samples.WIDE, {"start": "2004-01-01"}, "Drop `start`"),
         (samples.WIDE.replace("1.5", "-1"), {}, "line 2: 'A>B' has the value -1"),
         (samples.WIDE.replace("B>A", "A>B"), {}, "2 columns are A>B"),
-        (samples.WIDE.replace("B>A", "BB>A"), {}, "no node 'BB'. Did you mean 'B'.*--merge"),
+        (samples.WIDE.replace("B>A", "BB>A"), {}, "no node 'BB'. Did you mean 'B'.*merge"),
         (samples.WIDE.replace("B>A", "B>A (bytes)"), {}, "an amount, not a rate"),
         (samples.LONG.replace("rate", "bytes"), {}, "an amount, not a rate"),
         (samples.LINKS, {}, "no 'rate' column"),

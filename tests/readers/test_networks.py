@@ -41,7 +41,7 @@ def test_reverses_decide_the_direction(save):
     assert read_network(save(header + "A,B,1\nB,C,1\n")).duplex
     assert not read_network(save(header + "A,B,1\nB,A,2\n")).duplex
     mixed = save(header + "A,B,1\nB,A,2\nB,C,1\n")
-    with pytest.raises(InputError, match=r"line 4: B>C has no reverse.*--links directed"):
+    with pytest.raises(InputError, match=r"line 4: B>C has no reverse.*links='directed'"):
         read_network(mixed)
     assert len(read_network(mixed, links="directed").capacity) == 3
     assert len(read_network(mixed, links="duplex").capacity) == 6
@@ -54,7 +54,7 @@ def test_an_undirected_graph_cannot_be_made_directed(save):
 
 def test_missing_capacities_are_counted_and_can_be_filled(save):
     path = save(samples.SNDLIB.replace("20000.00", "0.00"))
-    with pytest.raises(InputError, match=r"1 of 3 links.*modules.*--default-capacity.*--capacity"):
+    with pytest.raises(InputError, match=r"1 of 3 links.*modules.*default_capacity.*capacity"):
         read_network(path)
     assert arcs(read_network(path, default_capacity="1G")) == TRIANGLE | {"BC": 1000, "CB": 1000}
     assert set(read_network(path, capacity="1G").capacity) == {1000}

@@ -1,5 +1,6 @@
 """Traffic that cannot be is doubted, and dropped only on request."""
 
+import numpy as np
 import pytest
 
 from fairlane.errors import InputError, InputWarning
@@ -17,7 +18,7 @@ def history_with(spike):
 @pytest.mark.parametrize("spike", [20_000, 9e6])
 def test_a_spike_is_named_and_kept_unless_dropped(save, triangle, spike):
     path = save(history_with(spike))
-    with pytest.warns(InputWarning, match="1 interval.*2024-03-01 05:00.*--drop-spikes"):
+    with pytest.warns(InputWarning, match="1 interval.*2024-03-01 05:00.*drop_spikes"):
         assert read_history(path, triangle).rates[5, 0] == spike
     for options in ({"drop_spikes": True}, {"drop_intervals": "2024-03-01 05:00"}):
         history = read_history(path, triangle, strict=True, **options)
@@ -26,6 +27,36 @@ def test_a_spike_is_named_and_kept_unless_dropped(save, triangle, spike):
 
 def test_a_burst_that_the_links_can_carry_is_no_spike(save, triangle, quiet):
     assert len(read_history(save(history_with(12_000)), triangle, drop_spikes=True)) == 12
+
+
+def daily(intervals, pairs, noise):
+    """Generated traffic that swings threefold in a day."""
+    day = 2 + np.sin(np.arange(intervals) / 96 * 2 * np.pi)
+    return day[:, None] * np.random.default_rng(0).lognormal(3, noise, (intervals, pairs))
+
+
+def as_table(rates):
+    header = ",".join(f"A>n{pair}" for pair in range(rates.shape[1]))
+    return "\n".join(
+        [f"step,{header}", *(f"{t},{str(r)[1:-1]}" for t, r in enumerate(rates.tolist()))]
+    )
+
+
+@pytest.mark.parametrize("mark", ["", "# generated traffic\n"])
+def test_faults_of_every_size_are_found_in_a_long_history(save, mark):
+    rates = daily(1500, 20, 0.3)
+    faulty = np.arange(13) * 100 + 7
+    rates[faulty, faulty % 20] = np.median(rates.sum(axis=1)) * np.geomspace(4, 11_000, 13)
+    rates[1400] *= 20
+    path = save(mark + as_table(rates))
+    with pytest.warns(InputWarning, match=f"14 intervals.*: {str(faulty.tolist())[1:-1]}, 1400\\."):
+        assert len(read_history(path)) == 1500
+    assert len(read_history(path, drop_spikes=True, strict=True)) == 1486
+
+
+@pytest.mark.parametrize(("pairs", "noise"), [(1, 1.0), (2, 0.7), (20, 1.0)])
+def test_traffic_that_is_bursty_throughout_has_no_spikes(save, pairs, noise):
+    assert len(read_history(save(as_table(daily(1500, pairs, noise))), strict=True)) == 1500
 
 
 def test_intervals_are_named_by_range_or_number(save):
@@ -43,14 +74,14 @@ def test_intervals_are_named_by_range_or_number(save):
 )
 def test_bits_a_second_are_suspected(save, triangle, read, text):
     for network in (triangle, None):
-        with pytest.warns(InputWarning, match="--unit bps"):
+        with pytest.warns(InputWarning, match="unit='bps'"):
             read(save(text), network)
     read(save(text), triangle, unit="bps", strict=True)
 
 
 def test_topohub_s_abilene_demands_look_like_kbit():
     network = read_network("topohub:sndlib/abilene", capacity="10G")
-    with pytest.warns(InputWarning, match="--unit kbps"):
+    with pytest.warns(InputWarning, match="unit='kbps'"):
         read_flows("topohub:sndlib/abilene", network)
 
 
@@ -64,7 +95,7 @@ def test_real_traffic_on_scaled_down_links_is_not_doubted(public_data, quiet, ca
 @pytest.mark.parametrize("read", [read_flows, read_history])
 def test_unknown_nodes_are_listed_at_once_and_can_be_dropped(save, triangle, read):
     path = save("source,target,demand\nA,B,5\nA,X,3\nY,B,2\nZ,A,1\n")
-    with pytest.raises(InputError, match=r"'X', 'Y', 'Z'.*--drop-unknown"):
+    with pytest.raises(InputError, match=r"'X', 'Y', 'Z'.*drop_unknown"):
         read(path, triangle)
     kept = read(path, triangle, drop_unknown=True, strict=True)
     assert (kept.demand if read is read_flows else kept.rates[0]).tolist() == [5]

@@ -69,11 +69,11 @@ def test_saved_forms_give_the_clean_result(save, content):
 @pytest.mark.parametrize(
     ("table", "flag", "options", "capacity"),
     [
-        ('source,target,capacity\nA,B,"1,500"', "--decimal", {"decimal": "point"}, 1500),
-        ('source,target,capacity\nA,B,"1,500"', "--decimal", {"decimal": "comma"}, 1.5),
-        ("source;target;capacity\nA;B;1.500", "--decimal", {"decimal": "comma"}, 1500),
-        ("source,target,capacity\nA,B,5 MB/s", "--capital-b", {"capital_b": "bytes"}, 40),
-        ("source,target,capacity (GB)\nA,B,5", "--capital-b", {"capital_b": "bits"}, 5000),
+        ('source,target,capacity\nA,B,"1,500"', "decimal", {"decimal": "point"}, 1500),
+        ('source,target,capacity\nA,B,"1,500"', "decimal", {"decimal": "comma"}, 1.5),
+        ("source;target;capacity\nA;B;1.500", "decimal", {"decimal": "comma"}, 1500),
+        ("source,target,capacity\nA,B,5 MB/s", "capital_b", {"capital_b": "bytes"}, 40),
+        ("source,target,capacity (GB)\nA,B,5", "capital_b", {"capital_b": "bits"}, 5000),
     ],
 )
 def test_ambiguity_is_an_error_that_its_option_settles(save, table, flag, options, capacity):
@@ -93,7 +93,7 @@ def test_options_yield_to_what_a_file_shows(save):
 )
 def test_other_code_pages_need_their_name(save, name, page):
     path = save(f"source,target,capacity\n{name},B,1\n".encode(page))
-    with pytest.raises(InputError, match=r"line 2: .*--encoding"):
+    with pytest.raises(InputError, match=r"line 2: .*encoding"):
         links(path)
     assert links(path, encoding=page) == [(name, "B", 1)]
 
@@ -137,6 +137,6 @@ def test_a_workbook_gives_each_reader_its_sheet(save):
     assert read_flows(path).demand.tolist() == [7]
     assert read_history(path).times.tolist() == [datetime(2004, 3, 1, 0, 5)]
     path = save(workbook(**sheets, old=link_rows[:2]))
-    with pytest.raises(InputError, match=r"'net', 'old'.*--sheet"):
+    with pytest.raises(InputError, match=r"'net', 'old'.*sheet"):
         links(path)
     assert links(path, sheet="old") == [("1", "2", 1.234)]

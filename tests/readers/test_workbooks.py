@@ -118,7 +118,7 @@ def test_other_sheets_add_coordinates_groups_and_doubts(save):
         "risks": [["srlg", "link"], ["duct", "A-B"]],
         "notes": [["All capacities are in Gbps"]],
     }
-    with pytest.warns(InputWarning, match="--capacity-unit Gbps"):
+    with pytest.warns(InputWarning, match="capacity_unit='Gbps'"):
         network = read_network(save(workbook(**sheets)))
     assert (network.coordinates, network.risk_groups) == ({"B": (8, 50)}, {"duct": ("A-B",)})
 

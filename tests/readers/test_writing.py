@@ -99,7 +99,7 @@ def test_the_optional_columns_survive(tmp_path_factory, words, number, duplex):
     named = {"priority": [0, 2], "priority_names": {0: "voice", 2: "bulk"}}
     flows = Flows("AB", "CC", demand=1, extra={"tenant": words[1:]}, **rules, **named)
     write_flows(flows, path)
-    read = read_flows(path, strict=True)
+    read = read_flows(path)
     for name in (*rules, *named, "extra"):
         assert str(getattr(read, name)) == str(getattr(flows, name))
 

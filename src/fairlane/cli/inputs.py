@@ -111,6 +111,7 @@ class Reading:
             "merge": Merge.parse(self.merge or ()),
             "column": Choices.parse(self.column or ()),
             "notes": note,
+            "flags": True,
         }
 
     def history(

@@ -17,7 +17,7 @@ from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike
-from fairlane.readers.account.review import shown_unit
+from fairlane.readers.account.lines import shown_unit
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.assembly.building import capacity_remedy, in_service
 from fairlane.readers.assembly.direction import direction

@@ -66,7 +66,7 @@ def flows_of(content: Content, recogniser: Recogniser, history: History | None =
         doubt_scale(content.name, rows.flows.demand, rows.unit, network)
     if history is not None:
         rows = with_history(rows, history, options)
-    flows = options.merge.flows(rows.flows)
+    flows = options.merge.flows(rows.flows, options.note)
     if not len(flows):
         raise InputError(f"{content.name}: --merge leaves no flows. Merge fewer nodes.")
     return flows

@@ -78,9 +78,8 @@ def collect(
     history = timeline.history()
     if unknown and options.drop_unknown:
         history = _without_nodes(history, unknown, name, options)
-    history = options.merge.history(history)
-    if not history.generated or options.drop_intervals or options.drop_spikes:
-        history = screened(history, name, timeline.files[0].unit, network, options)
+    history = options.merge.history(history, options.note)
+    history = screened(history, name, timeline.files[0].unit, network, options)
     return history, timeline.files
 
 

@@ -55,7 +55,7 @@ def network_of(topology: Topology, options: ReadOptions) -> Network:
     if options.fibre_latency:
         with located("--fibre-latency"):
             network = network.with_fibre_latency()
-    network = options.merge.network(network)
+    network = options.merge.network(network, options.note)
     if options.risk_groups is not None:
         return network.with_risk_groups(listed_groups(options.risk_groups, network, options))
     for table in topology.tables:

@@ -1,7 +1,7 @@
 """What a file may leave unsaid, and the user can settle."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -9,6 +9,7 @@ from fairlane.errors import InputError, suggestion
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.account.ledger import Notes, strictly
+from fairlane.readers.account.wording import worded_for_python
 from fairlane.readers.assembly.merging import Merge
 from fairlane.readers.tables.choices import Choices
 
@@ -26,9 +27,9 @@ _CHOICES = {
 class ReadOptions:
     """The keywords of every reader. Each matches the command's option of the same name.
 
-    Three have no option. `notes` is called with each remark that is no warning. `module` is on
+    Four have no option. `notes` is called with each remark that is no warning. `module` is on
     offer for each link that names none, and with `unbuilt` a link that has a module but no
-    capacity is a candidate for building.
+    capacity is a candidate for building. With `flags`, messages name options and not keywords.
     """
 
     links: str | None = None
@@ -60,6 +61,7 @@ class ReadOptions:
     notes: Notes | None = None
     module: float | str | None = None
     unbuilt: bool = False
+    flags: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -98,8 +100,9 @@ def reading(keywords: Mapping[str, Any], network: Network | None = None) -> Iter
 
     A command shares one `Merge` and one `Choices` among its readers, and checks them at the end.
     """
-    options = ReadOptions.of(keywords)
-    with strictly(options.strict):
+    wording = nullcontext() if keywords.get("flags") else worded_for_python()
+    with wording, strictly(bool(keywords.get("strict"))):
+        options = ReadOptions.of(keywords)
         yield options
         if isinstance(keywords.get("column"), Mapping):
             options.column.check()

@@ -65,7 +65,8 @@ def _check_apart(topology: Topology, content: Content) -> None:
 
 
 def _doubt_unread_tables(topology: Topology) -> None:
-    for table in topology.tables:
+    doubted = {part.name for part in topology.account.parts if part.doubt}
+    for table in (table for table in topology.tables if table.label not in doubted):
         has_numbers = any(cell[:1].isdigit() for row in table.sample for cell in row[2:])
         if purpose_of(table) == "history":
             warn(f"{table.name}: this traffic over time was not used. Give the file to --history.")

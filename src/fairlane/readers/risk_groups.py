@@ -6,7 +6,8 @@ from typing import Any
 from fairlane.errors import InputError
 from fairlane.model.network import Network
 from fairlane.output import PathLike
-from fairlane.readers.account.review import review_columns, review_text
+from fairlane.readers.account.columns import review_columns
+from fairlane.readers.account.lines import review_text
 from fairlane.readers.account.wording import located, shown
 from fairlane.readers.formats.recognition import Recogniser
 from fairlane.readers.options import ReadOptions, reading

@@ -11,7 +11,7 @@ from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.routing import Paths, Routing
 from fairlane.output import PathLike
-from fairlane.readers.account.review import review_text
+from fairlane.readers.account.lines import review_text
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.recognition import Recogniser
 from fairlane.readers.formats.tunnels_table import Tracer, fit_as_tunnels, tunnel_rows

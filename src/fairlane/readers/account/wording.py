@@ -3,15 +3,32 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from fairlane.errors import InputError, InputWarning, RowError
+from fairlane.readers.account.keywords import with_keywords
 
 # Names the place in a file of the link, flow or interval at a position.
 Locator = Callable[[int], str]
+_IS_FOR_PYTHON = ContextVar("is_for_python", default=False)
 
 
 def warn(message: str) -> None:
+    message = with_keywords(message) if _IS_FOR_PYTHON.get() else message
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def worded_for_python() -> Iterator[None]:
+    """Make the errors and warnings within name keywords, rather than the command's options."""
+    token = _IS_FOR_PYTHON.set(True)
+    try:
+        yield
+    except InputError as error:
+        error.args = (with_keywords(str(error)),)
+        raise
+    finally:
+        _IS_FOR_PYTHON.reset(token)
 
 
 def shown(text: object) -> str:

@@ -59,13 +59,13 @@ def demand_rows(traffic: Traffic, options: ReadOptions) -> FlowRows:
     hops = traffic.max_hops or [np.inf] * len(ids)
     listed = list(zip(traffic.pairs, traffic.rates[0].tolist(), ids, hops, strict=True))
     if inner := sum(source == target and rate > 0 for (source, target), rate, _, _ in listed):
-        warn(f"{traffic.name}: dropped {counted(inner, 'demand')} from a node to itself.")
+        options.note(f"{traffic.name}: dropped {counted(inner, 'demand')} from a node to itself.")
     listed = [demand for demand in listed if demand[0][0] != demand[0][1]]
     demands = [demand for demand in listed if demand[1] > 0]
     if not demands:
         raise InputError(f"{traffic.name}: there is no demand above 0. Give another matrix.")
     if idle := sum(rate == 0 for _, rate, _, _ in listed):
-        warn(f"{traffic.name}: left out {counted(idle, 'pair')} with demand 0.")
+        options.note(f"{traffic.name}: left out {counted(idle, 'pair')} with demand 0.")
     pairs = {pair for pair, _, _, _ in demands}
     one_way = [(p[::-1], rate, "", most) for p, rate, _, most in demands if p[::-1] not in pairs]
     if options.two_way:
@@ -130,4 +130,5 @@ def with_history(rows: FlowRows, history: History, options: ReadOptions) -> Flow
     demand = np.minimum(flows.demand, np.maximum(measured.demand[picked], flows.minimum))
     flows = flows.replace(utilities=measured.utilities.take(picked), weight=weight, demand=demand)
     flows.generated |= history.generated
+    flows.period = measured.period
     return rows._replace(flows=flows)

@@ -8,6 +8,7 @@ from fairlane.errors import InputError, counted, listing, suggestion
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
+from fairlane.readers.account.ledger import Notes
 from fairlane.readers.account.wording import warn
 
 
@@ -49,27 +50,29 @@ class Merge:
     def __call__(self, name: str) -> str:
         return self.renames.get(name, name)
 
-    def network(self, network: Network) -> Network:
+    def network(self, network: Network, note: Notes) -> Network:
         self.unmerged_nodes = network.nodes
         if not self._applies(network.nodes):
             return network
         inner = [link.id for link in network.links if self(link.source) == self(link.target)]
-        _report(inner, "link")
+        _report(inner, "link", note)
         if len(inner) == len(network.links):
             raise InputError("--merge leaves no links. Merge fewer nodes.")
         return network.merged(self.renames)
 
-    def flows(self, flows: Flows) -> Flows:
+    def flows(self, flows: Flows, note: Notes) -> Flows:
         if not self._applies(flows.sources, flows.targets):
             return flows
         rows = zip(flows.ids, flows.sources, flows.targets, strict=True)
-        _report([name for name, source, target in rows if self(source) == self(target)], "flow")
+        _report(
+            [name for name, source, target in rows if self(source) == self(target)], "flow", note
+        )
         return flows.merged(self.renames)
 
-    def history(self, history: History) -> History:
+    def history(self, history: History, note: Notes) -> History:
         if not self._applies(*history.pairs):
             return history
-        _report([f"{s}>{t}" for s, t in history.pairs if self(s) == self(t)], "pair")
+        _report([f"{s}>{t}" for s, t in history.pairs if self(s) == self(t)], "pair", note)
         return history.merged(self.renames)
 
     def _applies(self, *groups: Iterable[str]) -> bool:
@@ -114,6 +117,6 @@ class Merge:
                 raise InputError(f"--merge {old}={new}: no file has a node {name!r}.{hint}")
 
 
-def _report(dropped: list[str], kind: str) -> None:
+def _report(dropped: list[str], kind: str, note: Notes) -> None:
     if dropped:
-        warn(f"dropped {counted(len(dropped), kind)} inside a merged node: {listing(dropped)}.")
+        note(f"dropped {counted(len(dropped), kind)} inside a merged node: {listing(dropped)}.")

@@ -19,8 +19,11 @@ from fairlane.readers.tables.units import Unit
 # A few flows may well be given far more than fits, to say that they take what they can.
 _DWARFING, _DWARFING_BY_FEW, _FEW = 8, 100, 20
 _IMPLAUSIBLE_MBIT = 1e7
-# An interval's total over that of a busy one. Abilene's worst of 10,080 is 2.1.
-_SPIKE_IF_IMPOSSIBLE, _SPIKE = 10, 100
+# An interval's total over that of a busy one. Abilene's worst of 10,080 is 2.5.
+_SPIKE_IF_STEADY, _SPIKE_IF_IMPOSSIBLE, _SPIKE = 4, 10, 100
+# A lone pair's rate over a busy total, and over its own 99th percentile. Abilene: 1.4 and 23.
+_PAIR_OVER_TOTAL, _PAIR_OVER_ITSELF = 2, 30
+_ENOUGH = 100  # Intervals, to tell how steady the traffic is.
 _BUSY = 0.75
 _MOST_LISTED = 20
 
@@ -63,13 +66,10 @@ def screened(
     totals = _totals(history.rates)
     if not (totals > 0).any():
         return history
-    ranked = np.sort(totals[totals > 0])
-    busy = float(ranked[int(_BUSY * (len(ranked) - 1))])
-    usual = int(np.argmax(totals == busy))
-    doubt_scale(name, history.rates[usual], unit, network)
-    spikes = totals > _SPIKE * busy
-    for row in np.flatnonzero(~spikes & (totals > _SPIKE_IF_IMPOSSIBLE * busy)).tolist():
-        spikes[row] = network is None or _is_impossible(history, row, network)
+    busy = _percentile(totals[totals > 0], _BUSY)
+    if not history.generated:  # It may be made to overload a network.
+        doubt_scale(name, history.rates[np.argmax(totals == busy)], unit, network)
+    spikes = _spikes(history, totals, busy, network)
     if options.drop_spikes:
         return _without(history, spikes, name, options)
     if spikes.any():
@@ -80,6 +80,34 @@ def screened(
             "with --drop-intervals."
         )
     return history
+
+
+def _spikes(history: History, totals: Floats, busy: float, network: Network | None) -> Bools:
+    """The steadier the traffic, the smaller the leap that is beyond belief."""
+    measured = totals[totals > 0]
+    is_short = len(measured) < _ENOUGH
+    if is_short:
+        spikes = totals > _SPIKE * busy
+    else:
+        swing = min(_percentile(measured, 0.95) / _percentile(measured, 0.5), _SPIKE)
+        spikes = totals > min(max(swing**2, _SPIKE_IF_STEADY), _SPIKE) * busy
+        spikes |= _pair_spikes(history.rates, totals, busy)
+    for row in np.flatnonzero(~spikes & (totals > _SPIKE_IF_IMPOSSIBLE * busy)).tolist():
+        spikes[row] = _is_impossible(history, row, network) if network else is_short
+    return spikes
+
+
+def _pair_spikes(rates: Floats, totals: Floats, busy: float) -> Bools:
+    spikes, least = np.zeros(len(rates), bool), _PAIR_OVER_TOTAL * busy
+    for pair in {int(np.nanargmax(rates[row])) for row in np.flatnonzero(totals > least)}:
+        own = np.nan_to_num(rates[:, pair])
+        spikes |= own > max(least, _PAIR_OVER_ITSELF * _percentile(own, 0.99))
+    return spikes
+
+
+def _percentile(values: Floats, share: float) -> float:
+    """Return one of the values, and never the largest of several."""
+    return float(np.sort(values)[int(share * (len(values) - 1))])
 
 
 def _totals(rates: Floats) -> Floats:

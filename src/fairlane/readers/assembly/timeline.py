@@ -84,7 +84,8 @@ class Timeline:
                 f"{listing(empty, 3)}. If nothing was measured then, leave them out."
             )
         rates = self._rates(rows, len(moments))
-        return _without_self_pairs(History(times, tuple(self.pairs), rates, zone, generated))
+        history = History(times, tuple(self.pairs), rates, zone, generated)
+        return _without_self_pairs(history, self._options)
 
     def _ticks(self) -> tuple[Ints, bool, str | None]:
         """Return a sortable number for every row, whether those are times, and their zone."""
@@ -170,7 +171,8 @@ class Timeline:
         if repeats:
             choice = self._options.duplicates
             what = f"took the {choice} of the rates in" if choice else "dropped"
-            warn(f"{repeats[0]}: {what} {counted(len(repeats), 'row')} whose time had come before.")
+            say = self._options.note if choice else warn
+            say(f"{repeats[0]}: {what} {counted(len(repeats), 'row')} whose time had come before.")
         return rates
 
     def _overlay(self, interval: Floats, part: _Part, row: int) -> bool:
@@ -207,12 +209,12 @@ class Timeline:
         return f"Remove one, or pass --duplicates first, last, max or sum{fold}."
 
 
-def _without_self_pairs(history: History) -> History:
+def _without_self_pairs(history: History, options: ReadOptions) -> History:
     kept = [source != target for source, target in history.pairs]
     if all(kept):
         return history
     # A square matrix cannot avoid its diagonal, so an empty one is no news.
     if (history.rates[:, np.logical_not(kept)] > 0).any():
-        warn(f"dropped {counted(kept.count(False), 'pair')} from a node to itself.")
+        options.note(f"dropped {counted(kept.count(False), 'pair')} from a node to itself.")
     pairs = tuple(pair for pair in history.pairs if pair[0] != pair[1])
     return replace(history, pairs=pairs, rates=history.rates.compress(kept, axis=1))

@@ -37,6 +37,7 @@ class Text:
     def __init__(self, source: Source, encoding: str | None) -> None:
         self.name = source.name
         self.size = len(source.head)  # In bytes, or less than that for a very large file.
+        self.is_whole = source.is_whole
         self._source = source
         self.encoding = _marked_encoding(source.head) or _unmarked_encoding(source, encoding)
 

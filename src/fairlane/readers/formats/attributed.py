@@ -54,15 +54,11 @@ class AttributedGraph:
         names = self.node_names()
         sources, targets = ([names[edge[end]] for edge in self.edges] for end in (0, 1))
         places = [f"{self.name}, link {s}-{t}" for s, t in zip(sources, targets, strict=True)]
-        records = [_with_zoo_speed(data) for _, _, data in self.edges]
+        records = [_flattened(_with_zoo_speed(data)) for _, _, data in self.edges]
         table = records_table(
             self.name, self.format, records, options, places, without=("source", "target", "key")
         )
-        table.asides = [
-            f"{key}: {value}"
-            for key, value in self.about.items()
-            if isinstance(value, str) and re.search("unit|capacit", str(key), re.I)
-        ]
+        table.context = remarks_in(self.about)
         table.assign((), ROLES)
         topology = topology_of(table, sources, targets)
         nodes = {names[node]: data for node, data in self.nodes.items()}
@@ -94,6 +90,23 @@ def _are_circuits(topology: Topology) -> bool:
     return len({name for name, _, _ in named}) * 2 == len(named) and all(
         (name, t, s) in named for name, s, t in named
     )
+
+
+def remarks_in(about: Attributes) -> list[str]:
+    """Return what a document says of itself in words."""
+    members = _flattened(about).items()
+    return [f"{key}: {value}" for key, value in members if isinstance(value, str)]
+
+
+def _flattened(attributes: Attributes) -> Attributes:
+    """Bring nested attributes up a level, as `parent.child`, so that none goes unseen."""
+    flat = {}
+    for key, value in attributes.items():
+        if isinstance(value, dict) and key != "graphics":
+            flat |= {f"{key}.{inner}": item for inner, item in value.items()}
+        else:
+            flat[key] = value
+    return flat
 
 
 def _with_zoo_speed(edge: Attributes) -> Attributes:

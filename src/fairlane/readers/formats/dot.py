@@ -16,6 +16,7 @@ _DEEPEST = 8  # The parser's time doubles with each level of braces.
 _BRACES = re.compile(r'"(?:[^"\\]|\\.)*"|([{}])', re.S)
 _WITHOUT_PORT = re.compile(r'"(?:[^"\\]|\\.)*"|[^:]*', re.S)
 _Attributes = dict[str, str]
+_Edge = tuple[Hashable, Hashable, _Attributes]
 
 
 def read_dot(text: str, name: str, options: ReadOptions) -> Topology:
@@ -32,9 +33,10 @@ def read_dot(text: str, name: str, options: ReadOptions) -> Topology:
             raise InputError(f"{name}: this must hold exactly one graph. Export one.")
         walk = _Walk()
         walk.graph(graphs[0].obj_dict, {}, {})
-    about = {"name": _plain(graphs[0].get_name())} | _attributes(graphs[0].obj_dict)
+    about = {"name": _plain(graphs[0].get_name())} | _attributes(graphs[0].obj_dict) | walk.about
     is_directed = graphs[0].get_type() == "digraph"
-    graph = AttributedGraph(name, "DOT", walk.nodes, walk.edges, is_directed, about, labelled=False)
+    edges = _once_each(walk.edges, is_directed) if graphs[0].get_strict() else walk.edges
+    graph = AttributedGraph(name, "DOT", walk.nodes, edges, is_directed, about, labelled=False)
     topology = graph.topology(options)
     kinds = {str(node): attributes.get("type") for node, attributes in walk.nodes.items()}
     if "host" in kinds.values():
@@ -42,12 +44,22 @@ def read_dot(text: str, name: str, options: ReadOptions) -> Topology:
     return topology
 
 
+def _once_each(edges: list[_Edge], is_directed: bool) -> list[_Edge]:
+    """In a strict graph, a repeated edge only adds to the attributes of the first."""
+    firsts: dict[Hashable, _Edge] = {}
+    for tail, head, attributes in edges:
+        ends = (tail, head) if is_directed else frozenset((tail, head))
+        firsts.setdefault(ends, (tail, head, {}))[2].update(attributes)
+    return list(firsts.values())
+
+
 class _Walk:
     """Collects nodes and edges through subgraphs, with the defaults that hold where each stands."""
 
     def __init__(self) -> None:
         self.nodes: dict[Hashable, _Attributes] = {}
-        self.edges: list[tuple[Hashable, Hashable, _Attributes]] = []
+        self.edges: list[_Edge] = []
+        self.about: _Attributes = {}
 
     def graph(self, graph: Any, of_nodes: _Attributes, of_edges: _Attributes) -> list[str]:
         """Return the nodes that a graph or subgraph mentions."""
@@ -63,7 +75,9 @@ class _Walk:
                 of_nodes = of_nodes | _attributes(item)
             elif item["name"] == "edge":
                 of_edges = of_edges | _attributes(item)
-            elif item["name"] != "graph":
+            elif item["name"] == "graph":
+                self.about |= _attributes(item)
+            else:
                 [node] = self._end(item["name"], of_nodes, of_edges)
                 self.nodes[node] |= _attributes(item)
                 mentioned.append(node)

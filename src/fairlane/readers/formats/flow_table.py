@@ -1,5 +1,6 @@
 """The flows table."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from fairlane.errors import InputError, counted
 from fairlane.model.arrays import Bools, Ints
 from fairlane.model.flows import Flows
-from fairlane.readers.account.columns import ColumnJudge
-from fairlane.readers.account.review import review_columns, review_text, shown_unit
+from fairlane.readers.account.columns import ColumnJudge, review_columns
+from fairlane.readers.account.lines import doubt_volume, review_text, shown_unit
 from fairlane.readers.account.wording import Locator, located, shown, warn
 from fairlane.readers.files.patterns import pattern
 from fairlane.readers.formats.link_columns import one_way_share
@@ -29,6 +30,7 @@ _DEFAULTS = {
 }
 _OPTIONAL = ("flow id", "utility", "priority", *_DEFAULTS, "unit", "time", "date", "avoid")
 _BARE_RATE = pattern(r"full ?= ?[\d.]+ ?[,)]|\( ?[\d.]+ ?[,)]|\d ?:")
+_WANTS = ("demand", "utility")
 _FLAGS = ("", "yes", "no", "true", "false")
 _NOTHING = ("-", "none", "n/a")
 
@@ -70,8 +72,7 @@ def read_flow_rows(table: Table, needs_demand: bool = True) -> FlowRows:
     columns |= _texts(table)
     classes, columns["priority_names"] = read_priorities(table)
     columns["priority"] = 0 if classes is None else classes
-    wants = needs_demand and "demand" not in roles and "utility" not in roles
-    columns["extra"] = _own_columns(table, wants, sources, targets)
+    columns["extra"] = _own_columns(table, needs_demand)
     review_text(table, [(roles[role], unit) for role, unit in units.items() if role in roles])
     review_others(table)
     with located(cells.place):
@@ -92,11 +93,7 @@ def _numbers(table: Table, units: dict[str, Unit]) -> dict[str, Any]:
     roles, demand = table.roles, units["demand"]
     if units["minimum"].is_assumed and demand.factor != 1 and "minimum" in roles:
         warn(f"{table.name}: demands are in {demand.name}, but bare minimums are Mbit/s.")
-    if table.key("demand") == "volume" and demand.is_assumed:
-        warn(
-            f"{table.name}: the volumes were read as rates in Mbit/s. If they are amounts of "
-            "data, divide them by their time. If they are rates, put the unit in the heading."
-        )
+    doubt_volume(table, "demand", demand)
     others = {"weight": None, "max latency": table.time_unit("max latency"), "max hops": None}
     # NaN and #N/A are failed look-ups, which must not pass for "no limit".
     for cells in (table.cells.columns[roles[r]] for r in ("max latency", "max hops") if r in roles):
@@ -126,9 +123,15 @@ def _texts(table: Table) -> dict[str, Any]:
     return columns
 
 
-def _own_columns(
-    table: Table, lacks_demand: bool, sources: list[str], targets: list[str]
-) -> dict[str, list[str]]:
+def _without_wants(table: Table) -> list[int]:
+    """Return the rows that give neither a demand nor a utility."""
+    rows: Iterable[int] = range(len(table.cells))
+    for cells in (table.cells.columns[table.roles[r]] for r in _WANTS if r in table.roles):
+        rows = [row for row in rows if not cells[row].strip()]
+    return list(rows)
+
+
+def _own_columns(table: Table, needs_demand: bool) -> dict[str, list[str]]:
     """Return the columns that mean nothing here, which results carry along."""
     roles, cells = table.roles, table.cells
     is_timed = "time" in roles or "date" in roles
@@ -140,9 +143,12 @@ def _own_columns(
         roles.pop(role, None)
 
     def repeats() -> bool:
-        return not is_timed and len(set(zip(sources, targets, strict=True))) < len(sources)
+        pairs = zip(*(cells.columns[roles[end]] for end in ("source", "target")), strict=True)
+        return not is_timed and len(set(pairs)) < len(cells)
 
-    judge = ColumnJudge(table, "demand" if lacks_demand else None, repeats_pairs=repeats)
+    gaps = _without_wants(table) if needs_demand and len(roles) < len(table.header) else []
+    judge = ColumnJudge(table, "demand" if gaps else None, repeats_pairs=repeats)
+    judge.gaps = gaps if len(gaps) < len(cells) else None
     own: dict[str, list[str]] = {}
     for column in review_columns(table, judge, carry=True):
         heading = str(table.header[column])

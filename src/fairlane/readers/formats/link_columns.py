@@ -10,37 +10,28 @@ import numpy as np
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.links import Link, Module
 from fairlane.model.units import circuit_rate
-from fairlane.readers.account.columns import ColumnJudge
-from fairlane.readers.account.review import (
-    has_bare_numbers,
-    review_columns,
-    review_text,
-    shown_unit,
-)
+from fairlane.readers.account.columns import ColumnJudge, review_columns
+from fairlane.readers.account.lines import has_bare_numbers, review_text, shown_unit
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.content import Topology
+from fairlane.readers.formats.inventories import implied_unit
 from fairlane.readers.tables.cells import Cells, Number
 from fairlane.readers.tables.headings import columns_for, is_chosen
 from fairlane.readers.tables.name_lists import split_groups
 from fairlane.readers.tables.statuses import DOWN, PLANNED, RETIRED, UP, state_of
 from fairlane.readers.tables.table import Table
-from fairlane.readers.tables.units import BIT, KBIT, MBIT, Unit, default_unit
+from fairlane.readers.tables.units import BIT, Unit, default_unit
 
 ROLES = (
     *("capacity", "link weight", "link id", "unit"),
     *("latency", "status", "module", "module price", "srlg", "circuit"),
 )
 
-# Headings whose unit their own software defines: SNMP, the Topology Zoo and NetBox.
-_IMPLIED_UNITS = {"ifspeed": BIT, "ifhighspeed": MBIT, "linkspeedraw": BIT}
-_NETBOX_UNITS = {"commitrate": KBIT, "portspeed": KBIT}
-NETBOX_ENDS = ("sidea", "terminationa")
-
 
 def topology_of(
-    table: Table, sources: Sequence[str], targets: Sequence[str], known: Collection[str] = ()
+    table: Table, sources: Sequence[str], targets: Sequence[str], harmless: Collection[str] = ()
 ) -> Topology:
-    """Read a table whose `ROLES` have been assigned. The headings in `known` are harmless."""
+    """Read a table whose `ROLES` have been assigned. `harmless` headings do not matter."""
     roles, cells = table.roles, table.cells
     used = [table.header[column] for column in columns_for("status", table.header)]
     if table.options.capacity is not None:
@@ -74,7 +65,7 @@ def topology_of(
         topology.groups = list(map(split_groups, _texts(table, "srlg")))
     gaps = np.flatnonzero(np.isnan(capacities)).tolist()
     lacking = "capacity" if gaps and table.options.capacity is None else None
-    judge = ColumnJudge(table, lacking, gaps if "capacity" in roles else None, known, used)
+    judge = ColumnJudge(table, lacking, gaps if len(gaps) < len(cells) else None, harmless, used)
     review_columns(table, judge)
     review_text(table, [(roles["capacity"], unit)] if "capacity" in roles else [])
     topology.unit = shown_unit(table, "capacity", unit)
@@ -85,7 +76,7 @@ def topology_of(
 def one_way_share(table: Table, role: str) -> float:
     """Return the part of a column's times that is one way."""
     heading = shown(table.header[table.roles[role]]) if role in table.roles else ""
-    if not re.search("rtt|round.?trip", heading, re.I):
+    if not re.search("rtt|round.?trip|two.?way", heading, re.I):
         return 1.0
     table.account.remarks.append(f"Half of the round trip in {heading} counts as one way.")
     return 0.5
@@ -106,12 +97,11 @@ def _drop_if_not_numbers(table: Table, role: str) -> None:
 
 def _capacity_unit(table: Table) -> Unit:
     unit = table.unit(table.roles.get("capacity"), of_capacity=True)
-    implied = _IMPLIED_UNITS | (_NETBOX_UNITS if table.key("source") in NETBOX_ENDS else {})
-    if table.key("capacity") in implied and unit == default_unit(table.options, of_capacity=True):
-        heading = table.header[table.roles["capacity"]]
-        if not re.search(r"[(\[]|bps", heading, re.I):
-            return implied[table.key("capacity")]
-    return unit
+    if "capacity" not in table.roles or unit != default_unit(table.options, of_capacity=True):
+        return unit
+    if re.search(r"[(\[]|bps", table.header[table.roles["capacity"]], re.I):
+        return unit
+    return BIT if table.key("capacity") == "linkspeedraw" else implied_unit(table, unit)
 
 
 def _states(table: Table) -> list[str]:

@@ -5,8 +5,11 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from fairlane.errors import InputError, suggestion
+from fairlane.readers.account.lines import review_remarks
 from fairlane.readers.account.wording import shown, warn
-from fairlane.readers.formats.attributed import AttributedGraph
+from fairlane.readers.files.patterns import pattern
+from fairlane.readers.formats import inventories
+from fairlane.readers.formats.attributed import AttributedGraph, remarks_in
 from fairlane.readers.formats.content import Topology, Traffic, number, one_matrix
 from fairlane.readers.formats.sndlib import SHARED_CAPACITY
 from fairlane.readers.options import ReadOptions
@@ -17,7 +20,7 @@ from fairlane.readers.tables.units import default_unit
 
 _OWN_KEYS = ("directed", "multigraph", "graph", "nodes", "links", "edges")
 _TRAFFIC_KEYS = ("demands", "flows", "traffic")
-_NAMING_KEYS = ("site", "termination", "provider_network", "value", "name")
+_LIKE_TRAFFIC = pattern(r"demand|traffic|matri[xc]|flows|^tms?$", re.I)
 
 
 def read_node_link(document: Any, name: str, options: ReadOptions) -> Topology:
@@ -72,19 +75,21 @@ def _topology(document: Any, name: str, format_name: str, options: ReadOptions) 
     ]
     directed = document.get("directed") if isinstance(document.get("directed"), bool) else None
     about = document["graph"] if isinstance(document.get("graph"), dict) else {}
-    texts = {key: value for key, value in document.items() if isinstance(value, str)}
+    texts = {key: value for key, value in document.items() if key not in _OWN_KEYS}
     graph = AttributedGraph(name, format_name, nodes, edges, directed, texts | about)
     topology = graph.topology(options)
-    members = {key: value for key, value in document.items() if key not in _OWN_KEYS} | about
+    members = graph.about
     for key, value in members.items():
         is_traffic = str(key).casefold() in _TRAFFIC_KEYS and value
         if is_traffic and not (topology.demands or topology.tables):
             topology.account.apart("member", key, "flows")
             if isinstance(value, list):
-                topology.tables = [_listed_demands(_objects(members, name, key), graph, options)]
+                topology.tables = [
+                    _listed_demands(_objects(dict(members), name, key), graph, options)
+                ]
             else:
                 topology.demands = _demands(value, graph, options)
-        elif value and isinstance(value, list) and isinstance(value[0], dict):
+        elif _may_be_table(key, value):
             doubt = 'It may be a table. Call it "demands" if it has the flows, or remove it.'
             topology.account.unused("member", key, doubt)
         elif key not in ("name", "label") and value:
@@ -92,10 +97,16 @@ def _topology(document: Any, name: str, format_name: str, options: ReadOptions) 
     return topology
 
 
+def _may_be_table(key: str, value: Any) -> bool:
+    if not value or not isinstance(value, list | dict):
+        return False
+    return bool(_LIKE_TRAFFIC.search(key)) or (isinstance(value, list) and type(value[0]) is dict)
+
+
 def _listed_demands(rows: list[dict[str, Any]], graph: AttributedGraph, how: ReadOptions) -> Table:
     """Return demands as a flows table. Their ends may be ids, as those of the links are."""
     table = records_table(graph.name, graph.format, rows, how)
-    table.label, names = "demands", graph.node_names()
+    table.label, table.context, names = "demands", remarks_in(graph.about), graph.node_names()
     for role in ("source", "target"):
         for column in columns_for(role, table.header)[:1]:
             ends = table.cells.columns[column]
@@ -110,17 +121,16 @@ def tables_in(document: Any, name: str, options: ReadOptions) -> list[Table]:
     tables = []
     for key, rows in document.items() if isinstance(document, dict) else [("1", document)]:
         if rows and isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
-            flat = [{field: _named(value) for field, value in row.items()} for row in rows]
+            flat = [
+                {field: inventories.named(value) for field, value in row.items()} for row in rows
+            ]
             tables.append(records_table(name, "JSON", flat, options))
             tables[-1].label = key
-    return tables if any(table.kind for table in tables) else []
-
-
-def _named(value: Any) -> Any:
-    """NetBox nests a status as its value, and a circuit's end as the site that it is at."""
-    while isinstance(value, dict) and (inner := next(filter(value.get, _NAMING_KEYS), None)):
-        value = value[inner]
-    return value
+            tables[-1].context = remarks_in(document) if isinstance(document, dict) else ()
+    if not any(table.kind for table in tables):
+        return []
+    inventories.check_complete(document, name)
+    return tables
 
 
 def _objects(document: Any, name: str, key: str) -> list[dict[str, Any]]:
@@ -161,4 +171,7 @@ def _demands(rows: Any, graph: AttributedGraph, options: ReadOptions) -> Traffic
             pair = tuple(names[_end(ends, key, names, name)] for key in ends)
             pairs.append((pair[0], pair[1]))
             rates.append(number(rate, f"demand {'>'.join(pair)}", name))
-    return one_matrix(name, graph.format, default_unit(options), pairs, rates)
+    matrix = one_matrix(name, graph.format, default_unit(options), pairs, rates)
+    if matrix.unit.is_assumed:
+        review_remarks(matrix.account, remarks_in(graph.about), of_capacity=False)
+    return matrix

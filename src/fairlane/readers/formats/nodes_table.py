@@ -3,8 +3,8 @@
 import math
 
 from fairlane.errors import InputError
-from fairlane.readers.account.columns import ColumnJudge
-from fairlane.readers.account.review import review_columns, review_text
+from fairlane.readers.account.columns import ColumnJudge, review_columns
+from fairlane.readers.account.lines import review_text
 from fairlane.readers.account.wording import shown
 from fairlane.readers.formats.content import Coordinates
 from fairlane.readers.tables.table import Table

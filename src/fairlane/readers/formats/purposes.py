@@ -1,6 +1,7 @@
 """What a table is for, as its headings and its name show."""
 
 import re
+from collections.abc import Container
 
 from fairlane.readers.files.patterns import pattern
 from fairlane.readers.tables.headings import IGNORED, columns_for, is_chosen, parse_heading
@@ -94,16 +95,30 @@ def purpose_of(table: Table) -> str | None:
     return "links" if is_links_table(table) else "flows"
 
 
-def review_others(table: Table) -> None:
-    """Account for the other tables of a file. One that could have been meant instead is a doubt."""
+def review_others(table: Table, nodes: Container[str] = ()) -> None:
+    """Account for the other tables of a file. One that could have been meant instead is a doubt.
+
+    So is one of no known kind whose rows have figures on pairs of `nodes`.
+    """
     kind = "sheet" if table.format == "xlsx" else "table"
     own = purpose_of(table) if table.others else None
     for other in table.others:
         purpose = purpose_of(other)
-        if purpose is None:
+        if purpose is None and not table.was_named and _is_about_pairs(other, nodes):
+            doubt = "It has figures on pairs of nodes. To read it, name its headings with --column."
+            table.account.unused(kind, other.label, doubt)
+        elif purpose is None:
             table.account.unused(kind, other.label)
         elif purpose == own and not table.was_named:
             doubt = f"It holds {own} too. Name the {kind} that is meant, like FILE#{table.label}."
             table.account.unused(kind, other.label, doubt)
         else:
             table.account.apart(kind, other.label, purpose)
+
+
+def _is_about_pairs(table: Table, nodes: Container[str]) -> bool:
+    return any(
+        len({cell for cell in row if cell in nodes}) > 1
+        and any(cell[:1].isdigit() and cell not in nodes for cell in row)
+        for row in table.sample
+    )

@@ -30,6 +30,8 @@ def read_model(text: Text, options: ReadOptions) -> list[Table]:
             unread.append(label)
     if not tables:
         raise InputError(f"{text.name}: this pyNTM model has no rows. Check that it is complete.")
+    for table in tables:
+        table.context = lines[: starts[0]]
     for label in unread:
         tables[0].account.unused("table", label, PATHS_DOUBT)
     return tables

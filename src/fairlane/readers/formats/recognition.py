@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fairlane.errors import InputError, listing
 from fairlane.model.network import Network
 from fairlane.output import PathLike
+from fairlane.readers.account.lines import review_comments
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files.decoding import Text
 from fairlane.readers.files.source import Source
@@ -79,6 +80,8 @@ class Recogniser:
             raise
         if isinstance(found, list) and (not found[0].kind or start[0] == "<"):
             unsupported.refuse_text(start, text.name)
+        if not isinstance(found, list):
+            _review_comments(found, start, self.options)
         return found
 
     def _xml(self, text: Text) -> Content:
@@ -190,6 +193,17 @@ class Recogniser:
                 "For another order, pass --nodes FILE."
             )
         return nodes
+
+
+def _review_comments(content: Content, text: str, options: ReadOptions) -> None:
+    """A format that has no place for a unit may have it in a comment."""
+    if isinstance(content, Topology):
+        has_capacities = any(link.capacity > 0 for link in content.links)
+        if content.unit.is_assumed and has_capacities and options.capacity is None:
+            review_comments(content.account, text, of_capacity=True)
+    traffic = content.demands if isinstance(content, Topology) else content
+    if isinstance(traffic, Traffic) and traffic.unit.is_assumed:
+        review_comments(traffic.account, text, of_capacity=False)
 
 
 # How each text format begins. Its reader is imported on demand, so plain tables load quickly.

@@ -3,15 +3,18 @@
 import re
 from collections import Counter
 
+import numpy as np
+
 from fairlane.errors import InputError, listing
-from fairlane.readers.account.review import review_text
+from fairlane.model.arrays import Floats
+from fairlane.readers.account.lines import review_text
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.content import Traffic
 from fairlane.readers.tables.cells import TOTAL
 from fairlane.readers.tables.headings import NAMES
 from fairlane.readers.tables.measurements import rates_in
 from fairlane.readers.tables.pair_names import speller
-from fairlane.readers.tables.stated_units import is_amount, unit_named_by
+from fairlane.readers.tables.stated_units import hints_at_unit, is_amount, unit_named_by
 from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.times import time_in_name
 from fairlane.readers.tables.units import stated_unit
@@ -35,14 +38,21 @@ def read_square(table: Table) -> Traffic:
     _check_distinct(table.name, "column", list(targets.values()))
     rates = rates_in(table, cells, dict.fromkeys(targets, unit))
     pairs = [(source, target) for source in sources for target in targets.values()]
-    if totals := {label for label in (sources[-1], pairs[-1][1]) if TOTAL.fullmatch(label)}:
-        warn(f"{table.name}: ignored the totals headed {listing(map(shown, sorted(totals)))}.")
+    totals = {label for label in (sources[-1], pairs[-1][1]) if TOTAL.fullmatch(label)}
+    if sources[-1] == pairs[-1][1] == "All" and _ends_in_sums(rates):
+        totals = {"All"}
+    if totals:
+        table.account.remarks.append(f"Left out the totals, {listing(map(shown, sorted(totals)))}.")
     kept = [index for index, pair in enumerate(pairs) if totals.isdisjoint(pair)]
-    first_word = re.split(r"[\W_]", corner.casefold())[0]
-    if len(first_word) > 1 and first_word in NAMES["target"]:
-        warn(f"{table.name}: the corner says {shown(corner)}, so the rows were read as targets.")
+    above = table.titles[-1] if table.titles else ""
+    is_below_sources = _names("source", above) and above.isalpha() and not _names("source", corner)
+    if _names("target", corner) or is_below_sources:
+        said = f"the columns are headed {shown(above)}"
+        said = said if is_below_sources else f"the corner says {shown(corner)}"
+        warn(f"{table.name}: {said}, so the rows were read as targets.")
         pairs = [(source, target) for target, source in pairs]
-    table.titles += [corner] * bool(corner and not stated and len(corner.split()) > 2)
+    is_title = hints_at_unit(corner) or (not stated and len(corner.split()) > 2)
+    table.titles += [corner] * is_title
     review_text(table, [(column, unit) for column in list(targets)[:2]])
     time = time_in_name(table.name)
     return Traffic(
@@ -55,6 +65,17 @@ def read_square(table: Table) -> Traffic:
         generated=table.is_generated,
         account=table.account,
     )
+
+
+def _names(role: str, text: str) -> bool:
+    first_word = re.split(r"[\W_]", text.casefold())[0]
+    return len(first_word) > 1 and first_word in NAMES[role]
+
+
+def _ends_in_sums(rates: Floats) -> bool:
+    """pandas heads its totals "All", which might also be a node."""
+    known = np.nan_to_num(rates)
+    return len(known) > 1 and np.allclose(known[:, :-1].sum(axis=1), known[:, -1], 0.01)
 
 
 def _targets(table: Table, sources: list[str]) -> dict[int, str]:

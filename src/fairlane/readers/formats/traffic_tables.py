@@ -11,23 +11,27 @@ import numpy as np
 
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Floats, Ints
-from fairlane.readers.account.columns import ColumnJudge
-from fairlane.readers.account.review import review_clock_headings, review_columns, review_text
+from fairlane.readers.account.columns import ColumnJudge, review_columns
+from fairlane.readers.account.lines import doubt_volume, review_clock_headings, review_text
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.files import limits
+from fairlane.readers.files.patterns import pattern
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import LongRows
 from fairlane.readers.formats.purposes import review_others, stamped_columns
 from fairlane.readers.formats.square_table import read_square
-from fairlane.readers.tables.cells import Coded
+from fairlane.readers.tables.cells import TOTAL, Coded
 from fairlane.readers.tables.headings import IGNORED, columns_for, is_chosen, parse_heading
 from fairlane.readers.tables.measurements import measurements
+from fairlane.readers.tables.numbers import GAPS
 from fairlane.readers.tables.pair_names import speller, split_pair
 from fairlane.readers.tables.table import TIMEZONE_MARK, Table
 from fairlane.readers.tables.times import parse_times, time_in_name
 from fairlane.readers.tables.units import UNIT_OR_AMOUNT, Unit, stated_unit
 
-_WITH_UNIT = re.compile(rf"(.*?) ?[ _(\[]({UNIT_OR_AMOUNT})[)\]]?", re.I | re.S)
+_WITH_UNIT = pattern(rf"(.*?) ?[ _(\[]({UNIT_OR_AMOUNT})[)\]]?", re.I | re.S)
+_UTC = pattern(r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+\u2212±])", re.I)
+_ABOUT_TIMES = pattern(r"\btime(?:s|stamps| ?zone)\b(?!.*\d:\d)(?<!# timezone)", re.I)
 
 
 def read_traffic(table: Table, nodes: Collection[str]) -> Traffic:
@@ -51,16 +55,14 @@ def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
     clock = _clock_columns(table, [c for c in range(len(table.header)) if c not in units])
     table.options.column.meet(table.header, ("time", "date"))
     for column in clock:
+        table.roles["time"] = column
         table.account.used("column", table.header[column], "time")
     table.account.used("column", f"{'>'.join(pairs[0])} and the like", "rates")
     free = [column for column in range(len(table.header)) if column not in units]
     for position in columns_for("unit", [table.header[column] for column in free])[:1]:
         table.unit_columns = dict.fromkeys(units, free[position])
         table.account.used("column", table.header[free.pop(position)], "unit")
-    others = [table.header[column] for column in free if column not in clock]
-    if ignored := [text for text in others if text and not is_chosen(text, IGNORED)]:
-        doubt = "It names no pair like A>B. Rename it, or pass --column ignore=HEADING."
-        table.account.unused("column", listing(ignored), doubt)
+    _review_unpaired(table, [column for column in free if column not in clock])
     blocks: list[Floats] = []
     stamps: list[str] = []
     lines: list[int] = []
@@ -78,6 +80,22 @@ def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
     return _traffic(
         table, "wide table", next(iter(units.values())), pairs, _stacked(blocks), times, lines
     )
+
+
+def _review_unpaired(table: Table, columns: list[int]) -> None:
+    """A column of numbers may be a pair whose heading was not understood."""
+    numeric = []
+    for column in filter(table.header.__getitem__, columns):
+        heading = table.header[column]
+        if is_chosen(heading, IGNORED) or TOTAL.fullmatch(heading):
+            table.account.unused("column", heading)
+        elif (cells := set(table.seen(column)) - {*GAPS}) and all(c[0].isalpha() for c in cells):
+            table.account.unused("column", heading, ColumnJudge(table).doubt(column))
+        else:
+            numeric.append(heading)
+    if numeric:
+        doubt = "It names no pair like A>B. Rename it, or pass --column ignore=HEADING."
+        table.account.unused("column", listing(numeric), doubt)
 
 
 def _pair_columns(table: Table, nodes: Collection[str]) -> tuple[list[Pair], dict[int, Unit]]:
@@ -131,7 +149,8 @@ def _joined(keys: Sequence[Coded]) -> tuple[list[str], Ints]:
 def _times(table: Table, clock: list[int], stamps: list[str], lines: Sequence[int]) -> list[Any]:
     with located(lambda row: table.place(lines[row])):
         times: list[Any] = parse_times(stamps, table.options.date_order, table.name)
-    says_utc = re.search("(?<![a-z])(?:utc|gmt)(?![-+a-z])", table.header[clock[-1]], re.I)
+    about_times = filter(_ABOUT_TIMES.search, table.titles)
+    says_utc = any(map(_UTC.search, [table.header[clock[-1]], *about_times]))
     if says_utc and isinstance(times[0], datetime):
         return [time if time.tzinfo else time.replace(tzinfo=UTC) for time in times]
     return times
@@ -170,6 +189,7 @@ def _read_long(table: Table) -> Traffic:
     roles = table.assign(("source", "target", "rate"), ("unit", "time", "date"))
     clock = _clock_columns(table, list(range(len(table.header)))) or _unnamed_clock(table)
     unit, long = table.unit(roles["rate"]), LongRows(table.name)
+    doubt_volume(table, "rate", unit)
     for rows in measurements(
         table, [roles["source"], roles["target"], *clock], {roles["rate"]: unit}
     ):

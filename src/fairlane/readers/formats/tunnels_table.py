@@ -6,8 +6,7 @@ from itertools import pairwise
 from fairlane.errors import InputError, listing
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
-from fairlane.readers.account.columns import ColumnJudge
-from fairlane.readers.account.review import review_columns
+from fairlane.readers.account.columns import ColumnJudge, review_columns
 from fairlane.readers.account.wording import shown
 from fairlane.readers.formats.content import Pair
 from fairlane.readers.tables.name_lists import split_names

@@ -14,7 +14,11 @@ from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files import limits
 from fairlane.readers.files.patterns import pattern
 
-TOTAL = pattern(r"(?:grand )?(?:totals?|sum):?", re.I)
+TOTAL = pattern(
+    r"(?:(?:grand )?totals?|sum|summe|gesamt(?:ergebnis|summe)?|total g[eé]n[eé]ral|(?:eind)?totaal"
+    r"|totale(?: complessivo)?|total geral|(?:общий )?итого?|总计|合计|合計|総計):?",
+    re.I,
+)
 UNCOMPUTED = "#FORMULA that no spreadsheet has computed"
 _SHEET_ERRORS = ("#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!")
 _SENTENCE = pattern(r"[*(\[]|[^\W\d].*(?::|(?: \S+){2}|bps|bit/s)")
@@ -83,6 +87,12 @@ class Cells:
             place = self.place(names.index(fault))
             if fault == UNCOMPUTED:
                 raise InputError(f"{place}: {uncomputed(what)}")
+            texts = [text for cells in self.columns if (text := cells[names.index(fault)].strip())]
+            if not fault and len(texts) == 1 and not texts[0].isalnum():
+                raise InputError(
+                    f"{place}: the {what} is empty. Fill it in. If {shown(texts[0])} is a "
+                    "sub-heading, move any unit or status in it to the rows, and remove it."
+                )
             raise InputError(
                 f"{place}: the {what} is {fault or 'empty'}. Fill it in, or remove the row."
             )
@@ -143,7 +153,7 @@ def gather(origin: str, rows: Iterable[tuple[int, list[str]]], width: int) -> Ce
             row = _fitted(row, width, f"{origin} {line}")
         flat += row
         lines.append(line)
-    while len(lines) > 1 and _is_footnote(flat, width):
+    while len(lines) > 1 and _is_footnote(flat, width, lines[-1] > lines[-2] + 1):
         asides.append(" ".join(flat[-width:]).strip())
         del flat[-width:]
         if [lines.pop()] == short[-1:]:
@@ -169,15 +179,20 @@ def _is_filler(row: list[str], width: int) -> bool:
     return is_alone or (row[0].startswith("# ") and len(row) != width)
 
 
-def _is_footnote(flat: list[str], width: int) -> bool:
-    """Tell whether the last row is a sentence alone, in a table whose other rows have more."""
+def _is_footnote(flat: list[str], width: int, is_apart: bool) -> bool:
+    """Tell whether the last row is a sentence alone, in a table whose other rows have more.
+
+    A few words will do, if a blank line sets them apart.
+    """
     last, first = ([cell for cell in row if cell.strip()] for row in (flat[-width:], flat[:width]))
     if len(first) < 2 or last[0] != flat[-width] or not last[0].strip():
         return False
     is_labelled = len(last) == 2 and last[0].rstrip().endswith(":")
-    if TOTAL.fullmatch(last[0].strip()) or not (len(last) == 1 or is_labelled):
+    is_starred = len(last) < len(first) and last[0].startswith("* ")
+    if TOTAL.fullmatch(last[0].strip()) or not (len(last) == 1 or is_labelled or is_starred):
         return False
-    return bool(_SENTENCE.match(last[0])) and flat.count(last[0]) == 1 and ">" not in last[0]
+    is_sentence = _SENTENCE.match(last[0]) or (is_apart and " " in last[0].strip())
+    return bool(is_sentence) and flat.count(last[0]) == 1 and ">" not in last[0]
 
 
 def _fitted(row: list[str], width: int, place: str) -> list[str]:

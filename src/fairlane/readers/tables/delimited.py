@@ -15,6 +15,7 @@ from fairlane.readers.files import limits
 from fairlane.readers.files.decoding import Text
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.cells import TOTAL, Cells, Measurements, clean, gather
+from fairlane.readers.tables.headings import columns_for
 from fairlane.readers.tables.layout import SAMPLE_ROWS, Layout, find_layout, usual_width
 from fairlane.readers.tables.numbers import NumberReader
 from fairlane.readers.tables.several import table_starts
@@ -22,32 +23,44 @@ from fairlane.readers.tables.table import Table
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _QUICK_PARSER_CHARACTERS = 200_000  # Below this, loading Arrow takes longer than it saves.
-_SEARCHED_BYTES = 200_000
+_SEARCHED_HISTORY_BYTES = 200_000  # A larger one is streamed.
 _BLANK_LINE = re.compile(r"\n[ \t,;]*\n(?=[ \t,;]*[^\s,;])")
 
 _Sample = list[tuple[int, list[str]]]
 
 
 def open_delimited(text: Text, options: ReadOptions) -> list[Table]:
-    """Return the file's tables. Only a small file is searched for more than one."""
+    """Return the file's tables."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     blocks = _whole_records(text)
     first = ""
     while first.count("\n") < SAMPLE_ROWS and (block := next(blocks, None)) is not None:
         first += block
     dialect = _find_dialect(first, text.name, options)
-    if text.size < _SEARCHED_BYTES and _BLANK_LINE.search(first := first + "".join(blocks)):
+    if _is_held_whole(text, dialect) and _has_gap(first := first + "".join(blocks), dialect):
         starts = _first_lines(first, dialect.separator, options)
         if len(starts) > 1:
             lines = first.split("\n")
             return [
-                table_in("\n".join(lines[start - 1 : end - 1]), start, text, options, str(number))
+                _part("\n".join(lines[start - 1 : end - 1]), start, text, options, str(number))
                 for number, (start, end) in enumerate(pairwise([*starts, len(lines) + 1]), 1)
             ]
     return [_table(first, blocks, dialect, 1, text, options)]
 
 
-def table_in(part: str, line: int, text: Text, options: ReadOptions, label: str) -> Table:
+def _is_held_whole(text: Text, dialect: "_Dialect") -> bool:
+    header = dialect.sample[dialect.layout.header_row][1]
+    is_timed = dialect.layout.kind == "wide" or bool(columns_for("time", header[:256]))
+    return text.size < _SEARCHED_HISTORY_BYTES or (text.is_whole and not is_timed)
+
+
+def _has_gap(text: str, dialect: "_Dialect") -> bool:
+    """Tell whether a blank line has text after it. One above the header parts no tables."""
+    above = dialect.sample[dialect.layout.header_row][0] - 1
+    return bool(_BLANK_LINE.search(text, sum(map(len, text.split("\n", above)[:above])) + above))
+
+
+def _part(part: str, line: int, text: Text, options: ReadOptions, label: str) -> Table:
     """Return one of a file's several tables. Its title, if it has one, replaces `label`."""
     table = _table(part, iter(()), _find_dialect(part, text.name, options), line, text, options)
     table.label = (table.titles[0].strip("#[]: ") if table.titles else "") or label

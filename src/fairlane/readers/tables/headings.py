@@ -16,12 +16,12 @@ _SRLG = "srlg srlgs srlgid srlgids riskgroup riskgroups sharedriskgroup sharedri
 _NAMES = {
     "source": "source src from origin ingress sourcenode srcnode fromnode sourceid sourcesite "
     "fromsite sourcerouter nodea node1 sitea routera aend anode asite a u "
-    "sidea aside terminationa devicea nodeobjectname localhostname localdevice hostname "
+    "sidea aside devicea terminationa nodeobjectname localhostname localdevice hostname "
     "localdeviceid",
     "target": "target dst to destination dest egress sink targetnode dstnode destnode tonode "
     "destinationnode targetid targetsite destinationsite tosite targetrouter nodeb nodez node2 "
     "siteb sitez routerb bend zend bnode znode zsite b z v "
-    "sidez sideb zside bside terminationz deviceb devicez remotenodeobjectname remotehostname "
+    "sidez sideb zside bside deviceb devicez terminationz remotenodeobjectname remotehostname "
     "remotedevice remotedeviceid",
     "capacity": f"capacity linkcapacity cap {_SPEEDS} linkbandwidth speed linkspeed linerate rate "
     "linkspeedraw commitrate portspeed ifhighspeed ifspeed",
@@ -83,6 +83,7 @@ _TRAILING_UNIT = pattern(rf"(?:[ _]in[ _])?(?P<unit>{UNIT_OR_AMOUNT}|(?<=[ _])[k
 _WITH_TIME_UNIT = pattern(
     f"({'|'.join(name for role in TIME_ROLES for name in NAMES[role])})(?:in)?({SPELT_TIME})"
 )
+_CURRENCY = pattern(r"[$€£¥]|\b(?:eur|usd|gbp|chf)\b", re.I)
 _ALL_NAMES = frozenset(name for names in NAMES.values() for name in names)
 _LONGEST = 80
 
@@ -117,9 +118,10 @@ class Heading(NamedTuple):
 @lru_cache(maxsize=1024)
 def parse_heading(text: str) -> Heading:
     text = unicodedata.normalize("NFKC", text[:_LONGEST]).strip()
-    if brackets := _BRACKETS.search(text):
+    if _BRACKETS.search(text):
         inner = parse_heading(_BRACKETS.sub("", text))
-        return Heading(inner.key, inner.remark or brackets[1].strip().removeprefix("in "))
+        remarks = (remark.strip().removeprefix("in ") for remark in _BRACKETS.findall(text))
+        return Heading(inner.key, inner.remark or ", ".join(remarks))
     if _key(text) not in _ALL_NAMES:
         if timed := _WITH_TIME_UNIT.fullmatch(_key(text)):
             return Heading(timed[1], timed[2])
@@ -146,6 +148,8 @@ def columns_for(role: str, header: Iterable[str]) -> list[int]:
         if ">" in text:
             continue
         key, remark = parse_heading(text)
+        if key == "cost" and _CURRENCY.search(remark):  # A price, and no routing weight.
+            continue
         if key in names:
             ranked.append((names.index(key), position))
         elif not key and role in RATE_ROLES and re.fullmatch(UNIT_OR_AMOUNT, remark, re.I):
@@ -159,7 +163,9 @@ def resembled_role(text: str, roles: Iterable[str]) -> str | None:
 
     key = parse_heading(text).key
     for role in roles:
-        names = [name for name in NAMES[role] if len(name) > 3]
+        names = [
+            name for name in NAMES[role] if len(name) > 3 and (name[0] == key[:1] or name in key)
+        ]
         is_contained = len(NAMES[role][0]) > 4 and NAMES[role][0] in key
         if is_contained or get_close_matches(key, names, n=1, cutoff=0.8):
             return role

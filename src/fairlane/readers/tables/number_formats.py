@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fairlane.readers.tables.cells import Number
+from fairlane.readers.tables.stated_units import hints_at_unit
 from fairlane.readers.tables.units import SPELT_TIME, UNIT_OR_AMOUNT
 
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[([^\]]*)\]|[_*].|(General|.)', re.S)
@@ -21,7 +22,7 @@ _COMPARISONS = {
 }
 _SCALING = re.compile(r"(?<=[0#?.]),+(?![,0#?])")
 _UNIT = re.compile(
-    rf"(?<![a-z])(?:{UNIT_OR_AMOUNT})(?![a-z])|^(?:[kmgt]|[gt]b?e|{SPELT_TIME})$", re.I
+    rf"(?<![a-z])(?:{UNIT_OR_AMOUNT})(?![a-z])|^(?:[kmgt]|[gt]b?e|gigs?|{SPELT_TIME})$", re.I
 )
 
 
@@ -73,10 +74,12 @@ def _sections(style: str) -> tuple[_Section, ...]:
         if match := _CONDITION.fullmatch(bracketed):
             condition = match[1], float(match[2])
         elif plain == ";":
-            unit = _UNIT.search(words.strip(" ()"))
+            words = words.strip(" ()")
+            # A doubtful unit stays in the text, where a column of rates will refuse it.
+            unit = match[0] if (match := _UNIT.search(words)) else words * hints_at_unit(words)
             thousands = sum(map(len, _SCALING.findall(digits)))
             if "@" not in words or digits:
-                sections.append(_Section(condition, thousands, unit[0] if unit else ""))
+                sections.append(_Section(condition, thousands, unit))
             condition, digits, words = None, "", ""
         elif plain in ("0", "#", "?", ".", ",", "General"):
             digits += plain

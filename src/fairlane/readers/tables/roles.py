@@ -15,6 +15,8 @@ from fairlane.readers.tables.headings import (
 
 # Roles whose further columns are read too, or are plainly something else.
 _WITHOUT_RIVALS = ("status", "priority name", "circuit", "node", "share")
+# Inventories give both, and the first says it better.
+_MEANT_AS_ONE = ({"ifhighspeed", "ifspeed"}, {"devicea", "terminationa"})
 
 
 def find_roles(
@@ -42,9 +44,20 @@ def find_roles(
     return roles
 
 
+def table_beside(header: list[str]) -> int:
+    """Return the column at which a second table of pairs begins, after a blank one, or else 0."""
+    for gap in [column for column, text in enumerate(header) if not text][:8]:
+        sides = (header[:gap], header[gap:])
+        if all(columns_for(end, side) for side in sides for end in ("source", "target")):
+            return gap
+    return 0
+
+
 def _check_rivals(name: str, role: str, headings: list[str]) -> None:
     first, *others = headings
     if not others or (role in _WITHOUT_RIVALS and first != others[0]):
+        return
+    if {parse_heading(text).key for text in headings} in _MEANT_AS_ONE:
         return
     remedy = f"--column {role_name(role)}=HEADING"
     if parse_heading(first).key == parse_heading(others[0]).key:

@@ -1,9 +1,11 @@
 """What a workbook's XML says and openpyxl's streaming reader does not pass on."""
 
+import html
 import io
 import re
 import zipfile
 from dataclasses import dataclass, field
+from itertools import islice, pairwise
 
 from fairlane.errors import InputError
 from fairlane.readers.files import limits
@@ -18,15 +20,23 @@ _WITHOUT_VALUE = re.compile(
 _WITH_ZERO = re.compile(_CELL + rb"[^<>]{0,99}>" + _FORMULA + rb"<v>0</v></c>")
 _ASKS_FOR_COMPUTING = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
-_HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^<>]{0,200} hidden="(?:1|true)"')
+_HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^<>]{0,200} (?:hidden="(?:1|true)"|ht="0")')
+_FILLED_ROW = re.compile(rb'<row r="(\d+)"[^<>]*>(?:<c [^<>]*/>|<c [^<>]*></c>)*+<c [^<>]*><[vfi]')
+_NOTE = re.compile(rb"<(text|a:p|odd(?:Header|Footer))>(.{1,4000}?)</\1>", re.S)
+_NOTE_MARKUP = re.compile(r'<[^<>]*>|&(?:"[^"]*"|[A-Z]|\d+)')
 _STRIKE = re.compile(rb'<strike(?: val="(?:1|true)")? ?/>')
 
 
 @dataclass
 class SheetMarkup:
-    """`size` is in bytes. `uncomputed` cells have a formula whose value nobody has worked out."""
+    """`uncomputed` cells have a formula whose value nobody has worked out.
 
-    size: int = 0
+    `last_gap` is the last row that follows a blank one. `notes` are texts that are in no cell:
+    comments, text boxes, and the headers and footers of pages.
+    """
+
+    last_gap: int = 0
+    notes: list[str] = field(default_factory=list)
     uncomputed: set[str] = field(default_factory=set)
     merged: list[str] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
@@ -59,14 +69,22 @@ def screen(source: Source) -> dict[str, SheetMarkup]:
         content = archive.read(member)
         if b"<!ENTITY" in content.replace(b"\0", b""):
             raise entities_refused(source.name)
-        markup = SheetMarkup(len(content), may_be_struck=bool(_STRIKE.search(styles)))
+        markup = SheetMarkup(may_be_struck=bool(_STRIKE.search(styles)))
         if b"</f>" in content:
             markup.uncomputed = {cell.decode() for p in patterns for cell in p.findall(content)}
         markup.merged = [cells.decode() for cells in _MERGED.findall(content)]
-        if b' hidden="' in content:
+        rows = list(map(int, _FILLED_ROW.findall(content)))
+        markup.last_gap = max((row for above, row in pairwise(rows) if row > above + 1), default=0)
+        markup.notes = _notes(content[content.rfind(b"</sheetData>") + 1 :])
+        if b' hidden="' in content or b' ht="0"' in content:
             markup.hidden_rows = set(map(int, _HIDDEN_ROW.findall(content)))
         markups[member.filename] = markup
     return markups
+
+
+def _notes(content: bytes) -> list[str]:
+    texts = (match[2].decode(errors="replace") for match in islice(_NOTE.finditer(content), 500))
+    return [" ".join(_NOTE_MARKUP.sub(" ", html.unescape(text)).split()) for text in texts]
 
 
 def _other_document(paths: list[str]) -> str:

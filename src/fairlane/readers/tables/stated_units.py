@@ -16,23 +16,64 @@ _IN_TEXT = pattern(
 )
 _IN_HEADING = pattern(rf"{_WORD_START}({UNIT_OR_AMOUNT})(?![a-z/])", re.I)
 _MEASURE = pattern(rf"pps|%|/|erl|packets|octets|000|^[kmgt]$|{_IN_HEADING.pattern}", re.I)
-_STATISTICS = ("", "avg", "average", "mean", "peak", "max", "min", "total", "optional", "oneway")
+_MANY = "(?:thousands?|millions?|billions?|tausend|millionen|milliers)"
+# What scales numbers or makes them amounts, and units that are too loosely written to be read.
+_HINT = pattern(
+    rf"(?:\b[ie]n |[(\[]){_MANY}\b|^{_MANY}(?:$| of)"
+    r"|\W000s\b|(?:^|[ (])[x\u00d7*] ?(?:1,?000|\d+ ?[mgt]\b)"
+    rf"|(?:\b(?:units? of|multiples? of|number of|in|per)|\d =) \d+ ?(?:{SPELT_UNIT}|[mgt]\b)"
+    r"|\bin (?:[kmgt] ?)?(?:bytes|octets)\b(?! ?(?:/|per) ?s)|\bin (?:%|percent)|% of\b"
+    r"|^(?:count of|anzahl von|nombre de)\b|^(?:sum of )?bytes$|octets|\bpackets\b|\b[km]?pps\b"
+    r"|\b[kmgt](?:b|bits?|bytes?) ?(?:per |/ ?)(?:hour|day|week|month|year)"
+    r"|(?<![\d-])(?<!\d )\b(?:kilo|mega|giga|tera|gig)(?:bits?\b(?! ?/| per)|s?\W*$)"
+    r"|\b[kmgt]i ?b(?:its?|ytes?|ps|/s)|\b[kmg]o/s|[кмгт](?:бит|байт)"
+    r"|(?:\bin |\bunits?\W{1,3}|[(\[]|^)(?-i:[kKGT])(?:[)\]]|$)",
+    re.I,
+)
+_MONEY = pattern(r"price|cost|\b(?:eur|usd|gbp)\b|[$€£]", re.I)
+_OF_ALL_FIGURES = pattern(r"\W*(?:all|sum of|in|values|figures|rates|numbers|units?)\b", re.I)
+_STATISTIC = pattern(
+    r"|avg|average|mean|peak|max|min|total|optional|one-?way|busy.?hour|forecast|planned"
+    r"|p\d\d|95th|(?:19|20)\d\d",
+    re.I,
+)
 _SUBJECTS = {
-    True: pattern("capacit|speed", re.I),
+    True: pattern("[ck]apa[cz]i[td]|speed", re.I),
     False: pattern("demand|traffic|flow", re.I),
 }
-_AMOUNTS = pattern("volume|usage|transfer|amount|octets", re.I)
+_AMOUNTS = pattern(
+    r"volume|usage|transfer|amount|octets|(?:per |/ ?)(?:hour|day|week|month|year)", re.I
+)
 _PER_SECOND = pattern(r"(?:/ ?|p|per[ _]?|_)s(?:ec|econd)?$", re.I)
 
 
 def unit_in_heading(heading: str) -> str:
     """Return the text that a heading gives as its unit, if any."""
-    remark = parse_heading(heading).remark
-    if remark.casefold().replace("-", "") in _STATISTICS:
-        remark = ""
+    parts = map(str.strip, parse_heading(heading).remark.split(","))
+    remark = ", ".join(part.removeprefix("in ") for part in parts if not _STATISTIC.fullmatch(part))
     if isinstance(heading, Chosen) and not _MEASURE.search(remark):
-        return unit_named_by(heading)
+        last = re.search("[ _]([GT])$", heading)
+        return unit_named_by(heading) or (last[1] if last else "")
     return remark
+
+
+def hints_at_unit(text: str) -> bool:
+    """Tell whether text may change what numbers mean, in a way that cannot be applied."""
+    clauses = _clauses([text]) if len(text) > 1 else ()
+    return any(_HINT.search(clause) and not _MONEY.search(clause) for clause in clauses)
+
+
+def _clauses(lines: Iterable[str]) -> list[str]:
+    parts = (part for line in lines for part in re.split(r",(?!000)|;|\. | and ", line[:1000]))
+    return [part.strip() for part in parts]
+
+
+def is_plainly_stated(lines: Iterable[str], of_capacity: bool) -> bool:
+    """Tell whether a unit is said of this kind of rate or of all figures, and not in passing."""
+    return any(
+        _SUBJECTS[of_capacity].search(clause) or _OF_ALL_FIGURES.match(clause)
+        for clause in filter(_IN_TEXT.search, _clauses(lines))
+    )
 
 
 def unit_named_by(heading: str) -> str:
@@ -48,7 +89,7 @@ def is_amount(heading: str, unit: str) -> bool:
 def units_in_text(lines: Iterable[str], of_capacity: bool) -> list[str]:
     """Return the units that some lines state, but for clauses about the other kind of rate."""
     own, other = _SUBJECTS[of_capacity], _SUBJECTS[not of_capacity]
-    clauses = [part.strip() for line in lines for part in re.split(r"[,;]|\. | and ", line[:1000])]
+    clauses = _clauses(lines)
     stating = [(clause, found) for clause in clauses if (found := _IN_TEXT.findall(clause))]
     about_own = [(clause, found) for clause, found in stating if own.search(clause)]
     if about_own:

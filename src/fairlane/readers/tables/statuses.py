@@ -2,20 +2,29 @@
 
 import re
 
+from fairlane.readers.files.patterns import pattern
+
 UP, DOWN, PLANNED, RETIRED = "up", "down", "planned", "retired"
 
 _WORDS = {
     UP: "up upup active inservice live operational enabled ok connected production installed "
-    "online current existing lit inuse true yes y 1",
+    "online current existing lit inuse true yes y 1 isnr "
+    "aktiv inbetrieb actif enservice activo attivo",
     DOWN: "down downdown updown admindown administrativelydown lowerlayerdown notpresent dormant "
     "testing offline failed faulty disabled inactive shutdown maintenance suspended outofservice "
-    "oos notconnected false no n 0",
+    "oos notconnected false no n 0 drained oosma oosau inaktiv ausserbetrieb inactif "
+    "horsservice inactivo",
     PLANNED: "planned provisioning ordered onorder proposed candidate staged pending future "
-    "underconstruction",
+    "underconstruction geplant planifié planificado",
     RETIRED: "decommissioned decommissioning decom deprovisioning deprovisioned retired cancelled "
-    "canceled ceased disconnected removed terminated deleted expired",
+    "canceled ceased disconnected removed terminated deleted expired stillgelegt gekündigt résilié",
 }
 _STATES = {word: state for state, words in _WORDS.items() for word in words.split()}
+OUTAGE_IN_TEXT = pattern(
+    r"\b(?:decom(?:missioned)?|ceased|cancell?ed|retired|offline|out of service|not in service"
+    r"|not (?:yet )?(?:built|lit|live)|is down|down since|shut ?down|do not use)\b|^down\b",
+    re.I,
+)
 
 
 def state_of(word: str) -> str | None:

@@ -12,17 +12,28 @@ from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.files import limits
 from fairlane.readers.files.patterns import pattern
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.cells import TOTAL, Cells, Chunk, table_too_large
+from fairlane.readers.tables.cells import (
+    TOTAL,
+    UNCOMPUTED,
+    Cells,
+    Chunk,
+    table_too_large,
+    uncomputed,
+)
 from fairlane.readers.tables.headings import (
+    IGNORED,
     RATE_ROLES,
     TIME_ROLES,
+    Chosen,
     columns_for,
     parse_heading,
+    role_name,
 )
 from fairlane.readers.tables.numbers import NumberReader
-from fairlane.readers.tables.roles import find_roles
+from fairlane.readers.tables.roles import find_roles, table_beside
 from fairlane.readers.tables.stated_units import (
     is_amount,
+    is_plainly_stated,
     unit_column,
     unit_in_heading,
     units_in_text,
@@ -43,8 +54,8 @@ class Table:
     """`kind` is pairs, wide, matrix, nodes, tunnels, groups or results, if the header shows it.
 
     `sample` has the first rows. `titles` is the text above the header, and `asides` any other that
-    is no row, as far as it has been met. In a file of several tables, `label` is this one's name
-    and `others` are the rest.
+    is no row, as far as it has been met. `context` is text from elsewhere in the file. In a file of
+    several tables, `label` is this one's name and `others` are the rest.
     """
 
     name: str
@@ -63,6 +74,7 @@ class Table:
     label: str = ""
     others: list["Table"] = field(default_factory=list, repr=False)
     asides: list[str] = field(default_factory=list)
+    context: Sequence[str] = ()
     account: Account = field(default_factory=Account)
 
     def __post_init__(self) -> None:
@@ -84,6 +96,10 @@ class Table:
         """Find the column of each role, and the columns that hold their units."""
         self.sought = (*required, *optional)
         self.options.column.meet(self.header, self.sought)
+        if beside := table_beside(self.header):
+            doubt = "It stands beside another. Move it below, after a blank row, or to a sheet."
+            self.account.unused("table", ", ".join(filter(None, self.header[beside:])), doubt)
+            self.header[beside:] = [Chosen(text, (IGNORED,)) for text in self.header[beside:]]
         self.roles = find_roles(self.name, self.header, required, optional, self.kind is not None)
         self.unit_columns = {}
         for role, column in self.roles.items():
@@ -135,9 +151,10 @@ class Table:
             )
         if not stated:
             return None
-        if not self.took_title_unit and (
-            stated[0].factor != default_unit(self.options, of_capacity).factor
-        ):
+        is_news = stated[0].factor != default_unit(self.options, of_capacity).factor
+        if is_news and not self.took_title_unit and is_plainly_stated(self.titles, of_capacity):
+            self.account.remarks.append(f"The unit is {stated[0].name}, as said above the header.")
+        elif is_news and not self.took_title_unit:
             warn(
                 f"{self.name}: took the unit {stated[0].name} from the text above the header. "
                 "To be sure of it, put it in the column's heading."
@@ -194,8 +211,12 @@ class Table:
         last = [column[-1].strip() for column in cells.columns]
         roles = ("source", "target", "method")
         names = [last[column] for role in roles for column in columns_for(role, self.header)]
-        if any(map(TOTAL.fullmatch, last)) and not (names and all(names)):
-            warn(f"{cells.place(-1)}: ignored the row of totals.")
+        if any(map(TOTAL.fullmatch, last)) and not (
+            names and all(names) and len({*names}) == len(names)
+        ):
+            self.account.remarks.append(
+                f"Left out the totals in {self.row_word} {cells.lines[-1]}."
+            )
             cells.drop([len(cells) - 1])
 
     def read_numbers(
@@ -206,6 +227,10 @@ class Table:
         In the roles `with_gaps`, words such as "n/a" are as good as empty.
         """
         columns = {role: self.roles[role] for role in units if role in self.roles}
+        for role, column in self.roles.items() if self.format == "xlsx" else ():
+            if UNCOMPUTED in (cells := self.cells.columns[column]):
+                with located(self.cells.place(cells.index(UNCOMPUTED))):
+                    raise uncomputed(role_name(role))
         self.attach_units(self.cells)
         self.numbers.settle_mark(self.cells, columns.values())
         return {

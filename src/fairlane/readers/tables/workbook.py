@@ -22,8 +22,6 @@ from fairlane.readers.tables.several import Row, table_starts
 from fairlane.readers.tables.sheet_markup import SheetMarkup, screen
 from fairlane.readers.tables.table import Table
 
-_SEARCHED_BYTES = 100_000  # A larger sheet is read only when it is chosen, and as one table.
-
 
 def open_workbook(source: Source, options: ReadOptions, asked: str | None) -> list[Table]:
     """Return the tables of all sheets but the hidden ones that were not asked for."""
@@ -34,7 +32,7 @@ def open_workbook(source: Source, options: ReadOptions, asked: str | None) -> li
         markups = screen(source)
         book = openpyxl.load_workbook(io.BytesIO(source.data()), read_only=True, data_only=True)
     tables: list[Table] = []
-    hidden = []
+    hidden, notes = [], [note for markup in markups.values() for note in markup.notes]
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible" or sheet.title in (asked, *options.sheet):
             name = source.name + f", sheet {shown(sheet.title)}" * (len(book.worksheets) > 1)
@@ -42,9 +40,12 @@ def open_workbook(source: Source, options: ReadOptions, asked: str | None) -> li
             tables += _Sheet(name, sheet, markup).tables(options)
         else:
             hidden.append(sheet.title)
+            first_rows = islice(_Sheet(source.name, sheet, SheetMarkup()).rows(), SAMPLE_ROWS)
+            notes += (" ".join(row) for _, row in first_rows if sum(map(bool, row)) < 3)
     if not tables:
         raise InputError(f"{source.name}: the workbook is empty. Check the export that made it.")
     for table in tables:
+        table.context = notes
         for title in hidden:
             table.account.unused("hidden sheet", title)
     return tables
@@ -58,12 +59,12 @@ class _Sheet:
     struck_rows: set[int] = field(default_factory=set)
 
     def tables(self, options: ReadOptions) -> list[Table]:
-        rows = self._rows()
-        parts: list[Iterator[Row]] = [rows]
-        if self.markup.size < _SEARCHED_BYTES:
-            held = list(rows)
-            starts = table_starts([(line, list(map(clean, row))) for line, row in held], options)
-            parts = [iter(held[start:end]) for start, end in pairwise([*starts, len(held)])]
+        rows = self.rows()
+        # Rows beyond the last blank one can head no table, and are read only if they are wanted.
+        held = list(islice(rows, self.markup.last_gap + SAMPLE_ROWS))
+        starts = table_starts([(line, list(map(clean, row))) for line, row in held], options)
+        parts: list[Iterator[Row]] = [iter(held[start:end]) for start, end in pairwise(starts)]
+        parts.append(chain(held[starts[-1] :], rows))
         tables = [table for part in parts if (table := self._table(part, options))]
         for number, table in enumerate(tables if len(tables) > 1 else (), 1):
             table.label = next(filter(None, table.titles), f"{self.sheet.title} {number}")
@@ -78,6 +79,9 @@ class _Sheet:
         stripped = [options.column.marked(list(map(clean, row[indent:]))) for _, row in sample]
         layout = find_layout(stripped)
         header = stripped[layout.header_row]
+        # Figures without a heading are a column, and no notes beside the table.
+        figures = [max(_figures(row), default=0) + 1 for _, row in sample]
+        header += [""] * (sorted(figures)[len(figures) // 2] - indent - len(header))
         return Table(
             self.name,
             "xlsx",
@@ -93,7 +97,7 @@ class _Sheet:
             label=self.sheet.title,
         )
 
-    def _rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[Row]:
         """Yield the rows that are not blank. A formula without a value reads as an error would."""
         count, uncomputed = 0, self.markup.uncomputed
         with parsed_by_library(self.name, "xlsx"):
@@ -106,6 +110,10 @@ class _Sheet:
                     self.struck_rows.add(line)
                 if any(map(clean, row)):
                     yield line, row
+
+
+def _figures(row: list[str]) -> Iterator[int]:
+    return (column for column, cell in enumerate(row) if isinstance(cell, Number))
 
 
 def _text(cell: Any, uncomputed: set[str]) -> str:
@@ -142,7 +150,7 @@ class _Body:
         """Notes beside the table are no error here: no separator can have shifted the cells."""
         for line, row in rows:
             cells = row[self.indent : self.indent + self.width]
-            beside += filter(None, row[self.indent + self.width :])
+            beside += filter(None, [*row[: self.indent], *row[self.indent + self.width :]])
             yield line, cells + [""] * (self.width - len(cells))
 
     def _check_looks(self, cells: Cells) -> None:
