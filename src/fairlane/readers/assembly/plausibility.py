@@ -21,8 +21,8 @@ _DWARFING, _DWARFING_BY_FEW, _FEW = 8, 100, 20
 _IMPLAUSIBLE_MBIT = 1e7
 # An interval's total over that of a busy one. Abilene's worst of 10,080 is 2.5.
 _SPIKE_IF_STEADY, _SPIKE_IF_IMPOSSIBLE, _SPIKE = 4, 10, 100
-# A lone pair's rate over a busy total, and over its own 99th percentile. Abilene: 1.4 and 23.
-_PAIR_OVER_TOTAL, _PAIR_OVER_ITSELF = 2, 30
+# One pair's rate over a busy total, of which Abilene reaches 1.4, and over its own 99th percentile.
+_PAIR_OVER_TOTAL, _PAIR_OVER_ITSELF = 2, 10
 _ENOUGH = 100  # Intervals, to tell how steady the traffic is.
 _BUSY = 0.75
 _MOST_LISTED = 20
