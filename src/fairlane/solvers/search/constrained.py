@@ -44,7 +44,7 @@ class Constrained(Pathfinder):
         known = self._quickest
         tolls = _costs(known.parent, known.via, prices)[known.leaf]
         in_doubt = (tolls > self._any_path.tolls(prices)) & (tolls < np.inf)
-        flows = self._flows[in_doubt[self._flows]]
+        flows = self._grouped(np.flatnonzero(in_doubt))
         tolls[flows] = self._find(prices, flows, tolls[flows])[0]
         return tolls
 

@@ -211,7 +211,9 @@ class Search:
             arc, head = self.arcs[slot], self.heads[slot]
             cost, hops = cost + self.lengths[arc], hops + self.hops.counts
             delay += self.delay.counts * self.delay.use[arc]
-            if cost == INF or not self._is_useful(head, delay, hops):
+            if cost >= (INF if self.unserved else self.dearest):
+                return
+            if not self._is_useful(head, delay, hops):
                 return
             label = self._add(head, label, arc, cost, delay, hops)
             if self.is_junction[head]:
