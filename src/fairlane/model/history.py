@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairlane.errors import InputError, InputWarning, listing
+from fairlane.errors import InputError, InputWarning, counted, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.utility.shapes import empirical
+
+Times = NDArray[np.datetime64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,7 @@ class History:
     hours are chosen.
     """
 
-    times: NDArray[np.datetime64] | None
+    times: Times | None
     pairs: tuple[tuple[str, str], ...]
     rates: Floats
     timezone: str | None = None
@@ -65,6 +67,7 @@ class History:
             demand=np.where(means > 0, np.inf, 0.0),
             weight=np.where(means > 0, means, 1.0),
             generated=self.generated,
+            period=describe_span(self),
         )
 
 
@@ -77,3 +80,34 @@ def measured_pairs(history: History) -> History:
     warnings.warn(f"dropped pairs without any sample: {names}.", InputWarning, stacklevel=2)
     pairs = tuple(compress(history.pairs, measured))
     return replace(history, pairs=pairs, rates=history.rates[:, measured])
+
+
+def clock_times(history: History) -> Times:
+    """Return what the history's clock showed at each interval."""
+    if history.times is None:
+        raise InputError(
+            "the history has no timestamps, so it has no dates, hours or weekdays to go by. "
+            "Add a timestamp column, or use it whole."
+        )
+    if history.timezone in (None, "UTC"):
+        return history.times
+    from pandas import DatetimeIndex
+
+    aware = DatetimeIndex(history.times, tz="UTC").tz_convert(history.timezone)
+    return aware.tz_localize(None).to_numpy()
+
+
+def format_time(time: np.datetime64) -> str:
+    """Return a clock reading to the minute, for people."""
+    return str(time.astype("datetime64[m]")).replace("T", " ")
+
+
+def describe_span(history: History) -> str:
+    """Count the intervals, and give the first and the last."""
+    kind = "generated interval" if history.generated else "interval"
+    count = counted(len(history), kind)
+    if history.times is None or not len(history):
+        return count
+    clock = clock_times(history)
+    zone = f" ({history.timezone})" if history.timezone else ""
+    return f"{count} from {format_time(clock.min())} to {format_time(clock.max())}{zone}"

@@ -5,13 +5,10 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Bools
-from fairlane.model.history import History
-
-Times = NDArray[np.datetime64]
+from fairlane.model.history import History, Times, clock_times, format_time
 
 MINUTES_A_DAY = 24 * 60
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -51,26 +48,6 @@ class Hours:
 def parse_windows(text: str) -> list[Hours]:
     """Read windows of the day, separated by commas."""
     return [Hours.parse(part) for part in text.split(",")]
-
-
-def clock_times(history: History) -> Times:
-    """Return what the history's clock showed at each interval."""
-    if history.times is None:
-        raise InputError(
-            "the history has no timestamps, so it has no dates, hours or weekdays to go by. "
-            "Add a timestamp column, or use it whole."
-        )
-    if history.timezone in (None, "UTC"):
-        return history.times
-    from pandas import DatetimeIndex
-
-    aware = DatetimeIndex(history.times, tz="UTC").tz_convert(history.timezone)
-    return aware.tz_localize(None).to_numpy()
-
-
-def format_time(time: np.datetime64) -> str:
-    """Return a clock reading to the minute, for people."""
-    return str(time.astype("datetime64[m]")).replace("T", " ")
 
 
 def select_period(

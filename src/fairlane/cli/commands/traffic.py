@@ -45,7 +45,8 @@ def run(
       fairlane traffic topohub:sndlib/abilene --capacity 1G --load 80% --days 14 -o traffic.csv
     """
     from fairlane.interchange.writing import write_flows, write_history
-    from fairlane.studies.traffic.coverage import GENERATED_NOTE, describe_span
+    from fairlane.model.history import describe_span
+    from fairlane.studies.traffic.coverage import GENERATED_NOTE
     from fairlane.studies.traffic.generation import generate_flows, generate_history
 
     check_output(output, ".csv", ".csv.gz")

@@ -9,8 +9,7 @@ import numpy as np
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.arrays import Bools, Floats, Ints
-from fairlane.model.history import History
-from fairlane.model.period import clock_times
+from fairlane.model.history import History, clock_times
 from fairlane.model.utility.families import Empirical
 from fairlane.studies.traffic.schedule import Schedule
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from fairlane.errors import counted, listing
-from fairlane.model.history import History
-from fairlane.model.period import clock_times, format_time
+from fairlane.errors import listing
+from fairlane.model.history import History, clock_times, describe_span, format_time
 
 GENERATED_NOTE = "The traffic is generated, not measured."
 
@@ -16,17 +15,6 @@ def describe_selection(whole: History, kept: History, label: str = "history") ->
         headline += f"; {len(whole) - len(kept):,} left out"
     details = [*_gaps(whole, kept), *_missing(kept), *_idle(kept)]
     return [headline, *(f"  {detail}" for detail in details)]
-
-
-def describe_span(history: History) -> str:
-    """Count the intervals, and give the first and the last."""
-    kind = "generated interval" if history.generated else "interval"
-    count = counted(len(history), kind)
-    if history.times is None or not len(history):
-        return count
-    clock = clock_times(history)
-    zone = f" ({history.timezone})" if history.timezone else ""
-    return f"{count} from {format_time(clock.min())} to {format_time(clock.max())}{zone}"
 
 
 def _gaps(whole: History, kept: History) -> list[str]:

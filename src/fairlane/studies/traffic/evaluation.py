@@ -10,13 +10,13 @@ import numpy as np
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import Columns, frame
 from fairlane.model.arrays import Floats
-from fairlane.model.history import History
+from fairlane.model.history import History, describe_span
 from fairlane.model.solution import Progress
 from fairlane.output import PathLike, atomic_path
 from fairlane.studies.sections import Block, Summarised, section
 from fairlane.studies.traffic import rerouting
 from fairlane.studies.traffic.circuits import Circuits, line_up
-from fairlane.studies.traffic.coverage import GENERATED_NOTE, describe_span
+from fairlane.studies.traffic.coverage import GENERATED_NOTE
 from fairlane.studies.traffic.excess import mean_share, overflow, share
 from fairlane.studies.traffic.schedule import Schedule
 

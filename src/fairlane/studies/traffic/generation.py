@@ -13,10 +13,10 @@ from fairlane.errors import InputError, InputWarning
 from fairlane.inputs import NetworkLike, as_network, as_share
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
-from fairlane.model.history import History
+from fairlane.model.history import History, clock_times
 from fairlane.model.network import Network
 from fairlane.model.options import Options
-from fairlane.model.period import MINUTES_A_DAY, clock_times
+from fairlane.model.period import MINUTES_A_DAY
 from fairlane.model.problem import Problem
 from fairlane.model.utility.table import Utilities
 from fairlane.readers.assembly.clocks import find_zone, regular_times

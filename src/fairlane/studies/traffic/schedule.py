@@ -17,8 +17,8 @@ from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, InputWarning, listing
 from fairlane.inputs import NetworkLike
 from fairlane.model.flows import Flows
-from fairlane.model.history import History, measured_pairs
-from fairlane.model.period import MINUTES_A_DAY, Hours, clock_times, parse_windows
+from fairlane.model.history import History, clock_times, measured_pairs
+from fairlane.model.period import MINUTES_A_DAY, Hours, parse_windows
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike, atomic_path
