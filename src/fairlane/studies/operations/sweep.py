@@ -103,7 +103,7 @@ def sweep(
                 progress(len(rows), len(tasks))
 
     loads = [row for kept in worst.values() for row in kept.rows()] if with_loads else None
-    result = Sweep.of([rows[task] for task in tasks], flows, resumed, loads)
+    result = Sweep.of([rows[task] for task in tasks], flows, scenarios, resumed, loads)
     if output is not None:
         write_csv(output, result.columns())
     if loads_output is not None:

@@ -7,6 +7,7 @@ from fairlane.allocation.tables import Columns, frame
 from fairlane.errors import InputError, counted
 from fairlane.model.flows import Flows
 from fairlane.studies.operations.link_loads import LinkLoad
+from fairlane.studies.operations.scenarios import Scenario
 from fairlane.studies.operations.sweep_row import SweepRow
 from fairlane.studies.operations.sweep_summary import sweep_blocks
 from fairlane.studies.sections import Block, Summarised
@@ -37,10 +38,16 @@ class Sweep(Summarised):
     link_loads: tuple[LinkLoad, ...] | None = None
     """Each link direction's worst utilisation, fullest first, if it was asked for."""
     generated: bool = False
+    scenarios: tuple[Scenario, ...] = ()
 
     @classmethod
     def of(
-        cls, rows: list[SweepRow], flows: Flows, resumed: int, loads: list[LinkLoad] | None
+        cls,
+        rows: list[SweepRow],
+        flows: Flows,
+        scenarios: list[Scenario],
+        resumed: int,
+        loads: list[LinkLoad] | None,
     ) -> "Sweep":
         return cls(
             tuple(sorted(rows, key=lambda row: row.outcome.rank if row.outcome else ())),
@@ -48,6 +55,7 @@ class Sweep(Summarised):
             resumed,
             None if loads is None else tuple(sorted(loads, key=lambda k: -k.worst_utilization)),
             flows.generated,
+            tuple(scenarios),
         )
 
     def columns(self) -> Columns:
@@ -58,7 +66,8 @@ class Sweep(Summarised):
         for at, one in enumerate(next((each.classes for each in outcomes if each), ())):
             classes = [outcome and outcome.classes[at] for outcome in outcomes]
             columns |= _figures(classes, _CLASS_FIGURES, f"class_{one.priority}_")
-        return columns
+        down = {scenario.name: _what_is_down(scenario) for scenario in self.scenarios}
+        return columns | {"down": [down.get(row.scenario, "") for row in self.rows]}
 
     def table(self) -> "DataFrame":
         """Return one row a scenario and method."""
@@ -80,6 +89,11 @@ class Sweep(Summarised):
     def _blocks(self, top: int | None) -> list[Block]:
         blocks = sweep_blocks(self.rows, self.link_loads or (), top)
         return [*blocks, [GENERATED_NOTE] * self.generated]
+
+
+def _what_is_down(scenario: Scenario) -> str:
+    links, nodes = (f"link:{k}" for k in scenario.links), (f"node:{n}" for n in scenario.nodes)
+    return ";".join([*links, *nodes])
 
 
 def _figures(described: list[Any], figures: dict[str, str], prefix: str) -> Columns:
