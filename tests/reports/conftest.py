@@ -6,9 +6,12 @@ import re
 import pandas as pd
 import pytest
 
-from fairlane.model.flows import Flow
+from fairlane.model.flows import Flow, Flows
+from fairlane.model.links import Module
 from fairlane.model.network import Link, Network
 from fairlane.planning import solve
+from fairlane.studies.expansion.expand import expand
+from fairlane.studies.operations.scenarios import list_scenarios
 
 MARKUP = (
     "</script><script>window.ran=1</script>",
@@ -40,7 +43,43 @@ def markup_plan():
 
 
 @pytest.fixture
+def classes():
+    """Voice and bulk on a triangle. Without A-B, voice gets 5% of its demand."""
+    links = [
+        Link("A", "B", 100_000, latency=2),
+        Link("A", "C", 1000, latency=3),
+        Link("C", "B", 40_000, latency=4),
+    ]
+    flows = Flows(
+        ["A", "A", "C"],
+        ["B", "B", "B"],
+        ids=["call", "backup", "=sync"],
+        demand=[20_000, 160_000, 10_000],
+        priority=[0, 1, 1],
+        extra={"tenant": ["acme", 'say "hi", all', "@me"], "-cost": [1.5, None, -2]},
+        priority_names={0: "voice", 1: "bulk"},
+    )
+    return solve(Network(links), flows)
+
+
+@pytest.fixture
+def purchase():
+    """A must reach B without A-B, so the candidate A-C is built. E hangs on a bridge."""
+    links = [
+        Link("A", "B", 100),
+        Link("C", "B", 100),
+        Link("A", "C", 0, modules=(Module(40, 7),)),
+        Link("A", "D", 0, modules=(Module(40, 900),)),
+        Link("B", "E", 100),
+    ]
+    network = Network(links)
+    flows = {("A", "B"): 70, ("B", "E"): 5}
+    return expand(network, flows, list_scenarios(network, fail="links"))
+
+
+@pytest.fixture
 def sweep_table():
+    """A sweep without figures by class, as version 0.1 wrote it."""
     return pd.DataFrame(
         {
             "scenario": ["intact", "link A>C", MARKUP[2], "link B>D"],
@@ -76,3 +115,8 @@ def data_of():
         return json.loads(gzip.decompress(base64.b64decode(packed)))
 
     return unpack
+
+
+@pytest.fixture
+def page(tmp_path):
+    return tmp_path / "plan.html"

@@ -1,14 +1,23 @@
 """The report in real Chromium."""
 
+import csv
+
 import pytest
 
+from fairlane.allocation.tables import flow_columns
 from fairlane.model.flows import Flow, Flows
-from fairlane.model.network import Network
+from fairlane.model.network import Link, Network
+from fairlane.model.units import format_rate, format_share
+from fairlane.output import csv_text
 from fairlane.planning import solve
+from fairlane.reports import palette
 from fairlane.reports.page.writing import write_report
+from fairlane.studies.operations.sweep import sweep
 from tests.chromium import chromium
 
 pytestmark = pytest.mark.browser
+
+DASH = "\N{EN DASH}"
 
 
 @pytest.fixture(scope="module")
@@ -38,8 +47,23 @@ def visit(browser, tmp_path):
     assert faults == []
 
 
-def column(page, table, number):
+def column(page, table, heading):
+    number = page.locator(f"#{table} th").all_text_contents().index(heading) + 1
     return page.locator(f"#{table} td:nth-child({number})").all_text_contents()
+
+
+def exported(page, table):
+    with page.expect_download() as download:
+        page.click(f"#{table} .export")
+    with download.value.path().open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def lines_in(page, colour):
+    """Count the stretches of link that the map draws in a colour."""
+    traces = page.evaluate("document.getElementById('map').data")
+    drawn = [trace for trace in traces if trace.get("line", {}).get("color") == colour]
+    return sum(trace["x"].count(None) for trace in drawn)
 
 
 def window_of(page):
@@ -48,22 +72,25 @@ def window_of(page):
 
 def test_the_page_loads_with_every_chart(visit, plan, sweep_table, study_table):
     page = visit(plan, against=[plan], sweep=sweep_table, study=study_table)
-    assert "Verified optimal" in page.inner_text(".cards")
+    assert "Verified optimal" in page.inner_text("#proof")
     assert sorted(page.locator("#map .textpoint").all_text_contents()) == list("ABCD")
-    assert page.locator("#sorted .legendtext").all_text_contents() == ["exact", "exact (2)"]
+    assert page.locator("#sorted-legend li").count() == 2
     assert page.locator("#study .js-plotly-plot").count() == 3
-    assert page.locator("#sweep-chart .point").count() == 2
-    assert column(page, "sweep", 3) == ["–", "30.00%", "50.00%", "70.00%"]  # noqa: RUF001
+    assert page.locator("#sweep-charts figure").first.locator(".point").count() == 2
+    assert column(page, "sweep", "Worst-off flow") == [
+        DASH,
+        *(f"{n}% utility" for n in (30, 50, 70)),
+    ]
 
 
 def test_flows_can_be_searched_and_sorted(visit, plan):
     page = visit(plan)
-    page.click("#flows th:has-text('Mbit/s') button")
-    assert column(page, "flows", 1) == ["B → D", "A → D", "C → D"]
-    page.click("#flows th:has-text('Mbit/s') button")
-    assert column(page, "flows", 1) == ["A → D", "C → D", "B → D"]
+    page.click("#flows th:has-text('Gets') button")
+    assert column(page, "flows", "Flow") == ["B → D", "A → D", "C → D"]
+    page.click("#flows th:has-text('Gets') button")
+    assert column(page, "flows", "Flow") == ["A → D", "C → D", "B → D"]
     page.fill("#flows input", "b>d")
-    assert column(page, "flows", 1) == ["B → D"]
+    assert column(page, "flows", "Flow") == ["B → D"]
     page.fill("#flows input", "nowhere")
     assert "Nothing matches" in page.inner_text("#flows .pager")
 
@@ -88,10 +115,10 @@ def test_each_kind_of_limit_is_explained(visit):
     ]
     page = visit(solve(Network([("A", "B", 10)], nodes=["Zürich"]), flows))
     for search, expected in {
-        "content": "more would not raise its utility",
-        "capped": "its demand is met",
-        "zurich": "No usable path",
-        "weighted": "7 Mbit/s (rate / weight 3.5, priority 1)",
+        "content": "It has all that it asks for",
+        "capped": "Gets 1 Mbit/s of 1 Mbit/s",
+        "zurich": "No allowed path",
+        "weighted": "7 Mbit/s: 3.5 Mbit/s / weight, class 1",
     }.items():
         page.fill("#flows input", search)
         page.click("#flows td button")
@@ -112,8 +139,8 @@ def test_a_limit_claims_no_more_than_was_proved(visit, plan, options, expected):
 def test_a_dead_network_and_an_unsolved_sweep_still_draw(visit, sweep_table):
     page = visit(solve(Network([("A", "B", 0)]), [Flow("A", "B")]), sweep=sweep_table[3:])
     page.click("#flows td button")
-    assert column(page, "flows", 5) == ["unreachable"]
-    assert column(page, "sweep", 2) == ["exact (minimums unmet)"]
+    assert column(page, "flows", "Status") == ["unreachable"]
+    assert column(page, "sweep", "Status") == ["minimums unmet"]
 
 
 def test_the_keyboard_is_enough(visit, plan):
@@ -121,7 +148,7 @@ def test_the_keyboard_is_enough(visit, plan):
     page.focus("#flows th:last-child button")
     for key in ("Tab", "ArrowDown", "Enter"):
         page.keyboard.press(key)
-    assert page.inner_text("#flow-title") == column(page, "flows", 1)[1]
+    assert page.inner_text("#flow-title") == column(page, "flows", "Flow")[1]
     page.keyboard.press("Escape")
     assert page.is_hidden("#flow")
     page.press("#bottlenecks td button", "Enter")
@@ -145,27 +172,30 @@ def test_the_map_follows_the_mouse(visit, plan):
     assert window_of(page) == before
     page.locator("#map .trace").nth(-2).locator(".point").nth(1).click(force=True)
     page.wait_for_selector("#flows .pager :text('of 1')")
-    assert column(page, "flows", 1) == ["B → D"]
+    assert column(page, "flows", "Flow") == ["B → D"]
 
 
 def test_names_stay_text_everywhere(visit, markup_plan, markup, sweep_table, study_table):
     bold = markup[2]
     page = visit(markup_plan, against={bold: markup_plan}, sweep=sweep_table, study=study_table)
-    assert page.inner_text("h1") == markup[0]
-    for labels in ("#map .textpoint", "#sorted .legendtext", "#study .legendtext", ".ytick"):
-        assert bold in page.locator(labels).all_text_contents()
+    assert page.inner_text("#name") == markup[0]
+    for labels in ("#map .textpoint", "#sorted-legend li", "#study-legend li", ".ytick"):
+        assert any(text.endswith(bold) for text in page.locator(labels).all_text_contents())
     for index, name in enumerate(markup):
         hover = "(map, at) => Plotly.Fx.hover(map, [{curveNumber: map.data.length - 2, ...at}])"
         page.locator("#map").evaluate(hover, {"pointNumber": index})
         page.wait_for_function(
             "name => document.querySelector('#map .hovertext')?.textContent === name", arg=name
         )
-    page.locator("#sorted > div").hover()
+    page.locator("#sorted figure > div").hover()
     assert bold in page.locator("#sorted .hoverlayer .legend").text_content()
     for button in page.locator("#flows td button").all():
         button.click()
         assert page.inner_text("#flow-title") == button.inner_text()
         assert markup[0] in page.inner_text("#flow-paths")
+    for table in ("links", "bottlenecks", "sweep"):
+        for button in page.locator(f"#{table} td button").all():
+            button.click()
     assert page.locator("main img, main script, svg a, td i").count() == 0
     assert page.evaluate("window.ran") is None
 
@@ -184,7 +214,110 @@ def test_a_large_plan_draws_one_page_of_rows(visit):
     assert "of 38,612" in page.inner_text("#flows .pager")
     page.click("#flows button:text('Next')")
     assert page.inner_text("#flows .pager").startswith("9")
-    assert len(column(page, "flows", 1)) == 8
+    assert len(column(page, "flows", "Flow")) == 8
     page.fill("#flows input", "n196>n195")
     page.click("#flows td button")
     assert "n196 → n98 → n49" in page.inner_text("#flow-paths")
+
+
+def test_the_flow_table_says_who_is_short_and_has_the_users_columns(visit, classes):
+    page = visit(classes)
+    headings = ("Flow", "Class", "Gets", "Demand", "Shortfall", "Latency", "Status", "tenant")
+    assert [column(page, "flows", heading)[0] for heading in headings] == [
+        *("backup: A → B", "1 (bulk)", "81 Gbit/s", "160 Gbit/s", "79 Gbit/s"),
+        *(f"{classes.latencies[1]:g} ms", "short", 'say "hi", all'),
+    ]
+    page.fill("#flows input", "acme")
+    page.click("#flows td button")
+    assert "1 hop · 2 ms" in page.inner_text("#flow-paths")
+
+
+def test_empty_cells_sort_last_and_a_third_click_restores_the_order(visit, classes):
+    page = visit(classes)
+    for expected in (["-2", "1.5", DASH], ["1.5", "-2", DASH], [DASH, "1.5", "-2"]):
+        page.click("#flows th:has-text('-cost') button")
+        assert column(page, "flows", "-cost") == expected
+
+
+def test_exported_flows_are_the_table_of_rates(visit, classes):
+    page = visit(classes)
+    written = {
+        row["id"]: row for row in csv.DictReader(csv_text(flow_columns(classes)).split("\n"))
+    }
+    rows = exported(page, "flows")
+    assert [row["id"] for row in rows] == ["backup", "call", "'=sync"]
+    for row in rows:
+        assert list(row) == list(written[row["id"]])
+        for cell, expected in zip(row.values(), written[row["id"]].values(), strict=True):
+            assert cell == expected or float(cell) == pytest.approx(float(expected))
+    page.fill("#flows input", "satisfied")
+    assert len(exported(page, "flows")) == 2
+
+
+def test_numbers_read_as_they_do_in_the_terminal(visit, plan):
+    rates = [0, 2e-5, 0.064, 1, 999.96, 1047e3, 42513.7, 3.2e7]
+    shares = [0, 1, 0.68, 0.00004, 0.99996, 0.12345]
+    script = "([name, values]) => import('format').then((module) => values.map(module[name]))"
+    page = visit(plan)
+    assert page.evaluate(script, ["rate", rates]) == list(map(format_rate, rates))
+    assert page.evaluate(script, ["percent", shares]) == list(map(format_share, shares))
+
+
+def test_links_start_with_the_fullest_and_open_on_the_map(visit, classes):
+    page = visit(classes)
+    assert column(page, "links", "Direction")[:3] == ["A → B", "A → C", "C → B"]
+    page.click("#links button:text('C → B')")
+    assert page.inner_text("#map-title") == "Link C → B"
+    assert "11 Gbit/s of 40 Gbit/s (27.5%)" in page.inner_text("#map-caption")
+    assert "Largest flows: =sync: C → B (10 Gbit/s)" in page.inner_text("#map-caption")
+    assert exported(page, "links")[0]["utilization"] == "1"
+
+
+def test_a_scenario_opens_on_the_map_even_from_afar(visit, classes):
+    page = visit(classes, sweep=sweep(classes.network, classes.flows))
+    assert column(page, "sweep", "Class 0 (voice)")[0] == "5% of demand"
+    page.set_viewport_size({"width": 800, "height": 600})
+    page.click("#sweep td button")
+    assert page.inner_text("#map-title") == "Scenario link:A-B"
+    assert lines_in(page, palette.VERMILION) == 2
+    assert 0 <= page.locator("#map").bounding_box()["y"] < 300
+    assert exported(page, "sweep")[0]["class_0_worst"] == "0.05"
+
+
+def test_a_crowded_map_marks_only_the_chosen_bottleneck(visit):
+    names = [f"n{spoke}" for spoke in range(20)]
+    network = Network([("hub", name, 1 + at) for at, name in enumerate(names)])
+    page = visit(solve(network, Flows(["hub"] * len(names), names)))
+    assert lines_in(page, palette.ORANGE) == 1
+    page.click("#bottlenecks button:text('hub → n3')")
+    assert lines_in(page, palette.ORANGE) == 1
+    assert "It stops 1 flow at 4 Mbit/s" in page.inner_text("#map-caption")
+
+
+@pytest.mark.filterwarnings("ignore:the fixed routes of ummf break")
+def test_rejections_and_broken_rules_are_explained(visit):
+    links = [Link("A", "B", 10, latency=30), Link("A", "C", "inf", latency=1), Link("B", "C", 0)]
+    flows = [Flow("A", "B", "step(full=7)")] * 2
+    flows.append(Flow("B", "A", demand=1, priority=1, max_latency=20, id="slow"))
+    page = visit(solve(Network(links), flows, method="ummf"))
+    assert column(page, "flows", "Status") == ["rejected", "satisfied", "satisfied, breaks a rule"]
+    assert column(page, "links", "Capacity")[2:] == ["unlimited"] * 2 + ["down"] * 2
+    page.click("#flows td button")
+    assert "leave no room for it across A → B" in page.inner_text("#flow-limit")
+    page.click("#flows button:has-text('slow')")
+    assert "breaks its rules: at most 20 ms" in page.inner_text("#flow-limit")
+    assert "30 ms · breaks a rule" in page.inner_text("#flow-paths")
+
+
+def test_purchases_are_on_the_map_with_their_reasons(visit, purchase):
+    page = visit(purchase)
+    assert page.locator("#map .annotation-text").all_text_contents() == ["+80 Mbit/s"]
+    page.click("#purchases td button")
+    colours = (palette.GREEN, palette.VERMILION, palette.ORANGE)
+    assert [lines_in(page, colour) for colour in colours] == [2, 2, 1]
+    assert exported(page, "purchases")[0]["price"] == "14"
+    page.click("#excused td button")
+    assert page.inner_text("#map-title") == "Scenario link:B-E"
+    page.click("#clear")
+    page.click("#show-loads")
+    assert "candidate, not built" in page.inner_text("#map-panel")

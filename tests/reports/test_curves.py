@@ -4,7 +4,8 @@ import pytest
 from fairlane.model.flows import Flow
 from fairlane.model.network import Network
 from fairlane.planning import solve
-from fairlane.reports.curves import flow_curves, labelled_plans, sorted_charts
+from fairlane.reports.curves import flow_curves, sorted_charts
+from fairlane.reports.naming import labelled_plans
 
 LINK = Network([("A", "B", 10)], nodes=["island"])
 
@@ -40,18 +41,24 @@ def test_a_flow_without_a_utility_has_a_line_of_rate_over_weight():
 
 
 @pytest.mark.filterwarnings("ignore::fairlane.errors.UnreachableWarning")
-def test_scales_are_charted_apart_and_unreachable_flows_left_out():
+def test_each_class_is_charted_on_its_own_scale_and_starts_at_its_worst_flow():
     flows = [
-        Flow("A", "B", "linear(full=40)"),
+        Flow("A", "B", "power(full=20, exponent=2)"),
         Flow("A", "island", "linear(full=1)"),
-        Flow("B", "A", priority=1),
+        Flow("B", "A", priority=1, demand=4),
+        Flow("B", "A", priority=1, demand=0),
+        Flow("B", "A", priority=2),
     ]
-    utility, weighted = sorted_charts({"mixed": solve(LINK, flows)})
-    assert utility.is_utility and utility.curves[0].values == pytest.approx([0.25, 0.25])
-    assert not weighted.is_utility and weighted.curves[0].values == pytest.approx([10, 10])
+    plan = solve(LINK, flows)
+    charts = sorted_charts({"mixed": plan})
+    assert [chart.scale for chart in charts] == ["utility", "share", "rate"]
+    values = [chart.curves[0].values[:-1].tolist() for chart in charts]
+    assert values == [pytest.approx(each) for each in ([0, 0.25], [1], [6])]
+    assert [each[0] for each in values] == [one.worst for one in plan.outcome.classes]
 
 
 def test_plans_of_one_method_get_their_own_labels_and_colours(plan):
     (chart,) = sorted_charts(labelled_plans(plan, [plan, plan]))
-    assert [curve.label for curve in chart.curves] == ["exact", "exact (2)", "exact (3)"]
+    exact = "Exact, over all allowed paths"
+    assert [curve.label for curve in chart.curves] == [exact, f"{exact} (2)", f"{exact} (3)"]
     assert len({curve.colour for curve in chart.curves}) == 3

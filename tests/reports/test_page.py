@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,27 +8,48 @@ import pytest
 from fairlane.allocation.plan_file.storage import save_plan
 from fairlane.errors import InputError
 from fairlane.model.flows import Flow
+from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import write_csv
 from fairlane.planning import solve
 from fairlane.reports.page import flow_data
 from fairlane.reports.page.writing import write_report
+from tests.reports.pages import body
 
 
-@pytest.fixture
-def page(tmp_path):
-    return tmp_path / "plan.html"
+def test_the_headline_and_the_classes_are_those_of_the_summary(classes, page):
+    other = solve(classes.network, classes.flows, method="ecmp")
+    assert write_report(classes, page, against=other).optimal
+    assert "<h1>111 of 190 Gbit/s fits; 1 flow is short</h1>" in body(page)
+    assert f"Equal-cost shortest paths (ECMP): {other.outcome.headline()}" in body(page)
+    rows = [*classes.outcome.table().rows, *other.outcome.table().rows]
+    assert re.findall("<td[^>]*>(.*)</td>", body(page)) == [cell for row in rows for cell in row]
+    assert "Verified optimal" in body(page) and "inimum utility" not in body(page)
 
 
-def body(page):
-    text = page.read_text(encoding="utf-8")
-    return text[text.index("<body>") : text.index("</footer>")]
+def test_the_loss_to_router_limits_is_shown_by_class(classes, page):
+    write_report(solve(classes.network, classes.flows, max_tunnels=1), page)
+    assert f"Without router limits: {classes.outcome.headline()}" in body(page)
+    assert "class 1 (bulk): worst-off flow" in body(page)
 
 
-def test_the_headline_gives_the_totals_and_the_proof(plan, page):
-    assert write_report(plan, page).optimal
-    for expected in (f"{plan.min_utility:.2%}", "20 Mbit/s", "Verified optimal", "B → D, C → D"):
-        assert expected in body(page)
+def test_a_saved_historys_report_gives_its_dates_and_the_meaning_of_utility(page, tmp_path):
+    times = np.datetime64("2024-03-01T23:00") + np.arange(4) * np.timedelta64(30, "m")
+    history = History(times, (("A", "B"),), np.array([[1.0], [2], [3], [20]]), "Europe/Paris")
+    save_plan(solve({("A", "B"): 3}, history=history), tmp_path / "plan.json")
+    write_report(tmp_path / "plan.json", page)
+    dates = "4 intervals from 2024-03-02 00:00 to 2024-03-02 01:30 (Europe/Paris)"
+    assert f"covers its traffic in about 75% of the {dates}" in body(page)
+
+
+def test_an_open_choice_of_steps_is_not_called_optimal(page):
+    plan = solve({("A", "B"): 10}, [Flow("A", "B", "step(full=7)")] * 2)
+    write_report(plan, page)
+    assert "1 flow rejected: no choice admits more" in body(page)
+    [chosen] = plan.solution.admissions
+    admissions = (replace(chosen, gap=1, arcs=chosen.arcs[:0], prices=chosen.prices[:0]),)
+    write_report(replace(plan, solution=replace(plan.solution, admissions=admissions)), page)
+    assert "Fair, given the flows admitted" in body(page) and "Verified optimal" not in body(page)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +79,7 @@ def test_a_false_claim_is_caught(plan, page, data_of):
 
 def test_levels_without_utilities_are_not_percentages(page):
     write_report(solve(Network([("A", "B", 1)]), [Flow("A", "B", weight=4)]), page)
-    assert ">0.25<" in body(page) and "25.00%" not in body(page)
+    assert ">250 kbit/s per unit of weight<" in body(page) and ">25%" not in body(page)
 
 
 @pytest.mark.filterwarnings("ignore::fairlane.errors.UnreachableWarning")
@@ -80,7 +102,7 @@ def test_a_huge_plan_lists_its_worst_off_flows_and_says_so(page, data_of, monkey
     flows = [Flow("B", "A"), Flow("A", "B", demand=1), Flow("A", "B"), Flow("A", "B")]
     write_report(solve(Network([("A", "B", 9)]), flows), page)
     assert data_of(page)["flows"]["rate"] == [4, 4]
-    assert data_of(page)["sorted"][0]["curves"][0]["y"] == [1, 4, 4, 9, 9]
+    assert data_of(page)["sorted"]["charts"][0]["curves"][0]["y"] == [1, 4, 4, 9, 9]
     assert "2 worst-off of 4 flows" in body(page)
 
 
@@ -94,13 +116,6 @@ def test_equal_plans_give_equal_pages(plan, page, tmp_path):
     write_report(plan, page)
     write_report(plan, tmp_path / "again.html")
     assert page.read_bytes() == (tmp_path / "again.html").read_bytes()
-
-
-def test_a_sweep_is_ranked_by_the_flows_that_want_more(plan, page, data_of, sweep_table):
-    write_report(plan, page, sweep=sweep_table.assign(min_utility=[0.1, 0.1, 0.1, None]))
-    sweep = data_of(page)["sweep"]
-    assert sweep["rows"]["minimum"] == [None, 0.3, 0.5, 0.7]
-    assert sweep["chart"]["title"].endswith("want more")
 
 
 def test_a_wrong_table_is_refused_and_the_old_page_kept(plan, page, study_table):
@@ -121,9 +136,13 @@ def test_the_command_adds_other_plans_a_sweep_and_a_study(
     extras = "--against ummf.json wmmf.json --sweep sweep.csv --study study.csv"
     assert cli("report", "exact.json", *extras.split(), "-o", page).code == 0
     data = data_of(page)
-    assert [c["name"] for c in data["sorted"][0]["curves"]] == ["exact", "ummf.json", "wmmf.json"]
-    assert data["sweep"]["chart"]["methods"][0]["intact"] == 0.7
-    assert data["study"][0]["methods"][0]["y"] == [0.6, 0.9]
+    assert [curve["name"] for curve in data["sorted"]["charts"][0]["curves"]] == [
+        "Exact, over all allowed paths",
+        "Shortest path, fair by utility, ummf.json",
+        "Shortest path, fair by weight, wmmf.json",
+    ]
+    assert data["sweep"]["charts"][0]["methods"][0]["intact"] == 0.7
+    assert data["study"]["charts"][0]["methods"][0]["y"] == [0.6, 0.9]
 
 
 def test_the_command_fails_on_an_edited_plan_and_the_page_says_why(cli, plan, page, tmp_path):
@@ -139,4 +158,4 @@ def test_the_command_fails_on_an_edited_plan_and_the_page_says_why(cli, plan, pa
 def test_the_command_will_not_write_over_the_plan(cli, plan, tmp_path):
     save_plan(plan, tmp_path / "plan.json")
     outcome = cli("report", tmp_path / "plan.json", "-o", tmp_path / "plan.json")
-    assert outcome.code == 2 and ".html" in outcome.err
+    assert outcome.code == 2 and "also an input" in outcome.err

@@ -1,28 +1,18 @@
-"""The points of utility curves: one flow's against its rate, and a whole plan's in order."""
+"""The points of curves: one flow's utility against its rate, and a class's flows in order."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from fairlane.allocation.plan_file.storage import load_plan
+from fairlane.allocation.outcome import Scale, standings
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats, Ints
-from fairlane.output import PathLike
 from fairlane.reports import palette
-
-Plan = Allocation | PathLike
-Plans = Plan | Iterable[Plan] | Mapping[str, Plan]
 
 _MOST_STEPS = 1000
 _TAIL_LEVEL = 0.95
 _LOGARITHMIC_SPREAD = 20
-
-
-def scale_name(is_utility: bool) -> str:
-    """Name what a flow's standing is measured in."""
-    return "Utility" if is_utility else "Rate / weight"
 
 
 def flow_curves(allocation: Allocation, rows: Ints, steps: int) -> tuple[Floats, Floats]:
@@ -63,56 +53,46 @@ class SortedCurve:
 
 @dataclass(frozen=True, eq=False)
 class SortedChart:
-    """The curves of the flows that are measured on one scale."""
+    """The curves of one class, a plan each. Its `label` is empty if there is no other class."""
 
-    is_utility: bool
+    priority: int
+    label: str
+    scale: Scale
     curves: list[SortedCurve]
 
     @property
     def is_logarithmic(self) -> bool:
         """Tell whether a linear axis would flatten the worst-off flows."""
         values = np.concatenate([curve.values for curve in self.curves])
-        return not self.is_utility and bool(0 < values.min() * _LOGARITHMIC_SPREAD < values.max())
-
-
-def labelled_plans(allocation: Allocation, against: Plans) -> dict[str, Allocation]:
-    """Name a plan and those to compare it with, by given label, file name or method."""
-    if isinstance(against, Allocation | str | Path):
-        against = [against]
-    given = against.items() if isinstance(against, Mapping) else ((None, p) for p in against)  # type: ignore[union-attr]
-    plans: dict[str, Allocation] = {allocation.problem.options.method: allocation}
-    for label, plan in given:
-        loaded = plan if isinstance(plan, Allocation) else load_plan(plan)
-        default = loaded.problem.options.method if loaded is plan else Path(str(plan)).name
-        label = default if label is None else str(label)
-        while label in plans:
-            label = f"{label} ({len(plans) + 1})"
-        plans[label] = loaded
-    return plans
+        is_spread = 0 < values.min() * _LOGARITHMIC_SPREAD < values.max()
+        return self.scale in ("rate", "weighted") and bool(is_spread)
 
 
 def sorted_charts(plans: Mapping[str, Allocation]) -> list[SortedChart]:
-    """Sort each plan's connected flows from the worst-off up, with one chart for each scale."""
-    charts = [SortedChart(True, []), SortedChart(False, [])]
-    colours = _distinct_colours(plans.values())
+    """Sort each class's flows from the worst-off up. The most urgent class comes first."""
+    charts: dict[tuple[int, Scale], SortedChart] = {}
+    colours = palette.method_colours(plan.problem.options.method for plan in plans.values())
+    has_classes = any(len(plan.outcome.classes) > 1 for plan in plans.values())
     for position, (label, plan) in enumerate(plans.items()):
-        for chart in charts:
-            on_scale = plan.connected & (plan.flows.utilities.present == chart.is_utility)
-            if on_scale.any():
-                steps = _steps(np.sort(plan.utilities[on_scale]))
-                chart.curves.append(SortedCurve(label, colours[position], position, *steps))
-    return [chart for chart in charts if chart.curves]
+        standing = flow_standings(plan)
+        for one in plan.outcome.classes:
+            # As in the outcome, a flow that asks for nothing is neither well nor badly off.
+            values = standing[(plan.flows.priority == one.priority) & (plan.demands > 0)]
+            if len(values):
+                empty = SortedChart(one.priority, one.label * has_classes, one.scale, [])
+                curve = SortedCurve(label, colours[position], position, *_steps(np.sort(values)))
+                charts.setdefault((one.priority, one.scale), empty).curves.append(curve)
+    return sorted(charts.values(), key=lambda chart: chart.priority)
+
+
+def flow_standings(plan: Allocation) -> Floats:
+    """Return where each flow stands on the scale of its own class."""
+    by_share = [one.priority for one in plan.outcome.classes if one.scale == "share"]
+    shares = standings(plan.flows, plan.rates, "share")
+    return np.where(np.isin(plan.flows.priority, by_share), shares, plan.utilities)
 
 
 def _steps(values: Floats) -> tuple[Floats, Floats]:
     count = len(values)
     kept = np.linspace(0, count - 1, min(count, _MOST_STEPS)).round().astype(int)
     return np.append(kept / count, 1), np.append(values[kept], values[-1])
-
-
-def _distinct_colours(plans: Iterable[Allocation]) -> list[str]:
-    colours: list[str] = []
-    for plan in plans:
-        choices = (palette.method_colour(plan.problem.options.method), *palette.SERIES)
-        colours.append(next((c for c in choices if c not in colours), palette.GREY))
-    return colours

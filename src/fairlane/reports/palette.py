@@ -1,5 +1,7 @@
 """Colours that readers with any common colour-vision deficiency can tell apart."""
 
+from collections.abc import Iterable
+
 # Okabe and Ito's palette, without its yellow, which is too faint for a line on white.
 BLUE = "#0072B2"
 ORANGE = "#E69F00"
@@ -22,3 +24,12 @@ _METHOD_COLOURS = {"exact": BLUE, "epsilon": SKY, "ummf": ORANGE, "wmmf": GREEN,
 def method_colour(method: str) -> str:
     """Return the colour that a method has in every figure. Unknown methods are grey."""
     return _METHOD_COLOURS.get(method, GREY)
+
+
+def method_colours(methods: Iterable[str]) -> list[str]:
+    """Return each method's own colour, or another where that is taken."""
+    colours: list[str] = []
+    for method in methods:
+        choices = (method_colour(method), *SERIES)
+        colours.append(next((c for c in choices if c not in colours), GREY))
+    return colours

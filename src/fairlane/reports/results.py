@@ -1,13 +1,17 @@
 """The tables of a sweep or a study, checked and put in the order that charts need."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from pandas import DataFrame
+from pandas import DataFrame, Series, to_numeric
 
+from fairlane.allocation.outcome import Scale
 from fairlane.errors import InputError
 from fairlane.output import PathLike
 from fairlane.readers.results import read_results
+from fairlane.reports.naming import SCALE_TITLES
 from fairlane.studies.operations.scenarios import INTACT
 from fairlane.studies.operations.sweep_result import Sweep
 from fairlane.studies.traffic.study import Study
@@ -17,6 +21,7 @@ StudySource: TypeAlias = Study | DataFrame | PathLike
 
 _SWEEP_COLUMNS = ("scenario", "method", "min_utility", "total_rate")
 _STUDY_COLUMNS = ("capacity", "method", "min_utility", "total_rate")
+_CLASS_COLUMN = re.compile(r"class_(\d+)_worst")
 
 
 def study_table(study: StudySource) -> DataFrame:
@@ -24,44 +29,96 @@ def study_table(study: StudySource) -> DataFrame:
     return _table(study, "study", _STUDY_COLUMNS).sort_values("capacity", kind="stable")
 
 
+class Measure(NamedTuple):
+    """The column of a sweep that says how one class's worst-off flow stands.
+
+    `priority` is None in a table that pools all classes.
+    """
+
+    column: str
+    title: str
+    scale: Scale
+    priority: int | None = None
+
+    @property
+    def axis_title(self) -> str:
+        return f"Worst-off flow's {SCALE_TITLES[self.scale].lower()}"
+
+
 @dataclass(frozen=True, eq=False)
 class RankedSweep:
-    """A sweep's rows, worst first, with the figure that ranks them in the column `minimum`."""
+    """A sweep's rows, worst first, and its measures, the most urgent class first."""
 
     rows: DataFrame
-    is_utility: bool
-    title: str
+    measures: list[Measure]
 
-    def worst(self, count: int) -> DataFrame:
-        """Return the minimum of the worst solved scenarios, with one column for each method."""
-        scenarios = self.rows.scenario[self.rows.minimum.notna()]
-        return self._by_method().reindex(scenarios[scenarios != INTACT.name].unique()[:count])
+    @property
+    def is_pooled(self) -> bool:
+        return self.measures[0].priority is None
 
-    def intact(self) -> dict[str, float]:
-        """Return each method's minimum on the intact network, where the sweep has it."""
-        return self._by_method().reindex([INTACT.name]).iloc[0].dropna().to_dict()
+    def telling(self, most: int) -> list[Measure]:
+        """Return a few measures. Those that no scenario changes are the first to be left out."""
+        is_steady = {one: self.rows[one.column].round(7).nunique() <= 1 for one in self.measures}
+        kept = sorted(self.measures, key=is_steady.__getitem__)[:most]
+        return [one for one in self.measures if one in kept]
 
-    def _by_method(self) -> DataFrame:
-        return self.rows.groupby(["scenario", "method"]).minimum.min().unstack()
+    def worst(self, column: str, count: int) -> DataFrame:
+        """Return a figure of the worst solved scenarios, with one column for each method."""
+        scenarios = self.rows.scenario[self.rows.total_rate.notna()]
+        worst = scenarios[scenarios != INTACT.name].unique()[:count]
+        return self._by_method(column).reindex(worst)
+
+    def intact(self, column: str) -> dict[str, float]:
+        """Return each method's figure on the intact network, where the sweep has it."""
+        return self._by_method(column).reindex([INTACT.name]).iloc[0].dropna().to_dict()
+
+    def _by_method(self, column: str) -> DataFrame:
+        table = self.rows.groupby(["scenario", "method"])[column].min().unstack()
+        return table[sorted(table, key=lambda method: method != "exact")]
 
 
-def ranked_sweep(sweep: SweepSource, is_utility: bool) -> RankedSweep:
-    """Rank a sweep's rows. A bare table does not say whether its minimum `is_utility`."""
-    rows = _table(sweep, "sweep", _SWEEP_COLUMNS)
+def ranked_sweep(
+    sweep: SweepSource, is_utility: bool, class_names: Mapping[int, str] | None = None
+) -> RankedSweep:
+    """Read a sweep. A table without figures by class does not say if its minimum `is_utility`."""
+    rows, names = _table(sweep, "sweep", _SWEEP_COLUMNS), dict(class_names or {})
+    if isinstance(sweep, Sweep):
+        classes = next((row.outcome.classes for row in sweep.rows if row.outcome), ())
+        names |= {one.priority: one.name for one in classes}
+    defaults = {"status": "solved", "disconnected_flows": None, "note": "", "down": ""}
+    rows = rows.assign(**{name: value for name, value in defaults.items() if name not in rows})
+    measures = _class_measures(rows, names)
+    if not measures:
+        return _pooled(rows, is_utility)
+    # The rows come ranked by figures that the table does not hold, so their order is kept.
+    numbers = {one.column: to_numeric(rows[one.column], errors="coerce") for one in measures}
+    return RankedSweep(rows.assign(**numbers), measures)
+
+
+def _class_measures(rows: DataFrame, names: Mapping[int, str]) -> list[Measure]:
+    matches = filter(None, map(_CLASS_COLUMN.fullmatch, map(str, rows)))
+    columns = {int(match[1]): match[0] for match in matches}
+    measures = []
+    for priority, column in sorted(columns.items()):
+        scales = rows.get(f"class_{priority}_scale", Series(dtype=str))
+        label = f"Class {priority}" + (f" ({names[priority]})" if names.get(priority) else "")
+        if scale := next((scale for scale in scales if scale in SCALE_TITLES), None):
+            title = label if len(columns) > 1 else "Worst-off flow"
+            measures.append(Measure(column, title, scale, priority))
+    return measures
+
+
+def _pooled(rows: DataFrame, is_utility: bool) -> RankedSweep:
     minimum = rows.min_utility.astype(float)
-    is_utility = sweep.has_utilities if isinstance(sweep, Sweep) else is_utility
-    is_utility = is_utility and not (minimum > 1).any()
-    title = "Minimum utility" if is_utility else "Minimum rate / weight"
+    scale: Scale = "utility" if is_utility and not (minimum > 1).any() else "weighted"
+    title = "Worst-off flow"
     # A small flow that has all it wants would be the minimum in every scenario, and hide the harm.
     if "min_limited_utility" in rows and (rows.min_limited_utility > minimum).any():
-        title, minimum = f"{title} of flows that want more", rows.min_limited_utility
-    rows = rows.assign(
-        minimum=minimum,
-        is_solved=rows.min_utility.notna(),
-        status=rows.get("status", "solved"),
-        disconnected_flows=rows.get("disconnected_flows"),
+        title, minimum = f"{title} that wants more", rows.min_limited_utility
+    rows = rows.assign(minimum=minimum, is_solved=rows.min_utility.notna())
+    return RankedSweep(
+        rows.sort_values(["is_solved", "minimum"]), [Measure("minimum", title, scale)]
     )
-    return RankedSweep(rows.sort_values(["is_solved", "minimum"]), is_utility, title)
 
 
 def _table(given: SweepSource | StudySource, kind: str, columns: tuple[str, ...]) -> DataFrame:

@@ -2,7 +2,7 @@ import math
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -11,7 +11,11 @@ from fairlane.cli.failures import Failures
 from fairlane.cli.inputs import Inputs
 from fairlane.cli.policy import Limits
 from fairlane.cli.workers import Workers
+from fairlane.errors import SolveError
 from fairlane.output import check_output, write_csv
+
+if TYPE_CHECKING:
+    from fairlane.studies.expansion.result import Expansion
 
 _NOTE_SECONDS = 5.0
 
@@ -50,7 +54,8 @@ def run(
             "--output",
             "-o",
             metavar="FILE",
-            help="Write the purchases (.csv) or a plan on the new network (.json). Repeatable.",
+            help="Write a report (.html), the purchases (.csv) or a plan on the new network "
+            "(.json). Repeatable.",
         ),
     ] = None,
     links_output: Annotated[
@@ -66,15 +71,14 @@ def run(
 
     \b
     Example:
-      fairlane expand links.csv flows.csv --fail links -o purchases.csv --new-links new.csv
+      fairlane expand links.csv flows.csv --fail links -o plan.html --new-links new.csv
       fairlane expand links.csv --history traffic.csv --level 95% --growth 1.3 --module 100G
     """
-    from fairlane.allocation.plan_file.storage import save_plan
     from fairlane.interchange.writing import write_links
     from fairlane.studies.expansion.expand import expand
 
     for path in output or []:
-        check_output(path, ".csv", ".json")
+        check_output(path, ".csv", ".json", ".html")
     check_output(links_output, ".csv")
     check_output(excused_output, ".csv")
     network, flows = inputs.load(module=module, unbuilt=True)
@@ -95,10 +99,7 @@ def run(
             **limits.keywords(network, flows, inputs.reading),
         )
     for path in output or []:
-        if path.suffix.lower() == ".csv":
-            write_csv(path, expansion.columns())
-        else:
-            save_plan(expansion.allocation, path)
+        _write(expansion, path)
         note(f"wrote {path}")
     if links_output:
         write_links(expansion.network, links_output)
@@ -107,6 +108,21 @@ def run(
         write_csv(excused_output, expansion.excused_columns())
         note(f"wrote {excused_output}")
     show(expansion.summary(top))
+
+
+def _write(expansion: "Expansion", path: Path) -> None:
+    if path.suffix.lower() == ".csv":
+        write_csv(path, expansion.columns())
+    elif path.suffix.lower() == ".json":
+        from fairlane.allocation.plan_file.storage import save_plan
+
+        save_plan(expansion.allocation, path)
+    else:
+        from fairlane.reports.page.writing import write_report
+
+        verdict = write_report(expansion, path)
+        if not verdict.ok:
+            raise SolveError(f"the plan in {path} failed its check.\n{verdict.summary()}")
 
 
 def _noting_bounds() -> Callable[[float, float], None]:

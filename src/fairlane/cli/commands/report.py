@@ -17,7 +17,7 @@ def run(
     ],
     against: Annotated[
         list[Path] | None,
-        Option(metavar="PLAN...", help="Other plans, to overlay on the sorted utility curve."),
+        Option(metavar="PLAN...", help="Other plans, to compare with class by class."),
     ] = None,
     sweep: Annotated[
         Path | None, Option(metavar="FILE", help="Add the table that `sweep` wrote.")

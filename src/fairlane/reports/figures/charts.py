@@ -1,15 +1,17 @@
-"""Matplotlib figures for notebooks. Each draws on `ax`, or a new pyplot figure, and returns it."""
+"""Charts of a plan or a sweep, for notebooks."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from fairlane.allocation.result import Allocation
+from fairlane.errors import InputError, listing
 from fairlane.reports import palette
-from fairlane.reports.curves import Plans, flow_curves, labelled_plans, scale_name, sorted_charts
-from fairlane.reports.figures.canvas import axes_for, plain
+from fairlane.reports.curves import SortedChart, flow_curves, sorted_charts
+from fairlane.reports.figures.canvas import FRACTIONS, axes_for, flow_row, name_axis, plain
+from fairlane.reports.naming import SCALE_TITLES, Plans, labelled_plans, method_name
 from fairlane.reports.results import SweepSource, ranked_sweep
 
 _DASHES = ("-", "--", ":", "-.")
@@ -17,73 +19,127 @@ _MARKERS = "osD^X"
 _CURVE_STEPS = 200
 
 
-def plot_utilities(allocation: Allocation, against: Plans = (), *, ax: Axes | None = None) -> Axes:
-    """Draw the flows' utilities from worst-off to best-off, with other plans for comparison.
+def plot_utilities(
+    allocation: Allocation,
+    against: Plans = (),
+    *,
+    ax: Axes | None = None,
+    priority: int | None = None,
+) -> Axes:
+    """Draw how the flows stand, from worst-off to best-off, on `ax` or a new figure. Return it.
 
-    If only some flows have a utility, the others are left out: their scale cannot be compared.
+    Each class has a line, in this plan and in those `against` it, or only the class `priority`.
+    Percentages and rates share no axis, so the title names any class that is left out.
+
+    >>> plan = solve({("A", "B"): "10G"}, {("A", "B"): "16G"})
+    >>> plot_utilities(plan).get_ylabel()
+    'Share of demand'
     """
+    charts = sorted_charts(labelled_plans(allocation, against))
+    if priority is not None:
+        _check_class(priority, (chart.priority for chart in charts))
+        charts = [chart for chart in charts if chart.priority == priority]
     ax = _chart(ax)
-    for chart in sorted_charts(labelled_plans(allocation, against))[:1]:
-        lines = [
-            ax.step(
-                curve.shares,
-                curve.values,
-                where="post",
-                color=curve.colour,
-                linestyle=_DASHES[curve.position % len(_DASHES)],
-            )[0]
-            for curve in chart.curves
-        ]
-        ax.legend(lines, [plain(curve.label) for curve in chart.curves], frameon=False)
-        if chart.is_logarithmic:
-            ax.set_yscale("log")
-        else:
-            ax.set_ylim(bottom=0)
-        _name_scale(ax, chart.is_utility)
-    ax.set(xlim=(0, 1), xlabel="Share of flows, from worst-off to best-off")
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    drawn = [c for c in charts if (c.scale in FRACTIONS) == (charts[0].scale in FRACTIONS)]
+    if drawn:
+        _draw_sorted(ax, drawn[: len(palette.SERIES)])
+    if others := [chart.label for chart in charts if chart not in drawn[: len(palette.SERIES)]]:
+        ax.set_title(plain(f"Not shown: class {listing(others)}"), loc="left", size="small")
+    ax.set_xlim(0, 1)
+    name_axis(ax.xaxis, "Flows, from worst-off to best-off", "share")
     return ax
 
 
+def _draw_sorted(ax: Axes, charts: list[SortedChart]) -> None:
+    lines, labels = [], []
+    has_others = any(curve.position for chart in charts for curve in chart.curves)
+    for chart, class_colour in zip(charts, palette.SERIES, strict=False):
+        for curve in chart.curves:
+            colour = class_colour if len(charts) > 1 else curve.colour
+            dashes = _DASHES[curve.position % len(_DASHES)]
+            lines += ax.step(curve.shares, curve.values, dashes, where="post", color=colour)
+            names = [f"Class {chart.label}"] if chart.label else []
+            labels.append(": ".join(names + [curve.label] * (has_others or not names)))
+    ax.legend(lines, list(map(plain, labels)), frameon=False, fontsize="small")
+    if all(chart.is_logarithmic for chart in charts):
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(bottom=-0.02 * ax.get_ylim()[1])
+    titles = " or ".join(dict.fromkeys(SCALE_TITLES[chart.scale].lower() for chart in charts))
+    name_axis(ax.yaxis, titles.capitalize(), charts[0].scale)
+
+
 def plot_flow_utility(allocation: Allocation, flow: str | int, *, ax: Axes | None = None) -> Axes:
-    """Draw a flow's utility against its rate, and mark what it gets."""
-    flows = allocation.flows
-    row = flows.index(flow) if isinstance(flow, str) else flow
+    """Draw a flow's utility against its rate and mark what it gets, on `ax` or a new figure.
+
+    `flow` is an id or a position. Without a utility, rate over weight is drawn. Return the axes.
+
+    >>> plan = solve({("A", "B"): "10G"}, [Flow("A", "B", "linear(full=16G)")])
+    >>> plot_flow_utility(plan, "A>B").get_xlabel()
+    'Rate (Gbit/s)'
+    """
+    flows, row = allocation.flows, flow_row(allocation, flow)
     (rates,), (heights,) = flow_curves(allocation, np.array([row]), _CURVE_STEPS)
     rate, utility = allocation.rates[row], allocation.utilities[row]
     ax = _chart(ax)
     ax.plot(rates, heights, color=palette.BLUE)
     ax.plot([0, rate, rate], [utility, utility, 0], ":", color=palette.GREY)
     ax.plot(rate, utility, "o", color=palette.VERMILION, clip_on=False)
-    ax.set(title=plain(flows.ids[row]), xlabel="Rate (Mbit/s)", xlim=(0, None), ylim=(0, None))
-    _name_scale(ax, flows.utilities.present[row])
+    ax.set(title=plain(flows.ids[row]), xlim=(0, None), ylim=(0, None))
+    name_axis(ax.xaxis, "Rate", "rate")
+    if flows.utilities.present[row]:
+        name_axis(ax.yaxis, SCALE_TITLES["utility"], "utility")
+    else:
+        name_axis(ax.yaxis, SCALE_TITLES["weighted"], "weighted")
     return ax
 
 
 def plot_sweep(
-    sweep: SweepSource, *, worst: int = 15, percent: bool = False, ax: Axes | None = None
+    sweep: SweepSource,
+    *,
+    worst: int = 15,
+    percent: bool = False,
+    ax: Axes | None = None,
+    priority: int | None = None,
 ) -> Axes:
-    """Draw the minimum in a sweep's `worst` scenarios, with the intact network as dotted lines.
+    """Draw the worst-off flow in a sweep's `worst` scenarios, on `ax` or a new figure. Return it.
 
-    A bare table does not tell utilities from rates over weights: set `percent` for utilities.
+    `sweep` is a result, its table or its CSV file. The class shown is `priority`, or else the most
+    urgent one that the scenarios change. Dotted lines are the intact network. For a table without
+    figures by class, `percent` says that it holds utilities.
+
+    >>> failures = sweep({("A", "B"): 9, ("B", "C"): 4, ("A", "C"): 4}, {("A", "B"): 8})
+    >>> plot_sweep(failures).get_yticklabels()[0].get_text()
+    'link:A-B'
     """
     ranked = ranked_sweep(sweep, percent)
-    table, intact = ranked.worst(worst), ranked.intact()
+    [measure] = ranked.telling(1)
+    if priority is not None:
+        _check_class(priority, (one.priority for one in ranked.measures))
+        [measure] = (one for one in ranked.measures if one.priority == priority)
+    table, intact = ranked.worst(measure.column, worst), ranked.intact(measure.column)
     ax, rows, marks = _chart(ax), np.arange(len(table)), []
     for position, method in enumerate(table):
         colour = palette.method_colour(method)
         # Methods often tie, so later marks are larger and hollow.
         style: dict[str, Any] = {"markersize": 9, "fillstyle": "none"} if position else {}
         marker = _MARKERS[position % len(_MARKERS)]
-        marks += ax.plot(table[method], rows, marker, color=colour, **style)
+        marks += ax.plot(table[method], rows, marker, color=colour, clip_on=False, **style)
         if method in intact:
             ax.axvline(intact[method], color=colour, linestyle=":")
     ax.set_yticks(rows, [plain(str(scenario)) for scenario in table.index])
-    ax.set(xlabel=ranked.title, xlim=(0, None), ylim=(max(len(rows), 1) - 0.5, -0.5))
-    if ranked.is_utility:
-        ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.legend(marks, [plain(str(method)) for method in table], frameon=False)
+    ax.set(xlim=(0, None), ylim=(max(len(rows), 1) - 0.5, -0.5))
+    name_axis(ax.xaxis, measure.axis_title, measure.scale)
+    ax.set_title(plain(f"{measure.title} (dotted: intact)"), loc="left", size="medium")
+    ax.legend(marks, [plain(method_name(method)) for method in table], fontsize="small")
     return ax
+
+
+def _check_class(priority: int, classes: Iterable[int | None]) -> None:
+    known = [one for one in classes if one is not None]
+    if priority not in known:
+        remedy = f"Give one of {listing(map(str, known))}" if known else "Leave out priority="
+        raise InputError(f"there are no figures for class {priority!r}. {remedy}.")
 
 
 def _chart(ax: Axes | None) -> Axes:
@@ -91,9 +147,3 @@ def _chart(ax: Axes | None) -> Axes:
     ax.grid(color=palette.FAINT)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
-
-
-def _name_scale(ax: Axes, is_utility: bool) -> None:
-    ax.set_ylabel(scale_name(is_utility))
-    if is_utility:
-        ax.yaxis.set_major_formatter(PercentFormatter(1))

@@ -11,10 +11,12 @@ from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats, Ints
 from fairlane.reports import palette
 from fairlane.reports.bottlenecks import bottlenecks, first_bottleneck_of_flows
-from fairlane.reports.figures.canvas import axes_for, plain
-from fairlane.reports.maps.lanes import BANDS, DOWN, MIDDLE, Lanes, lanes_of
+from fairlane.reports.figures.canvas import axes_for, flow_row, plain
+from fairlane.reports.maps.lanes import BANDS, CANDIDATE, DOWN, MIDDLE, Lanes, lanes_of, width_key
 from fairlane.reports.maps.layout import Layout, lay_out
 
+_POINTS = 0.75  # to a pixel
+_DASHES = {"solid": "-", "dot": ":", "dash": "--"}
 _MOST_LABELS = 60
 _LABEL_SIZE = (0.08, 0.02)  # roughly, as shares of the map's longer side
 _OUTLINE = [withStroke(linewidth=2.5, foreground="white")]
@@ -23,18 +25,26 @@ _OUTLINE = [withStroke(linewidth=2.5, foreground="white")]
 def plot_network(
     allocation: Allocation, flow: str | int | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw the load in each direction of every link or, given a flow, its paths and splits.
+    """Draw the load on every link, or one flow's paths, on `ax` or a new figure. Return the axes.
 
-    On a large network, only the nodes of the first bottleneck or of the flow are named.
+    Colour shows load and width capacity. `flow` is an id or a position. On a large network, only
+    the first bottleneck is marked, and only its nodes or those of the flow are named.
+
+    >>> plan = solve({("A", "B"): "10G"}, {("A", "B"): "16G"})
+    >>> [label.get_text() for label in plot_network(plan).get_legend().texts]
+    ['under 25%', 'full', 'bottleneck', '10 Gbit/s']
     """
     network, layout = allocation.network, lay_out(allocation.network)
     lanes = lanes_of(allocation, layout.positions)
     ax = axes_for(ax, (8, 1 + 6.5 * max(0.3, np.ptp(layout.positions[:, 1]))))
     if flow is None:
         subject = _draw_loads(ax, lanes)
+        for label, width in width_key(network):
+            ax.plot(
+                [], [], color=palette.GREY, linewidth=width * _POINTS * lanes.scale, label=label
+            )
     else:
-        row = allocation.flows.index(flow) if isinstance(flow, str) else flow
-        subject = _draw_flow(ax, lanes, allocation, row)
+        subject = _draw_flow(ax, lanes, allocation, flow_row(allocation, flow))
     named: Ints = np.union1d(network.tail[subject], network.head[subject])
     if len(network.nodes) <= _MOST_LABELS:
         named = np.arange(len(network.nodes))
@@ -47,19 +57,22 @@ def plot_network(
 
 
 def _draw_loads(ax: Axes, lanes: Lanes) -> Ints:
-    """Draw every arc, and return those of the first bottleneck."""
-    first, binding = np.flatnonzero(lanes.bottleneck == 0), lanes.bottleneck >= 0
+    """Draw every arc, and return those that are marked as bottlenecks."""
     halves = [line[:reach] for line, reach in zip(lanes.points, lanes.reach, strict=True)]
-    for position, band in enumerate(BANDS):
-        arcs = np.flatnonzero(lanes.band == position)
-        style = {"linestyle": ":" if position == DOWN else "-", "label": band.label}
-        _lines(ax, [halves[arc] for arc in arcs], band.colour, band.width * lanes.scale, **style)
-        _arrows(ax, lanes.points[arcs], MIDDLE, band.colour, 7 * lanes.scale)
-    _halo(ax, [halves[arc] for arc in first], lanes.scale, "first bottleneck")
-    if binding.any():
-        _arrows(ax, lanes.points[binding], MIDDLE, palette.VERMILION, 9 * lanes.scale, outline=0.5)
-        ax.plot([], [], ">", color=palette.VERMILION, mec=palette.INK, label="any bottleneck")
-    return first
+    widths, marked = lanes.width * _POINTS * lanes.scale, lanes.marked
+    for position in np.unique(lanes.band):
+        band, arcs = BANDS[position], np.flatnonzero(lanes.band == position)
+        style: dict[str, Any] = {"color": band.colour, "linestyle": _DASHES[band.dash]}
+        ax.add_collection(LineCollection([halves[a] for a in arcs], lw=widths[arcs], **style))
+        ax.plot([], [], linewidth=2.5, label=band.label, **style)
+        if position not in (DOWN, CANDIDATE):
+            for width in np.unique(widths[arcs]):
+                alike = lanes.points[arcs[widths[arcs] == width]]
+                _arrows(ax, alike, MIDDLE, band.colour, 3.5 * lanes.scale + 1.8 * width)
+    is_one_of_many = lanes.is_crowded and lanes.bottleneck.max() > 0
+    label = "first bottleneck" if is_one_of_many else "bottleneck"
+    _halo(ax, [halves[arc] for arc in marked], widths[marked] + 4 * lanes.scale, label)
+    return marked
 
 
 def _draw_flow(ax: Axes, lanes: Lanes, allocation: Allocation, row: int) -> Ints:
@@ -72,7 +85,7 @@ def _draw_flow(ax: Axes, lanes: Lanes, allocation: Allocation, row: int) -> Ints
     _lines(ax, lanes.points, palette.FAINT, lanes.scale, zorder=0)
     if (stop := first_bottleneck_of_flows(allocation)[row]) >= 0:
         cut = bottlenecks(allocation)[stop].arcs
-        _halo(ax, lanes.points[cut], lanes.scale, "the full links that stop it")
+        _halo(ax, lanes.points[cut], 4 + 4 * lanes.scale, "the full links that stop it")
     _lines(ax, lanes.points[used], palette.BLUE, 1 + 3 * shares[used], label="its paths")
     _arrows(ax, lanes.points[used], MIDDLE + 2, palette.BLUE, 9)
     forks = np.bincount(network.tail[used], minlength=len(network.nodes)) > 1
@@ -89,11 +102,11 @@ def _lines(ax: Axes, lines: Any, colour: str, width: float | Floats, **style: An
         ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, **style))
 
 
-def _halo(ax: Axes, lines: Any, scale: float, label: str) -> None:
-    _lines(ax, lines, palette.ORANGE, 4 + 4 * scale, label=label, zorder=0.5)
+def _halo(ax: Axes, lines: Any, width: float | Floats, label: str) -> None:
+    _lines(ax, lines, palette.ORANGE, width, label=label, zorder=0.5)
 
 
-def _arrows(ax: Axes, lines: Floats, at: int, colour: str, size: float, outline: float = 0) -> None:
+def _arrows(ax: Axes, lines: Floats, at: int, colour: str, size: float) -> None:
     """Draw arrowheads, `size` points long, with their tips at point `at` of each line."""
     if not len(lines):
         return
@@ -110,8 +123,6 @@ def _arrows(ax: Axes, lines: Floats, at: int, colour: str, size: float, outline:
         units="inches",
         width=1 / 72,
         scale=72 / size,
-        edgecolor=palette.INK,
-        linewidth=outline,
         zorder=2,
         **head,
     )

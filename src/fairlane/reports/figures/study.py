@@ -31,7 +31,14 @@ _STYLE = {
 
 
 def draw_study(study: Study, folder: PathLike, image_format: str = "png") -> list[Path]:
-    """Write the figures into `folder`, as "png" or "svg", and return their paths."""
+    """Write a study's four figures into `folder`, as "png" or "svg", and return their paths.
+
+    >>> network = Network([("A", "B", 10), ("B", "C", 10)])
+    >>> history = generate_history(network, days=0.25)
+    >>> study = compare_methods(network, history, history, capacities="5,10")
+    >>> draw_study(study, "figures", "svg")[0].name
+    'flow-utilities.svg'
+    """
     prepare_folder(folder, image_format)
     paths = []
     for name, draw in _FIGURES.items():

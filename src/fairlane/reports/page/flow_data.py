@@ -1,42 +1,57 @@
 """The flows of a report as compact columns: their figures, paths and curves."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from fairlane.allocation.result import Allocation
-from fairlane.model.arrays import Floats, Ints, offsets, ranges
+from fairlane.allocation.tables import flow_columns
+from fairlane.model.arrays import Ints, offsets, ranges
 from fairlane.output import printable
 from fairlane.reports.bottlenecks import first_bottleneck_of_flows
-from fairlane.reports.curves import flow_curves
+from fairlane.reports.curves import flow_curves, flow_standings
+from fairlane.reports.page.packing import Data, rounded, texts
 
 MOST_FLOWS = 100_000
-CURVE_UNIT = 10_000  # a curve's points are whole numbers up to this
 
+_CURVE_UNIT = 10_000  # a curve's points are whole numbers up to this
 _CURVE_STEPS_IN_ALL = 400_000
+_LARGEST_EXACT = 2**53  # whole number in JavaScript
 
 
-def rounded(values: Floats) -> list[float]:
-    """Keep the digits that the page can show. Others would only make it larger."""
-    return [float(f"{value:.7g}") for value in values.tolist()]
-
-
-def flow_data(allocation: Allocation) -> dict[str, Any]:
-    """Return the worst-off `MOST_FLOWS` flows: limited, then unreachable, then satisfied ones."""
-    status = np.select([allocation.limited, ~allocation.connected], [0, 1], 2)
-    # Rounding keeps the flows of one level in input order.
-    rows = np.lexsort((allocation.utilities.astype(np.float32), status))[:MOST_FLOWS]
-    first_path, paths = _paths(allocation, rows)
-    scales, shapes = _curves(allocation, rows)
-    columns = (
-        _figures(allocation, rows) | scales | {"status": status[rows], "firstPath": first_path}
-    )
-    return {"flows": columns, "paths": paths, "shapes": shapes}
-
-
-def _figures(allocation: Allocation, rows: Ints) -> dict[str, Any]:
-    flows, (sources, targets) = allocation.flows, allocation.problem.endpoints
+def flow_data(plan: Allocation) -> Data:
+    """Return up to `MOST_FLOWS` flows: those that want more first, by class and worst-off first."""
+    standing, classes = flow_standings(plan), plan.outcome.classes
+    # Single precision keeps the flows of one level in input order.
+    order = standing.astype(np.float32), plan.flows.priority, plan.shortfalls == 0
+    rows = np.lexsort(order)[:MOST_FLOWS]
+    first_path, paths = _paths(plan, rows)
+    refusal, refusals = _refusals(plan)
+    columns = _figures(plan, rows) | {
+        "standing": rounded(standing[rows]),
+        "class": np.searchsorted([one.priority for one in classes], plan.flows.priority[rows]),
+        "firstPath": first_path,
+        "refusal": refusal[rows],
+    }
+    has_curves = any(one.scale == "utility" for one in classes)
     return {
+        "flows": columns,
+        "classes": [
+            {"priority": one.priority, "label": printable(one.label), "scale": one.scale}
+            for one in classes
+        ],
+        "paths": paths,
+        "refusals": refusals,
+        "curves": _curves(plan, rows) if has_curves else None,
+    }
+
+
+def _figures(plan: Allocation, rows: Ints) -> Data:
+    flows, (sources, targets), table = plan.flows, plan.problem.endpoints, flow_columns(plan)
+    numbers = ("rate", "utility", "demand", "shortfall", "latency")
+    exact_rates = plan.solution.exact_rates
+    return {name: rounded(table[name][rows]) for name in numbers} | {
         "id": [
             None
             if flows.ids[row] == f"{flows.sources[row]}>{flows.targets[row]}"
@@ -45,18 +60,67 @@ def _figures(allocation: Allocation, rows: Ints) -> dict[str, Any]:
         ],
         "source": sources[rows],
         "target": targets[rows],
-        "rate": rounded(allocation.rates[rows]),
-        "utility": rounded(allocation.utilities[rows]),
-        "isUtility": flows.utilities.present[rows],
-        "demand": rounded(flows.demand[rows]),
+        "status": table["status"][rows],
         "minimum": rounded(flows.minimum[rows]),
-        "priority": flows.priority[rows],
-        "level": first_bottleneck_of_flows(allocation)[rows],
+        "level": first_bottleneck_of_flows(plan)[rows],
+        "exactRate": None if exact_rates is None else rounded(exact_rates[rows]),
+        "rules": None if plan.problem.rules is None else _rules(plan, rows),
+        "breaksRules": plan.breaks_rules[rows],
+        "own": _own_columns(plan, table, rows),
     }
 
 
-def _paths(allocation: Allocation, rows: Ints) -> tuple[Ints, dict[str, Any]]:
-    routing = allocation.solution.routing
+def _own_columns(plan: Allocation, table: Data, rows: Ints) -> list[Data]:
+    """Return the user's columns, under the headings that they have in the table of rates."""
+    flows, headings = plan.flows, list(table)
+    own = headings[headings.index("latency") + 1 :]
+    names = [flows.priority_names.get(priority) for priority in flows.priority.tolist()]
+    return [
+        {
+            "heading": printable(heading),
+            "cells": [_cell(table[heading][row]) for row in rows.tolist()],
+            "repeatsClass": list(map(str, table[heading])) == [name or "" for name in names],
+        }
+        for heading in own
+    ]
+
+
+def _cell(value: Any) -> str | float | None:
+    value = value.item() if isinstance(value, np.number) else value
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return None
+    if type(value) in (int, float) and abs(value) < _LARGEST_EXACT:
+        return value
+    return printable(str(value))
+
+
+def _rules(plan: Allocation, rows: Ints) -> list[str]:
+    """Say what each flow's paths must keep to."""
+    rules, avoid = plan.problem.rules, plan.flows.avoid
+    assert rules is not None
+
+    def describe(row: int) -> str:
+        terms = {
+            f"at most {rules.max_latency[row]:.4g} ms": rules.max_latency[row] < math.inf,
+            f"at most {rules.max_hops[row]:.0f} hops": rules.max_hops[row] < math.inf,
+            f"avoid {', '.join(avoid[row])}": avoid[row],
+        }
+        return "; ".join(term for term, holds in terms.items() if holds)
+
+    return texts(map(describe, rows.tolist()))
+
+
+def _refusals(plan: Allocation) -> tuple[Ints, list[Ints]]:
+    """Return the sets of arcs that leave no room for a step, and each flow's set or -1."""
+    refusals = [one for admission in plan.solution.admissions for one in admission.refusals]
+    of_flow = np.full(len(plan.flows), -1)
+    for position, refusal in enumerate(refusals):
+        of_flow[refusal.flows] = position
+    return of_flow, [refusal.arcs for refusal in refusals]
+
+
+def _paths(plan: Allocation, rows: Ints) -> tuple[Ints, Data]:
+    routing, rules = plan.solution.routing, plan.problem.rules
     first, stop = np.searchsorted(routing.paths.flow, [rows, rows + 1])
     kept = ranges(first, stop - first)
     hops = routing.paths.hops[kept]
@@ -64,16 +128,21 @@ def _paths(allocation: Allocation, rows: Ints) -> tuple[Ints, dict[str, Any]]:
         "share": rounded(routing.shares[kept]),
         "firstArc": offsets(hops),
         "arcs": routing.paths.arcs[ranges(routing.paths.start[kept], hops)],
+        "breaksRules": None if rules is None else rules.breaks(routing.paths)[kept],
     }
 
 
-def _curves(allocation: Allocation, rows: Ints) -> tuple[dict[str, Any], list[list[int]]]:
+def _curves(plan: Allocation, rows: Ints) -> Data:
     """Return each curve as a width, a height and a shape. Most plans have few distinct shapes."""
     steps = int(np.clip(_CURVE_STEPS_IN_ALL // max(len(rows), 1), 12, 100))
-    rates, heights = flow_curves(allocation, rows, steps)
+    rates, heights = flow_curves(plan, rows, steps)
     parts = [part / np.where(part[:, -1:] > 0, part[:, -1:], 1) for part in (rates, heights)]
     known: dict[tuple[int, ...], int] = {}
-    points = np.rint(np.hstack(parts) * CURVE_UNIT).astype(int).tolist()
-    shape = [known.setdefault(tuple(row), len(known)) for row in points]
-    scales = {"extent": rounded(rates[:, -1]), "top": rounded(heights[:, -1]), "shape": shape}
-    return scales, list(map(list, known))
+    points = np.rint(np.hstack(parts) * _CURVE_UNIT).astype(int).tolist()
+    return {
+        "width": rounded(rates[:, -1]),
+        "height": rounded(heights[:, -1]),
+        "shape": [known.setdefault(tuple(row), len(known)) for row in points],
+        "shapes": list(map(list, known)),
+        "unit": _CURVE_UNIT,
+    }

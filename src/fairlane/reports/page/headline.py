@@ -1,15 +1,18 @@
-"""The words at the top of a report."""
+"""The words at the top of a report: the answer, the classes, and how far to trust them."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from fairlane.allocation.outcome import Outcome
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.summary import format_level, format_utility_value, on_utility_scale
+from fairlane.allocation.summary import facts
 from fairlane.errors import counted, listing
-from fairlane.model.units import format_rate
-from fairlane.reports.bottlenecks import bottlenecks, link_labels
-from fairlane.studies.traffic.coverage import GENERATED_NOTE
+from fairlane.model.units import format_share
+from fairlane.reports.naming import method_name
+from fairlane.studies.expansion.result import Expansion
 from fairlane.verification.verdict import Verdict
 
 _PROOFS = {
@@ -19,111 +22,133 @@ _PROOFS = {
     "feasible": ("Feasible only", ""),
 }
 _FAILURES_SHOWN = 3
+_EXPANSION_FACTS = ("Network", "Down", "Not built", "History", "Utility")
 
 
-class Card(NamedTuple):
-    label: str
-    value: str
+class Proof(NamedTuple):
+    title: str
+    tone: str
     detail: str
-    tone: str = ""
 
 
 @dataclass(frozen=True)
 class Headline:
-    title: str
-    facts: list[str]
+    name: str
+    answer: str
+    statements: list[str]
     notices: list[str]
-    cards: list[Card]
-    comparison: list[tuple[str, ...]]
+    outcomes: list[tuple[str, Outcome]]
+    """The plan's own outcome and then those to compare it with, each with its title."""
+    proof: Proof
+    facts: list[tuple[str, str]]
 
 
-def headline_of(
-    allocation: Allocation, verdict: Verdict, plans: Mapping[str, Allocation]
-) -> Headline:
+def plan_headline(plan: Allocation, verdict: Verdict, plans: Mapping[str, Allocation]) -> Headline:
     """Describe a plan, what was proved of it, and how the other `plans` compare."""
+    others = list(_alternatives(plan, plans))
+    own = f"This plan: {plan.outcome.headline()}" if others else ""
     return Headline(
-        allocation.network.name or "Bandwidth allocation",
-        list(_facts(allocation)),
-        list(_notices(allocation, verdict, plans)),
-        [_minimum(allocation), _total(allocation), _proof(allocation, verdict), _first(allocation)],
-        [_compared(label, plan) for label, plan in plans.items()],
+        plan.network.name or "Bandwidth allocation",
+        plan.outcome.headline(),
+        list(_acceptance(plan)),
+        list(_notices(plan, verdict, plans)),
+        [(own, plan.outcome), *others],
+        _proof(plan, verdict),
+        _facts(plan),
     )
 
 
-def _facts(allocation: Allocation) -> Iterator[str]:
-    network, options = allocation.network, allocation.problem.options
-    yield counted(len(network.nodes), "node")
-    yield counted(len(network.links), "full-duplex link" if network.duplex else "directed link")
-    yield counted(len(allocation.flows), "flow")
-    yield f"{options.method} method"
-    if options.headroom:
-        yield f"{100 * options.headroom:g}% headroom"
+def expansion_headline(
+    expansion: Expansion, verdict: Verdict, plans: Mapping[str, Allocation]
+) -> Headline:
+    """Describe a purchase, how sure its price is, and the plan on the network that it makes."""
+    plan, gap = expansion.allocation, expansion.gap
+    when = "After the purchase, with" if expansion.purchases else "With"
+    proof = Proof(
+        f"A gap of {format_share(gap)} to the lower bound" if gap else "The least price",
+        "caution" if gap else "good",
+        " ".join(expansion.assurance()),
+    )
+    return Headline(
+        plan.network.name or "What to buy",
+        expansion.headline(),
+        expansion.statements(),
+        list(_notices(plan, verdict, plans)),
+        [
+            (f"{when} nothing failed: {plan.outcome.headline()}", plan.outcome),
+            *_alternatives(plan, plans),
+        ],
+        proof if verdict.ok else _proof(plan, verdict),
+        [(label, text) for label, text in _facts(plan) if label in _EXPANSION_FACTS],
+    )
+
+
+def _acceptance(plan: Allocation) -> Iterator[str]:
+    """Give the figure that matters for a history, whose demands are only its peaks."""
+    if plan.flows.period:
+        worst = format_share(plan.utilities.min())
+        yield (
+            f"The worst-off flow's rate covers its traffic in about {worst} of the "
+            f"{plan.flows.period}. That share is its utility."
+        )
+
+
+def _alternatives(
+    plan: Allocation, plans: Mapping[str, Allocation]
+) -> Iterator[tuple[str, Outcome]]:
+    if plan.exact_outcome is not None:
+        yield f"Without router limits: {plan.exact_outcome.headline()}", plan.exact_outcome
+    for label, other in list(plans.items())[1:]:
+        caveats = ["partial"] * (other.claim == "partial")
+        if breaking := int(other.breaks_rules.sum()):
+            caveats.append(f"breaks the rules of {counted(breaking, 'flow')}")
+        caveat = f" ({'; '.join(caveats)})" if caveats else ""
+        yield f"{label}: {other.outcome.headline()}{caveat}", other.outcome
+
+
+def _facts(plan: Allocation) -> list[tuple[str, str]]:
+    """Return the summary's facts, with the method in words and the options that shaped it."""
+    options = plan.problem.options
+    terms = [method_name(options.method)]
+    if options.fair == "share":
+        terms.append("fair by share of demand")
+    elif (~plan.flows.utilities.present & np.isfinite(plan.demands)).any():
+        terms.append("fair by rate, not by share of demand")
+    if options.routing == "balanced":
+        terms.append("balanced routing")
     if options.max_tunnels:
-        yield f"at most {counted(options.max_tunnels, 'tunnel')} a flow"
+        terms.append(f"at most {counted(options.max_tunnels, 'tunnel')} a flow")
     if options.split_quantum:
-        yield f"splits in steps of 1/{1 / options.split_quantum:.0f}"
+        terms.append(f"splits in steps of 1/{1 / options.split_quantum:.0f}")
+    rows = [(label, "; ".join(terms) if label == "Method" else text) for label, text in facts(plan)]
+    if unbuilt := [link.id for link in plan.network.links if link.modules and not link.capacity]:
+        rows.append(("Not built", listing(unbuilt)))
+    return rows
 
 
-def _notices(
-    allocation: Allocation, verdict: Verdict, plans: Mapping[str, Allocation]
-) -> Iterator[str]:
+def _notices(plan: Allocation, verdict: Verdict, plans: Mapping[str, Allocation]) -> Iterator[str]:
     if not verdict.ok:
         yield f"Do not rely on this plan. {' '.join(verdict.failures[:_FAILURES_SHOWN])}"
-    if allocation.claim == "partial":
+    if plan.claim == "partial":
         yield "PARTIAL PLAN: time ran out, so a fairer plan may exist. Raise the time limit."
-    if unreachable := len(allocation.solution.unreachable):
-        yield f"No usable path for {counted(unreachable, 'flow')}. The minimum leaves them out."
-    if allocation.flows.generated:
-        yield GENERATED_NOTE
-    own = set(allocation.flows.ids)
-    if others := [label for label, plan in plans.items() if set(plan.flows.ids) != own]:
+    if unreachable := len(plan.solution.unreachable):
+        yield f"No usable path for {counted(unreachable, 'flow')}."
+    if breaking := int(plan.breaks_rules.sum()):
+        yield (
+            "Fixed routes take no notice of path rules, and break those of "
+            f"{counted(breaking, 'flow')}. That traffic is counted as carried."
+        )
+    own = set(plan.flows.ids)
+    if others := [label for label, other in plans.items() if set(other.flows.ids) != own]:
         yield f"Compare with care. These plans are for other flows: {listing(others)}."
 
 
-def _minimum(allocation: Allocation) -> Card:
-    is_utility, held_back = on_utility_scale(allocation), allocation.min_limited_utility
-    if held_back is None:
-        detail = "No reachable flow wants more."
-    elif held_back > allocation.min_utility:
-        detail = f"{format_utility_value(held_back, is_utility)} among the flows that want more."
-    else:
-        worst = allocation.connected & (allocation.utilities <= held_back * (1 + 1e-6))
-        detail = f"The worst off: {worst.sum():,} of {counted(len(worst), 'flow')}."
-    label = "Minimum utility" if is_utility else "Minimum utility, as rate / weight"
-    return Card(label, format_utility_value(allocation.min_utility, is_utility), detail)
-
-
-def _total(allocation: Allocation) -> Card:
-    limited = int(allocation.limited.sum())
-    satisfied = int(allocation.connected.sum()) - limited
-    detail = f"{counted(limited, 'flow')} limited by the network"
-    detail += f", {satisfied:,} satisfied." if satisfied else "."
-    return Card("Total rate", format_rate(allocation.total_rate), detail)
-
-
-def _proof(allocation: Allocation, verdict: Verdict) -> Card:
+def _proof(plan: Allocation, verdict: Verdict) -> Proof:
     if not verdict.ok:
         detail = f"{counted(len(verdict.failures), 'failure')}. Run fairlane verify for the list."
-        return Card("Proof", "Verification failed", detail, "bad")
-    value, tone = _PROOFS[allocation.claim]
+        return Proof("Verification failed", "bad", detail)
+    title, tone = _PROOFS[plan.claim]
+    if plan.claim == "optimal" and not verdict.optimal:
+        title, tone = "Fair, given the flows admitted", "caution"
     # The first sentence says that the plan is feasible, which the others imply.
-    return Card("Proof", value, " ".join(verdict.proved[1:]), tone)
-
-
-def _first(allocation: Allocation) -> Card:
-    levels = bottlenecks(allocation)
-    if not levels:
-        if allocation.limited.any():
-            return Card("Bottlenecks", "Not named", "The map shows which links are full.")
-        return Card("Bottlenecks", "None", "No link holds a flow back.")
-    first = levels[0]
-    links = link_labels(allocation.network, first.arcs)
-    value = f"{counted(len(links), 'link')} at {format_level(allocation, first)}"
-    label = f"First of {len(levels):,} bottlenecks" if len(levels) > 1 else "Bottleneck"
-    return Card(label, value, listing(links, most=2))
-
-
-def _compared(label: str, plan: Allocation) -> tuple[str, ...]:
-    name = label + " (partial)" * (plan.claim == "partial")
-    minimum = format_utility_value(plan.min_utility, on_utility_scale(plan))
-    return name, f"{len(plan.flows):,}", minimum, format_rate(plan.total_rate)
+    return Proof(title, tone, " ".join(verdict.proved[1:]))

@@ -16,7 +16,7 @@ from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.units import format_rate, format_share
 from fairlane.planning import solve
-from fairlane.studies.operations.scenarios import Scenario
+from fairlane.studies.operations.scenarios import INTACT, Scenario
 from fairlane.studies.sections import Block, Summarised, section
 
 if TYPE_CHECKING:
@@ -47,6 +47,18 @@ class Purchase(NamedTuple):
     scenario: str
     bottleneck: tuple[str, ...]
     shortfall: float
+
+    @property
+    def reason(self) -> str:
+        """What would go wrong with one module fewer, in words."""
+        if not self.shortfall:
+            return "not known: time ran out"
+        kind, _, name = self.scenario.partition(":")
+        when = "with nothing failed" if self.scenario == INTACT.name else f"in {self.scenario}"
+        if name and kind in ("link", "node", "group"):
+            when = f"if {kind} {name} fails"
+        fate = f"cannot cross {listing(self.bottleneck, 3)}" if self.bottleneck else "has no path"
+        return f"{when}, {format_rate(self.shortfall)} {fate}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,16 +140,26 @@ class Expansion(Summarised):
         links = len({purchase.link for purchase in self.purchases})
         return f"{counted(modules, 'module')} on {counted(links, 'link')}"
 
-    def _blocks(self, top: int | None) -> list[Block]:
-        answer = f"Buy {self._amount()}, for a price of {format_price(self.price)}. Then"
+    def headline(self) -> str:
+        """Return the answer in one line."""
+        if not self.purchases:
+            return "Buy nothing"
+        return f"Buy {self._amount()}, for a price of {format_price(self.price)}"
+
+    def statements(self) -> list[str]:
+        """Return sentences on what fits after the purchase, and on what terms."""
         traffic = f"{format_rate(self.flows.demand.sum())} of traffic fits"
         return [
-            [
-                f"{answer if self.purchases else 'Buy nothing:'} {traffic} {self._when()}.",
-                *self._exceptions(),
-                *self._terms,
-                *["The traffic is generated, not measured."] * self.flows.generated,
-            ],
+            f"{'Then ' * bool(self.purchases)}{traffic} {self._when()}.",
+            *self._exceptions(),
+            *self._terms,
+            *["The traffic is generated, not measured."] * self.flows.generated,
+        ]
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        fits, *terms = self.statements()
+        return [
+            [f"{self.headline()}{'.' if self.purchases else ':'} {fits}", *terms],
             section(
                 "Purchases, dearest first",
                 ("link", "has", "buy", "price", "with one module fewer"),
@@ -152,7 +174,7 @@ class Expansion(Summarised):
                 top,
                 numbers=(1, 2),
             ),
-            self._assurance(),
+            self.assurance(),
         ]
 
     def _when(self) -> str:
@@ -196,7 +218,8 @@ class Expansion(Summarised):
             for scenario, flows in sorted(self._cut_off.items(), key=lambda x: -demand[x[1]].sum())
         ]
 
-    def _assurance(self) -> list[str]:
+    def assurance(self) -> list[str]:
+        """Return sentences on what was checked, and how far the price may be from the least."""
         checked = "Checked: every scenario was routed afresh, and its paths and loads verified."
         if not self.purchases:
             return [checked]
@@ -219,14 +242,10 @@ def _kind(scenario: Scenario) -> str:
 
 
 def _purchase_cells(purchase: Purchase) -> tuple[str, ...]:
-    reason = "not known: time ran out"
-    if purchase.shortfall:
-        where = f"across {listing(purchase.bottleneck, 3)}" if purchase.bottleneck else "of a path"
-        reason = f"{purchase.scenario} is {format_rate(purchase.shortfall)} short {where}"
     return (
         purchase.link,
         format_rate(purchase.old_capacity) if purchase.old_capacity else "new link",
         f"{purchase.modules:,} x {format_rate(purchase.module)}",
         format_price(purchase.price),
-        reason,
+        purchase.reason,
     )

@@ -1,28 +1,52 @@
-// Numbers and names as text.
+// Numbers and names as text. Rates and shares read as they do in model/units.py.
 
 const formatter = (options) => new Intl.NumberFormat("en-US", options).format;
-const decimals = (digits) => ({ minimumFractionDigits: digits, maximumFractionDigits: digits });
-const oneDecimal = formatter(decimals(1));
+const whole = formatter({ maximumFractionDigits: 0 });
 const fourDigits = formatter({ maximumSignificantDigits: 4 });
-const sixDigits = formatter({ maximumSignificantDigits: 6 });
-const exactPercent = formatter({ style: "percent", ...decimals(2) });
+const amount = (value) => (Math.abs(value) >= 999.95 ? whole(value) : fourDigits(value));
 
+const UNITS = [
+  { from: 1e7, size: 1e6, name: "Tbit/s" },
+  { from: 1e3, size: 1e3, name: "Gbit/s" },
+  { from: 1, size: 1, name: "Mbit/s" },
+  { from: 1e-3, size: 1e-3, name: "kbit/s" },
+  { from: 0, size: 1e-6, name: "bit/s" },
+];
+
+export const NOTHING = "–";
 export const count = formatter({});
-export const percent = formatter({ style: "percent", maximumFractionDigits: 1 });
-export const megabits = (value) => (value >= 100 ? oneDecimal(value) : fourDigits(value));
-export const rate = (value) => `${megabits(value)} Mbit/s`;
 export const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+export const milliseconds = (value) => `${amount(value)} ms`;
 
-/** A utility as a percentage, and a rate over a weight as a plain number. */
-export function standing(value, isUtility) {
-  if (value === null) return "–";
-  return isUtility ? exactPercent(value) : sixDigits(value);
+/** The unit that suits a rate: its `name`, and its `size` in Mbit/s. */
+export const unitFor = (value) => UNITS.find(({ from }) => Math.abs(value || 1) >= from);
+
+export function rate(value) {
+  const { size, name } = unitFor(value);
+  return `${amount(value / size)} ${name}`;
 }
+
+/** A percentage that shows 0% and 100% only when they are true. */
+export function percent(share) {
+  const rounded = [1, 2, 3, 4].map((digits) => Number((100 * share).toFixed(digits)));
+  return `${rounded.find((value) => value !== 0 && value !== 100) ?? rounded[0]}%`;
+}
+
+export const isFraction = (scale) => scale === "share" || scale === "utility";
+
+const SCALE_WORDS = { share: " of demand", utility: " utility", rate: "", weighted: " / weight" };
+
+/** Where a flow stands, on one of the scales of allocation/outcome.py. */
+export const standing = (value, scale) =>
+  (isFraction(scale) ? percent(value) : rate(value)) + SCALE_WORDS[scale];
 
 export function listing(names, most) {
   const rest = names.length > most ? ` and ${count(names.length - most)} more` : "";
   return names.slice(0, most).join(", ") + rest;
 }
+
+export const sentences = (...parts) => parts.filter(Boolean).join(" ");
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function shortened(text, most) {
   const letters = [...text];

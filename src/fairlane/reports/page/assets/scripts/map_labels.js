@@ -1,4 +1,4 @@
-// Names as many nodes as fit without overlap, so that zooming in reveals more.
+// The text on the map: pins, and as many node names as fit, so that zooming in reveals more.
 
 import { arcs, nodes, style } from "data";
 import { range } from "dom";
@@ -9,8 +9,9 @@ const LONGEST_NAME = 24;
 const FONT_SIZE = 11.5;
 const CLEARANCE = 4;
 const MOST_FORCED = 6;
+const FEW_NODES = 20;
 const DOT_SIZE = { width: 16, height: 10 }; // with a margin, so that no name seems to be another's
-const NOTE_SIZE = { width: 44, height: 19 };
+const PIN_HEIGHT = 19;
 const SIDES = [
   ["top center", 0, 1],
   ["bottom center", 0, -1],
@@ -32,9 +33,10 @@ arcs.tail.forEach((tail, arc) => {
   neighbours[tail].push(arcs.head[arc]);
   neighbours[arcs.head[arc]].push(tail);
 });
-const busiestFirst = range(0, labels.length).sort(
-  (a, b) => neighbours[b].length - neighbours[a].length,
-);
+// A junction has no name worth the room.
+const busiestFirst = range(0, labels.length)
+  .filter((node) => !nodes.isJunction[node])
+  .sort((a, b) => neighbours[b].length - neighbours[a].length);
 const clearestSides = labels.map((_, node) =>
   [...SIDES].sort((a, b) => crowding(node, a) - crowding(node, b)),
 );
@@ -54,14 +56,15 @@ const overlap = (a, b) =>
 
 // A frame has the map's `width` and `height`, and `pixelOf(point)` counted from its centre.
 
-/** Give each note the first of its `places` that is free, as a `point` and a `box`. */
-export function placeNotes(notes, frame) {
+/** Give each pin the first of its `places` that is free, as a `point` and a `box`. */
+export function placePins(pins, frame) {
   const placed = [];
-  for (const { text, places } of notes) {
-    const choices = places.map((point) => ({
-      text,
+  for (const pin of pins) {
+    const size = { width: ruler.measureText(pin.text).width + 10, height: PIN_HEIGHT };
+    const choices = pin.places.map((point) => ({
+      ...pin,
       point,
-      box: { ...frame.pixelOf(point), ...NOTE_SIZE },
+      box: { ...frame.pixelOf(point), ...size },
     }));
     const isFree = ({ box }) => !placed.some((other) => overlap(box, other.box));
     placed.push(choices.find(isFree) ?? choices[0]);
@@ -69,13 +72,29 @@ export function placeNotes(notes, frame) {
   return placed;
 }
 
-export function labelTrace(first, notes, frame) {
+export const annotation = ({ point: [x, y], text, colour }) => ({
+  x,
+  y,
+  text: plain(text),
+  font: { size: 11, color: colour, weight: 700 },
+  showarrow: false,
+  bgcolor: "white",
+  bordercolor: colour,
+  borderpad: 1,
+});
+
+/** Name the `subject` nodes, and then the others with most links, wherever there is room. */
+export function labelTrace(subject, pins, frame) {
+  const first = new Set(subject);
+  const forced = new Set(
+    nodes.name.length <= FEW_NODES ? busiestFirst : [...first].slice(0, MOST_FORCED),
+  );
   const inside = (box) =>
     Math.abs(box.x) * 2 + box.width < frame.width &&
     Math.abs(box.y) * 2 + box.height < frame.height;
   const dots = nodes.point.map((point) => ({ ...frame.pixelOf(point), ...DOT_SIZE }));
   const visibleDots = dots.filter(inside);
-  const taken = notes.map((note) => note.box);
+  const taken = pins.map((pin) => pin.box);
   const placed = [];
   for (const node of new Set([...first, ...busiestFirst])) {
     const [width, height] = [widths[node] + 2, FONT_SIZE + 4];
@@ -89,7 +108,7 @@ export function labelTrace(first, notes, frame) {
     const clear = free.find(
       (box) => !visibleDots.some((dot) => dot !== dots[node] && overlap(box, dot)),
     );
-    const box = clear ?? (first.slice(0, MOST_FORCED).includes(node) ? free[0] : undefined);
+    const box = clear ?? (forced.has(node) ? free[0] : undefined);
     if (!box) continue;
     taken.push({ ...box, width: width + CLEARANCE });
     placed.push({ node, side: box.side });
@@ -102,7 +121,7 @@ export function labelTrace(first, notes, frame) {
     textposition: placed.map(({ side }) => side),
     textfont: {
       size: FONT_SIZE,
-      color: placed.map(({ node }) => (first.includes(node) ? style.ink : "#566070")),
+      color: placed.map(({ node }) => (first.has(node) ? style.ink : "#566070")),
     },
     hoverinfo: "skip",
   };

@@ -1,175 +1,134 @@
-// What the map shows: all loads, one bottleneck, or one flow's paths.
+// The layers that views of the map are made of, as Plotly traces. `scale` sizes their marks.
 
-import { arcs, bands, flows, levels, nodes, style } from "data";
+import { arcs, bands, nodes, style } from "data";
 import { range } from "dom";
-import { pathsOf } from "flows";
-import { percent, plain, rate, shortened } from "format";
+import { capitalised, milliseconds, plain, shortened } from "format";
+import { everyArc, isUp, loadText } from "links";
 import { coordinates, lines } from "plot";
 
 const MIDDLE = style.middle;
 const LONGEST_HOVER = 80;
-const everyArc = range(0, arcs.name.length);
+const DASHES = { solid: "solid", dot: "2px,4px", dash: "7px,4px" };
 
-const whole = (arc) => arcs.points[arc];
-const loaded = (arc) => arcs.points[arc].slice(0, arcs.reach[arc]);
+export const whole = (arc) => arcs.points[arc];
+/** The stretch that shows an arc's load: its half, if the link has a way back. */
+export const loaded = (arc) => arcs.points[arc].slice(0, arcs.reach[arc]);
+
 const hoverName = (name) => `<b>${plain(shortened(name, LONGEST_HOVER))}</b>`;
+const widthOf = (arc, scale) => Math.max(0.8, arcs.width[arc] * scale);
 
-/** Each view gives `traces`, the nodes to label `first`, and `notes` to pin on the map. */
-export function loadView(scale) {
-  const tightest = everyArc.filter((arc) => arcs.level[arc] === 0);
-  return {
-    traces: [halo(tightest, scale), ...loads(everyArc, scale), nodeDots(scale)],
-    first: endsOf(tightest),
-    notes: [],
-  };
-}
-
-export function bottleneckView(level, scale) {
-  const cut = levels[level].arcs;
-  return {
-    traces: [
-      backdrop(scale),
-      halo(cut, Math.max(scale, 1)),
-      ...loads(cut, Math.max(scale, 1)),
-      nodeDots(scale, endsOf(cut)),
-    ],
-    first: endsOf(cut),
-    notes: [],
-  };
-}
-
-/** With `pointed`, that one of the flow's paths stands out from the others. */
-export function flowView(flow, pointed, scale) {
-  const shares = new Map();
-  for (const path of pathsOf(flow)) {
-    for (const arc of path.arcs) shares.set(arc, (shares.get(arc) ?? 0) + path.share);
+/** One trace for each distinct `lineOf(arc)`, since Plotly slows down with many traces. */
+function strokes(someArcs, stretch, lineOf) {
+  const groups = new Map();
+  for (const arc of someArcs) {
+    const key = JSON.stringify(lineOf(arc));
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(arc);
   }
-  const used = [...shares.keys()];
-  const cut = levels[flows.level[flow]]?.arcs ?? [];
-  const ends = [flows.source[flow], flows.target[flow]];
-  const colour = (arc) => (!pointed || pointed.arcs.includes(arc) ? style.blue : "#bcd9ec");
-  const forks = used.filter((arc) =>
-    used.some((other) => other !== arc && arcs.tail[other] === arcs.tail[arc]),
-  );
-  return {
-    traces: [
-      backdrop(scale),
-      { ...halo(cut, scale, whole), opacity: 0.35 },
-      halo(
-        cut.filter((arc) => shares.has(arc)),
-        Math.max(scale, 1),
-        whole,
-      ),
-      ...used.map((arc) =>
-        lines([whole(arc)], {
-          color: colour(arc),
-          width: (1.5 + 3.5 * shares.get(arc)) * Math.min(1, 0.3 + scale),
-        }),
-      ),
-      arrows(used, { color: used.map(colour), size: 8 + 8 * scale }, MIDDLE + 3),
-      nodeDots(scale, endsOf([...used, ...cut])),
-      endMarks(ends),
-    ],
-    first: [...ends, ...endsOf(used), ...endsOf(cut)],
-    notes: forks.map((arc) => ({
-      places: [0, -1, 1, -2, 2].map((step) => whole(arc)[MIDDLE + step]),
-      text: percent(shares.get(arc)),
-    })),
-  };
+  return [...groups.values()].map((group) => lines(group.map(stretch), lineOf(group[0])));
 }
 
-const endsOf = (someArcs) => someArcs.flatMap((arc) => [arcs.tail[arc], arcs.head[arc]]);
+const dashOf = (arc) => DASHES[bands[arcs.band[arc]].dash];
 
-function backdrop(scale) {
-  return lines(everyArc.map(loaded), { color: style.faint, width: Math.max(1, 1.6 * scale) });
-}
+export const backdrop = (scale) =>
+  strokes(everyArc, loaded, (arc) => ({
+    color: style.faint,
+    width: widthOf(arc, scale),
+    dash: dashOf(arc),
+  }));
 
-function halo(someArcs, scale, stretch = loaded) {
-  return lines(someArcs.map(stretch), { color: style.orange, width: 5 + 6 * scale });
-}
+export const painted = (someArcs, color, scale, stretch = loaded) =>
+  strokes(someArcs, stretch, (arc) => ({ color, width: widthOf(arc, scale) }));
 
-function loads(someArcs, scale) {
-  const strokes = bands.map(({ label, colour, width }, band) => {
-    const members = someArcs.filter((arc) => arcs.band[arc] === band);
-    const dash = label === "down" ? "dot" : "solid";
-    return lines(members.map(loaded), { color: colour, width: width * scale, dash });
-  });
-  const binding = someArcs.filter((arc) => arcs.level[arc] >= 0);
-  const free = someArcs.filter((arc) => arcs.level[arc] < 0);
-  const barred = {
-    symbol: "arrow-bar-up",
-    size: 8 * scale,
-    line: { color: style.vermilion, width: 1.3 * scale },
-  };
+export const halo = (someArcs, color, scale, stretch = loaded) =>
+  strokes(someArcs, stretch, (arc) => ({ color, width: widthOf(arc, scale) + 4 + 3 * scale }));
+
+export function loads(someArcs, scale) {
+  const colour = (arc) => bands[arcs.band[arc]].colour;
+  const lineOf = (arc) => ({ color: colour(arc), width: widthOf(arc, scale), dash: dashOf(arc) });
+  const up = someArcs.filter(isUp);
+  const size = up.map((arc) => (5 + 1.7 * arcs.width[arc]) * scale);
   return [
-    ...strokes,
-    arrows(
-      free,
-      { color: free.map((arc) => bands[arcs.band[arc]].colour), size: 10 * scale },
-      MIDDLE,
-    ),
-    arrows(binding, { color: style.vermilion, ...barred }, MIDDLE),
+    ...strokes(someArcs, loaded, lineOf),
+    arrows(up, { color: up.map(colour), size }, MIDDLE),
+    crosses(someArcs.filter((arc) => arcs.band[arc] === style.band.down).map(middleOf), 9),
   ];
 }
 
+/** The links and nodes that a scenario takes down. */
+export function failed({ arcs: down, nodes: dead }) {
+  const points = dead.map((node) => nodes.point[node]);
+  const isCutItself = (arc) => !dead.includes(arcs.tail[arc]) && !dead.includes(arcs.head[arc]);
+  return [
+    lines(down.map(loaded), { color: style.vermilion, width: 3, dash: DASHES.dot }),
+    crosses([...points, ...down.filter(isCutItself).map(middleOf)], 16),
+  ];
+}
+
+const middleOf = (arc) => whole(arc)[MIDDLE];
+const marks = (points, marker) => ({
+  ...coordinates(points),
+  mode: "markers",
+  marker: { opacity: 1, ...marker },
+  hoverinfo: "skip",
+});
+const crosses = (points, size) => marks(points, { symbol: "x", size, color: style.vermilion });
+
 /** Arrowheads with their tips at point `at` of each arc. */
-function arrows(someArcs, marker, at) {
+export function arrows(someArcs, marker, at) {
   const angle = someArcs.map((arc) => {
     const [before, after] = [whole(arc)[at - 1], whole(arc)[at + 1]];
     return (Math.atan2(after[0] - before[0], after[1] - before[1]) * 180) / Math.PI;
   });
-  return { ...marksAt(someArcs, at), marker: { symbol: "arrow", angle, ...marker } };
+  const tips = someArcs.map((arc) => whole(arc)[at]);
+  return marks(tips, { symbol: "arrow", angle, line: { width: 0 }, ...marker });
 }
 
-function marksAt(someArcs, at) {
-  const points = someArcs.map((arc) => whole(arc)[at]);
-  return { ...coordinates(points), mode: "markers", hoverinfo: "skip" };
-}
-
-/** Unseen points that give every arc a tooltip in every view. */
-export const tooltips = {
-  ...marksAt(everyArc, MIDDLE / 2),
-  marker: { opacity: 0, size: 8 },
-  hoverinfo: "text",
-  hovertext: everyArc.map(describe),
-};
-
-function describe(arc) {
-  const [load, capacity, level] = [arcs.load[arc], arcs.capacity[arc], levels[arcs.level[arc]]];
-  const use =
-    capacity > 0 ? `${rate(load)} of ${rate(capacity)} (${percent(load / capacity)})` : "Down";
-  const role = level ? [`Bottleneck ${level.rank}, at ${level.value}`] : [];
-  return [hoverName(arcs.name[arc]), use, ...role].join("<br>");
-}
-
-/** Given a `subject`, the other nodes recede. */
-function nodeDots(scale, subject) {
-  const recedes = nodes.name.map((_, node) => subject && !subject.includes(node));
-  return {
-    ...coordinates(nodes.point),
-    mode: "markers",
-    marker: {
-      size: recedes.map((faint) => (faint ? 5 : 7) * scale),
-      opacity: 1,
-      color: nodes.estimated.map((isEstimated) => (isEstimated ? "#aab2bd" : "white")),
-      line: { color: recedes.map((faint) => (faint ? "#9aa3af" : style.ink)), width: 1.2 * scale },
-    },
-    customdata: range(0, nodes.name.length),
-    hoverinfo: "text",
-    hovertext: nodes.name.map(hoverName),
-  };
-}
-
-function endMarks(ends) {
-  return {
-    ...coordinates(ends.map((node) => nodes.point[node])),
-    mode: "markers",
-    marker: {
+export const endMarks = (ends) =>
+  marks(
+    ends.map((node) => nodes.point[node]),
+    {
       symbol: ["circle", "square"],
       size: 14,
       color: style.ink,
       line: { color: "white", width: 2 },
     },
-    hoverinfo: "skip",
+  );
+
+/** Given a `subject`, the other nodes recede. */
+export function nodeDots(scale, subject) {
+  const inSubject = new Set(subject);
+  const recedes = nodes.name.map((_, node) => Boolean(subject) && !inSubject.has(node));
+  return {
+    ...marks(nodes.point, {
+      size: recedes.map((faint) => (faint ? 5 : 7) * scale),
+      color: nodes.estimated.map((isEstimated) => (isEstimated ? "#aab2bd" : "white")),
+      line: { color: recedes.map((faint) => (faint ? "#9aa3af" : style.ink)), width: 1.2 * scale },
+    }),
+    name: "nodes",
+    customdata: range(0, nodes.name.length).map((node) => ({ node })),
+    hoverinfo: "text",
+    hovertext: nodes.name.map(hoverName),
   };
 }
+
+/** Unseen points that give every arc a tooltip, and something to click, in every view. */
+export const arcHandles = {
+  ...marks(
+    everyArc.map((arc) => whole(arc)[MIDDLE / 2]),
+    { opacity: 0, size: 8 },
+  ),
+  name: "arcs",
+  customdata: everyArc.map((arc) => ({ arc })),
+  hoverinfo: "text",
+  hovertext: everyArc.map((arc) =>
+    [
+      hoverName(arcs.name[arc]),
+      capitalised(loadText(arc)) + (isUp(arc) ? " in this plan" : ""),
+      arcs.latency[arc] !== null && `Latency ${milliseconds(arcs.latency[arc])}`,
+      arcs.level[arc] >= 0 && `Part of bottleneck ${arcs.level[arc] + 1}`,
+    ]
+      .filter(Boolean)
+      .join("<br>"),
+  ),
+};

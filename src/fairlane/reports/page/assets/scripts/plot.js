@@ -1,6 +1,7 @@
 // Plotly with this page's look, and without its toolbar.
 
 import { style } from "data";
+import { isFraction, unitFor } from "format";
 
 const CONFIG = { displayModeBar: false, responsive: true, typesetMath: false, showTips: false };
 const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: style.ink };
@@ -18,21 +19,42 @@ export function axis(title, settings = {}) {
   };
 }
 
-export const ticksFor = (isPercentage) => ({ tickformat: isPercentage ? ".4~%" : ",.6~r" });
+/** An `axis` for values on a scale, and `scaled(value)`, which gives one in the axis's unit. */
+export function scaledAxis(title, scale, values) {
+  const known = values.filter((value) => value !== null);
+  const least = known.reduce((first, second) => Math.min(first, second), Infinity);
+  const most = known.reduce((first, second) => Math.max(first, second), 0);
+  if (isFraction(scale)) {
+    const settings = { tickformat: ".4~%", range: fractionRange(least, most) };
+    return { axis: axis(title, settings), scaled: (value) => value };
+  }
+  const { size, name } = unitFor(most);
+  return {
+    axis: axis(`${title} (${name})`, { tickformat: ",.6~r", rangemode: "tozero" }),
+    scaled: (value) => value && value / size,
+  };
+}
+
+/** From 0 to 100%, unless the values would all be pressed against one end. */
+function fractionRange(least, most) {
+  const bottom = least > 0.9 && least < 1 ? 2 * least - 1 : 0;
+  const top = most > 0 && most < 0.5 ? most : Math.max(most, 1);
+  const margin = 0.04 * (top - bottom);
+  return [bottom - margin, top + margin];
+}
 
 export function plot(target, traces, layout, config = {}) {
   const common = {
     font,
     margin: { l: 8, r: 22, t: 8, b: 8 },
     showlegend: false,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", bordercolor: style.grey, font, align: "left", namelength: -1 },
   };
   return Plotly.react(target, traces, { ...common, ...layout }, { ...CONFIG, ...config });
 }
 
-/** Join lines of [x, y] points into one trace, since Plotly slows down with many traces. */
+/** Join lines of [x, y] points into one trace. */
 export function lines(polylines, line) {
   const points = polylines.flatMap((polyline) => [...polyline, [null, null]]);
   return { ...coordinates(points), mode: "lines", line, hoverinfo: "skip" };

@@ -1,1 +1,0 @@
-from fairlane.reports.figures.network import plot_network as plot_network

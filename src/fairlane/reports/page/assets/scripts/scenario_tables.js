@@ -1,0 +1,82 @@
+// The tables about failures: a sweep's scenarios, and an expansion's purchases and excused flows.
+
+import { expansion, sweep } from "data";
+import { count, rate, standing } from "format";
+import { numberColumn, Table, textColumn } from "table";
+
+const at = (column) => (row) => column[row];
+const fieldsOf = (columns, headings) => headings.map((heading) => [heading, at(columns[heading])]);
+
+export function sweepTable(onChoose) {
+  const { rows, measures } = sweep;
+  const statusOf = (row) =>
+    rows.status[row] + (rows.rule_breaking_flows[row] ? ", breaks rules" : "");
+  const counts = (title, column) => column.some(Boolean) && numberColumn(title, at(column), count);
+  return new Table("sweep", {
+    size: rows.scenario.length,
+    columns: [
+      textColumn("Scenario", at(rows.scenario), "name"),
+      new Set(rows.method).size > 1 && textColumn("Method", at(rows.methodName)),
+      rows.status.some((_, row) => statusOf(row) !== "solved") && textColumn("Status", statusOf),
+      ...measures.map(({ heading, scale, values }) =>
+        numberColumn(heading, at(values), (value) => standing(value, scale)),
+      ),
+      numberColumn("Carried", at(rows.total_rate), rate),
+      counts("Short flows", rows.short_flows),
+      counts("Cut off", rows.disconnected_flows),
+    ],
+    fields: [
+      ...fieldsOf(rows, ["scenario", "method", "status", "total_rate", "shortfall", "short_flows"]),
+      ...fieldsOf(rows, ["disconnected_flows", "rule_breaking_flows", "note"]),
+      ...measures.map(({ column, values }) => [column, at(values)]),
+    ],
+    words: (row) =>
+      [rows.scenario[row], rows.method[row], rows.methodName[row], statusOf(row)].join(" "),
+    pageSize: 10,
+    onChoose,
+  });
+}
+
+export function purchaseTable(onChoose) {
+  const { purchases } = expansion;
+  const of = (key) => (row) => purchases[row][key];
+  const modules = (row) => `${count(purchases[row].modules)} × ${rate(purchases[row].module)}`;
+  const headings = ["link", "source", "target", "modules", "added", "price", "module"];
+  return new Table("purchases", {
+    size: purchases.length,
+    columns: [
+      textColumn("Link", of("link"), "name"),
+      numberColumn("Has", of("old_capacity"), (_, row) => purchases[row].has),
+      numberColumn("Buy", of("added"), (_, row) => modules(row)),
+      numberColumn("Price", of("price"), (_, row) => purchases[row].priceText),
+      textColumn("With one module fewer", of("reason"), "prose"),
+    ],
+    fields: [...headings, "old_capacity", "scenario", "bottleneck", "shortfall"].map((heading) => [
+      heading,
+      of(heading),
+    ]),
+    words: (row) => ["link", "source", "target", "reason"].map((key) => of(key)(row)).join(" "),
+    pageSize: 10,
+    onChoose,
+  });
+}
+
+export function excusedTable(onChoose) {
+  const { excused } = expansion;
+  const names = ["scenario", "id", "source", "target"];
+  return new Table("excused", {
+    size: excused.id.length,
+    columns: [
+      textColumn("Scenario", at(excused.scenario), "name"),
+      textColumn("Flow", at(excused.id)),
+      numberColumn("Demand", at(excused.demand), rate),
+      textColumn("Why", (row) =>
+        excused.hasFailedEnd[row] ? "its own node fails" : "no allowed path",
+      ),
+    ],
+    fields: fieldsOf(excused, [...names, "demand"]),
+    words: (row) => names.map((name) => excused[name][row]).join(" "),
+    pageSize: 5,
+    onChoose,
+  });
+}

@@ -1,0 +1,93 @@
+// What the map can show of failures and purchases. plan_views.js says what a view is.
+
+import { expansion, style, sweep } from "data";
+import { capitalised, count, counted, rate, sentences } from "format";
+import { endsOf } from "links";
+import { backdrop, failed, halo, nodeDots, painted } from "map_traces";
+import { pinOn } from "plan_views";
+
+const MOST_PINS = 30;
+const NO_FAILURE = { arcs: [], nodes: [] };
+
+const failureKeys = (failure) => (failure.arcs.length || failure.nodes.length ? ["failed"] : []);
+
+function failureView(title, caption, failure) {
+  const subject = [...failure.nodes, ...endsOf(failure.arcs)];
+  return {
+    title,
+    caption,
+    keys: [...failureKeys(failure), "widths"],
+    subject,
+    draw: (scale) => [...backdrop(scale), nodeDots(scale, subject), ...failed(failure)],
+  };
+}
+
+export function scenarioView(row) {
+  const of = (column) => sweep.rows[column][row];
+  const failure = sweep.failures[of("failure")];
+  const short = of("short_flows") ? `, with ${counted(of("short_flows"), "flow")} short` : "";
+  const outcome = of("total_rate") === null ? of("status") : `${rate(of("total_rate"))} carried`;
+  const caption = sentences(
+    `${of("methodName")}: ${outcome}${short}.`,
+    of("note") && `${capitalised(of("note")).replace(/\.$/, "")}.`,
+    !failure && "The links that fail cannot be found in this plan's network.",
+  );
+  return failureView(`Scenario ${of("scenario")}`, caption, failure ?? NO_FAILURE);
+}
+
+export function excusedView(row) {
+  const of = (column) => expansion.excused[column][row];
+  const caption = `It cuts off ${of("id")}, from ${of("source")} to ${of("target")}.`;
+  return failureView(`Scenario ${of("scenario")}`, caption, expansion.failures[of("failure")]);
+}
+
+/** A pin for each link bought, with what all its sizes of module add. */
+function purchasePins(purchases) {
+  const added = new Map();
+  for (const {
+    arcs: [arc],
+    added: more,
+  } of purchases)
+    added.set(arc, (added.get(arc) ?? 0) + more);
+  return [...added].map(([arc, total]) => pinOn(arc, `+${rate(total)}`, style.green));
+}
+
+export function purchasesView() {
+  const bought = [...new Set(expansion.purchases.flatMap((purchase) => purchase.arcs))];
+  const pins = purchasePins(expansion.purchases);
+  const fits = pins.length <= MOST_PINS;
+  return {
+    title: "What to buy",
+    caption: sentences(
+      fits
+        ? "Labels give the capacity added."
+        : `Capacity is added on ${count(pins.length)} links.`,
+      "Widths show the capacity after the purchase.",
+    ),
+    keys: ["bought", "widths"],
+    subject: endsOf(bought),
+    isOverview: true,
+    pins: fits ? pins : [],
+    draw: (scale) => [...backdrop(scale), ...painted(bought, style.green, scale), nodeDots(scale)],
+  };
+}
+
+export function purchaseView(row) {
+  const purchase = expansion.purchases[row];
+  const failure = expansion.failures[purchase.failure] ?? NO_FAILURE;
+  const subject = endsOf([...purchase.arcs, ...purchase.cut, ...failure.arcs]);
+  return {
+    title: `Why buy on ${purchase.link}`,
+    caption: `With one module fewer: ${purchase.reason}.`,
+    keys: ["bought", ...failureKeys(failure), ...(purchase.cut.length ? ["shortage"] : [])],
+    subject,
+    pins: purchasePins([purchase]),
+    draw: (scale) => [
+      ...backdrop(scale),
+      ...halo(purchase.cut, style.orange, Math.max(scale, 1)),
+      ...painted(purchase.arcs, style.green, Math.max(scale, 1)),
+      nodeDots(scale, subject),
+      ...failed(failure),
+    ],
+  };
+}

@@ -1,0 +1,41 @@
+"""How data and scripts get inside the one file of a report."""
+
+import gzip
+from base64 import b64encode
+from collections.abc import Iterable
+from importlib.resources import files
+from typing import Any
+
+import msgspec
+
+from fairlane.model.arrays import Floats
+from fairlane.output import printable
+
+Data = dict[str, Any]
+
+
+def rounded(values: Floats) -> list[float]:
+    """Keep seven digits. Others would only make the page larger. NaN and infinity become null."""
+    return [float(f"{value:.7g}") for value in values.tolist()]
+
+
+def texts(names: Iterable[Any]) -> list[str]:
+    """Return names as the page may show them. Every name in the data must be printable."""
+    return [printable(str(name)) for name in names]
+
+
+def packed(data: Data) -> str:
+    """Compress the data. In base64, no name can end the element that holds it either."""
+    text = msgspec.json.encode(data, enc_hook=lambda array: array.tolist())
+    return b64encode(gzip.compress(text, compresslevel=5, mtime=0)).decode()
+
+
+def import_map() -> dict[str, str]:
+    """Return the scripts as URLs, which lets them stay separate modules inside one file."""
+    scripts = (files(__package__) / "assets" / "scripts").iterdir()
+    return {
+        script.name.removesuffix(".js"): "data:text/javascript;charset=utf-8;base64,"
+        + b64encode(script.read_bytes()).decode()
+        for script in sorted(scripts, key=lambda script: script.name)
+        if script.name.endswith(".js")
+    }

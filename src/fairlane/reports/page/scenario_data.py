@@ -1,0 +1,144 @@
+"""The parts of a report that are about failures: a sweep, and what an expansion buys."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+from pandas import to_numeric
+
+from fairlane.allocation.result import Allocation
+from fairlane.allocation.tables import Columns
+from fairlane.errors import InputError
+from fairlane.model.network import Network
+from fairlane.model.units import format_rate
+from fairlane.output import printable
+from fairlane.reports.naming import method_name
+from fairlane.reports.page.chart_data import series
+from fairlane.reports.page.packing import Data, rounded, texts
+from fairlane.reports.results import Measure, RankedSweep, SweepSource, ranked_sweep
+from fairlane.studies.expansion.result import Expansion, Purchase, format_price
+from fairlane.studies.operations.scenarios import INTACT, Scenario
+
+_WORST_SCENARIOS = 15
+_MOST_CLASSES = 4
+_MOST_EXCUSED = 100_000
+_NUMBERS = ("total_rate", "shortfall", "short_flows", "disconnected_flows", "rule_breaking_flows")
+
+
+def sweep_data(source: SweepSource, plan: Allocation) -> Data:
+    """Return every row of a sweep, what fails in each, and charts of the worst scenarios."""
+    flows, network = plan.flows, plan.network
+    sweep = ranked_sweep(source, bool(flows.utilities.present.all()), flows.priority_names)
+    rows, measures = sweep.rows, sweep.telling(_MOST_CLASSES)
+    numbers = rows.reindex(columns=_NUMBERS).apply(to_numeric, errors="coerce").astype(float)
+    names, notes, down = (
+        [cell if isinstance(cell, str) else "" for cell in cells]
+        for cells in (rows.scenario.map(str), rows.note, rows.down)
+    )
+    failures = dict(zip(names, down, strict=True))
+    carried = Measure("total_rate", "All flows", "rate")
+    return {
+        "rows": {name: rounded(numbers[name].to_numpy()) for name in _NUMBERS}
+        | {
+            "scenario": texts(names),
+            "method": texts(rows.method),
+            "methodName": texts(map(method_name, rows.method)),
+            "status": texts(rows.status),
+            "note": texts(notes),
+            "failure": list(map({name: at for at, name in enumerate(failures)}.get, names)),
+        },
+        "failures": [_named_failure(network, *failure) for failure in failures.items()],
+        "measures": [
+            _measure(one) | {"values": rounded(rows[one.column].to_numpy(float))}
+            for one in measures
+        ],
+        "worst": texts(sweep.worst("total_rate", _WORST_SCENARIOS).index),
+        "charts": [
+            *(_chart(sweep, one, one.axis_title) for one in measures),
+            _chart(sweep, carried, "Carried"),
+        ],
+        "isPooled": sweep.is_pooled,
+    }
+
+
+def _measure(one: Measure) -> Data:
+    return {"column": one.column, "heading": printable(one.title), "scale": one.scale}
+
+
+def _chart(sweep: RankedSweep, one: Measure, title: str) -> Data:
+    worst, intact = sweep.worst(one.column, _WORST_SCENARIOS), sweep.intact(one.column)
+    methods = [series(m, x=worst[m].tolist(), intact=intact.get(m)) for m in worst]
+    return _measure(one) | {"title": title, "methods": methods}
+
+
+def _named_failure(network: Network, name: str, down: str) -> Data | None:
+    """Find what a scenario of a table takes down, or None if the plan's network cannot tell."""
+    if not down and (name == INTACT.name or name.startswith("scale:")):
+        return _failure(network, (), ())
+    # An id may itself hold a semicolon, and a table may lack the column.
+    for parts in (down.split(";"), [down], [name]):
+        with suppress(InputError):
+            links = [link for part in parts for link in network.links_of(part)]
+            nodes = [part.removeprefix("node:") for part in parts if part.startswith("node:")]
+            return _failure(network, links, nodes)
+    return None
+
+
+def _failure(network: Network, links: Iterable[int], nodes: Iterable[str]) -> Data:
+    return {"arcs": _arcs_of(network, links), "nodes": list(map(network.node, nodes))}
+
+
+def _arcs_of(network: Network, links: Iterable[int]) -> list[int]:
+    return np.flatnonzero(np.isin(network.arc_link, list(links))).tolist()
+
+
+def expansion_data(expansion: Expansion) -> Data:
+    """Return the purchases and the excused flows, with the scenarios that they name."""
+    network, excused = expansion.network, expansion.excused_columns()
+    named = {purchase.scenario for purchase in expansion.purchases} | set(excused["scenario"])
+    scenarios = [scenario for scenario in expansion.scenarios if scenario.name in named]
+    position = {scenario.name: at for at, scenario in enumerate(scenarios)}
+    arcs = {network.arc_name(arc): arc for arc in range(len(network.tail))}
+    return {
+        "purchases": [
+            _purchase(network, purchase, arcs) | {"failure": position.get(purchase.scenario)}
+            for purchase in expansion.purchases
+        ],
+        "excusedCount": len(excused["id"]),
+        "excused": _excused(excused, scenarios, position),
+        "failures": [_scenario_failure(network, scenario) for scenario in scenarios],
+    }
+
+
+def _excused(excused: Columns, scenarios: list[Scenario], position: dict[str, int]) -> Data:
+    """Put first the flows whose ends both work, since only those could be helped."""
+    failure = np.array([position[name] for name in excused["scenario"]], dtype=int)
+    ends = zip(failure.tolist(), excused["source"], excused["target"], strict=True)
+    has_failed_end = np.array([bool({s, t} & {*scenarios[at].nodes}) for at, s, t in ends], bool)
+    rows = np.lexsort((-excused["demand"], has_failed_end))[:_MOST_EXCUSED]
+    names = ("scenario", "id", "source", "target")
+    return {name: texts(excused[name][row] for row in rows.tolist()) for name in names} | {
+        "demand": rounded(excused["demand"][rows]),
+        "failure": failure[rows],
+        "hasFailedEnd": has_failed_end[rows],
+    }
+
+
+def _scenario_failure(network: Network, scenario: Scenario) -> Data:
+    return _failure(network, scenario.down(network), scenario.nodes)
+
+
+def _purchase(network: Network, purchase: Purchase, arcs: dict[str, int]) -> Data:
+    fields = purchase._asdict() | {
+        "bottleneck": ";".join(purchase.bottleneck),
+        "has": format_rate(purchase.old_capacity) if purchase.old_capacity else "new link",
+        "priceText": format_price(purchase.price),
+        "reason": purchase.reason,
+    }
+    return {
+        name: printable(value) if isinstance(value, str) else value
+        for name, value in fields.items()
+    } | {
+        "arcs": _arcs_of(network, network.links_of(f"link:{purchase.link}")),
+        "cut": [arcs[name] for name in purchase.bottleneck],
+    }

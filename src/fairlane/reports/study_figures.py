@@ -1,1 +1,0 @@
-from fairlane.reports.figures.study import draw_study as draw_study
