@@ -119,7 +119,7 @@ def _routings(allocation: Allocation) -> str:
     problem = allocation.problem
     routings = "all routings"
     if problem.allowed is not None:
-        routings += f" on the {len(problem.allowed):,} paths listed as allowed"
+        routings += f" on the {counted(len(problem.allowed), 'path')} listed as allowed"
         if problem.options.paths is not None:
             routings += " (not checked to be the shortest)"
         if free := int((~problem.is_listed).sum()):

@@ -44,7 +44,7 @@ def choose(contest: Contest, gains: Floats, is_favoured: Bools) -> Choice:
     If all the favoured entrants fit together, they are admitted whatever else could be.
     """
     everyone = np.ones(len(contest), dtype=bool)
-    if contest.fits(everyone):
+    if contest.fits(everyone, ~everyone):
         return Choice(everyone, 0, {})
     search = _Search(contest, is_favoured)
     if not search.best.all():

@@ -56,14 +56,16 @@ class Contest:
     def __len__(self) -> int:
         return len(self.flows)
 
-    def fits(self, chosen: Bools) -> bool:
-        """Say whether a choice that keeps to the known limits can be routed. If not, learn why."""
-        rates, crumbs = self.base.copy(), np.zeros(len(self.base))
-        flows = self.flows[chosen]
-        rates[flows] += self.sizes[chosen]
+    def fits(self, chosen: Bools, earlier: Bools) -> bool:
+        """Say whether a choice that keeps to the known limits can be routed. If not, learn why.
+
+        It adds to an `earlier` one, which stands even if a new cut shows it over by rounding.
+        """
+        rates, floor = self._rates(chosen), self._rates(earlier)
+        flows, crumbs = self.flows[chosen], np.zeros(len(self.base))
         while True:
             crumbs[flows] = self._crumbs[flows]
-            violated = self.carrier.violated(rates + crumbs, self.base)
+            violated = self.carrier.violated(rates + crumbs, floor)
             if not violated:
                 return True
             lessons = [self._learn(inequality, rates, crumbs) for inequality in violated]
@@ -72,9 +74,8 @@ class Contest:
 
     def probe(self, parts: Floats) -> bool:
         """Try to route a part of each entrant's size, and say whether that showed a new limit."""
-        rates, known = self.base.copy(), len(self.limits)
-        rates[self.flows] += self.sizes * parts
-        for inequality in self.carrier.violated(rates, self.base):
+        known = len(self.limits)
+        for inequality in self.carrier.violated(self._rates(parts), self.base):
             self._add(inequality)
         return len(self.limits) > known
 
@@ -103,6 +104,11 @@ class Contest:
         for limit in self.limits:
             is_barred[self.barred(limit, chosen)] = True
         return is_barred
+
+    def _rates(self, parts: Floats | Bools) -> Floats:
+        rates = self.base.copy()
+        rates[self.flows] += self.sizes * parts
+        return rates
 
     def _add(self, inequality: Inequality) -> bool:
         cut, payers, tolls, budget = inequality.allowing(self.base)

@@ -34,6 +34,7 @@ class Program:
     def __init__(self, contest: Contest) -> None:
         self._contest = contest
         self._kept_open: list[Limit] = []
+        self._priced: set[Limit] = set()
         self._covers: list[Ints] = []
         self.work = 0
         """The pivots of all integer programs so far, times the size of their matrix."""
@@ -48,6 +49,7 @@ class Program:
         solution = highs.getSolution()
         duals = np.maximum(-np.array(solution.row_dual), 0) * solution.dual_valid
         priced = [(k, y * _scale(k)) for k, y in zip(limits, duals.tolist(), strict=True) if y > 0]
+        self._priced = {limit for limit, _ in priced}
         # Any prices give this bound, so it does not rest on how well HiGHS did.
         costs = np.zeros(len(contest))
         for limit, price in priced:
@@ -85,8 +87,9 @@ class Program:
         )
 
     def _affordable_limits(self) -> list[Limit]:
-        """Leaving limits out only loosens the bound, so keep the most overbooked that fit."""
-        limits = sorted(self._contest.limits, key=lambda limit: -limit.costs.sum() * _scale(limit))
+        """Leaving limits out only loosens the bound, so keep the priced, then the newest."""
+        limits = self._contest.limits[::-1]
+        limits.sort(key=lambda limit: limit not in self._priced)
         entries = np.cumsum([len(limit.entrants) for limit in limits])
         return limits[: np.searchsorted(entries, _MOST_ENTRIES)]
 
