@@ -33,6 +33,7 @@ _LEADING_SHARE = 0.9
 # These only steer the search. Halving or doubling any of them changes its time by little.
 _NEW_BUNDLES_PER_ARC = 0.4
 _NEW_SHORTER_BUNDLES_PER_ARC = 2.0
+_NEW_BUNDLES_PER_SHORTENED = 1.5
 _KEPT_DETOURS_PER_ARC = 2.0
 _CROWDING_STEEPNESS = 2.0
 _TIGHT_CUT_AVERSION = 10.0
@@ -114,7 +115,6 @@ class PathProgram:
         """Solve the LP over the known paths, for the least overload or else for an `aim`."""
         if monotonic() > self.deadline:
             raise OutOfTime
-        self._breadth = _NEW_SHORTER_BUNDLES_PER_ARC if aim else _NEW_BUNDLES_PER_ARC
         bundles, totals = self.bundles, self.bundles.totals(self.rates)
         for attempts_left in range(_MOST_POLISHES, -1, -1):
             costs, key_loads = aim.costs() if aim else None, self._loads_on_keys()
@@ -124,6 +124,7 @@ class PathProgram:
             if not (attempts_left and self.is_coarse and self._polish(optimum, totals, aim)):
                 break
         self.loads = optimum.loads
+        self._most_new = self._room_for_bundles(len(optimum.full_detours) if aim else None)
         has_improved = objective < self.objective * (1 - 1e-12)
         self._stalled_rounds = 0 if has_improved else self._stalled_rounds + 1
         self.objective = min(self.objective, objective)
@@ -201,9 +202,16 @@ class PathProgram:
     def _add(self, offered: Offers | None, groups: Ints | None) -> bool:
         if offered is None:
             return False
-        most = 20 + int(self._breadth * len(self.loads))
-        self.bundles.add_best(self.keys, offered, self.rates, most, self._kept_detours(), groups)
+        most, keeps = self._most_new, self._kept_detours()
+        self.bundles.add_best(self.keys, offered, self.rates, most, keeps, groups)
         return True
+
+    def _room_for_bundles(self, shortened: int | None) -> int:
+        """Return how many bundles to add next. Shortening takes more while the LP takes them."""
+        if shortened is None:
+            return 20 + int(_NEW_BUNDLES_PER_ARC * len(self.loads))
+        least = _NEW_SHORTER_BUNDLES_PER_ARC * len(self.loads)
+        return 20 + int(max(least, _NEW_BUNDLES_PER_SHORTENED * shortened))
 
     def _kept_detours(self) -> Bools:
         """Idle detours keep prices from wandering, so the longest idle go only when many are."""
