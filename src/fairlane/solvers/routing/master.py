@@ -8,7 +8,7 @@ watched from when a solution overloads it until it has had slack for a while.
 """
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -52,6 +52,17 @@ class Costs(NamedTuple):
     room: Floats = _NOTHING
     tolerance: Floats = _NOTHING
     """By how much rounding may miss each `room`."""
+
+
+class Aim(Protocol):
+    """Lengths to minimise, which have to follow the key paths as those change."""
+
+    key_length: float
+
+    def costs(self) -> Costs: ...
+
+    def note_swaps(self, moved: Floats) -> None:
+        """Hear that detours, with these rates, are about to become key paths."""
 
 
 class Optimum(NamedTuple):

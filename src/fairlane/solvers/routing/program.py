@@ -5,7 +5,7 @@ from collections.abc import Callable
 from copy import copy, deepcopy
 from functools import partial
 from time import monotonic
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from fairlane.model.routing import Routing
 from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.routing.bundles import Bundles, Offers, first_offers
 from fairlane.solvers.routing.key_paths import KeyPaths
-from fairlane.solvers.routing.master import Costs, Master, Optimum
+from fairlane.solvers.routing.master import Aim, Master, Optimum
 from fairlane.solvers.routing.unbundling import make_whole, sweep_crumbs, unbundle
 from fairlane.solvers.search.pathfinder import pathfinder_for
 from fairlane.solvers.threads import meanwhile
@@ -41,17 +41,6 @@ _TIGHT_CUT_AVERSION = 10.0
 
 class OutOfTime(Exception):
     """The program's deadline has passed."""
-
-
-class Aim(Protocol):
-    """Lengths to minimise, which have to follow the key paths as those change."""
-
-    key_length: float
-
-    def costs(self) -> Costs: ...
-
-    def note_swaps(self, moved: Floats) -> None:
-        """Hear that detours, with these rates, are about to become key paths."""
 
 
 class PathProgram:
