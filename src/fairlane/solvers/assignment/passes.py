@@ -7,47 +7,47 @@ from fairlane.model.problem import Problem
 from fairlane.solvers.assignment.streams import Streams
 from fairlane.solvers.levels.cuts import Cut, total_prices
 
-# An overload of 1% costs about 0.01, and so these are shares of capacity too.
-_TIGHT_CUT_PRICE = 3.0
+# These only steer the search. An overload of 1% on a typical link costs 0.01.
+_TIGHT_CUT_TOLL = 3.0
+# Per unit of margin. It spreads traffic over short, roomy paths where nothing else counts.
 _TIEBREAK = 0.01
+# A move must gain this share of the worst overload. Smaller ones split traffic and achieve little.
 _LEAST_GAIN = 0.1
-_W = 0.02
-_EXP = 0.0
-_LEN = 0.5
-_DEBT_STEP = 1.0
 
 
 class Passes:
-    """An arc costs more the fuller it is, and more again for its `debt`: its overloads so far.
+    """An arc costs more the fuller it is, and more again for its debt: its overloads so far.
 
-    No routing crosses a tight cut needlessly, so those cuts' arcs cost much from the start.
+    No routing crosses a tight cut needlessly, so those cuts' arcs have a high toll from the start.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._arc_count, self._random = len(problem.capacity), np.random.default_rng(0)
-        typical = np.median(problem.capacity[problem.capacity > 0])
-        lengths = np.clip(problem.capacity / typical, 1e-3, 1e3) ** -_LEN
+        self.typical_capacity = typical = float(np.median(problem.capacity[problem.capacity > 0]))
+        lengths = 1 / np.sqrt(np.clip(problem.capacity / typical, 1e-3, 1e3))
         self.streams = Streams(problem, lengths * self._random.uniform(1, 1.1, len(lengths)))
-        self._capacity = capacity = problem.capacity[self.streams.arcs]
+        self._capacity = problem.capacity[self.streams.arcs]
         self._lengths = lengths[self.streams.arcs]
-        self._slope = (capacity / typical) ** _EXP / capacity
-        self._debt, self._tolls = np.zeros((2, len(capacity)))
+        # Counting overload in Mbit/s neglects small links, and in shares neglects large ones.
+        self._slope = 1 / np.sqrt(self._capacity * typical)
+        self._debt, self._tolls = np.zeros((2, len(self._capacity)))
         self.count = 0
 
     @property
-    def utilization(self) -> float:
-        """The share of the fullest arc's capacity that is in use."""
-        return float((self.streams.loads / self._capacity).max())
+    def overload(self) -> float:
+        """The share of its capacity by which the fullest arc is over, or under if negative."""
+        return float((self.streams.loads / self._capacity).max()) - 1
 
-    def prices(self, with_tight_cuts: bool) -> Floats:
-        """Return the price of every arc, which is above 0 where there seems to be no room."""
+    def prices(self, share_of_tolls: float) -> Floats:
+        """Return a price for every arc, which is above 0 where there seems to be no room."""
         prices = np.zeros(self._arc_count)
-        prices[self.streams.arcs] = np.maximum(self._debt + with_tight_cuts * _W * self._tolls, 0)
+        prices[self.streams.arcs] = np.maximum(self._debt + share_of_tolls * self._tolls, 0)
         return prices
 
     def carry(self, rates: Floats, tight: list[Cut]) -> None:
+        """Take on new rates, and the cuts that they fill."""
         self.streams.carry(rates)
-        self._tolls = _TIGHT_CUT_PRICE * total_prices(tight, self._arc_count)[self.streams.arcs]
+        self._tolls = _TIGHT_CUT_TOLL * total_prices(tight, self._arc_count)[self.streams.arcs]
         self._debt = np.maximum(self._debt, -self._tolls)
 
     def forgive_debts(self) -> None:
@@ -64,8 +64,8 @@ class Passes:
             base=_TIEBREAK * margin * self._lengths * crowding,
             offset=self._tolls + self._debt - slope * aim,
             slope=slope,
-            least=_LEAST_GAIN * min(max(self.utilization - 1, 0), 0.3),
+            least=_LEAST_GAIN * min(max(self.overload, 0), 0.3),
         )
-        step = _DEBT_STEP * slope * (streams.loads - capacity)
-        self._debt = np.maximum(self._debt + step, -self._tolls)
+        # Missing the margin runs up no debt, since a nearly tight cut may leave no choice.
+        self._debt = np.maximum(self._debt + slope * (streams.loads - capacity), -self._tolls)
         self.count += 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from time import monotonic
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,34 +15,35 @@ from fairlane.solvers.levels.filling import Filling
 from fairlane.solvers.levels.local_search import LocalSearch
 from fairlane.solvers.routing.program import OutOfTime
 
-# With fewer independent circles than this, the LP has few choices and is quick on its own.
-_FEWEST_CIRCLES = 75
-_FEWEST_CIRCLES_A_NODE = 0.15
-_MOST_STREAMS = 30_000_000
-
-# These only steer the search. The first of each pair is for the top horizon, whose paths the LP
-# starts from, and the second for those on the way.
-_PASSES_A_ROUND = 4, 2
-_ACCEPTED_OVERLOAD = 1e-3, 5e-3
-_MOST_ROUNDS = 20
-_MOST_STALLS = 3
-_PROGRESS = 0.6
-_MARGINS = 0.03, 0.003
-_MARGIN_KEPT = 0.8
-_ZONES = 24, 32, 42, 56
-_LUMPS = 0.02, 0.004
-_LUMPY = 0.3
-_LUMP_PASSES = 8
-_LUMP_OVERLOAD = 3e-4
-_LUMP_MARGIN = 0.006
-
 Rounds = Iterator[list[Cut]]
+
+
+class _Effort(NamedTuple):
+    passes: int
+    accepted_overload: float
+
+
+# With fewer independent circles than this, the LP has few choices and is quick on its own.
+_FEWEST_CIRCLES, _FEWEST_CIRCLES_A_NODE = 75, 0.15
+_MOST_NODES_X_ARCS = 20_000_000
+
+# The rest only steer the search. A cut missed on the way still shows at the top.
+_ON_THE_WAY, _AT_THE_TOP, _AFTER_PINNING = _Effort(2, 5e-3), _Effort(4, 1e-3), _Effort(8, 3e-4)
+_MOST_ROUNDS = 20
+_FIRST_MARGIN, _MARGIN_KEPT, _LEAST_MARGIN, _PINNING_MARGIN = 0.03, 0.8, 0.003, 0.006
+# A round stalls if it finds no cut and leaves this much of the overload. Each stall adds zones.
+_STALL = 0.6
+_ZONES = 24, 32, 42, 56
+# Tight cuts should part zones too, but not crowd out the borders that are overloaded.
+_SHARE_OF_TOLLS = 0.02
+# Flows of these shares of a typical link are pinned first, if they are this much of the traffic.
+_LARGE_FLOWS, _MUCH_TRAFFIC = (0.02, 0.004), 0.3
 
 
 def is_worth_scouting(problem: Problem) -> bool:
     nodes, arcs = len(problem.network.nodes), np.count_nonzero(problem.capacity)
     is_mesh = arcs / 2 - nodes >= max(_FEWEST_CIRCLES, _FEWEST_CIRCLES_A_NODE * nodes)
-    return bool(is_mesh and nodes * arcs <= _MOST_STREAMS)
+    return bool(is_mesh and nodes * arcs <= _MOST_NODES_X_ARCS)
 
 
 class Scout:
@@ -65,65 +67,72 @@ class Scout:
 
     @property
     def utilization(self) -> float:
-        return min(self._passes.utilization, 1.0)
-
-    def paths(self) -> Iterator[Paths]:
-        """Yield one path for each flow. Large flows go first, and passes make room for them."""
-        passes, capacity = self._passes, self._problem.capacity
-        for share in _LUMPS:
-            least_rate = share * np.median(capacity[capacity > 0])
-            if passes.streams.share_of_flows_over(least_rate) < _LUMPY:
-                continue
-            yield from passes.streams.pin(least_rate)
-            for _ in range(_LUMP_PASSES):
-                if passes.utilization - 1 > _LUMP_OVERLOAD and monotonic() < self._deadline:
-                    passes.run(_LUMP_MARGIN)
-        yield from passes.streams.pin(0.0)
+        return 1 + min(self._passes.overload, 0.0)
 
     def objections(self, filling: Filling) -> list[Cut]:
         if self._task != (filling, filling.horizon):
             self._task, self._rounds = (filling, filling.horizon), self._examine(filling)
         self.cuts = {step.cut: step.level for step in filling.steps}
-        self._check_clock()
+        if monotonic() > self._deadline:
+            raise OutOfTime
         return next(self._rounds, [])
+
+    def paths(self) -> Iterator[Paths]:
+        """Yield one path for each flow. Large flows go first, and passes make room for them."""
+        streams = self._passes.streams
+        for share in _LARGE_FLOWS:
+            least_rate = share * self._passes.typical_capacity
+            if streams.share_of_flows_over(least_rate) >= _MUCH_TRAFFIC:
+                yield from streams.pin(least_rate)
+                self._make_fit(_AFTER_PINNING, _PINNING_MARGIN, margin_kept=1.0)
+        yield from streams.pin(0.0)
 
     def _examine(self, filling: Filling) -> Rounds:
         """Yield violated cuts at one horizon. The filling obeys them by the time this resumes."""
         passes = self._passes
-        if not filling.steps:
+        if not filling.steps and not passes.count:
             passes.carry(filling.rates, [])
-            if passes.utilization <= 1:
+            if passes.overload <= 0:
                 return
-        (margin, least_margin), stalls, has_new_rates = _MARGINS, 0, True
+        margin, stalls, has_new_rates = _FIRST_MARGIN, 0, True
         for _ in range(_MOST_ROUNDS):
             if has_new_rates:
                 yield from self._search_locally(filling)
                 passes.carry(filling.rates, filling.cuts)
             self.rounds += 1
-            is_on_the_way, before = bool(len(filling.wanting)), passes.utilization - 1
-            for _ in range(_PASSES_A_ROUND[is_on_the_way]):
-                self._check_clock()
-                passes.run(margin)
-                margin = max(margin * _MARGIN_KEPT, least_margin)
-                if passes.utilization - 1 < _ACCEPTED_OVERLOAD[is_on_the_way]:
-                    return
-            has_new_rates = yield from self._search_coarsely(filling, _ZONES[stalls])
+            effort, before = _ON_THE_WAY if len(filling.wanting) else _AT_THE_TOP, passes.overload
+            fits = self._make_fit(effort, margin, _MARGIN_KEPT)
+            margin = max(margin * _MARGIN_KEPT**effort.passes, _LEAST_MARGIN)
+            if fits and (effort is _ON_THE_WAY or not filling.steps):
+                return
+            has_new_rates = yield from self._search_coarsely(filling, _ZONES[max(stalls, fits)])
             if has_new_rates:
                 passes.forgive_debts()
-            elif passes.utilization - 1 > _PROGRESS * before:
+            elif passes.overload > _STALL * before:
                 stalls += 1
-            if is_on_the_way or stalls > _MOST_STALLS:
+            if effort is _ON_THE_WAY or stalls == len(_ZONES) or (fits and not has_new_rates):
                 return
 
+    def _make_fit(self, effort: _Effort, margin: float, margin_kept: float) -> bool:
+        """Make passes until the overload is accepted, and say whether it is."""
+        for _ in range(effort.passes):
+            if monotonic() > self._deadline:
+                break
+            self._passes.run(margin)
+            if self._passes.overload < effort.accepted_overload:
+                return True
+            margin *= margin_kept
+        return False
+
     def _search_locally(self, filling: Filling) -> Rounds:
-        search, prices = self._search, self._passes.prices(with_tight_cuts=False)
+        search, prices = self._search, self._passes.prices(share_of_tolls=0.0)
         while cuts := search.near_tight_cuts(filling) or search.round_balls(prices, filling):
             yield cuts
 
     def _search_coarsely(self, filling: Filling, size: int) -> Generator[list[Cut], None, bool]:
         """Yield cuts until a network of `size` zones can route the rates. Say if there were any."""
         zones, rates, floor = self._separator.zones, filling.rates, filling.stage.needs.floor
-        zone = cluster(self._problem, zones, self._passes.prices(with_tight_cuts=True), size)
+        zone = cluster(self._problem, zones, self._passes.prices(_SHARE_OF_TOLLS), size)
         coarse, has_found = CoarseNetwork.of(self._problem, zones, zone, self._deadline), False
         while coarse and (cuts := self._separator.excesses(coarse.cuts(rates), rates, floor)):
             yield self._search.improved(list(cuts), filling)
@@ -131,7 +140,3 @@ class Scout:
                 yield near
             has_found = True
         return has_found
-
-    def _check_clock(self) -> None:
-        if monotonic() > self._deadline:
-            raise OutOfTime
