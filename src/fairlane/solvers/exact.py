@@ -18,7 +18,7 @@ from fairlane.solvers.levels.filling import Filling, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
 from fairlane.solvers.levels.local_search import LocalSearch, is_worth_searching
 from fairlane.solvers.levels.narrowing import narrowed
-from fairlane.solvers.partial import Checkpoint, finish_on_known_paths
+from fairlane.solvers.partial import Checkpoint, finish_on_known_paths, seconds_to_finish
 from fairlane.solvers.routing.choice import final_routing
 from fairlane.solvers.routing.program import OutOfTime
 from fairlane.solvers.routing.router import Router
@@ -29,7 +29,7 @@ from fairlane.solvers.routing.router import Router
 _GROWTH, _GROWTH_IF_SMALL = 1.3, 2.0
 _FEW_ARCS = 80
 # The scout proves nothing, so it must leave time for the LP.
-_SCOUTS_SHARE_OF_TIME = 0.5
+_SCOUTS_SHARE_OF_TIME = 0.75
 
 
 class ExactSolver:
@@ -85,15 +85,19 @@ class _Run:
         problem, router = self._problem, self._router
         at_once = bool(guesses) and self._deadline == math.inf
         self._route_minimums()
-        if is_cold and self._search and is_worth_scouting(problem):
-            guesses, at_once = self._scout(self._search)
-        router.program.deadline = self._deadline
+        last_call = self._deadline
+        if last_call < math.inf:
+            last_call -= seconds_to_finish(router)
+        if is_cold and self._search and is_worth_scouting(problem) and monotonic() < last_call:
+            guesses, at_once = self._scout(self._search, last_call)
+        router.program.deadline = last_call
         ascent = Ascent(problem, router.reachable, self._separator, self, self._watch)
         self.cuts = ascent.cuts
         try:
             rates = ascent.run(self._minimums, guesses, at_once)
         except OutOfTime:
             return finish_on_known_paths(problem, self._checkpoint)
+        router.program.deadline = self._deadline
         routing = final_routing(router.program, list(self.cuts))
         unreachable = np.flatnonzero(~router.reachable)
         levels = tuple(narrowed(ascent.levels, rates, self._separator))
@@ -124,21 +128,21 @@ class _Run:
         if self._deadline < math.inf:
             self._checkpoint = Checkpoint(deepcopy(router), rates, [], ~router.reachable)
 
-    def _scout(self, search: LocalSearch) -> tuple[Guesses, bool]:
-        """Give the router the scout's paths. Return its cuts, and whether it got to the top."""
+    def _scout(self, search: LocalSearch, last_call: float) -> tuple[Guesses, bool]:
+        """Give the router the scout's paths. Return its cuts, and whether they seem to be all."""
         now = monotonic()
-        deadline = now + _SCOUTS_SHARE_OF_TIME * (self._deadline - now)
+        deadline = now + _SCOUTS_SHARE_OF_TIME * (last_call - now)
         scout = Scout(self._problem, self._separator, search, deadline)
         ascent = Ascent(self._problem, self._router.reachable, self._separator, scout, self._report)
         try:
             ascent.run(self._minimums, {}, at_once=False)
-            has_finished = True
+            is_complete = scout.is_confident
         except OutOfTime:
-            has_finished = False
+            is_complete = False
         self._router.adopt(scout.paths())
         if not self._minimums.any():
             self._route_minimums()
-        return ascent.cuts | scout.cuts, has_finished
+        return ascent.cuts | scout.cuts, is_complete
 
     def _report(self, ascent: Ascent, filling: Filling, is_accepted: bool) -> None:
         if self._progress and not is_accepted:

@@ -1,6 +1,7 @@
 """A feasible answer when time runs out."""
 
 from dataclasses import replace
+from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from fairlane.model.solution import Level, Solution
 from fairlane.solvers.fixed_routes import fill_fixed_routes
 from fairlane.solvers.routing.router import Router
 
+_FINISH_OVER_FIRST_STEP = 12
+
 
 class Checkpoint(NamedTuple):
     """The last rates that were routed, and the levels and flows that they settle."""
@@ -20,6 +23,13 @@ class Checkpoint(NamedTuple):
     rates: Floats
     levels: list[Level]
     is_frozen: Bools
+
+
+def seconds_to_finish(router: Router) -> float:
+    """Estimate how long `finish_on_known_paths` will take on this machine, from its first step."""
+    started = monotonic()
+    router.routing(with_idle_flows=True)
+    return _FINISH_OVER_FIRST_STEP * (monotonic() - started)
 
 
 def finish_on_known_paths(problem: Problem, checkpoint: Checkpoint) -> Solution:

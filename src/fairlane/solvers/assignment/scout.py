@@ -29,6 +29,7 @@ _MOST_NODES_X_ARCS = 20_000_000
 
 # The rest only steer the search. A cut missed on the way still shows at the top.
 _ON_THE_WAY, _AT_THE_TOP, _AFTER_PINNING = _Effort(2, 5e-3), _Effort(4, 1e-3), _Effort(8, 3e-4)
+_DOUBTFUL_OVERLOAD = 0.01
 _MOST_ROUNDS = 20
 _FIRST_MARGIN, _MARGIN_KEPT, _LEAST_MARGIN, _PINNING_MARGIN = 0.03, 0.8, 0.003, 0.006
 # A round stalls if it finds no cut and leaves this much of the overload. Each stall adds zones.
@@ -49,7 +50,7 @@ def is_worth_scouting(problem: Problem) -> bool:
 class Scout:
     """An oracle that accepts rates once it finds nothing against them. `cuts` are tight."""
 
-    growth = 1.8
+    growth = 1.6
 
     def __init__(
         self, problem: Problem, separator: Separator, search: LocalSearch, deadline: float
@@ -68,6 +69,11 @@ class Scout:
     @property
     def utilization(self) -> float:
         return 1 + min(self._passes.overload, 0.0)
+
+    @property
+    def is_confident(self) -> bool:
+        """Whether the last rates came so close to fitting that few cuts can be missing."""
+        return self._passes.overload < _DOUBTFUL_OVERLOAD
 
     def objections(self, filling: Filling) -> list[Cut]:
         if self._task != (filling, filling.horizon):
