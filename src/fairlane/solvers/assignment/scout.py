@@ -24,7 +24,7 @@ class _Effort(NamedTuple):
 
 
 # With fewer independent circles than this, the LP has few choices and is quick on its own.
-_FEWEST_CIRCLES, _FEWEST_CIRCLES_A_NODE = 75, 0.15
+_FEWEST_CIRCLES, _FEWEST_CIRCLES_A_NODE = 75, 0.25
 _MOST_NODES_X_ARCS = 20_000_000
 
 # The rest only steer the search. A cut missed on the way still shows at the top.

@@ -27,17 +27,16 @@ def without_parts(cut: Cut, parts: list[Cut], rates: Floats, separator: Separato
         return cut
     zones, prices = separator.zones, cut.on_arcs(len(separator.capacity))
     zone, between = zones.shrink(prices)
-    subtract_parts(
-        prices,
-        between,
-        zones.traffic(zone, len(between), rates),
-        zone[zones.tail],
-        zone[zones.head],
-        separator.capacity,
-        offsets([len(part.arcs) for part in parts]),
-        np.concatenate([part.arcs for part in parts]),
-        np.concatenate([part.prices for part in parts]),
-    )
+    traffic = zones.traffic(zone, len(between), rates)
+    network = zone[zones.tail], zone[zones.head], separator.capacity
+    # A late cut often repeats an earlier one but for a few links, and those show its share.
+    parts = parts[::-1]
+    first = offsets([len(part.arcs) for part in parts])
+    arcs = np.concatenate([part.arcs for part in parts])
+    amounts = np.concatenate([part.prices for part in parts])
+    # Where parts overlap, one may come out only after another has.
+    while subtract_parts(prices, between, traffic, *network, first, arcs, amounts):
+        pass
     return Cut.of(prices)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 
 from fairlane.solvers.compiled.types import (
     INF,
+    Bool,
     FloatRows,
     Floats,
     Int,
@@ -24,16 +25,17 @@ def subtract_parts(
     first: Ints,
     arcs: Ints,
     amounts: Floats,
-) -> None:
+) -> bool:
     """Take each part out of `prices`, if the tolls paid then fall by no more than the budget.
 
     Part p has the prices `amounts` on `arcs`, from `first[p]` to `first[p + 1]`. `between` holds
-    the tolls from zone to zone, and `tail` and `head` are each arc's zones.
+    the tolls from zone to zone, and `tail` and `head` are each arc's zones. Say if any went.
     """
     trial: MutFloatRows = np.empty((len(between), len(between)))
     share: float
     saved: float
     lost: float
+    has_changed: Bool = False
     with cython.nogil:
         for part in range(len(first) - 1):
             share, saved, lost = INF, 0.0, 0.0
@@ -50,8 +52,10 @@ def subtract_parts(
                     lost += _cheapen(trial, traffic, tail[arc], head[arc], price)
             if lost <= saved * (1 + 1e-11):
                 between[:, :] = trial
+                has_changed = True
                 for entry in range(first[part], first[part + 1]):
                     prices[arcs[entry]] = _less(prices[arcs[entry]], share * amounts[entry])
+    return has_changed
 
 
 @cython.cfunc
