@@ -1,13 +1,11 @@
 """Maximum concurrent flow: the largest common fraction of all demands that can be routed."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from fairlane.errors import InputError, listing
 from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
-from fairlane.model.flows import Flow, Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
@@ -41,8 +39,6 @@ def max_concurrent_flow(network: NetworkLike, demands: FlowsLike) -> ConcurrentF
     0.5
     """
     network = as_network(network)
-    if isinstance(demands, Mapping):
-        demands = Flows.of(Flow(*pair, demand=rate) for pair, rate in demands.items())
     demands = as_flows(demands, network)
     wanted = demands.demand
     if np.isinf(wanted).any():

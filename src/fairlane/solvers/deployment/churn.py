@@ -17,7 +17,7 @@ from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
 from fairlane.model.solution import Solution
-from fairlane.solvers.deployment.churn_program import ChangeProgram, Goal, PathPool, Scale
+from fairlane.solvers.deployment.churn_program import Bounds, ChangeProgram, Goal, PathPool, Scale
 from fairlane.solvers.levels.cuts import ROUNDING
 from fairlane.solvers.routing.shortening import measures_of_length
 from fairlane.solvers.search.listed import is_usable
@@ -111,10 +111,14 @@ class _Search:
         One LP cannot resolve bit/s beside Tbit/s. So large changes come first, then finer ones.
         """
         scale, smallest = Scale.up_to(self._rates.max()), self._rates[self._rates > 0].min()
+        # Lower bounds can make prices negative, which no search can use. They are the last resort.
+        free = Bounds(0 * self._least, self._room)
+        full = Bounds(np.where(self._least > 0, (self._least + self._room) / 2, 0), self._room)
         has_succeeded = True
         for _ in range(_MOST_SCALES):
-            if not self._improve(goals, scale):
-                has_succeeded &= self._improve(goals, scale._replace(is_grainy=True))
+            if not self._improve(goals, scale, free):
+                grainy = scale._replace(is_grainy=True)
+                has_succeeded &= any(self._improve(goals, grainy, each) for each in (free, full))
             elif smallest > _ENOUGH_GRAINS * scale.grain:
                 break
             scale = scale.finer()
@@ -146,10 +150,10 @@ class _Search:
         pool.rate = scaled
         return True
 
-    def _improve(self, goals: list[Goal], scale: Scale) -> bool:
+    def _improve(self, goals: list[Goal], scale: Scale, bounds: Bounds) -> bool:
         pool, before = self._pool, self._pool.rate.copy()
         with suppress(SolveError):
-            self._generate_columns(ChangeProgram(pool, self._room, goals, scale), scale.grain)
+            self._generate_columns(ChangeProgram(pool, bounds, goals, scale), scale.grain)
             if self._adopt(pool.rate):
                 return True
         pool.rate = np.pad(before, (0, len(pool.rate) - len(before)))

@@ -22,6 +22,13 @@ class Goal(NamedTuple):
     lengths: Floats
 
 
+class Bounds(NamedTuple):
+    """The load that each arc may have."""
+
+    least: Floats
+    most: Floats
+
+
 class Scale(NamedTuple):
     """The sizes of change that one LP can handle. It counts in `unit`, a power of 2.
 
@@ -47,7 +54,7 @@ class Scale(NamedTuple):
     def finer(self) -> "Scale":
         return Scale(self.unit * 2.0**-21)
 
-    def count(self, amounts: Floats) -> Floats:
+    def in_units(self, amounts: Floats) -> Floats:
         """Return amounts in units, never rounded up."""
         whole = np.floor(amounts / self.grain) * self.grain
         return (whole if self.is_grainy else np.where(whole > 0, amounts, 0)) / self.unit
@@ -99,8 +106,9 @@ class ChangeProgram:
     four columns: it can gain or lose traffic, below its old rate or above it.
     """
 
-    def __init__(self, pool: PathPool, room: Floats, goals: list[Goal], scale: Scale) -> None:
-        self._pool, self._room, self._goals, self._scale = pool, room, goals, scale
+    def __init__(self, pool: PathPool, bounds: Bounds, goals: list[Goal], scale: Scale) -> None:
+        self._pool, self._bounds, self._goals, self._scale = pool, bounds, goals, scale
+        self._arc_count = len(bounds.most)
         self._base = pool.rate.copy()
         self._flows: Ints = np.zeros(0, np.int64)
         self._column_path: Ints = np.zeros(0, np.int64)
@@ -112,10 +120,12 @@ class ChangeProgram:
             primal_feasibility_tolerance=_TOLERANCE,
             dual_feasibility_tolerance=1e-8,
         )
-        slack = room - Routing(pool.paths, pool.rate).loads(len(room))
-        slack[slack < _FULL * room] = 0  # handing out rounding errors would only make crumbs
-        upper = np.append(scale.count(np.clip(slack, 0, 1e6 * scale.most)), np.zeros(len(goals)))
-        self._add_rows(np.full(len(upper), -np.inf), upper)
+        loads = Routing(pool.paths, pool.rate).loads(self._arc_count)
+        slack = bounds.most - loads
+        slack[slack < _FULL * bounds.most] = 0  # handing out rounding errors would only make crumbs
+        gain, loss = scale.in_units(np.clip([slack, loads - bounds.least], 0, 1e6 * scale.most))
+        self._add_rows(np.where(bounds.least > 0, -loss, -np.inf), gain)
+        self._add_rows(np.full(len(goals), -np.inf), np.zeros(len(goals)))
 
     @property
     def flow_count(self) -> int:
@@ -128,7 +138,7 @@ class ChangeProgram:
     def restarted(self) -> "ChangeProgram":
         """Return a program that starts from the current rates, with only the unsettled flows."""
         pool = self._pool
-        program = ChangeProgram(pool, self._room, self._goals, self._scale)
+        program = ChangeProgram(pool, self._bounds, self._goals, self._scale)
         is_between_bounds = (pool.rate > 0) & ~np.isclose(pool.rate, pool.old, rtol=_FULL, atol=0)
         unsettled = np.flatnonzero(np.bincount(pool.flow, is_between_bounds) > 1)
         program.admit(np.intersect1d(unsettled, self._flows))
@@ -150,13 +160,13 @@ class ChangeProgram:
             (-1.0, True, rate - kept),
             (-1.0, False, kept),
         ):
-            most = self._scale.count(np.minimum(amounts, self._scale.most))
+            most = self._scale.in_units(np.minimum(amounts, self._scale.most))
             self._add_columns(paths[most > 0], sign, is_moved, most[most > 0])
         return len(paths) > 0
 
     def solve(self) -> tuple[list[Goal], float]:
         """Update the pool's rates. Return what a Mbit/s of a flow costs, and more if not kept."""
-        arc_count, goals = len(self._room), self._goals
+        arc_count, goals = self._arc_count, self._goals
         duals = np.zeros(arc_count + len(goals))
         if len(self._column_path):
             run_to_optimum(self._highs)
@@ -183,7 +193,7 @@ class ChangeProgram:
     def _add_columns(self, chosen: Ints, sign: float, is_moved: bool, most: Floats) -> None:
         if not len(chosen):
             return
-        paths, arc_count = self._pool.paths.take(chosen), len(self._room)
+        paths, arc_count = self._pool.paths.take(chosen), self._arc_count
         *held, costs = (
             np.full(len(paths), float(is_moved)),
             *(paths.lengths(lengths) * members[paths.flow] for members, lengths in self._goals),

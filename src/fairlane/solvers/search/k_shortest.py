@@ -62,7 +62,9 @@ def _requests(problem: Problem, rules: PathRules, node_rank: Ints) -> tuple[_Req
     is_new[1:] = np.any([column[order[1:]] != column[order[:-1]] for column in columns], axis=0)
     request_of_flow = np.empty_like(order)
     request_of_flow[order] = np.cumsum(is_new) - 1
-    return _Requests(*(column[order[is_new]] for column in columns)), request_of_flow
+    first = order[is_new]
+    limits = rules.max_hops[first], rules.max_latency[first]
+    return _Requests(goals[first], sources[first], *limits), request_of_flow
 
 
 def _list_paths(
@@ -83,7 +85,8 @@ def _list_paths(
         for at in range(first, last):
             avoid_set, target = divmod(goals[at], node_count)
             barred, ends = np.where(avoided[avoid_set], np.inf, 0.0), np.array([target])
-            asked = [column[first_request[at] : first_request[at + 1]] for column in requests[1:]]
+            own = slice(first_request[at], first_request[at + 1])
+            asked = requests.source[own], requests.max_hops[own], requests.max_latency[own]
             cost = graph.cost + barred
             left = [distances(backwards, cost, ends)[0]]
             for use, limits in zip((1.0, latency), asked[1:], strict=True):
