@@ -27,6 +27,7 @@ DEMANDS = np.array([[0, 5.0, 70], [0, 0, 0], [0, 0, 0]])
         pd.DataFrame(DEMANDS, NODES, NODES),
         pd.DataFrame(DEMANDS, NODES, NODES).loc[["A"], ["C", "A", "B"]],
         pd.DataFrame({"source": ["A", "A"], "target": ["B", "C"], "demand": [5, 70]}),
+        pd.DataFrame(DEMANDS.T, NODES, NODES).rename_axis(index="target", columns="source"),
         pd.Series({("A", "B"): 5.0, ("A", "C"): 70.0}),
         nx.DiGraph([("A", "B", {"demand": 5}), ("A", "C", {"demand": "70M"})]),
     ],

@@ -109,6 +109,8 @@ def _is_matrix(given: Any, network: Network) -> bool:
 def _matrix(given: Any, nodes: Sequence[str] | None, what: str) -> tuple[list[str], np.ndarray]:
     """Return the nodes and the values between them, with 0 for gaps and on the diagonal."""
     if _is_frame(given):
+        if str(given.columns.name).casefold() in ("source", "src", "from", "origin"):
+            given = given.T
         given = given.rename(index=str, columns=str)
         if given.index.has_duplicates or given.columns.has_duplicates:
             raise InputError(f"the DataFrame of {what} names a node twice. Keep one of each.")

@@ -91,7 +91,9 @@ def test_the_loss_to_router_limits_is_told_for_the_class_that_bears_it():
 
     summary = solve(network, flows, max_tunnels=1).summary()
 
-    assert "class 0: worst-off flow's 100% of its demand becomes 50% of its demand" in summary
+    assert (
+        "class 0: the worst-off flow goes from 100% of its demand to 50% of its demand" in summary
+    )
 
 
 def test_names_stay_text_in_workbooks_and_notebooks(tmp_path):

@@ -242,3 +242,11 @@ def test_no_edit_gives_a_traceback(allocation, data):
             assert str(error).startswith("mine: ")
         else:
             assert verify(loaded).summary().startswith(("Verified", "FAILED"))
+
+
+def test_rejected_steps_need_no_newer_format():
+    plan = solve(Network([("A", "B", 10)]), [("A", "B", "step(6)"), ("A", "B", "step(7)")])
+    document = plan_document(plan)
+
+    assert document["format"] == 1
+    assert plan_from_document(document, "plan").solution.rejected.tolist() == [1]

@@ -28,16 +28,6 @@ METHOD_NAMES = {
 }
 
 
-def format_utility_value(value: float, is_utility: bool) -> str:
-    """Show a utility as a percentage, and a rate over a weight as a plain number."""
-    return f"{value:.2%}" if is_utility else f"{value:.6g}"
-
-
-def on_utility_scale(plan: Plan) -> bool:
-    """Tell whether the plan's minimum is a utility, rather than a rate over a weight."""
-    return bool(plan.flows.utilities.present[plan.connected].all())
-
-
 def format_level(plan: Plan, level: Level) -> str:
     """Say where a level's flows stopped, on the scale that they were filled on."""
     flows = plan.flows
@@ -94,6 +84,7 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
     reading = "full-duplex" if network.duplex else "directed"
     down = [link.id for link in network.links if not link.capacity and not link.modules]
     given = ", given which steps are admitted" if len(plan.solution.rejected) else ""
+    rounded = ", then rounded to router limits" * (plan.solution.exact_total_rate is not None)
     broken = np.flatnonzero(plan.breaks_rules) if plan.claim != "optimal" else ()
     rows = [
         (
@@ -106,7 +97,7 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
         ("History", flows.period),
         ("Utility", _ACCEPTANCE * bool(flows.period)),
         ("Demand", _meaning_of_demand(plan)),
-        ("Method", f"{options.method}: {CLAIMS[plan.claim]}{given}"),
+        ("Method", f"{options.method}{rounded}: {CLAIMS[plan.claim]}{given}"),
         ("No path", listing(flows.ids[flow] for flow in plan.solution.unreachable)),
         ("Steps", _admission(plan)),
         ("Rules broken", listing(flows.ids[flow] for flow in broken)),
@@ -144,10 +135,10 @@ def _rounding_losses(plan: Plan) -> list[str]:
     losses = []
     for before, after in zip(plan.exact_outcome.classes, plan.outcome.classes, strict=True):
         changes = [
-            f"{what} {old} becomes {new}"
+            f"{what} goes from {old} to {new}"
             for what, old, new in (
-                ("worst-off flow's", before.worst_text, after.worst_text),
-                ("carried", format_rate(before.carried), format_rate(after.carried)),
+                ("the worst-off flow", before.worst_text, after.worst_text),
+                ("traffic carried", format_rate(before.carried), format_rate(after.carried)),
             )
             if old != new
         ]

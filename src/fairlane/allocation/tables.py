@@ -37,7 +37,10 @@ def flow_columns(plan: Plan) -> Columns:
         "priority": flows.priority,
         "latency": plan.latencies,
     }
-    for heading, cells in (flows.extra | _class_names(flows, np.arange(len(flows)))).items():
+    names = _class_names(flows, np.arange(len(flows)))
+    if names and names["priority_name"] in flows.extra.values():
+        names = {}
+    for heading, cells in (flows.extra | names).items():
         while heading in columns:
             heading += "_given"
         columns[heading] = cells

@@ -20,7 +20,6 @@ from fairlane.allocation.plan_file.schema import (
     NetworkRecord,
     PathRecord,
     PlanRecord,
-    PlanRecord2,
     StoredPlan,
     Supplement,
     Version,
@@ -61,7 +60,7 @@ def _plan_record(text: bytes | memoryview) -> PlanRecord:
         _check_format(msgspec.json.decode(text, type=Version))
         raise
     _check_format(plan)
-    return plan if plan.format == 1 else msgspec.json.decode(text, type=PlanRecord2)
+    return plan
 
 
 def _check_format(plan: Version) -> None:
@@ -98,8 +97,8 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
     proofs = ProofReader(problem, used)
     with _at("unreachable"):
         unreachable = proofs.flows(plan.unreachable)
-    with _at("rejected"):
-        rejected = proofs.flows(getattr(plan, "rejected", []))
+    with _at("supplement.rejected"):
+        rejected = proofs.flows(more.rejected)
     solution = Solution(
         np.array(columns["rate"], dtype=float),
         Routing(used.paths(), np.array(columns["path_rate"], dtype=float)),
@@ -110,7 +109,7 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
         plan.exact_total_rate,
         None if more.exact_rates is None else np.array(more.exact_rates, dtype=float),
         rejected,
-        _each("admissions", proofs.admission, getattr(plan, "admissions", [])),
+        _each("supplement.admissions", proofs.admission, more.admissions),
     )
     stated = np.array(columns["utility"], dtype=float)
     return StoredPlan(problem, solution, stated, np.array(columns["sampled"], dtype=bool))

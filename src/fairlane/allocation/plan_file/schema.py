@@ -14,7 +14,7 @@ from fairlane.model.options import Fairness, RoutingGoal
 from fairlane.model.solution import Claim
 
 FORMATS = (1, 2)
-"""A plan is written in the lowest that can hold it. 2 adds rules on paths and rejected steps."""
+"""A plan is written in the lowest that can hold it. 2 adds rules on paths."""
 # Flows are converted this many at a time, as the names along all paths would not fit in memory.
 FLOWS_AT_ONCE = 512
 
@@ -129,6 +129,8 @@ class Supplement(Struct, omit_defaults=True):
     period: str = ""
     columns: dict[str, list[str | int | float | bool | None]] = {}
     exact_rates: list[Amount] | None = None
+    rejected: list[str] = []
+    admissions: list[AdmissionRecord] = []
 
 
 class Version(Struct):
@@ -150,13 +152,6 @@ class PlanRecord(Version):
     exact_min_utility: float | None = None
     exact_total_rate: float | None = None
     supplement: Supplement = field(default_factory=Supplement)
-
-
-class PlanRecord2(PlanRecord):
-    """In format 1, these names are free for notes."""
-
-    rejected: list[str] = []
-    admissions: list[AdmissionRecord] = []
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -49,34 +49,30 @@ def plan_text(allocation: Allocation) -> Iterator[bytes]:
     yield from _array(b'"nodes"', [_nodes(network)], b",")
     yield from _array(b'"links"', [_links(allocation)], b"\n},")
     yield from _array(b'"flows"', _flow_batches(allocation), b",")
-    yield from _supplement(allocation)
+    yield from _supplement(allocation, proofs)
     yield _fields({"unreachable": proofs.flows(solution.unreachable)})
-    if _has_choices(allocation):
-        yield _fields({"rejected": proofs.flows(solution.rejected)})
-        yield from _array(b'"admissions"', [list(map(proofs.admission, solution.admissions))], b",")
     yield from _array(b'"levels"', ([proofs.level(level)] for level in solution.levels), b"\n}")
 
 
 def _format(allocation: Allocation) -> int:
     options = allocation.problem.options
     has_rules = allocation.flows.has_rules or options.max_stretch or _has_free_flows(allocation)
-    return 2 if has_rules or _has_choices(allocation) else 1
+    return 2 if has_rules else 1
 
 
 def _has_free_flows(allocation: Allocation) -> bool:
     return allocation.problem.allowed is not None and not allocation.problem.is_listed.all()
 
 
-def _has_choices(allocation: Allocation) -> bool:
-    return bool(len(allocation.solution.rejected) or allocation.solution.admissions)
-
-
-def _supplement(allocation: Allocation) -> Iterator[bytes]:
+def _supplement(allocation: Allocation, proofs: ProofWriter) -> Iterator[bytes]:
+    supplement = supplement_of(allocation)
+    supplement.rejected = proofs.flows(allocation.solution.rejected)
+    supplement.admissions = list(map(proofs.admission, allocation.solution.admissions))
     parts = [
         b"".join(_array(b'"links"', [part], b"")).rstrip()
         if name == "links"
         else _fields({name: part}).removesuffix(b",\n")
-        for name, part in msgspec.to_builtins(supplement_of(allocation)).items()
+        for name, part in msgspec.to_builtins(supplement).items()
     ]
     if parts:
         yield b'"supplement": {\n' + b",\n".join(parts) + b"\n},\n"
