@@ -311,7 +311,7 @@ def test_rejections_and_broken_rules_are_explained(visit):
 
 def test_purchases_are_on_the_map_with_their_reasons(visit, purchase):
     page = visit(purchase)
-    assert page.locator("#map .annotation-text").all_text_contents() == ["+80 Mbit/s"]
+    assert page.locator("#map .annotation-text").all_text_contents() == ["+80M"]
     page.click("#purchases td button")
     colours = (palette.GREEN, palette.VERMILION, palette.ORANGE)
     assert [lines_in(page, colour) for colour in colours] == [2, 2, 1]

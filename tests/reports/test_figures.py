@@ -100,3 +100,20 @@ def test_dollar_signs_are_not_read_as_formulas(markup_plan, markup, sweep_table)
         axes[0].figure.savefig(drawing, format="svg")
     # Outlined node names are drawn as shapes. Read as a formula, this one would have raised.
     assert drawing.getvalue().count(f">{formula}</text>") == 5
+
+
+def test_a_flow_without_a_utility_is_drawn_on_the_scale_of_its_class(classes, ax):
+    curve, _, mark = plot_flow_utility(classes, "backup", ax=ax).lines
+    assert ax.get_ylabel() == "Share of demand"
+    assert curve.get_ydata() == pytest.approx(curve.get_xdata() / 160_000)
+    assert mark.get_xydata()[0] == pytest.approx([81_000, 81 / 160])
+
+
+@pytest.mark.filterwarnings("ignore::fairlane.errors.FairlaneWarning")
+def test_a_method_that_wins_by_breaking_rules_is_marked(classes, ax):
+    hasty = [Flow("A", "B", demand=5, max_latency=2)]
+    plot_sweep(sweep(classes.network, hasty, methods=["exact", "ecmp"]), ax=ax)
+    assert texts(ax.get_legend().texts) == [
+        "Exact, over all allowed paths",
+        "Equal-cost shortest paths (ECMP), breaking path rules in 1 scenario",
+    ]

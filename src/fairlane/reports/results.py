@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeAlias
 from pandas import DataFrame, Series, to_numeric
 
 from fairlane.allocation.outcome import Scale
-from fairlane.errors import InputError
+from fairlane.errors import InputError, counted
 from fairlane.output import PathLike
 from fairlane.readers.results import read_results
-from fairlane.reports.naming import SCALE_TITLES
+from fairlane.reports.naming import SCALE_TITLES, method_name
 from fairlane.studies.operations.scenarios import INTACT
 from fairlane.studies.operations.sweep_result import Sweep
 from fairlane.studies.traffic.study import Study
@@ -56,6 +56,13 @@ class RankedSweep:
     def is_pooled(self) -> bool:
         return self.measures[0].priority is None
 
+    def label(self, method: str) -> str:
+        """Name a method. One that breaks path rules would seem better than one that keeps them."""
+        own = self.rows[self.rows.method == method]
+        breaking = int((to_numeric(own.rule_breaking_flows, errors="coerce") > 0).sum())
+        caveat = f", breaking path rules in {counted(breaking, 'scenario')}"
+        return method_name(method) + caveat * bool(breaking)
+
     def telling(self, most: int) -> list[Measure]:
         """Return a few measures. Those that no scenario changes are the first to be left out."""
         is_steady = {one: self.rows[one.column].round(7).nunique() <= 1 for one in self.measures}
@@ -85,7 +92,7 @@ def ranked_sweep(
     if isinstance(sweep, Sweep):
         classes = next((row.outcome.classes for row in sweep.rows if row.outcome), ())
         names |= {one.priority: one.name for one in classes}
-    defaults = {"status": "solved", "disconnected_flows": None, "note": "", "down": ""}
+    defaults = {"status": "solved", "rule_breaking_flows": None, "note": "", "down": ""}
     rows = rows.assign(**{name: value for name, value in defaults.items() if name not in rows})
     measures = _class_measures(rows, names)
     if not measures:

@@ -5,18 +5,21 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
 
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, listing
 from fairlane.reports import palette
-from fairlane.reports.curves import SortedChart, flow_curves, sorted_charts
+from fairlane.reports.curves import SortedChart, flow_curves, flow_standings, sorted_charts
 from fairlane.reports.figures.canvas import FRACTIONS, axes_for, flow_row, name_axis, plain
-from fairlane.reports.naming import SCALE_TITLES, Plans, labelled_plans, method_name
+from fairlane.reports.naming import SCALE_TITLES, Plans, labelled_plans
 from fairlane.reports.results import SweepSource, ranked_sweep
 
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "osD^X"
 _CURVE_STEPS = 200
+_AXIS_ROOM = 36  # points, for the ticks and the title of the x axis
 
 
 def plot_utilities(
@@ -60,7 +63,7 @@ def _draw_sorted(ax: Axes, charts: list[SortedChart]) -> None:
             lines += ax.step(curve.shares, curve.values, dashes, where="post", color=colour)
             names = [f"Class {chart.label}"] if chart.label else []
             labels.append(": ".join(names + [curve.label] * (has_others or not names)))
-    ax.legend(lines, list(map(plain, labels)), frameon=False, fontsize="small")
+    _legend(ax, lines, labels)
     if all(chart.is_logarithmic for chart in charts):
         ax.set_yscale("log")
     else:
@@ -72,7 +75,7 @@ def _draw_sorted(ax: Axes, charts: list[SortedChart]) -> None:
 def plot_flow_utility(allocation: Allocation, flow: str | int, *, ax: Axes | None = None) -> Axes:
     """Draw a flow's utility against its rate and mark what it gets, on `ax` or a new figure.
 
-    `flow` is an id or a position. Without a utility, rate over weight is drawn. Return the axes.
+    `flow` is an id or a position. Without a utility, its class's scale is drawn. Return the axes.
 
     >>> plan = solve({("A", "B"): "10G"}, [Flow("A", "B", "linear(full=16G)")])
     >>> plot_flow_utility(plan, "A>B").get_xlabel()
@@ -80,17 +83,17 @@ def plot_flow_utility(allocation: Allocation, flow: str | int, *, ax: Axes | Non
     """
     flows, row = allocation.flows, flow_row(allocation, flow)
     (rates,), (heights,) = flow_curves(allocation, np.array([row]), _CURVE_STEPS)
-    rate, utility = allocation.rates[row], allocation.utilities[row]
+    rate, utility = allocation.rates[row], flow_standings(allocation)[row]
+    scale = allocation.outcome.of(flows.priority[row]).scale
+    if scale == "share":
+        heights = np.interp(rates, (0, allocation.demands[row]), (0, 1))
     ax = _chart(ax)
     ax.plot(rates, heights, color=palette.BLUE)
     ax.plot([0, rate, rate], [utility, utility, 0], ":", color=palette.GREY)
     ax.plot(rate, utility, "o", color=palette.VERMILION, clip_on=False)
     ax.set(title=plain(flows.ids[row]), xlim=(0, None), ylim=(0, None))
     name_axis(ax.xaxis, "Rate", "rate")
-    if flows.utilities.present[row]:
-        name_axis(ax.yaxis, SCALE_TITLES["utility"], "utility")
-    else:
-        name_axis(ax.yaxis, SCALE_TITLES["weighted"], "weighted")
+    name_axis(ax.yaxis, SCALE_TITLES[scale], scale)
     return ax
 
 
@@ -130,8 +133,8 @@ def plot_sweep(
     ax.set_yticks(rows, [plain(str(scenario)) for scenario in table.index])
     ax.set(xlim=(0, None), ylim=(max(len(rows), 1) - 0.5, -0.5))
     name_axis(ax.xaxis, measure.axis_title, measure.scale)
-    ax.set_title(plain(f"{measure.title} (dotted: intact)"), loc="left", size="medium")
-    ax.legend(marks, [plain(method_name(method)) for method in table], fontsize="small")
+    ax.set_title(plain(f"{measure.title}. Dotted: the intact network"), loc="left", size="medium")
+    _legend(ax, marks, map(ranked.label, table))
     return ax
 
 
@@ -140,6 +143,14 @@ def _check_class(priority: int, classes: Iterable[int | None]) -> None:
     if priority not in known:
         remedy = f"Give one of {listing(map(str, known))}" if known else "Leave out priority="
         raise InputError(f"there are no figures for class {priority!r}. {remedy}.")
+
+
+def _legend(ax: Axes, marks: list[Line2D], labels: Iterable[str]) -> None:
+    """Put the legend under the chart, where its long names hide no line."""
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0}
+    under = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-_AXIS_ROOM, units="points")
+    names = list(map(plain, labels))
+    ax.legend(marks, names, bbox_transform=under, frameon=False, fontsize="small", **place)
 
 
 def _chart(ax: Axes | None) -> Axes:

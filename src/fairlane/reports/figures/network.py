@@ -87,11 +87,11 @@ def _draw_flow(ax: Axes, lanes: Lanes, allocation: Allocation, row: int) -> Ints
         cut = bottlenecks(allocation)[stop].arcs
         _halo(ax, lanes.points[cut], 4 + 4 * lanes.scale, "the full links that stop it")
     _lines(ax, lanes.points[used], palette.BLUE, 1 + 3 * shares[used], label="its paths")
-    _arrows(ax, lanes.points[used], MIDDLE + 2, palette.BLUE, 9)
+    _arrows(ax, lanes.points[used], MIDDLE + 3, palette.BLUE, 9)
     forks = np.bincount(network.tail[used], minlength=len(network.nodes)) > 1
     box = {"facecolor": "white", "edgecolor": palette.BLUE, "pad": 1.5}
     for arc in used[forks[network.tail[used]]]:
-        x, y = lanes.points[arc, MIDDLE - 1]
+        x, y = lanes.points[arc, MIDDLE]
         ax.text(x, y, f"{shares[arc]:.1%}", size=8, ha="center", va="center", bbox=box, zorder=5)
     ax.set_title(plain(allocation.flows.ids[row]))
     return used

@@ -55,7 +55,9 @@ def study_data(study: StudySource) -> Data:
             "title": title,
             "scale": scale,
             "methods": [
-                series(method, x=rows.capacity.tolist(), y=rows[column].tolist())
+                series(
+                    method, method_name(method), x=rows.capacity.tolist(), y=rows[column].tolist()
+                )
                 for method, rows in table.groupby("method", sort=False)
             ],
         }
@@ -65,7 +67,6 @@ def study_data(study: StudySource) -> Data:
     return {"charts": charts, "note": GENERATED_NOTE * ("generated" in table)}
 
 
-def series(method: str, **values: Any) -> Data:
-    """Return one method's values, with the name and colour that it has in every chart."""
-    name = printable(method_name(method))
-    return {"name": name, "colour": palette.method_colour(method), **values}
+def series(method: str, name: str, **values: Any) -> Data:
+    """Return one method's values, with the colour that it has in every chart."""
+    return {"name": printable(name), "colour": palette.method_colour(method), **values}

@@ -108,12 +108,13 @@ def _alternatives(
 
 def _facts(plan: Allocation) -> list[tuple[str, str]]:
     """Return the summary's facts, with the method in words and the options that shaped it."""
-    options = plan.problem.options
+    options, has_utility = plan.problem.options, plan.flows.utilities.present
     terms = [method_name(options.method)]
     if options.fair == "share":
         terms.append("fair by share of demand")
-    elif (~plan.flows.utilities.present & np.isfinite(plan.demands)).any():
-        terms.append("fair by rate, not by share of demand")
+    elif (plan.limited & ~has_utility & np.isfinite(plan.demands)).any():
+        where = " where there is no utility" * bool(has_utility.any())
+        terms.append(f"fair by rate{where}, not by share of demand")
     if options.routing == "balanced":
         terms.append("balanced routing")
     if options.max_tunnels:

@@ -67,7 +67,10 @@ def _measure(one: Measure) -> Data:
 
 def _chart(sweep: RankedSweep, one: Measure, title: str) -> Data:
     worst, intact = sweep.worst(one.column, _WORST_SCENARIOS), sweep.intact(one.column)
-    methods = [series(m, x=worst[m].tolist(), intact=intact.get(m)) for m in worst]
+    methods = [
+        series(method, sweep.label(method), x=worst[method].tolist(), intact=intact.get(method))
+        for method in worst
+    ]
     return _measure(one) | {"title": title, "methods": methods}
 
 

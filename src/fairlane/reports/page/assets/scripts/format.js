@@ -26,6 +26,9 @@ export function rate(value) {
   return `${amount(value / size)} ${name}`;
 }
 
+/** As in "100G", where room is short. */
+export const briefRate = (value) => rate(value).replace(/ (.?)bit\/s$/, "$1");
+
 /** A percentage that shows 0% and 100% only when they are true. */
 export function percent(share) {
   const rounded = [1, 2, 3, 4].map((digits) => Number((100 * share).toFixed(digits)));

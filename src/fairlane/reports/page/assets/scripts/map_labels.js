@@ -56,9 +56,11 @@ const overlap = (a, b) =>
 
 // A frame has the map's `width` and `height`, and `pixelOf(point)` counted from its centre.
 
+const dotsIn = (frame) => nodes.point.map((point) => ({ ...frame.pixelOf(point), ...DOT_SIZE }));
+
 /** Give each pin the first of its `places` that is free, as a `point` and a `box`. */
 export function placePins(pins, frame) {
-  const placed = [];
+  const [placed, dots] = [[], dotsIn(frame)];
   for (const pin of pins) {
     const size = { width: ruler.measureText(pin.text).width + 10, height: PIN_HEIGHT };
     const choices = pin.places.map((point) => ({
@@ -67,7 +69,9 @@ export function placePins(pins, frame) {
       box: { ...frame.pixelOf(point), ...size },
     }));
     const isFree = ({ box }) => !placed.some((other) => overlap(box, other.box));
-    placed.push(choices.find(isFree) ?? choices[0]);
+    const hidesNoNode = ({ box }) => !dots.some((dot) => overlap(box, dot));
+    const free = choices.filter(isFree);
+    placed.push(free.find(hidesNoNode) ?? free[0] ?? choices[0]);
   }
   return placed;
 }
@@ -92,7 +96,7 @@ export function labelTrace(subject, pins, frame) {
   const inside = (box) =>
     Math.abs(box.x) * 2 + box.width < frame.width &&
     Math.abs(box.y) * 2 + box.height < frame.height;
-  const dots = nodes.point.map((point) => ({ ...frame.pixelOf(point), ...DOT_SIZE }));
+  const dots = dotsIn(frame);
   const visibleDots = dots.filter(inside);
   const taken = pins.map((pin) => pin.box);
   const placed = [];

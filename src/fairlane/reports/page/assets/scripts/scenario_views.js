@@ -1,7 +1,7 @@
 // What the map can show of failures and purchases. plan_views.js says what a view is.
 
 import { expansion, style, sweep } from "data";
-import { capitalised, count, counted, rate, sentences } from "format";
+import { briefRate, capitalised, count, counted, rate, sentences } from "format";
 import { endsOf } from "links";
 import { backdrop, failed, halo, nodeDots, painted } from "map_traces";
 import { pinOn } from "plan_views";
@@ -49,7 +49,7 @@ function purchasePins(purchases) {
     added: more,
   } of purchases)
     added.set(arc, (added.get(arc) ?? 0) + more);
-  return [...added].map(([arc, total]) => pinOn(arc, `+${rate(total)}`, style.green));
+  return [...added].map(([arc, total]) => pinOn(arc, `+${briefRate(total)}`, style.green));
 }
 
 export function purchasesView() {
@@ -60,7 +60,7 @@ export function purchasesView() {
     title: "What to buy",
     caption: sentences(
       fits
-        ? "Labels give the capacity added."
+        ? "Labels give the capacity added, in bit/s."
         : `Capacity is added on ${count(pins.length)} links.`,
       "Widths show the capacity after the purchase.",
     ),
@@ -85,6 +85,7 @@ export function purchaseView(row) {
     draw: (scale) => [
       ...backdrop(scale),
       ...halo(purchase.cut, style.orange, Math.max(scale, 1)),
+      ...painted(purchase.cut, style.faint, Math.max(scale, 1)),
       ...painted(purchase.arcs, style.green, Math.max(scale, 1)),
       nodeDots(scale, subject),
       ...failed(failure),
