@@ -7,10 +7,12 @@ import pytest
 from openpyxl.comments import Comment
 
 from fairlane.errors import InputError, InputWarning
+from fairlane.interchange.inspection import inspect_files
 from fairlane.readers.flows import read_flows
 from fairlane.readers.frames import network_from_frame
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
+from fairlane.readers.options import ReadOptions
 from tests.readers.test_tables import workbook
 from tests.readers.test_workbooks import HEADER, edited, formatted
 
@@ -247,3 +249,23 @@ def test_python_users_are_given_keywords_and_their_own_text_is_left_alone(save):
         read_flows(save(with_column(PAIRS, "--unit x|3|4")), strict=True)
     with pytest.raises(InputError, match="duplicates='first', 'last', 'max' or 'sum'"):
         read_history(save(WIDE + "2024-01-01 00:05,3\n"))
+
+
+def test_a_workbook_s_text_that_may_be_thousands_is_named(save):
+    path = save(workbook(one=[HEADER, ["A", "B", "2.500"]]))
+    with pytest.warns(InputWarning, match=r"row 2: the text '2\.500'"):
+        assert capacities(read_network(path)) == [2.5]
+    assert capacities(read_network(path, decimal="comma", strict=True)) == [2500]
+
+
+@pytest.mark.parametrize(
+    ("text", "holds"),
+    [
+        ("flow,source,target,hops,rate\nf,A,B,A > B,1\nf,A,B,A > C > B,1\n", "tunnels"),
+        ("link,source,target,modules,added,price\nA-B,A,B,5,50,36\n", "results"),
+        ("source,target,worst_utilization,scenario,capacity\nA,B,1,intact,5\n", "results"),
+    ],
+)
+def test_inspect_knows_the_tables_that_commands_write(save, text, holds):
+    report, doubts = inspect_files([save(text)], None, None, ReadOptions())
+    assert (f"a table of {holds}" in report, doubts) == (True, 0)

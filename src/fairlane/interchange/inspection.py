@@ -21,7 +21,7 @@ from fairlane.readers.account.lines import shown_unit
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.assembly.building import capacity_remedy, in_service
 from fairlane.readers.assembly.direction import direction
-from fairlane.readers.assembly.plausibility import doubt_scale
+from fairlane.readers.assembly.scale import doubt_scale
 from fairlane.readers.formats.content import Topology
 from fairlane.readers.formats.purposes import purpose_of
 from fairlane.readers.formats.recognition import Content
@@ -134,7 +134,7 @@ def _network(topology: Topology, options: ReadOptions) -> Facts:
     if demands and (
         options.capacity is not None or not np.isnan([k.capacity for k in topology.links]).any()
     ):
-        doubt_scale(topology.name, demands.rates[0], demands.unit, network)
+        doubt_scale(topology.name, demands.rates[0], demands.unit, network, options)
 
 
 def _capacities(topology: Topology, network: Network, options: ReadOptions) -> Facts:

@@ -1,14 +1,13 @@
 """Read flows."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fairlane.errors import InputError
 from fairlane.model.flows import Flows
-from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.assembly.flow_rows import demand_rows, on_network, with_history
-from fairlane.readers.assembly.plausibility import doubt_scale
+from fairlane.readers.assembly.scale import doubt_scale
 from fairlane.readers.formats.content import Topology
 from fairlane.readers.formats.flow_table import read_flow_rows
 from fairlane.readers.formats.purposes import fit_as_flows
@@ -17,12 +16,15 @@ from fairlane.readers.options import reading
 from fairlane.readers.tables.several import choose
 from fairlane.readers.tables.table import Table
 
+if TYPE_CHECKING:
+    from fairlane.model.history import History
+
 
 def read_flows(
     source: PathLike,
     network: Network | None = None,
     *,
-    history: History | None = None,
+    history: "History | None" = None,
     **options: Any,
 ) -> Flows:
     """Return the flows of a table, of one traffic matrix, or of a network file's demands.
@@ -43,7 +45,7 @@ def read_flows(
         return flows_of(recogniser.path(source), recogniser, history)
 
 
-def flows_of(content: Content, recogniser: Recogniser, history: History | None = None) -> Flows:
+def flows_of(content: Content, recogniser: Recogniser, history: "History | None" = None) -> Flows:
     options, network = recogniser.options, recogniser.network
     if isinstance(content, Topology):
         content = own_demands(content) or content
@@ -63,7 +65,7 @@ def flows_of(content: Content, recogniser: Recogniser, history: History | None =
     if network is not None:
         rows = on_network(rows, content.name, network, options)
     if not rows.flows.generated:
-        doubt_scale(content.name, rows.flows.demand, rows.unit, network)
+        doubt_scale(content.name, rows.flows.demand, rows.unit, network, options)
     if history is not None:
         rows = with_history(rows, history, options)
     flows = options.merge.flows(rows.flows, options.note)

@@ -12,7 +12,7 @@ from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.account.wording import warn
-from fairlane.readers.assembly.plausibility import screened
+from fairlane.readers.assembly.spikes import screened
 from fairlane.readers.assembly.timeline import Timeline
 from fairlane.readers.assembly.unknown_nodes import refusal, report_dropped, unknown_among
 from fairlane.readers.files.unpacking import sources_in, split_sheet

@@ -16,7 +16,6 @@ from fairlane.readers.formats.nodes_table import read_nodes
 from fairlane.readers.formats.purposes import is_links_table
 from fairlane.readers.formats.recognition import Content, Recogniser
 from fairlane.readers.options import ReadOptions, reading
-from fairlane.readers.risk_groups import groups_in, listed_groups
 from fairlane.readers.tables.table import Table
 
 
@@ -56,6 +55,14 @@ def network_of(topology: Topology, options: ReadOptions) -> Network:
         with located("--fibre-latency"):
             network = network.with_fibre_latency()
     network = options.merge.network(network, options.note)
+    if options.risk_groups is None and not topology.tables:
+        return network
+    return _with_groups(network, topology, options)
+
+
+def _with_groups(network: Network, topology: Topology, options: ReadOptions) -> Network:
+    from fairlane.readers.risk_groups import groups_in, listed_groups
+
     if options.risk_groups is not None:
         return network.with_risk_groups(listed_groups(options.risk_groups, network, options))
     for table in topology.tables:

@@ -23,7 +23,7 @@ _CHOICES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ReadOptions:
     """The keywords of every reader. Each matches the command's option of the same name.
 

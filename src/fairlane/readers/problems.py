@@ -1,10 +1,10 @@
 """Read a network together with its flows, wherever those are."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.flows import Flows
-from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.account.wording import shown, warn
@@ -17,11 +17,14 @@ from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.headings import is_chosen, parse_heading
 from fairlane.readers.tables.table import Table
 
+if TYPE_CHECKING:
+    from fairlane.model.history import History
+
 
 def read_problem(
     network_source: PathLike,
     flows_source: PathLike | None,
-    history_on: Callable[[Network], History | None],
+    history_on: Callable[[Network], "History | None"],
     options: ReadOptions,
 ) -> tuple[Network, Flows]:
     """Without flows or a history, take the network's own demands, or else every pair of nodes."""

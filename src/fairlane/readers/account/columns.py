@@ -33,7 +33,7 @@ _OF_TEXT = ("source", "target", "link id", "flow id", "srlg", "avoid", "priority
 _COLUMNS_JUDGED = 200
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class ColumnJudge:
     """`lacking` is the role of the table's main number, if no column or not every row has one.
 

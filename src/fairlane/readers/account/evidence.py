@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 
@@ -21,15 +20,11 @@ _DAY = pattern(r"\d{4}-\d\d-\d\d")
 _FLAGS = ("yes", "no", "true", "false")
 
 
-@dataclass
 class Column:
     """`values` are the first distinct ones among the `cells`."""
 
-    position: int
-    heading: str
-    cells: list[str]
-
-    def __post_init__(self) -> None:
+    def __init__(self, position: int, heading: str, cells: list[str]) -> None:
+        self.position, self.heading, self.cells = position, heading, cells
         distinct = filter(None, map(str.strip, dict.fromkeys(self.cells)))
         self.values = list(islice(distinct, CELLS_SEEN))
         self.words = frozenset(known.words_in(self.heading))

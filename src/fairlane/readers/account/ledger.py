@@ -27,7 +27,7 @@ class Part(NamedTuple):
     doubt: str = ""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Account:
     """`remarks` say how something was read, where that deserves to be known but not doubted."""
 

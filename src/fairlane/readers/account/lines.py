@@ -31,6 +31,7 @@ _COMMENT = pattern(
 )
 _ZONE_DOUBT = "Times were taken as they stand. Name their clock, like --timezone Europe/Paris."
 _SCALE_DOUBT = "If the numbers are scaled, in another unit or no rates, convert them to Mbit/s."
+_UNIT_MARKS = ("bp", "bit", "byte", "b/", "b_", "b per", "gig", "in ", "(", "[", "000")
 _MOST_LINES = 500
 
 
@@ -82,7 +83,7 @@ def _lines(table: Table) -> Iterator[tuple[str, str, bool]]:
     yield from (("title", line, True) for line in table.titles)
     yield from (("remark", line, True) for line in table.asides[:_MOST_LINES])
     names = (table.label, PurePath(table.name).name.partition(", sheet")[0])
-    yield from (("name", name, False) for name in names if name)
+    yield from (("name", name, False) for name in names if _may_have_unit(name))
     # What heads no cells may be a note, and so may a sheet that is no table.
     notes = [*table.context[:_MOST_LINES]]
     for column, heading in enumerate(table.header[:_MOST_LINES]):
@@ -92,6 +93,11 @@ def _lines(table: Table) -> Iterator[tuple[str, str, bool]]:
         rows = (other.titles, other.header, other.units, *other.sample)
         notes += map(" ".join, rows) if other.kind is None else ()
     yield from (("remark", line, False) for line in notes if line)
+
+
+def _may_have_unit(name: str) -> bool:
+    """Spare most files the time that it takes to compile the patterns."""
+    return any(mark in name.casefold() for mark in _UNIT_MARKS)
 
 
 def review_comments(account: Account, text: str, of_capacity: bool) -> None:

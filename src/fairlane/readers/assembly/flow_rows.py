@@ -2,18 +2,21 @@
 
 import re
 from collections import Counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.flows import Flows
-from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.readers.account.wording import located, warn
 from fairlane.readers.assembly.unknown_nodes import refusal, report_dropped, unknown_among
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.flow_table import FlowRows, over_time
 from fairlane.readers.options import ReadOptions
+
+if TYPE_CHECKING:
+    from fairlane.model.history import History
 
 
 def on_network(rows: FlowRows, name: str, network: Network, options: ReadOptions) -> FlowRows:
@@ -92,7 +95,7 @@ def demand_rows(traffic: Traffic, options: ReadOptions) -> FlowRows:
     )
 
 
-def with_history(rows: FlowRows, history: History, options: ReadOptions) -> FlowRows:
+def with_history(rows: FlowRows, history: "History", options: ReadOptions) -> FlowRows:
     flows, merge = rows.flows, options.merge
     if flows.utilities.present.any():
         place = rows.place(int(np.argmax(flows.utilities.present)))

@@ -3,13 +3,16 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 from fairlane.errors import InputError, counted, listing, suggestion
 from fairlane.model.flows import Flows
-from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.readers.account.ledger import Notes
 from fairlane.readers.account.wording import warn
+
+if TYPE_CHECKING:
+    from fairlane.model.history import History
 
 
 class Merge:
@@ -69,7 +72,7 @@ class Merge:
         )
         return flows.merged(self.renames)
 
-    def history(self, history: History, note: Notes) -> History:
+    def history(self, history: "History", note: Notes) -> "History":
         if not self._applies(*history.pairs):
             return history
         _report([f"{s}>{t}" for s, t in history.pairs if self(s) == self(t)], "pair", note)

@@ -100,7 +100,7 @@ def remarks_in(about: Attributes) -> list[str]:
 
 def _flattened(attributes: Attributes) -> Attributes:
     """Bring nested attributes up a level, as `parent.child`, so that none goes unseen."""
-    flat = {}
+    flat: dict[Any, Any] = {}
     for key, value in attributes.items():
         if isinstance(value, dict) and key != "graphics":
             flat |= {f"{key}.{inner}": item for inner, item in value.items()}

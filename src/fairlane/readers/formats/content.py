@@ -24,7 +24,7 @@ Pair = tuple[str, str]
 Coordinates = dict[str, tuple[float, float]]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Traffic:
     """Matrices: `rates[t, p]` is pair p in Mbit/s, and `place` locates a row.
 
@@ -54,7 +54,7 @@ class Traffic:
         return self.place(row) if self.place else self.name
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Topology:
     """Links, with NaN where a capacity is not stated.
 

@@ -15,8 +15,8 @@ from fairlane.readers.files.patterns import pattern
 from fairlane.readers.formats.link_columns import one_way_share
 from fairlane.readers.formats.priorities import read_priorities
 from fairlane.readers.formats.purposes import review_others
+from fairlane.readers.tables.cells import Held
 from fairlane.readers.tables.headings import is_chosen, parse_heading
-from fairlane.readers.tables.records import Held
 from fairlane.readers.tables.statuses import UP, state_of
 from fairlane.readers.tables.table import Table
 from fairlane.readers.tables.units import Unit

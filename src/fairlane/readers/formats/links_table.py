@@ -1,6 +1,5 @@
 """The links table, which may also be an inventory's export."""
 
-import re
 from collections.abc import Iterable
 
 from fairlane.errors import InputError, listing
@@ -59,7 +58,7 @@ def _check_spellings(name: str, nodes: Iterable[str]) -> None:
     """Any spelling makes a node here, so a slip would quietly cut the network in two."""
     spellings: dict[str, list[str]] = {}
     for node in dict.fromkeys(nodes):
-        spellings.setdefault(re.sub(r"^#|\s", "", node.casefold()), []).append(node)
+        spellings.setdefault("".join(node.casefold().removeprefix("#").split()), []).append(node)
     alike = [
         " and ".join(map(shown, sorted(group))) for group in spellings.values() if len(group) > 1
     ]

@@ -10,11 +10,18 @@ from fairlane.readers.tables.table import Table
 _DATE_AND_TIME = pattern(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]\d\d?:\d\d")
 _OF_LINKS = pattern("link|circuit|network|topolog|edge|capacit|interface|trunk", re.I)
 _OF_FLOWS = pattern("flow|demand|traffic|forecast|service", re.I)
+# The tables of rates, link loads, worst loads and purchases, as fairlane writes them.
+_OF_RESULTS = (
+    {"rate", "utility", "status"},
+    {"load", "utilization", "bottleneck"},
+    {"worst_utilization", "scenario"},
+    {"modules", "added", "price"},
+)
 
 
 def is_links_table(table: Table) -> bool:
     """A heading like "Bandwidth" suits links and flows alike. Then the sheet's name decides."""
-    if table.kind != "pairs":
+    if table.kind != "pairs" or _is_results(table):
         return False
     keys = {parse_heading(text).key for text in table.header}
     has_capacity, has_demand = (
@@ -30,17 +37,26 @@ def is_links_table(table: Table) -> bool:
     return (table.has("capacity") or not keys.isdisjoint(("metric", "ospfweight"))) and not is_flows
 
 
+def _is_results(table: Table) -> bool:
+    return any(headings.issubset(table.header) for headings in _OF_RESULTS)
+
+
 def is_timed(table: Table) -> bool:
-    if table.kind == "wide" or not table.has("rate"):
-        return table.kind == "wide"
-    if table.has("time") or table.has("date"):
+    if table.kind == "wide":
         return True
+    if table.has("time") or table.has("date"):
+        has_own_rows = any(map(table.has, ("flow id", "capacity", "utility")))
+        return table.has("rate") or (not has_own_rows and _repeats_pairs(table))
     # Inventories and forecasts have dates too, but their pairs seldom repeat.
     if {"capacity", "demand", "bandwidth"} & {parse_heading(text).key for text in table.header}:
         return False
+    return table.has("rate") and _repeats_pairs(table) and bool(stamped_columns(table))
+
+
+def _repeats_pairs(table: Table) -> bool:
     ends = (table.seen(c) for end in ("source", "target") for c in columns_for(end, table.header))
     pairs = list(zip(*ends, strict=True))
-    return len(set(pairs)) < len(pairs) and bool(stamped_columns(table))
+    return len(set(pairs)) < len(pairs)
 
 
 def stamped_columns(table: Table) -> list[int]:
@@ -81,14 +97,10 @@ def purpose_of(table: Table) -> str | None:
     header = set(table.header)
     if is_timed(table):
         return "history"
-    if {"rate", "utility", "status"} <= header or ("utilization" in header and "load" in header):
+    if _is_results(table):
         return "results"
-    if (
-        table.has("hops")
-        and not table.has("capacity")
-        and not table.has("utility")
-        and "demand" not in header
-    ):
+    has_figures = table.has("capacity") or table.has("utility") or "demand" in header
+    if {"flow", "hops"} <= header or (table.has("hops") and not has_figures):
         return "tunnels"
     if "group" in header and len(header) == 3:
         return "risk groups"

@@ -26,7 +26,7 @@ Found = Content | list[Table]
 TOPOHUB = "topohub:"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Recogniser:
     """`fits` ranks a file's tables, and None takes the first.
 

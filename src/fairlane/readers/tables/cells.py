@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -31,6 +31,12 @@ class Number(str):
     __slots__ = ()
 
 
+class Held(str):
+    """The text of a cell that holds a Python object, such as a utility function."""
+
+    value: Any
+
+
 class Coded(NamedTuple):
     """A column of text as its distinct values, and each row's position among them."""
 
@@ -46,7 +52,7 @@ class Measurements(NamedTuple):
     lines: Sequence[int]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Cells:
     """Columns of text. `origin` is what goes before a row's number, like "links.csv, line".
 

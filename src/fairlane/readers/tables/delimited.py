@@ -57,7 +57,7 @@ def _is_held_whole(text: Text, dialect: "_Dialect") -> bool:
 def _has_gap(text: str, dialect: "_Dialect") -> bool:
     """Tell whether a blank line has text after it. One above the header parts no tables."""
     above = dialect.sample[dialect.layout.header_row][0] - 1
-    return bool(_BLANK_LINE.search(text, sum(map(len, text.split("\n", above)[:above])) + above))
+    return bool(_BLANK_LINE.search(text.split("\n", above)[-1]))
 
 
 def _part(part: str, line: int, text: Text, options: ReadOptions, label: str) -> Table:
@@ -144,7 +144,7 @@ def _find_dialect(text: str, name: str, options: ReadOptions) -> _Dialect:
             sample = [(line, options.column.marked(row)) for line, row in rows]
             tried.append(_Dialect(separator, sample, find_layout([row for _, row in sample])))
             if tried[-1].layout.is_sure and tried[-1].layout.header_row == 0:
-                break
+                return tried[-1]
     if not tried or not text.strip(' \n\t,;"'):
         raise InputError(f"{name}: the file is empty. Check the export that made it.")
     best = max(tried, key=lambda dialect: dialect.merit)
@@ -187,7 +187,7 @@ def _malformed(place: str, error: csv.Error) -> InputError:
     )
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _TextChunk:
     text: str
     name: str

@@ -59,13 +59,17 @@ def usual_width(rows: Rows) -> int:
 def _width(row: list[str]) -> int:
     if row[0].startswith("#") and not any(row[2:]):
         return 1
+    if row[-1]:
+        return len(row)
     return next((len(row) - back for back, cell in enumerate(reversed(row)) if cell), 0)
 
 
 def _layout(kind: str | None, index: int, rows: Rows) -> Layout:
     below = rows[index + 1] if index + 1 < len(rows) else []
+    if kind == "nodes" or any(cell[:1].isdigit() for cell in below):
+        return Layout(kind, index, index + 1, [])
     units = [match[1] if (match := _UNIT_CELL.fullmatch(cell)) else "" for cell in below]
-    if any(units) and not any(cell[:1].isdigit() for cell in below) and kind != "nodes":
+    if any(units):
         rate_columns = [
             c
             for role in ("capacity", "demand", *TIME_ROLES)

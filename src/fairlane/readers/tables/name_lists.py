@@ -5,10 +5,11 @@ from collections.abc import Collection
 
 from fairlane.errors import InputError, suggestion
 from fairlane.readers.account.wording import shown
+from fairlane.readers.files.patterns import pattern
 
 # From the most deliberate separator to the least.
 _SEPARATORS = [
-    re.compile(f"({pattern})") for pattern in (" > ", " ?(?:[-=]?>|→) ?", " ?[,;|] ?", " ", " ?- ?")
+    pattern(f"({joint})") for joint in (" > ", " ?(?:[-=]?>|→) ?", " ?[,;|] ?", " ", " ?- ?")
 ]
 _MOST_PIECES_IN_A_NAME = 16
 

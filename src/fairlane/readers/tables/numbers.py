@@ -10,7 +10,7 @@ import numpy as np
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
 from fairlane.model.units import circuit_rate, split_bundle
-from fairlane.readers.account.wording import shown
+from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files.patterns import pattern
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.cells import UNCOMPUTED, Cells, Number, clean, uncomputed
@@ -48,10 +48,14 @@ def split_number(text: str, mark: str) -> tuple[float, str] | None:
 class NumberReader:
     """Reads the numbers of one table, which all share one decimal mark.
 
-    `expects_commas` marks a file from a place where 1.500 may well be fifteen hundred.
+    `expects_commas` marks a file from a place where 1.500 may well be fifteen hundred. In a
+    file that `stores_numbers`, one that is text was typed or pasted, perhaps in such a place.
     """
 
-    def __init__(self, options: ReadOptions, expects_commas: bool = False) -> None:
+    def __init__(
+        self, options: ReadOptions, expects_commas: bool = False, stores_numbers: bool = False
+    ) -> None:
+        self._stores_numbers = stores_numbers
         self._options = options
         self._expects_commas = expects_commas
         self._basis = ""
@@ -83,6 +87,12 @@ class NumberReader:
             raise InputError(
                 f"{cells.place(row)}: {shown(cell.strip())} could have a decimal mark or a "
                 "thousands separator. Pass --decimal point or --decimal comma."
+            )
+        if not self._options.decimal and self._stores_numbers:
+            row, cell = doubts["."]
+            warn(
+                f"{cells.place(row)}: the text {shown(cell.strip())} was read with a decimal "
+                "point. Settle it with --decimal point or --decimal comma."
             )
         self.mark = "," if self._options.decimal == "comma" else "."
 

@@ -6,7 +6,7 @@ from typing import Any, SupportsFloat
 
 from fairlane.readers.files import limits
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.cells import Cells, Number, table_too_large
+from fairlane.readers.tables.cells import Cells, Held, Number, table_too_large
 from fairlane.readers.tables.headings import columns_for
 from fairlane.readers.tables.layout import SAMPLE_ROWS
 from fairlane.readers.tables.numbers import NumberReader
@@ -15,7 +15,7 @@ from fairlane.readers.tables.table import Table
 Record = Mapping[Any, Any]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Records(Cells):
     places: Sequence[str] = field(default_factory=list)
     size: int = 0
@@ -28,12 +28,6 @@ class _Records(Cells):
 
     def typed(self, keys: list[int], values: list[int], mark: str | None) -> None:
         return None
-
-
-class Held(str):
-    """The text of a cell that holds a Python object, such as a utility function."""
-
-    value: Any
 
 
 def records_table(

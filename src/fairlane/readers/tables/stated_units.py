@@ -33,7 +33,7 @@ _HINT = pattern(
 _MONEY = pattern(r"price|cost|\b(?:eur|usd|gbp)\b|[$€£]", re.I)
 _OF_ALL_FIGURES = pattern(r"\W*(?:all|sum of|in|values|figures|rates|numbers|units?)\b", re.I)
 _STATISTIC = pattern(
-    r"|avg|average|mean|peak|max|min|total|optional|one-?way|busy.?hour|forecast|planned"
+    r"avg|average|mean|peak|max|min|total|optional|one-?way|busy.?hour|forecast|planned"
     r"|p\d\d|95th|(?:19|20)\d\d",
     re.I,
 )
@@ -49,7 +49,7 @@ _PER_SECOND = pattern(r"(?:/ ?|p|per[ _]?|_)s(?:ec|econd)?$", re.I)
 
 def unit_in_heading(heading: str) -> str:
     """Return the text that a heading gives as its unit, if any."""
-    parts = map(str.strip, parse_heading(heading).remark.split(","))
+    parts = filter(None, map(str.strip, parse_heading(heading).remark.split(",")))
     remark = ", ".join(part.removeprefix("in ") for part in parts if not _STATISTIC.fullmatch(part))
     if isinstance(heading, Chosen) and not _MEASURE.search(remark):
         last = re.search("[ _]([GT])$", heading)

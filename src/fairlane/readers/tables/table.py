@@ -49,7 +49,7 @@ _IS_MEASURE = pattern(f"{SPELT_TIME}|km|mi|miles|min|%", re.I)
 _UNIT_ROLES = (*RATE_ROLES, "minimum", "module")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Table:
     """`kind` is pairs, wide, matrix, nodes, tunnels, groups or results, if the header shows it.
 

@@ -89,7 +89,7 @@ class _Sheet:
             header,
             [_Body(self, chain(sample[layout.body_row :], rows), indent, len(header))],
             options,
-            NumberReader(options),
+            NumberReader(options, stores_numbers=True),
             stripped[layout.body_row :],
             [" ".join(filter(None, row)) for row in stripped[: layout.header_row]],
             layout.units,

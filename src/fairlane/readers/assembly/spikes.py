@@ -1,4 +1,4 @@
-"""Doubt traffic that cannot be: far too much throughout, or in a few faulty intervals."""
+"""Find a history's faulty intervals, and leave intervals out on request."""
 
 import re
 from itertools import compress
@@ -12,13 +12,10 @@ from fairlane.model.network import Network
 from fairlane.model.period import clock_times, format_time, within
 from fairlane.model.units import format_rate
 from fairlane.readers.account.wording import located, warn
+from fairlane.readers.assembly.scale import doubt_scale
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.units import Unit
 
-# Traffic over the sum of all capacities. Even at 1, flows of a single hop would fill every link.
-# A few flows may well be given far more than fits, to say that they take what they can.
-_DWARFING, _DWARFING_BY_FEW, _FEW = 8, 100, 20
-_IMPLAUSIBLE_MBIT = 1e7
 # An interval's total over that of a busy one. Abilene's worst of 10,080 is 2.5.
 _SPIKE_IF_STEADY, _SPIKE_IF_IMPOSSIBLE, _SPIKE = 4, 10, 100
 # One pair's rate over a busy total, of which Abilene reaches 1.4, and over its own 99th percentile.
@@ -26,33 +23,6 @@ _PAIR_OVER_TOTAL, _PAIR_OVER_ITSELF = 2, 10
 _ENOUGH = 100  # Intervals, to tell how steady the traffic is.
 _BUSY = 0.75
 _MOST_LISTED = 20
-
-
-def doubt_scale(name: str, rates: Floats, unit: Unit, network: Network | None) -> None:
-    """Warn if demands, or an ordinary interval's rates, look as if their unit were wrong."""
-    rates = rates[np.isfinite(rates) & (rates > 0)]
-    if not len(rates):
-        return
-    total = float(rates.sum())
-    if network is None:
-        ratio, problem = 1e6, f"a usual rate is {format_rate(float(np.median(rates)))}"
-        if not unit.is_assumed or np.median(rates) < _IMPLAUSIBLE_MBIT:
-            return
-    else:
-        capacity = float(network.capacity.sum())
-        ratio = total / capacity if capacity else 0.0
-        if not ratio > (_DWARFING if len(rates) >= _FEW else _DWARFING_BY_FEW):
-            return
-        problem = (
-            f"the traffic, {format_rate(total)}, is {ratio:,.0f} times the capacity of all links "
-            "together"
-        )
-    remedy = "Check the units of both."
-    if unit.is_assumed:
-        meant, flag = ("bit/s", "bps") if ratio > 1000 else ("kbit/s", "kbps")
-        remedy = f"It states no unit, and was read as Mbit/s. If it is {meant}, pass --unit {flag}"
-        remedy += ", and --capacity-unit for any bare capacities." if network else "."
-    warn(f"{name}: {problem}. {remedy}")
 
 
 def screened(
@@ -68,7 +38,7 @@ def screened(
         return history
     busy = _percentile(totals[totals > 0], _BUSY)
     if not history.generated:  # It may be made to overload a network.
-        doubt_scale(name, history.rates[np.argmax(totals == busy)], unit, network)
+        doubt_scale(name, history.rates[np.argmax(totals == busy)], unit, network, options)
     spikes = _spikes(history, totals, busy, network)
     if options.drop_spikes:
         return _without(history, spikes, name, options)
