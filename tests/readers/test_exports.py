@@ -113,6 +113,7 @@ def test_a_loosely_written_unit_is_named_above_or_below(save, line):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
+        ("Total capacity in Gbps: 0.05\n" + LINKS, "took the unit Gbps"),
         (LINKS + "# planned links\nA,C,5\n", "Add a status column"),
         (LINKS + "* B-C is down since May\n", "Add a status column"),
         (f"Capacities in Mbps\n{LINKS}* except B-C, which is in Gbps\n", "other unit in the cells"),
@@ -212,7 +213,7 @@ def test_a_chosen_heading_keeps_its_unit(save):
 
     assert read("Forecast_G") == 3000
     for heading in ("Forecast x1000", "Forecast Gig", "packets", "Gb per month"):
-        with pytest.raises(InputError, match="scaled|an amount"):
+        with pytest.raises(InputError, match=r"scaled|an amount"):
             read(heading)
 
 

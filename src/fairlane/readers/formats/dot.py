@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 from fairlane.errors import InputError
+from fairlane.readers.account.ledger import Part
 from fairlane.readers.account.wording import parsed_by_library
 from fairlane.readers.files import limits
 from fairlane.readers.formats.attributed import AttributedGraph
@@ -41,6 +42,8 @@ def read_dot(text: str, name: str, options: ReadOptions) -> Topology:
     kinds = {str(node): attributes.get("type") for node, attributes in walk.nodes.items()}
     if "host" in kinds.values():
         topology.junctions = [node for node, kind in kinds.items() if kind == "switch"]
+        topology.account.parts.remove(Part("node attribute", "type", "unused"))
+        topology.account.used("node attribute", "type", "junction")
     return topology
 
 

@@ -73,6 +73,7 @@ def is_plainly_stated(lines: Iterable[str], of_capacity: bool) -> bool:
     return any(
         _SUBJECTS[of_capacity].search(clause) or _OF_ALL_FIGURES.match(clause)
         for clause in filter(_IN_TEXT.search, _clauses(lines))
+        if not re.search(r"(?i)\btotal\b|: ?\d", clause)  # The unit of one figure only.
     )
 
 
