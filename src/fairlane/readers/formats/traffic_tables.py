@@ -2,36 +2,40 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from datetime import UTC, datetime
+from collections.abc import Collection, Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from fairlane.errors import InputError, counted, listing
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Floats
 from fairlane.readers.account.columns import ColumnJudge, review_columns
-from fairlane.readers.account.lines import doubt_volume, review_clock_headings, review_text
+from fairlane.readers.account.lines import doubt_volume
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.files import limits
 from fairlane.readers.files.patterns import pattern
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import LongRows
-from fairlane.readers.formats.purposes import review_others, stamped_columns
+from fairlane.readers.formats.purposes import review_others
 from fairlane.readers.formats.square_table import read_square
+from fairlane.readers.formats.time_columns import (
+    clock_columns,
+    joined,
+    read_times,
+    review_timed_text,
+    unnamed_clock,
+)
 from fairlane.readers.tables.cells import TOTAL, Coded
-from fairlane.readers.tables.headings import IGNORED, columns_for, is_chosen, parse_heading
+from fairlane.readers.tables.headings import IGNORED, columns_for, is_chosen
 from fairlane.readers.tables.measurements import measurements
 from fairlane.readers.tables.numbers import GAPS
 from fairlane.readers.tables.pair_names import speller, split_pair
 from fairlane.readers.tables.table import TIMEZONE_MARK, Table
-from fairlane.readers.tables.times import parse_times, time_in_name
+from fairlane.readers.tables.times import time_in_name
 from fairlane.readers.tables.units import UNIT_OR_AMOUNT, Unit, stated_unit
 
 _WITH_UNIT = pattern(rf"(.*?) ?[ _(\[]({UNIT_OR_AMOUNT})[)\]]?", re.I | re.S)
-_UTC = pattern(r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+\u2212±])", re.I)
-_ABOUT_TIMES = pattern(r"\btime(?:s|stamps| ?zone)\b(?!.*\d:\d)(?<!# timezone)", re.I)
 
 
 def read_traffic(table: Table, nodes: Collection[str]) -> Traffic:
@@ -52,7 +56,7 @@ def read_traffic(table: Table, nodes: Collection[str]) -> Traffic:
 
 def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
     pairs, units = _pair_columns(table, nodes)
-    clock = _clock_columns(table, [c for c in range(len(table.header)) if c not in units])
+    clock = clock_columns(table, [c for c in range(len(table.header)) if c not in units])
     table.options.column.meet(table.header, ("time", "date"))
     for column in clock:
         table.roles["time"] = column
@@ -71,12 +75,12 @@ def _read_wide(table: Table, nodes: Collection[str]) -> Traffic:
         lines += rows.lines
         limits.check_history_size(table.name, len(lines), len(pairs))
         if clock:
-            texts, codes = _joined(rows.keys)
+            texts, codes = joined(rows.keys)
             stamps += [texts[code] for code in codes.tolist()]
     if not lines:
         raise table.no_rows()
-    times = _times(table, clock, stamps, lines) if clock else None
-    _review_text(table, islice(units.items(), 8), clock, times)
+    times = read_times(table, clock, stamps, lines) if clock else None
+    review_timed_text(table, islice(units.items(), 8), clock, times)
     return _traffic(
         table, "wide table", next(iter(units.values())), pairs, _stacked(blocks), times, lines
     )
@@ -120,61 +124,6 @@ def _pair_columns(table: Table, nodes: Collection[str]) -> tuple[list[Pair], dic
     return pairs, units
 
 
-def _clock_columns(table: Table, free: list[int]) -> list[int]:
-    """Return the columns that together spell the time. Unnamed, it is the first column."""
-    header = [table.header[column] for column in free]
-    date, time = (columns_for(role, header)[:1] for role in ("date", "time"))
-    is_time_of_day = time and (
-        parse_heading(header[time[0]]).key in ("time", "starttime", "timeutc")
-        or (date and is_chosen(header[date[0]], "date"))
-    )
-    named = date + time if is_time_of_day else time or date
-    if named:
-        return [free[index] for index in named]
-    return [0] if table.kind == "wide" and free[:1] == [0] else []
-
-
-def _joined(keys: Sequence[Coded]) -> tuple[list[str], Ints]:
-    """Put a date column and a time column together. A spreadsheet's date ends in a midnight."""
-    if len(keys) == 1:
-        return keys[0]
-    (dates, date_codes), (times, time_codes) = keys
-    used, codes = np.unique(
-        date_codes.astype(np.int64) * len(times) + time_codes, return_inverse=True
-    )
-    parts = (divmod(code, len(times)) for code in used.tolist())
-    return [f"{dates[d].removesuffix('T00:00:00')} {times[t]}".strip() for d, t in parts], codes
-
-
-def _times(table: Table, clock: list[int], stamps: list[str], lines: Sequence[int]) -> list[Any]:
-    with located(lambda row: table.place(lines[row])):
-        times: list[Any] = parse_times(stamps, table.options.date_order, table.name)
-    about_times = filter(_ABOUT_TIMES.search, table.titles)
-    says_utc = any(map(_UTC.search, [table.header[clock[-1]], *about_times]))
-    if says_utc and isinstance(times[0], datetime):
-        return [time if time.tzinfo else time.replace(tzinfo=UTC) for time in times]
-    return times
-
-
-def _review_text(
-    table: Table, rates: Iterable[tuple[int, Unit]], clock: list[int], times: Any
-) -> None:
-    is_naive = bool(clock) and isinstance(times[0], datetime) and not times[0].tzinfo
-    is_marked = any(title.startswith(TIMEZONE_MARK) for title in table.titles)
-    lacks_zone = is_naive and not (table.options.timezone or table.timezone or is_marked)
-    review_text(table, rates, lacks_zone)
-    review_clock_headings(table, clock if lacks_zone else [])
-
-
-def _unnamed_clock(table: Table) -> list[int]:
-    found = stamped_columns(table)
-    if len(found) != 1:
-        return []
-    table.roles["time"] = found[0]
-    table.account.remarks.append(f"The times are those in {shown(table.header[found[0]])}.")
-    return found
-
-
 def _stacked(blocks: list[Floats]) -> Floats:
     """Join blocks of rows, freeing each in turn so that memory never holds them all twice."""
     rates, row = np.empty((sum(map(len, blocks)), blocks[0].shape[1])), 0
@@ -187,7 +136,7 @@ def _stacked(blocks: list[Floats]) -> Floats:
 
 def _read_long(table: Table) -> Traffic:
     roles = table.assign(("source", "target", "rate"), ("unit", "time", "date"))
-    clock = _clock_columns(table, list(range(len(table.header)))) or _unnamed_clock(table)
+    clock = clock_columns(table, list(range(len(table.header)))) or unnamed_clock(table)
     unit, long = table.unit(roles["rate"]), LongRows(table.name)
     doubt_volume(table, "rate", unit)
     for rows in measurements(
@@ -198,7 +147,7 @@ def _read_long(table: Table) -> Traffic:
                 raise InputError(
                     f"{table.place(rows.lines[empty[0]])}: the {end} is empty. Fill it in."
                 )
-        stamps = _joined(rows.keys[2:]) if clock else ([""], np.zeros(len(rows.lines), np.int32))
+        stamps = joined(rows.keys[2:]) if clock else ([""], np.zeros(len(rows.lines), np.int32))
         long.add(Coded(*stamps), rows.keys[0], rows.keys[1], rows.numbers[:, 0], rows.lines)
     if not long.pairs:
         raise table.no_rows()
@@ -211,7 +160,7 @@ def _read_long(table: Table) -> Traffic:
             "count as not measured. If they had no traffic, pass --absent zero."
         )
     times = (
-        _times(table, clock, list(long.stamps), lines)
+        read_times(table, clock, list(long.stamps), lines)
         if clock
         else [time_in_name(table.name) or 0.0]
     )
@@ -219,7 +168,7 @@ def _read_long(table: Table) -> Traffic:
         table, "long table", unit, list(long.pairs), rates, [times[s] for s in stamp_of_row], lines
     )
     review_columns(table, ColumnJudge(table, repeats_pairs=lambda: len(rates) > 1))
-    _review_text(table, [(roles["rate"], unit)], clock, times)
+    review_timed_text(table, [(roles["rate"], unit)], clock, times)
     traffic.parts_in = [
         text
         for c, text in enumerate(table.header)

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from fairlane.errors import counted
+from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files.patterns import pattern
+from fairlane.readers.tables.cells import Cells
 from fairlane.readers.tables.headings import NAMES, Chosen, parse_heading
 from fairlane.readers.tables.units import SPELT_UNIT, UNIT_OR_AMOUNT
 
@@ -107,3 +110,17 @@ def unit_column(header: Sequence[str], column: int, role: str) -> int | None:
             if stem and (stem[1] or stem[2]) in names:
                 return position
     return None
+
+
+def attach_units(cells: Cells, column: int, of_units: int, heading: str) -> None:
+    """Give a column's bare numbers the units in another column, which has that `heading`."""
+    values, units = cells.columns[column], cells.texts(of_units)
+    bare = [row for row, value in enumerate(values) if value.strip()[-1:].isdigit()]
+    if any(units) and (open_rows := [row for row in bare if not units[row]]):
+        warn(
+            f"{cells.place(open_rows[0])}: {shown(heading)} is empty in "
+            f"{counted(len(open_rows), 'row')}, so the default unit was taken. Fill it in."
+        )
+    for row in bare:
+        if units[row] and not values[row].lstrip()[:1].isalpha():
+            values[row] = type(values[row])(f"{values[row].strip()} {units[row]}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from fairlane.errors import InputError, counted
+from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
 from fairlane.readers.account.ledger import Account
 from fairlane.readers.account.wording import located, shown, warn
@@ -32,6 +32,7 @@ from fairlane.readers.tables.headings import (
 from fairlane.readers.tables.numbers import NumberReader
 from fairlane.readers.tables.roles import find_roles, table_beside
 from fairlane.readers.tables.stated_units import (
+    attach_units,
     is_amount,
     is_plainly_stated,
     unit_column,
@@ -241,16 +242,7 @@ class Table:
     def attach_units(self, cells: Cells) -> None:
         """Move the text of each column of units to the numbers in its rows."""
         for column, of_units in self.unit_columns.items():
-            values, units = cells.columns[column], cells.texts(of_units)
-            bare = [row for row, value in enumerate(values) if value.strip()[-1:].isdigit()]
-            if any(units) and (open_rows := [row for row in bare if not units[row]]):
-                warn(
-                    f"{cells.place(open_rows[0])}: {shown(self.header[of_units])} is empty in "
-                    f"{counted(len(open_rows), 'row')}, so the default unit was taken. Fill it in."
-                )
-            for row in bare:
-                if units[row] and not values[row].lstrip()[:1].isalpha():
-                    values[row] = type(values[row])(f"{values[row].strip()} {units[row]}")
+            attach_units(cells, column, of_units, self.header[of_units])
 
     def place(self, line: int) -> str:
         return f"{self.name}, {self.row_word} {line}"
