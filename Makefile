@@ -23,6 +23,7 @@ $(VENV)/installed-dev: $(VENV)/installed
 # Compiles the kernels that have changed, in place.
 kernels:
 	@$(BIN)/python setup.py --quiet build_ext --inplace
+	@$(BIN)/python -m compileall -q src
 
 demo: install
 	$(BIN)/fairlane solve examples/regional/links.csv examples/regional/flows.csv \
