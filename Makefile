@@ -13,7 +13,6 @@ install-dev: install $(VENV)/installed-dev
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(INSTALL) --editable '.[kernels]'
-	$(BIN)/python -m compileall -q src
 	touch $@
 
 $(VENV)/installed-dev: $(VENV)/installed
