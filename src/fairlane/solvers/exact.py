@@ -112,7 +112,8 @@ class _Run:
         return self._router.utilization
 
     def objections(self, filling: Filling) -> list[Cut]:
-        if self._search and (cuts := self._search.near_tight_cuts(filling)):
+        # Cuts that were handed down are often complete, so they get one try without a search.
+        if self._search and self.rounds and (cuts := self._search.near_tight_cuts(filling)):
             return cuts
         self.rounds += 1
         violations = partial(self._separator.violations, filling.rates, filling.stage.needs.floor)

@@ -16,8 +16,8 @@ from fairlane.solvers.levels.narrowing_kernels import subtract_parts
 
 # What is left of a cut is tight if its slack is this share of the least that any arc is worth.
 _SLACK = 1e-10
-# Links that demands happen to fill exactly belong to no level, and are tried one by one. Where
-# each try asks for every flow's toll, that is done up to this many flows x links.
+# Under limits on paths each try asks for every flow's toll, so single links are tried only up to
+# this many flows x links.
 _MOST_WORK = 100_000
 
 
@@ -66,13 +66,14 @@ def _narrowed(
 
     arcs = set(cut.arcs.tolist())
     parts = [other for other in earlier if arcs.issuperset(other.arcs.tolist()) and other != cut]
+    # A link that demands happen to fill exactly is tight too, though it belongs to no level.
+    if separator.has_all_paths or len(rates) * len(arcs) <= _MOST_WORK:
+        parts = [Cut(arc, np.ones(1)) for arc in cut.arcs[:, None]] + parts
     if separator.has_all_paths:
         rest = without_parts(cut, parts, rates, separator)
         if rest == cut or is_proof(rest):
-            cut, parts = rest, []
-    if len(rates) * len(arcs) <= _MOST_WORK:
-        parts += [Cut(arc, np.ones(1)) for arc in cut.arcs[:, None]]
-    for part in parts:
+            return rest
+    for part in reversed(parts):
         prices = cut.on_arcs(len(separator.capacity))
         before = prices[part.arcs]
         after = before - part.prices * (before / part.prices).min()
