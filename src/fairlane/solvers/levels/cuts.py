@@ -107,11 +107,10 @@ class Separator:
 
     def is_one_border(self, cut: Cut) -> bool:
         """Say whether the cut parts the network in two, and each payer may cross it anywhere."""
-        if not self.has_all_paths or np.ptp(cut.prices):
+        if not self.has_all_paths or len(set(cut.prices.tolist())) > 1:
             return False
         zone, count = self.zones.of_nodes(cut.on_arcs(len(self.capacity)))
-        starts = zone[self.zones.tail[cut.arcs]]
-        return count == 2 and not np.ptp(starts)
+        return count == 2 and len(set(zone[self.zones.tail[cut.arcs]].tolist())) == 1
 
     def violations(self, rates: Floats, floor: Floats, prices: Floats) -> dict[Cut, float]:
         """Return cuts that `rates` violate, worst first, and by how much.

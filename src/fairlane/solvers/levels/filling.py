@@ -8,7 +8,7 @@ import numpy as np
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.solution import Level
 from fairlane.solvers.levels.cuts import ROUNDING, Cut, Inequality
-from fairlane.solvers.levels.roots import level_that_fills, weighted_sum
+from fairlane.solvers.levels.roots import level_that_fills
 from fairlane.solvers.levels.stages import Stage
 from fairlane.solvers.levels.toll_kernels import paid, paid_until
 
@@ -155,8 +155,8 @@ class Filling:
         step = high - 1  # a tie with the last step is the most common case
         while low < high:
             frozen, later, later_tolls = self._paid_until(step, payers, tolls)
-            needs = self.stage.needs.take(later).at(self.steps[step].level)
-            if frozen + weighted_sum(later_tolls, needs) > room:
+            _, rest = self.stage.needs.take(later).paid_at(self.steps[step].level, later_tolls)
+            if frozen + rest > room:
                 high = step
             else:
                 low, payers, tolls, room = step + 1, later, later_tolls, room - frozen

@@ -34,8 +34,8 @@ def level_that_fills(
     low, high = bounds
 
     def evaluate(level: float) -> tuple[Floats, float]:
-        rates = needs.at(level)
-        return rates, weighted_sum(tolls, rates) - room
+        rates, paid = needs.paid_at(level, tolls)
+        return rates, paid - room
 
     low_rates, under = evaluate(low)
     if under >= -max(tolerance, least_rise):

@@ -9,6 +9,7 @@ import numpy as np
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.utility.table import Utilities
+from fairlane.solvers.levels.toll_kernels import paid_within
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,17 @@ class Needs:
             return self.floor
         rates = self.scale.need(level) if isinstance(self.scale, Utilities) else self.scale * level
         return np.minimum(np.maximum(rates, self.floor), self.ceiling)
+
+    def paid_at(self, level: float, tolls: Floats) -> tuple[Floats, float]:
+        """Return the rates `at` a level, and the sum of rate x toll."""
+        if level <= 0:
+            return self.floor, float(np.add.reduce(tolls * self.floor))
+        if isinstance(self.scale, Utilities):
+            wanted, factor = np.ascontiguousarray(self.scale.need(level), float), 1.0
+        else:
+            wanted, factor = self.scale, level
+        rates = np.empty(len(tolls))
+        return rates, paid_within(wanted, factor, self.floor, self.ceiling, tolls, rates)
 
     def take(self, rows: Ints) -> "Needs":
         return Needs(self.scale.take(rows), self.floor[rows], self.ceiling[rows])

@@ -54,3 +54,25 @@ def paid_until(
             block += lost
             total, lost = total + block, block - ((total + block) - total)
     return total, count
+
+
+def paid_within(
+    wanted: Floats, factor: float, floor: Floats, ceiling: Floats, tolls: Floats, rates: MutFloats
+) -> float:
+    """Set `rates` to `wanted` x `factor`, kept between floor and ceiling. Return what they pay."""
+    total: float = 0.0
+    lost: float = 0.0
+    block: float
+    with cython.nogil:
+        for flow in range(len(rates)):
+            rates[flow] = min(max(wanted[flow] * factor, floor[flow]), ceiling[flow])
+        for number in range((len(rates) + _BLOCK - 1) // _BLOCK):
+            block = 0.0
+            for flow in range(number * _BLOCK, min((number + 1) * _BLOCK, len(rates))):
+                block += tolls[flow] * rates[flow]
+            if block == INF:
+                total = INF
+                break
+            block += lost
+            total, lost = total + block, block - ((total + block) - total)
+    return total

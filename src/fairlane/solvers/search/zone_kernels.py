@@ -62,7 +62,6 @@ def free_zones(first: Ints, arcs: Ints, heads: Ints, prices: Floats, zone: MutIn
 def list_payers(
     zone: Ints,
     between: FloatRows,
-    charges: Bools,
     runs: Ints,
     sources: Ints,
     targets: Int32s,
@@ -71,10 +70,15 @@ def list_payers(
 ) -> int:
     """List the flows whose toll is finite and above 0, and count them.
 
-    The flows of a run share a source. They are skipped together unless its zone `charges` a toll.
+    The flows of a run share a source. They are skipped together if no toll is due from its zone.
     """
     count: Int = 0
+    charges: MutBools = np.zeros(len(between), np.bool_)
     with cython.nogil:
+        for start in range(len(between)):
+            for end in range(len(between)):
+                if 0 < between[start, end] < INF:
+                    charges[start] = True
         for run in range(len(runs) - 1):
             start = zone[sources[runs[run]]]
             if charges[start]:
@@ -152,3 +156,22 @@ def label_pieces(tail: Ints, head: Ints, joins: Bools, piece: MutInts) -> None:
                     piece[one], one = piece[other], above
         for node in range(len(piece)):
             piece[node] = piece[piece[node]]
+
+
+def tolls_between(
+    first: Ints, arcs: Ints, heads: Ints, prices: Floats, zone: Ints, between: MutFloatRows
+) -> None:
+    """Find the price from each zone to each, by Floyd and Warshall's algorithm."""
+    with cython.nogil:
+        between[:, :] = INF
+        for node in range(len(zone)):
+            here = zone[node]
+            between[here, here] = 0
+            for slot in range(first[node], first[node + 1]):
+                there = zone[heads[slot]]
+                between[here, there] = min(between[here, there], prices[arcs[slot]])
+        for middle in range(len(between)):
+            for start in range(len(between)):
+                way: float = between[start, middle]
+                for end in range(len(between)):
+                    between[start, end] = min(between[start, end], way + between[middle, end])

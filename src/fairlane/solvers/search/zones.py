@@ -10,6 +10,7 @@ from fairlane.model.problem import Problem
 from fairlane.solvers.search import zone_kernels
 from fairlane.solvers.search.dijkstra import adjacency, distances
 
+_FEW_ZONES = 48
 _MOST_BALLS = 12
 _BALL_WORK = 500_000
 
@@ -46,10 +47,9 @@ class Zones:
     def payers(self, prices: Floats) -> tuple[Ints, Floats]:
         """Return the flows whose toll is finite and above 0, and those tolls."""
         zone, between = self.shrink(prices)
-        charges = ((between > 0) & (between < np.inf)).any(axis=1)
         payers, tolls = np.empty(len(self._sources), np.int64), np.empty(len(self._sources))
         count = zone_kernels.list_payers(
-            zone, between, charges, self._runs, self._sources, self._short_targets, payers, tolls
+            zone, between, self._runs, self._sources, self._short_targets, payers, tolls
         )
         return payers[:count].copy(), tolls[:count].copy()
 
@@ -89,6 +89,10 @@ class Zones:
     def shrink(self, prices: Floats) -> tuple[Ints, Floats]:
         """Return each node's zone, and the price from each zone to each."""
         zone, count = self.of_nodes(prices)
+        if count <= _FEW_ZONES:
+            between = np.empty((count, count))
+            zone_kernels.tolls_between(*self.graph, prices, zone, between)
+            return zone, between
         tail, head = zone[self.tail], zone[self.head]
         graph = adjacency(count, tail, head, (tail != head) & self._is_up)
         return zone, distances(graph, prices, np.arange(count))
