@@ -10,7 +10,7 @@ from fairlane.solvers.levels.cuts import Cut, total_prices
 # These only steer the search. An overload of 1% on a typical link costs 0.01.
 _TIGHT_CUT_TOLL = 3.0
 # Per unit of margin. It spreads traffic over short, roomy paths where nothing else counts.
-_TIEBREAK = 0.01
+_TIEBREAK = 0.1
 # A move must gain this share of the worst overload. Smaller ones split traffic and achieve little.
 _LEAST_GAIN = 0.1
 
