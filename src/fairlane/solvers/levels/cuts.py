@@ -31,6 +31,9 @@ class Cut:
     def __post_init__(self) -> None:
         object.__setattr__(self, "_key", self.arcs.tobytes() + self.prices.tobytes())
 
+    def __hash__(self) -> int:
+        return hash(self._key)
+
     @classmethod
     def of(cls, prices: Floats) -> "Cut":
         """Make a cut from a price for every arc."""

@@ -89,7 +89,7 @@ class LocalSearch:
         return self._shapes[cut]
 
     def _cuts(self, zone: Ints, between: Floats) -> list[Cut]:
-        if len(between) == 2 and between.min(where=~np.eye(2, dtype=bool), initial=np.inf) == 0:
+        if len(between) == 2 and not (between[0, 1] and between[1, 0]):
             inside = zone == between.sum(axis=1).argmax()
             return [Cut(arcs, np.ones(len(arcs))) for arcs in self._zones.borders(inside)]
         network = self._problem.network

@@ -68,7 +68,8 @@ class Bundles:
         """Drop the detours that touch an arc that is down, and the flows whose path is lost."""
         if self.count and (is_down.any() or is_lost.any()):
             self.bundle_of[is_lost] = -1
-            is_cut = np.logical_or.reduceat(is_down[self.detours.arcs], self.detours.start[:-1])
+            # A detour may be empty, if its path was offered twice and has become the key path.
+            is_cut = np.diff(offsets(is_down[self.detours.arcs])[self.detours.start]) > 0
             self._regroup(np.arange(self.count), ~is_cut, rates)
 
     def swap_with_key(self, detours: Ints, keys: KeyPaths, arc_count: int) -> None:
