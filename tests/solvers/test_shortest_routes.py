@@ -1,6 +1,6 @@
 import pytest
 
-from fairlane import Network, solve
+from fairlane import Flow, Network, solve
 
 # Three equal paths from S to T: one by A, and two that part at B.
 FORK = [(*ends, 100) for ends in ["SA", "AX", "XT", "SB", "BY", "YT", "BZ", "ZT"]]
@@ -27,3 +27,9 @@ def test_weights_decide_unless_a_hop_limit_does():
 
     assert shares(solve(network, [("A", "C")], method="ummf")) == {"ABC": 1}
     assert shares(solve(network, [("A", "C")], method="ummf", max_hops=1)) == {"AC": 1}
+
+
+def test_a_later_class_gets_nothing_of_a_huge_link_that_is_full():
+    flows = [Flow("A", "B"), Flow("A", "B", demand=1e-6, priority=1)]
+    plan = solve(Network([("A", "B", 1e12)]), flows, method="ecmp")
+    assert plan.rates.tolist() == [1e12, 0]

@@ -8,7 +8,7 @@ from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Level, Solution
 from fairlane.solvers.levels.cut_pool import CutPool
 from fairlane.solvers.levels.cuts import Cut, Inequality
-from fairlane.solvers.levels.filling import Filling, proofs
+from fairlane.solvers.levels.filling import Filling, Step, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
 from fairlane.solvers.levels.stages import stages
 
@@ -31,11 +31,17 @@ def fill_fixed_routes(
             if link.is_violated_by(rates, _OVERLOAD):
                 raise unmet_guarantees(problem, link)
     levels: list[Level] = []
+    full: list[Cut] = []
     for stage in stages(problem, reachable, rates):
         filling = Filling(stage)
+        # A tiny flow would fit in the rounding error of a huge link that earlier classes fill.
+        for cut in full:
+            payers = links.inequality(cut).payers
+            if len(blocked := payers[filling.rising[payers]]):
+                filling.freeze(Step(cut, 0.0, blocked, rates[blocked], 0.0))
         # Freezing flows only raises the levels of other links, so from 0 no step is ever undone.
         CutPool(filling, links.inequality, dict.fromkeys(cuts, 0.0)).move_horizon(stage.needs.top)
-        rates[:] = filling.rates
+        rates[:], full = filling.rates, list(dict.fromkeys(full + filling.cuts))
         levels += proofs(stage, filling.steps)
     routing = Routing(paths, shares * rates[paths.flow])
     return Solution(rates, routing, tuple(levels), "fixed-routes", np.flatnonzero(~reachable))
