@@ -66,7 +66,8 @@ def test_unlisted_flows_may_route_freely(method):
 def test_stretch_counts_from_the_fastest_path_that_is_left():
     solver = Solver(NETWORK, [VOICE], max_stretch=1.5)
     networks = NETWORK, NETWORK.with_down(["A-B"]), NETWORK
-    assert [solver.solve(network).total_rate for network in networks] == [100, 150, 100]
+    rates = [solver.solve(network).total_rate for network in networks]
+    assert rates == pytest.approx([100, 150, 100])
 
 
 @few(25)

@@ -1,6 +1,7 @@
 """Cheapest paths that obey each flow's rules: a latency, a number of hops, and arcs to avoid."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,14 @@ from fairlane.solvers.search.forest import (
     arc_signatures,
     trace,
 )
+from fairlane.solvers.threads import in_parts
+
+
+class _Found(NamedTuple):
+    costs: Floats
+    leaves: Ints
+    parent: Ints
+    via: Ints
 
 
 class Constrained(Pathfinder):
@@ -45,7 +54,7 @@ class Constrained(Pathfinder):
         tolls = _costs(known.parent, known.via, prices)[known.leaf]
         in_doubt = (tolls > self._any_path.tolls(prices)) & (tolls < np.inf)
         flows = self._grouped(np.flatnonzero(in_doubt))
-        tolls[flows] = self._find(prices, flows, tolls[flows])[0]
+        tolls[flows] = self._find(prices, flows, tolls[flows]).costs
         return tolls
 
     def cheapest_paths(self, prices: Floats, tiebreak: Floats, flows: Ints) -> Paths:
@@ -64,36 +73,50 @@ class Constrained(Pathfinder):
         return flows[np.argsort(self._group[flows], kind="stable")]
 
     def _forest(self, lengths: Floats, flows: Ints) -> Forest:
-        _, leaves, (parent, via) = self._find(lengths, flows)
+        _, leaves, parent, via = self._find(lengths, flows)
         leaf, signature = np.zeros(len(self._group), np.int64), np.empty(len(parent), np.int64)
         leaf[flows] = leaves
         kernels.sign_along(parent, via, arc_signatures(len(lengths)), SIGNATURE_MASK, signature)
         return Forest(leaf, parent, via, _costs(parent, via, lengths), signature)
 
-    def _find(
-        self, lengths: Floats, flows: Ints, known: Floats | None = None
-    ) -> tuple[Floats, Ints, Ints]:
-        """Return the costs and leaves of grouped flows, and the parents and arcs of the points.
-
-        Given the `known` costs of some allowed paths, only the costs are found.
-        """
+    def _find(self, lengths: Floats, flows: Ints, known: Floats | None = None) -> _Found:
+        """Search for grouped flows. Given the `known` costs of allowed paths, find only costs."""
         rules, group = self._rules, self._group[flows]
-        starts = np.flatnonzero(np.diff(group, prepend=-1))
-        avoid_sets, sources = np.divmod(group[starts], self._node_count)
-        groups = np.append(starts, len(flows)), sources, avoid_sets
-        wishes = self._targets[flows], rules.max_latency[flows], rules.max_hops[flows]
-        leaves = np.empty(len(flows), np.int64)
-        # Room that is never written to costs nothing, so it is seldom short.
-        labels, points = 16 * len(lengths), 32 * len(flows)
-        while True:
-            costs = np.full(len(flows), np.inf) if known is None else known
-            search = kernels.Search(self._graph, (*wishes, costs), rules.latency, labels)
-            found = np.empty((2, (labels + points) * (known is None)), np.int32)
-            size = kernels.find_paths(search, lengths, rules.avoided, groups, leaves, *found)
-            if size >= 0:
-                found[:, :1] = [[-1], [0]]
-                return costs, leaves, found[:, :size].copy()
-            labels, points = 4 * labels, 4 * points
+        bounds = np.append(np.flatnonzero(np.diff(group, prepend=-1)), len(flows))
+        avoid_sets, sources = np.divmod(group[bounds[:-1]], self._node_count)
+        costs = np.full(len(flows), np.inf) if known is None else known
+        wishes = self._targets[flows], rules.max_latency[flows], rules.max_hops[flows], costs
+        leaves, parts = np.zeros(len(flows), np.int64), {}
+
+        def find_for(first: int, last: int) -> None:
+            groups = bounds[first : last + 1], sources[first:last], avoid_sets[first:last]
+            own = slice(bounds[first], bounds[last])
+            # Room that is never written to costs nothing, so it is seldom short.
+            labels, points = 16 * len(lengths), 32 * (own.stop - own.start)
+            while True:
+                search = kernels.Search(self._graph, wishes, rules.latency, labels)
+                found = np.empty((2, (labels + points) * (known is None)), np.int32)
+                size = kernels.find_paths(search, lengths, rules.avoided, groups, leaves, *found)
+                if size >= 0:
+                    parts[first] = leaves[own], found[:, 1:size]
+                    return
+                labels, points = 4 * labels, 4 * points
+                if known is None:
+                    costs[own] = np.inf
+
+        in_parts(find_for, len(sources), len(sources) * len(lengths))
+        return _Found(costs, leaves, *_joined([parts[first] for first in sorted(parts)]))
+
+
+def _joined(parts: list[tuple[Ints, Ints]]) -> Ints:
+    """Return the parents and arcs of all points after point 0, and renumber the leaves to suit."""
+    shift = 0
+    for leaves, points in parts:
+        if shift:
+            for numbers in (leaves, points[0]):
+                numbers += (numbers > 0) * numbers.dtype.type(shift)
+        shift += points.shape[1]
+    return np.hstack([np.array([[-1], [0]], np.int32), *(points for _, points in parts)])
 
 
 def _junctions(count: int, tail: Ints, head: Ints) -> Bools:

@@ -159,12 +159,12 @@ class Search:
         self._begin(source, start, end)
         node_count: Int = len(self.latest)
         # Many flows together rule little out, until their cheapest paths have served most of them.
-        next_review: Int = 2 * node_count if 8 * (end - start) > node_count else 0
+        next_review: Int = 6 * node_count if 8 * (end - start) > node_count else 0
         while self.queue.size and (self.unserved or self.queue.keys[0] < self.dearest):
             if self.size > next_review:
                 self._tighten(self.delay, start, end)
                 self._tighten(self.hops, start, end)
-                next_review = 2 * self.size + 2 * node_count
+                next_review = 3 * self.size + 2 * node_count
             label = self.queue.pop()
             node, delay, hops = self.node[label], self.delay.used[label], self.hops.used[label]
             if not self._is_useful(node, delay, hops):
