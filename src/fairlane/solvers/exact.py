@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fairlane.errors import SolveError
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Progress, Solution
 from fairlane.solvers.ascent import Ascent
@@ -138,7 +139,7 @@ class _Run:
         try:
             ascent.run(self._minimums, {}, at_once=False)
             is_complete = scout.is_confident
-        except OutOfTime:
+        except (OutOfTime, SolveError):  # the LP reports any fault that is real
             is_complete = False
         self._router.adopt(scout.paths())
         if not self._minimums.any():

@@ -49,7 +49,8 @@ class CoarseNetwork:
         """Return cuts of the real network that the traffic between zones seems to violate."""
         # These sums are less accurate than a cut's own, and must not reject a cut that is tight.
         traffic = self._zones.traffic(self._zone, self.size, rates)[self._pairs] * (1 - 1e-11)
-        separator, floor, last_prices = self._separator, 0 * traffic, []
+        separator, floor = self._separator, 0 * traffic
+        last_prices: list[Floats] = []
 
         def borders(prices: Floats) -> dict[Cut, float]:
             last_prices[:] = [prices]

@@ -12,6 +12,7 @@ from fairlane.solvers.assignment.spread_kernels import Spreader
 from fairlane.solvers.search.dijkstra import adjacency, grow_trees
 from fairlane.solvers.search.forest import arc_signatures
 
+# A tree need not be the cheapest: the next pass mends it further.
 _TREE_ROUNDS = 2
 
 
@@ -76,15 +77,12 @@ class Streams:
         owed = np.zeros(len(self.loads))
         self._pinned += self.loads
         for row in np.argsort(-np.add.reduceat(rates, self._first[:-1]), kind="stable"):
-            own = self._first[row] + np.flatnonzero(
-                is_chosen[self._first[row] : self._first[row + 1]]
-            )
+            first, last = self._first[row : row + 2]
+            own = first + np.flatnonzero(is_chosen[first:last])
+            own = own[np.argsort(-rates[own], kind="stable")]
             if len(own):
-                own = own[np.argsort(-rates[own], kind="stable")]
-                hops, arcs = self._spreader.deal(
-                    row, self._targets[own], rates[own], owed, self.arcs
-                )
-                yield Paths(self._flows[own], offsets(hops), arcs)
+                dealt = self._spreader.deal(row, self._targets[own], rates[own], owed, self.arcs)
+                yield Paths(self._flows[own], offsets(dealt[0]), dealt[1])
         self._pinned -= owed
         if self._is_loose.any():
             self._sent[:] = sent

@@ -12,8 +12,9 @@ from fairlane.solvers.levels.narrowing import without_parts
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.regroup_kernels import Regrouper
 
-_FEWEST_NODES = 40
+_FEWEST_NODES, _MOST_NODES = 40, 2500
 _MOST_PAIRS_A_FLOW = 50
+# These only steer the search.
 _MOST_ZONES = 40
 _PATIENCE = 12
 _BALLS = 12
@@ -24,7 +25,7 @@ def is_worth_searching(problem: Problem, separator: Separator) -> bool:
     """The search knows no limits on paths, and its work grows with the number of pairs of nodes."""
     nodes = len(problem.network.nodes)
     is_dense = nodes**2 <= _MOST_PAIRS_A_FLOW * len(problem.flows)
-    return separator.has_all_paths and nodes >= _FEWEST_NODES and is_dense
+    return separator.has_all_paths and _FEWEST_NODES <= nodes <= _MOST_NODES and is_dense
 
 
 class LocalSearch:
@@ -116,7 +117,7 @@ class LocalSearch:
         ends = np.concatenate((network.tail, network.head))
         others = np.concatenate((network.head, network.tail))
         pairs, slot = np.unique(ends * len(self._nodes) + others, return_inverse=True)
-        out, into = (np.bincount(part, capacity, len(pairs)) for part in np.split(slot, 2))
+        out, into = np.array([np.bincount(way, capacity, len(pairs)) for way in np.split(slot, 2)])
         node, neighbour = np.divmod(pairs, len(self._nodes))
         graph = adjacency(len(self._nodes), node, neighbour, out + into > 0)
         return Regrouper(graph.first, graph.head, out[graph.arc], into[graph.arc])

@@ -100,7 +100,7 @@ class Regrouper:
         moves: Int = 0
         kept: Int = 0
         pick: Int
-        largest: Int = np.bincount(zone).argmax()
+        largest: Int = int(np.bincount(zone).argmax())
         with cython.nogil:
             self._start(sums, largest)
             while moves < min(kept + patience, len(moved)):
