@@ -48,12 +48,16 @@ class LocalSearch:
         return self._better_than([c for c in filling.cuts if c not in self._exhausted], filling)
 
     def improved(self, violated: list[Cut], filling: Filling) -> list[Cut]:
-        """Return violated cuts without their tight parts, and any near them that are worse."""
+        """Return violated cuts without their tight parts, and more that are like them."""
         separator = self._separator
         if len(violated) == 1 and not separator.is_one_border(violated[0]):
             rest = without_parts(violated[0], filling.cuts, filling.rates, separator)
             prices, floor = rest.on_arcs(len(separator.capacity)), filling.stage.needs.floor
             violated = list(separator.violations(filling.rates, floor, prices)) or violated
+        # Links and traffic are often much the same both ways, and then so are bottlenecks.
+        shapes = [self._shape(cut) for cut in violated]
+        mirrors = [cut for zone, between in shapes for cut in self._cuts(zone, between.T)]
+        violated = violated + self._violated(mirrors, filling)
         return list(dict.fromkeys(self._better_than(violated, filling) + violated))
 
     def round_balls(self, prices: Floats, filling: Filling) -> list[Cut]:
