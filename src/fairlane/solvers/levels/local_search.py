@@ -37,7 +37,6 @@ class LocalSearch:
         self._shapes: dict[Cut, tuple[Ints, Floats]] = {}
         self._horizon = 0.0
         self._exhausted: set[Cut] = set()
-        self._rates = np.empty(0)
         self._random = np.random.default_rng(0)
 
     def near_tight_cuts(self, filling: Filling) -> list[Cut]:
@@ -62,7 +61,8 @@ class LocalSearch:
 
     def round_balls(self, prices: Floats, filling: Filling) -> list[Cut]:
         """Return violated borders near those of balls, under `prices`, round a few nodes."""
-        regrouper, found = self._regrouper_for(filling.rates), []
+        regrouper, found = self._regrouper, []
+        regrouper.use(filling.rates)
         lengths = prices + 1e-3 * self._random.uniform(0.3, 1, len(prices))
         centres = self._random.permutation(self._nodes)[:_BALLS]
         for order in np.argsort(distances(self._zones.graph, lengths, centres), kind="stable"):
@@ -76,7 +76,8 @@ class LocalSearch:
     def _better_than(self, cuts: list[Cut], filling: Filling) -> list[Cut]:
         if not cuts:
             return []
-        regrouper, found = self._regrouper_for(filling.rates), []
+        regrouper, found = self._regrouper, []
+        regrouper.use(filling.rates)
         for cut in cuts:
             zone, between = self._shape(cut)
             zone, least = zone.copy(), self._noise * between.max()
@@ -104,12 +105,6 @@ class LocalSearch:
     def _violated(self, cuts: list[Cut], filling: Filling) -> list[Cut]:
         return list(self._separator.excesses(cuts, filling.rates, filling.stage.needs.floor))
 
-    def _regrouper_for(self, rates: Floats) -> Regrouper:
-        if not np.array_equal(self._rates, rates):
-            self._rates = rates.copy()
-            self._regrouper.use(self._zones.traffic(self._nodes, len(self._nodes), rates))
-        return self._regrouper
-
     @cached_property
     def _noise(self) -> float:
         capacity = self._problem.capacity
@@ -124,4 +119,5 @@ class LocalSearch:
         out, into = np.array([np.bincount(way, capacity, len(pairs)) for way in np.split(slot, 2)])
         node, neighbour = np.divmod(pairs, len(self._nodes))
         graph = adjacency(len(self._nodes), node, neighbour, out + into > 0)
-        return Regrouper(graph.first, graph.head, out[graph.arc], into[graph.arc])
+        links = graph.first, graph.head, out[graph.arc], into[graph.arc]
+        return Regrouper(links, *self._problem.endpoints)

@@ -23,13 +23,17 @@ class Regrouper:
     """A cut's *excess* sums traffic less capacity over all pairs of nodes, times their toll.
 
     Node n has links with `neighbour[first[n]:first[n + 1]]`. They hold `held_out` towards the
-    neighbour and `held_in` from it.
+    neighbour and `held_in` from it. `outward[u, v]` and `inward[v, u]` are traffic less capacity
+    from u to v, and `totals` has the sums of their rows.
     """
 
     first: Ints
     neighbour: Ints
     held_out: Floats
     held_in: Floats
+    sources: Ints
+    targets: Ints
+    rates: MutFloats
     outward: MutFloatRows
     inward: MutFloatRows
     totals: MutFloatRows
@@ -39,20 +43,25 @@ class Regrouper:
     free_from: MutInts
     foreign: MutInts
 
-    def __init__(self, first: Ints, neighbour: Ints, held_out: Floats, held_in: Floats) -> None:
-        self.first, self.neighbour = first, neighbour
-        self.held_out, self.held_in = held_out, held_in
-        self.free_from, self.foreign = np.zeros((2, len(first) - 1), np.int64)
-        self.inward = np.empty((len(first) - 1, len(first) - 1))
-
-    def use(self, traffic: np.ndarray) -> None:
-        """Take the traffic from each node to each, and write on it."""
-        self.outward = traffic
-        for node in range(len(self.foreign)):
+    def __init__(self, links: tuple, sources: Ints, targets: Ints) -> None:
+        self.first, self.neighbour, self.held_out, self.held_in = links
+        self.sources, self.targets, self.rates = sources, targets, np.zeros(len(sources))
+        count = len(self.first) - 1
+        self.free_from, self.foreign = np.zeros((2, count), np.int64)
+        self.outward, self.inward = np.zeros((2, count, count))
+        self.totals = np.zeros((2, count))
+        for node in range(count):
             for slot in range(self.first[node], self.first[node + 1]):
-                self.outward[node, self.neighbour[slot]] -= self.held_out[slot]
-        np.copyto(np.asarray(self.inward), traffic.T)
-        self.totals = np.array([traffic.sum(axis=1), traffic.sum(axis=0)])
+                self._add(node, self.neighbour[slot], -self.held_out[slot])
+
+    def use(self, rates: Floats) -> None:
+        """Take on new rates. Most are usually the same as the last."""
+        with cython.nogil:
+            for flow in range(len(rates)):
+                if rates[flow] != self.rates[flow]:
+                    change: float = rates[flow] - self.rates[flow]
+                    self._add(self.sources[flow], self.targets[flow], change)
+                    self.rates[flow] = rates[flow]
 
     def fullest_balls(self, order: Ints) -> list:
         """Cut `order` in two where most traffic crosses for the capacity: forwards, then backwards.
@@ -122,6 +131,15 @@ class Regrouper:
             for move in range(moves - 1, kept - 1, -1):
                 zone[moved[move]] = left[move]
         return most
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    def _add(self, start: Int, end: Int, amount: float) -> Void:
+        self.outward[start, end] += amount
+        self.inward[end, start] += amount
+        self.totals[0, start] += amount
+        self.totals[1, end] += amount
 
     @cython.cfunc
     @cython.nogil

@@ -51,7 +51,9 @@ class Zones:
         count = zone_kernels.list_payers(
             zone, between, self._runs, self._sources, self._short_targets, payers, tolls
         )
-        return payers[:count].copy(), tolls[:count].copy()
+        for column in (payers, tolls):
+            column.resize(count, refcheck=False)
+        return payers, tolls
 
     def overloaded_sides(self, prices: Floats, rates: Floats) -> list[Bools]:
         """Return sets of zones that send more than the arcs out of them hold, worst first."""
