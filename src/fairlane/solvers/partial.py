@@ -13,7 +13,8 @@ from fairlane.model.solution import Level, Solution
 from fairlane.solvers.fixed_routes import fill_fixed_routes
 from fairlane.solvers.routing.router import Router
 
-_FINISH_OVER_FIRST_STEP = 12
+# Measured on large meshes, where it matters most.
+_FINISH_OVER_FIRST_STEP = 40
 
 
 class Checkpoint(NamedTuple):
