@@ -15,3 +15,7 @@ def test_each_feature_is_proved_on_a_large_network_with_wide_ranges(seed, featur
 @pytest.mark.parametrize("seed", range(100, 160, 10))
 def test_random_combinations_are_proved(seed):
     assert sum(map(check, range(seed, seed + 10))) >= 8
+
+
+def test_a_bundle_below_the_lps_tolerance_gets_one_key_path():
+    assert check(51419)

@@ -1,6 +1,7 @@
 """Solve and verify generated instances: `python -m tests.stress --count 1000 --seed 5000`."""
 
 import argparse
+import faulthandler
 import signal
 import sys
 import time
@@ -33,6 +34,7 @@ def main():
 
     failed = refused = 0
     started = time.process_time()
+    faulthandler.enable()
     signal.signal(signal.SIGPROF, _give_up)
     for seed in range(chosen.seed, chosen.seed + chosen.count):
         signal.setitimer(signal.ITIMER_PROF, _MOST_SECONDS)

@@ -148,6 +148,8 @@ class PathProgram:
         if must_stretch := hidden and overloads.any() and not master.is_stretched:
             master.stretch(True)
         leading = np.flatnonzero(bundles.amounts > _LEADING_SHARE * totals[bundles.owner])
+        # In a bundle that is smaller than the LP's tolerance, several detours can seem to lead.
+        leading = leading[np.unique(bundles.owner[leading], return_index=True)[1]]
         on_key = totals - np.bincount(bundles.owner, bundles.amounts, bundles.count)
         self._swap(leading, totals, aim)
         bundles.amounts[leading] = np.maximum(on_key[bundles.owner[leading]], 0)
