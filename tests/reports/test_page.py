@@ -30,7 +30,7 @@ def test_the_headline_and_the_classes_are_those_of_the_summary(classes, page):
 def test_the_loss_to_router_limits_is_shown_by_class(classes, page):
     write_report(solve(classes.network, classes.flows, max_tunnels=1), page)
     assert f"Without router limits: {classes.outcome.headline()}" in body(page)
-    assert "class 1 (bulk): worst-off flow" in body(page)
+    assert "class 1 (bulk): the worst-off flow" in body(page)
 
 
 def test_a_saved_historys_report_gives_its_dates_and_the_meaning_of_utility(page, tmp_path):

@@ -152,7 +152,7 @@ def test_slack_that_is_nothing_to_a_link_still_counts_for_a_small_flow(capacity,
         return plan(network, flows, routes, proof, claim=claim)
 
     for claim in ("optimal", "fixed-routes"):
-        assert "rounding could hide a gain of up to" in verify(giving(left, claim)).summary()
+        assert "each might fairly get up to" in verify(giving(left, claim)).summary()
         assert_fails(giving(left / 2, claim), "not full")
 
 

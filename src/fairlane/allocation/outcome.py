@@ -9,16 +9,19 @@ import numpy as np
 from fairlane.errors import counted
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.flows import Flows
+from fairlane.model.shares import is_by_share
 from fairlane.model.units import format_amount, format_rate, format_share, unit_for
 from fairlane.text_table import Table
 
-Scale = Literal["share", "utility", "rate", "weighted"]
+Scale = Literal["share", "utility", "rate", "weighted", "weighted share"]
 _SCALE_NAMES = {
     "share": "of its demand",
     "utility": "utility",
     "rate": "",
     "weighted": "per unit of weight",
+    "weighted share": "of its demand, scaled by weight",
 }
+FRACTIONS = ("share", "utility", "weighted share")
 _ROUNDING = 1e-9
 
 
@@ -54,6 +57,13 @@ class ClassOutcome:
     def label(self) -> str:
         """The priority, and its name if it has one."""
         return f"{self.priority} ({self.name})" if self.name else str(self.priority)
+
+    @property
+    def demand_text(self) -> str:
+        """`demand` with its unit, and the flows that it leaves out."""
+        if self.unlimited == self.flows:
+            return "unlimited"
+        return format_rate(self.demand) + f" + {self.unlimited:,} unlimited" * (self.unlimited > 0)
 
     @property
     def worst_text(self) -> str:
@@ -138,7 +148,7 @@ class Outcome:
         )
         if fits == demand:
             return f"All but {format_rate(self.shortfall)} of {demand} {unit} fits"
-        if self.demand - self.shortfall < size / 100 and self.shortfall < self.demand:
+        if self.demand - self.shortfall < size and self.shortfall < self.demand:
             fits = format_rate(self.demand - self.shortfall)
         return f"{fits} of {demand} {unit} fits"
 
@@ -165,19 +175,15 @@ class Outcome:
 
 
 def _row(one: ClassOutcome) -> tuple[str, ...]:
-    demand, shortfall, short = format_rate(one.demand), format_rate(one.shortfall), f"{one.short:,}"
-    if one.unlimited == one.flows:
-        demand, shortfall, short = "unlimited", "-", "-"
-    elif one.unlimited:
-        demand += f" + {one.unlimited:,} unlimited"
-    shortfall = shortfall if one.short else "-"
+    short = "-" if one.unlimited == one.flows else f"{one.short:,}"
+    shortfall = format_rate(one.shortfall) if one.short else "-"
     carried = format_rate(one.carried)
-    return one.label, f"{one.flows:,}", demand, carried, shortfall, short, one.worst_text
+    return one.label, f"{one.flows:,}", one.demand_text, carried, shortfall, short, one.worst_text
 
 
 def format_standing(value: float, scale: Scale) -> str:
     """Say in words where a flow stands on a scale."""
-    number = format_share(value) if scale in ("share", "utility") else format_rate(value)
+    number = format_share(value) if scale in FRACTIONS else format_rate(value)
     return f"{number} {_SCALE_NAMES[scale]}".rstrip()
 
 
@@ -192,15 +198,20 @@ def class_scale(flows: Flows, members: Bools) -> Scale:
     """Return the scale on which people best judge the flows of one class."""
     demand = flows.ceiling[members]
     if flows.utilities.present[members].any():
-        utilities = flows.utilities.take(np.flatnonzero(members))
-        is_share = all(
-            np.allclose(utilities.value(share * demand)[demand > 0], share, rtol=1e-12, atol=0)
-            for share in (0.001, 0.2, 0.5, 0.9)
-        )
-        return "share" if is_share else "utility"
+        return "share" if is_by_share(flows, members) else "utility"
     if np.isfinite(demand).all():
         return "share"
     return "rate" if (flows.weight[members] == 1).all() else "weighted"
+
+
+def fairness_scale(flows: Flows, flow: int) -> Scale:
+    """Return the scale on which a flow's class is made fair, which is that of its `utility_at`."""
+    members = flows.priority == flows.priority[flow]
+    if not flows.utilities.present[flow]:
+        return "rate" if (flows.weight[members] == 1).all() else "weighted"
+    scale = class_scale(flows, members)
+    is_scaled = (flows.utilities.full > flows.ceiling * (1 + _ROUNDING))[members].any()
+    return "weighted share" if scale == "share" and is_scaled else scale
 
 
 def standings(flows: Flows, rates: Floats, scale: Scale) -> Floats:

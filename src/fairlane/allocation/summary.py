@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from fairlane.allocation.outcome import ClassOutcome, format_standing, standings
+from fairlane.allocation.outcome import (
+    FRACTIONS,
+    ClassOutcome,
+    fairness_scale,
+    format_standing,
+    standings,
+)
 from fairlane.allocation.plan import Plan
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
@@ -30,20 +36,27 @@ METHOD_NAMES = {
 
 def format_level(plan: Plan, level: Level) -> str:
     """Say where a level's flows stopped, on the scale that they were filled on."""
-    flows = plan.flows
     if level.spare:
         return f"{level.value:.4g} x the full rate"
-    if flows.utilities.present[level.flows].any():
-        scale = plan.outcome.of(level.priority).scale
-        is_by_weight = plan.problem.options.method == "wmmf"
-        if is_by_weight and not np.array_equal(
-            flows.weight[level.flows], plan.demands[level.flows]
-        ):
+    flows, members = plan.flows, level.flows
+    if not len(members):
+        return f"{level.value:.4g}"
+    scale = fairness_scale(flows, members[0])
+    if plan.problem.options.method == "wmmf" and scale in FRACTIONS:
+        if np.array_equal(flows.weight[members], plan.demands[members]):
+            scale = "share"
+        elif scale != "weighted share" or (flows.weight != flows.utilities.full)[members].any():
             return f"{level.value:.4g} x the weight"
-        return format_standing(level.value, scale if not is_by_weight else "share")
-    return format_standing(
-        level.value, "weighted" if (flows.weight[level.flows] != 1).any() else "rate"
-    )
+    return format_standing(level.value, scale)
+
+
+def format_limit(plan: Plan, level: Level) -> str:
+    """As `format_level`, but allow for the flows that a minimum holds above the level."""
+    minimum = plan.flows.minimum[level.flows]
+    is_held = (minimum > 0) & (plan.rates[level.flows] <= minimum * (1 + 1e-9))
+    if is_held.any() and is_held.all():
+        return "its minimum"
+    return format_level(plan, level) + ", or its minimum" * bool(is_held.any())
 
 
 def limited_worst_first(plan: Plan) -> Ints:
@@ -69,7 +82,10 @@ def summarise(plan: Plan) -> str:
 def alternative(plan: Plan) -> str:
     """Return the outcome of another method, to print below a summary."""
     title = f"{METHOD_NAMES[plan.problem.options.method]} instead: {plan.outcome.headline()}"
-    return "\n".join([title, *plan.outcome.table().lines("  ")])
+    lines = [title, *plan.outcome.table().lines("  ")]
+    if broken := int(plan.breaks_rules.sum()):
+        lines.append(f"  It breaks the path rules of {counted(broken, 'flow')} to carry that.")
+    return "\n".join(lines)
 
 
 def summary_html(plan: Plan) -> str:
@@ -189,7 +205,7 @@ def _bottlenecks(plan: Plan) -> tuple[str, Table]:
             listing(map(plan.network.arc_name, level.arcs), most=4),
             plan.outcome.of(level.priority).label,
             counted(len(level.flows), "flow"),
-            format_level(plan, level),
+            format_limit(plan, level),
         )
         for level in levels[:_LEVEL_ROWS]
     ]

@@ -15,6 +15,7 @@ from fairlane.cli.groups import expand_groups
 from fairlane.cli.help import grouped_help
 from fairlane.cli.interrupts import exit_soon_after_interrupt
 from fairlane.errors import FairlaneError, FairlaneWarning, InputError
+from fairlane.model.option_names import naming_flags
 
 # Each is a module in `commands` with a function `run`.
 COMMANDS = (
@@ -95,7 +96,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = _repeat_list_flags(sys.argv[1:] if arguments is None else arguments)
     make_streams_forgiving()
     app = _build(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), naming_flags():
         warnings.simplefilter("default", FairlaneWarning)
         warnings.showwarning = _show_warning
         try:

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from fairlane.errors import InputError, RowError, suggestion
 from fairlane.model.arrays import Floats, Ints
+from fairlane.model.flow_columns import NUMBER_COLUMNS, checked_numbers, checked_utilities, require
 from fairlane.model.names import unique_ids
 from fairlane.model.network import Network
 from fairlane.model.units import parse_rate
 from fairlane.model.utility.shapes import Utility
 from fairlane.model.utility.table import Utilities
 
-_NUMBER_COLUMNS = ("demand", "weight", "priority", "minimum", "max_latency", "max_hops")
 Names = str | Sequence[str] | None
 
 
@@ -92,7 +92,8 @@ class Flows:
         self.ids = unique_ids(ids, pairs, "flow")
         # The last node order and the endpoints in it. Copies share this, so re-solves look once.
         self._located: list[Any] = [None, None]
-        self._require(
+        require(
+            self.ids,
             np.array([s != t for s, t in zip(self.sources, self.targets, strict=True)], bool),
             "starts and ends at the same node. Remove it.",
         )
@@ -111,64 +112,12 @@ class Flows:
         if len(self.avoid) != len(self):
             raise InputError("avoid must be one text, or the names to avoid for each flow.")
 
-    def _set_columns(
-        self,
-        utilities: Any,
-        demand: Any,
-        weight: Any,
-        priority: Any,
-        minimum: Any,
-        max_latency: Any,
-        max_hops: Any,
-    ) -> None:
-        if utilities is None:
-            utilities = Utilities(len(self), [])
-        elif not isinstance(utilities, Utilities):
-            utilities = Utilities.of(utilities)
-        if len(utilities) != len(self):
-            raise InputError(f"{len(utilities)} utilities for {len(self)} flows. Give one each.")
-        self.utilities: Utilities = utilities
-        self.demand = self._column("demand", demand)
-        self.weight = self._column("weight", weight)
-        self.minimum = self._column("minimum", minimum)
-        self.max_latency = self._column("max_latency", max_latency)
-        self.max_hops = self._column("max_hops", max_hops)
-        classes = self._column("priority", priority)
-        self._require(self.max_latency >= 0, "has a negative or NaN max_latency. Give 0 or more.")
-        self._require(
-            (self.max_hops >= 1) & (self.max_hops == np.floor(self.max_hops)),
-            "needs a whole number, 1 or more, as its max_hops.",
-        )
-        self._require(self.demand >= 0, "has a negative or NaN demand. Give 0 or more.")
-        self._require(
-            (self.weight > 0) & np.isfinite(self.weight), "needs a finite weight above 0."
-        )
-        self._require(
-            (self.minimum >= 0) & np.isfinite(self.minimum), "needs a finite minimum, 0 or more."
-        )
-        self._require(self.minimum <= self.demand, "has a minimum above its demand. Lower it.")
-        self._require(
-            (classes >= 0) & (classes < 2**31) & (classes == np.floor(classes)),
-            "needs a whole number, 0 or more, as its priority.",
-        )
+    def _set_columns(self, utilities: Any, *numbers: Any) -> None:
+        """Take the columns of numbers in the order of `NUMBER_COLUMNS`."""
+        columns = checked_numbers(self.ids, numbers)
+        self.demand, self.weight, classes, self.minimum, self.max_latency, self.max_hops = columns
         self.priority: Ints = classes.astype(np.int64)
-        present = self.utilities.present
-        self._require(
-            present | ~np.isin(self.priority, self.priority[present]),
-            "has no utility, but others of its priority do, and the two scales cannot be "
-            "compared. Give it a utility, such as linear(full=its demand), or another priority.",
-        )
-
-    def _column(self, name: str, values: ArrayLike) -> Floats:
-        try:
-            return np.broadcast_to(np.asarray(values, dtype=float), len(self)).copy()
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{name} must be one number, or one for each flow.") from error
-
-    def _require(self, holds: Any, complaint: str) -> None:
-        if not holds.all():
-            row = int(np.argmin(holds))
-            raise RowError(f"flow {self.ids[row]!r} {complaint}", row)
+        self.utilities: Utilities = checked_utilities(self.ids, utilities, self.priority)
 
     @classmethod
     def of(cls, flows: "Flows | Iterable[Flow | Sequence[Any]]") -> "Flows":
@@ -254,8 +203,10 @@ class Flows:
         copy.extra, copy.priority_names, copy.avoid = self.extra, self.priority_names, self.avoid
         if "avoid" in columns:
             copy._set_avoid(columns.pop("avoid"))
-        current = {name: getattr(self, name) for name in ("utilities", *_NUMBER_COLUMNS)}
-        copy._set_columns(**(current | columns))
+        current = {name: getattr(self, name) for name in ("utilities", *NUMBER_COLUMNS)}
+        for name in columns.keys() - current.keys():
+            raise TypeError(f"flows have no column {name!r}.{suggestion(name, current)}")
+        copy._set_columns(*(current | columns).values())
         return copy
 
     def take(self, rows: Ints, renames: Mapping[str, str] | None = None) -> "Flows":
@@ -273,7 +224,7 @@ class Flows:
             extra={heading: [cells[row] for row in rows] for heading, cells in self.extra.items()},
             priority_names=self.priority_names,
             period=self.period,
-            **{name: getattr(self, name)[rows] for name in _NUMBER_COLUMNS},
+            **{name: getattr(self, name)[rows] for name in NUMBER_COLUMNS},
         )
 
     def merged(self, renames: Mapping[str, str]) -> "Flows":

@@ -10,7 +10,8 @@ import numpy as np
 from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.fibre import fibre_latency
-from fairlane.model.links import Link, checked_link
+from fairlane.model.link_names import LinkNames
+from fairlane.model.links import Link, Module, checked_link
 from fairlane.model.names import unique_ids
 from fairlane.model.spans import Pairing, with_circuits_from_ids
 from fairlane.model.units import parse_capacity
@@ -77,12 +78,8 @@ class Network:
 
         self._pairing = Pairing(self.links)
         self.risk_groups = _as_groups(risk_groups or {})
-        for group in self.risk_groups:
-            try:
-                for member in self.risk_groups[group]:
-                    self._named(member, ("link", "node"))
-            except InputError as error:
-                raise InputError(f"risk group {group!r}: {error}") from None
+        if self.risk_groups:
+            self._names.check_groups()
 
     def __repr__(self) -> str:
         kind = "duplex" if self.duplex else "directed"
@@ -143,51 +140,12 @@ class Network:
 
         Write `link:`, `node:` or `group:` before a name that could mean several of these.
         """
-        named = self._named(name, ("link", "node", "group"))
+        named = self._names.of(name)
         return sorted(link for span in self.spans() if named.intersection(span) for link in span)
 
-    def _named(self, name: str, kinds: tuple[str, ...]) -> set[int]:
-        known: dict[str, Mapping[str, Any]] = {
-            "link": self._link_names,
-            "node": self.node_index,
-            "group": self.risk_groups,
-        }
-        meanings = [(kind, name) for kind in kinds if name in known[kind]]
-        prefix, _, rest = name.partition(":")
-        if not meanings and prefix in kinds and rest in known[prefix]:
-            meanings = [(prefix, rest)]
-        if not meanings:
-            hint = suggestion(name, (one for kind in kinds for one in known[kind]))
-            what = "link, node or risk group" if "group" in kinds else "link or node"
-            raise InputError(f"the network has no {what} {name!r}.{hint or ' Check the name.'}")
-        if len(meanings) > 1:
-            choices = " or ".join(f"{kind}:{name}" for kind, _ in meanings)
-            raise InputError(f"{name!r} names more than one thing. Write {choices}.")
-        [(kind, name)] = meanings
-        if kind == "link":
-            return self._link_names[name]
-        if kind == "node":
-            return {at for at, link in enumerate(self.links) if name in (link.source, link.target)}
-        members = self.risk_groups[name]
-        return {link for member in members for link in self._named(member, ("link", "node"))}
-
     @cached_property
-    def _link_names(self) -> dict[str, set[int]]:
-        """A link goes by its id, its circuit, or its ends in either order if it has no parallel."""
-        by_ends: dict[str, set[int]] = {}
-        by_circuit: dict[str, set[int]] = {}
-        for position, link in enumerate(self.links):
-            if link.circuit:
-                by_circuit.setdefault(link.circuit, set()).add(position)
-            for start, end in ((link.source, link.target), (link.target, link.source)):
-                for joint in "->":
-                    by_ends.setdefault(f"{start}{joint}{end}", set()).add(position)
-        alone = {
-            name: links
-            for name, links in by_ends.items()
-            if len(links) == (1 if self.duplex else len({self.links[k].source for k in links}))
-        }
-        return alone | by_circuit | {name: {at} for name, at in self._link_index.items()}
+    def _names(self) -> LinkNames:
+        return LinkNames(self.links, self.duplex, self.node_index, self.risk_groups)
 
     def with_down(self, names: str | Iterable[str]) -> "Network":
         """Return a copy in which the named links, nodes and risk groups have failed."""
@@ -234,6 +192,14 @@ class Network:
             for index, link in enumerate(self.links)
         )
 
+    def with_modules(self, modules: Mapping[str, Iterable[Module]]) -> "Network":
+        """Return a copy in which the links with these ids have these modules for sale."""
+        changes = {self.link(link_id): tuple(offered) for link_id, offered in modules.items()}
+        return self._with_links(
+            replace(link, modules=changes.get(index, link.modules))
+            for index, link in enumerate(self.links)
+        )
+
     def scaled(self, factor: float) -> "Network":
         """Return a copy with every capacity multiplied by `factor`."""
         return self.with_capacity({k.id: factor and k.capacity * factor for k in self.links})
@@ -258,7 +224,7 @@ class Network:
             risk_groups={
                 group: [
                     moved[link].id
-                    for link in sorted(self._named(f"group:{group}", ("group",)))
+                    for link in sorted(self._names.of_group(group))
                     if moved[link].source != moved[link].target
                 ]
                 for group in self.risk_groups

@@ -9,6 +9,7 @@ import numpy as np
 from fairlane.errors import InputError
 from fairlane.model.arrays import Bools
 from fairlane.model.history import History, Times, clock_times, format_time
+from fairlane.model.option_names import option
 
 MINUTES_A_DAY = 24 * 60
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -115,7 +116,7 @@ def _comparable(history: History, clock: Times, bound: str | date) -> tuple[Time
     if history.timezone is None or history.times is None:
         raise InputError(
             f"{text!r} has a UTC offset, but the history's time zone is unknown. "
-            "Drop the offset, or name the zone with --timezone."
+            f"Drop the offset, or read the history with {option('timezone')}."
         )
     offset = np.timedelta64(moment.replace(tzinfo=UTC) - moment)
     utc = np.datetime64(moment.replace(tzinfo=None)) - offset

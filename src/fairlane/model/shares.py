@@ -3,6 +3,7 @@
 import numpy as np
 
 from fairlane.errors import InputError, counted, listing
+from fairlane.model.arrays import Bools
 from fairlane.model.flows import Flows
 from fairlane.model.utility.table import Utilities
 
@@ -32,3 +33,17 @@ def by_share(flows: Flows) -> Flows:
     weight[rows] = np.where(full > 0, full, 1.0)
     utilities = Utilities(len(flows), [*flows.utilities.groups, (rows, linear)])
     return flows.replace(utilities=utilities, weight=weight)
+
+
+def is_by_share(flows: Flows, members: Bools) -> bool:
+    """Say whether these flows, which have utilities, are as well off as their share of demand.
+
+    Weights may scale the shares. A plan file keeps only the utilities, so those must tell.
+    """
+    demand, full = flows.ceiling[members], flows.utilities.full[members]
+    whole = np.where(flows.weight[members] == full, full, demand)
+    utilities = flows.utilities.take(np.flatnonzero(members))
+    return all(
+        np.allclose(utilities.value(share * whole)[demand > 0], share, rtol=1e-12, atol=0)
+        for share in (0.001, 0.2, 0.5, 0.9)
+    )

@@ -113,7 +113,7 @@ def unit_for(rate: float) -> tuple[float, str]:
     if not 0 < abs(rate) < math.inf:
         return 1.0, "Mbit/s"
     for least, size, name in _SHOWN_UNITS:
-        if abs(rate) >= least:
+        if abs(rate) >= least * 0.99995:  # what would round to 1,000 takes the next unit
             return size, name
     return 1e-6, "bit/s"
 

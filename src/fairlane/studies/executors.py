@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from fairlane.errors import InputError
+from fairlane.model.option_names import option
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -14,11 +15,16 @@ Result = TypeVar("Result")
 def check_workers(jobs: int, scheduler: str | None) -> None:
     """Refuse a choice of workers now, rather than after the work that comes before the tasks."""
     if not (jobs >= 1 and jobs % 1 == 0):
-        raise InputError(f"--jobs is {jobs}. Give a whole number, 1 or more.")
+        raise InputError(f"{option('jobs')} is {jobs}. Give a whole number, 1 or more.")
     if scheduler is not None and jobs > 1:
-        raise InputError("--jobs starts local processes and --scheduler uses a cluster. Give one.")
+        raise InputError(
+            f"{option('jobs')} starts local processes and {option('scheduler')} uses a cluster. "
+            "Give one."
+        )
     if scheduler is not None and not scheduler.strip():
-        raise InputError("--scheduler is empty. Give the address that `dask scheduler` prints.")
+        raise InputError(
+            f"{option('scheduler')} is empty. Give the address that `dask scheduler` prints."
+        )
 
 
 def run_tasks(

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from fairlane.allocation.result import Allocation
+from fairlane.errors import counted
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate
@@ -84,8 +85,9 @@ class FairnessChecker:
         """After `failures`, say where the precision of a large link limits a small flow's proof."""
         if count := np.count_nonzero(self._notable_gains):
             yield (
-                f"Flows whose bottleneck is so large that its rounding could hide a gain of up to "
-                f"{format_rate(self._notable_gains.max())}: {count:,}."
+                f"For {counted(int(count), 'flow')} on far larger links, the proof is only as fine "
+                f"as those links' arithmetic: each might fairly get up to "
+                f"{format_rate(self._notable_gains.max())} more."
             )
 
     def _level_failures(self, level: Level) -> Iterator[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fairlane.allocation.plan_file.schema import StoredPlan
 from fairlane.allocation.result import Allocation
+from fairlane.errors import counted
 from fairlane.model.arrays import Ints
 from fairlane.model.rules import limits_latency
 from fairlane.verification.findings import TOLERANCE, report
@@ -31,7 +32,7 @@ def caveats(allocation: Allocation) -> Iterator[str]:
     if len(cut_off := solution.unreachable):
         guaranteed = np.count_nonzero(allocation.flows.minimum[cut_off])
         despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
-        yield f"Flows that have no path and get nothing: {len(cut_off):,}{despite}."
+        yield f"No path is open to {counted(len(cut_off), 'flow')}{despite}."
     if limits_latency(problem.flows, problem.options) and not problem.network.has_latency:
         yield "Limits on latency were NOT checked, as no link has a latency."
     if allocation.claim == "feasible" and any(len(level.arcs) for level in allocation.levels):
@@ -46,8 +47,8 @@ def caveats(allocation: Allocation) -> Iterator[str]:
         yield "That the routing has the least peak utilisation was NOT proved."
     if isinstance(allocation, StoredPlan) and allocation.is_sampled.any():
         yield (
-            f"Utilities that were Python functions: {allocation.is_sampled.sum():,}. "
-            "The proof is for the points sampled from them."
+            f"{counted(int(allocation.is_sampled.sum()), 'flow')} had a Python function as the "
+            "utility. The proof is for the points sampled from it."
         )
 
 

@@ -116,11 +116,11 @@ class StepChecker:
         if not proved:
             yield f"No other choice of steps admits more flows{earlier}."
         else:
-            solver = f"at most {stated:,}" if stated else "none"
+            solver = f"at most {stated:,} more can" if stated else "no more can"
             yield (
                 f"That this choice is the best was NOT proved: another admits at most {proved:,} "
                 f"more{earlier}."
-                + f" The solver's finding of {solver} was not checked."
+                + f" The solver found that {solver} be admitted, which was not checked."
                 * (stated < proved)
             )
 

@@ -1,6 +1,7 @@
 """`verify`: check a plan, and say what was proved."""
 
 from dataclasses import dataclass
+from html import escape
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from fairlane.verification.tolls import Tolls
 _FAILURES_SHOWN = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
     """The outcome of `verify`. It is true if the plan is all that it claims to be."""
 
@@ -39,6 +40,15 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.ok
+
+    def __repr__(self) -> str:
+        if self.failures:
+            return f"<Verdict: FAILED, {counted(len(self.failures), 'failure')}>"
+        return f"<Verdict: verified, {'optimal' if self.optimal else 'not proved optimal'}>"
+
+    def _repr_html_(self) -> str:
+        title, *lines = map(escape, self.summary().split("\n  "))
+        return f"<p><b>{title}</b><br>{'<br>'.join(lines)}</p>"
 
     def summary(self) -> str:
         """Return a few lines for people."""
@@ -103,9 +113,10 @@ def _fairness_proved(allocation: Allocation, given: str) -> str:
         )
     if allocation.claim == "partial":
         settled = int(np.delete(settled_flows(allocation), allocation.solution.rejected).sum())
+        reason = prices if count else "having all that they want or no path"
         return (
-            f"Partial: {counted(settled, 'flow')} cannot fairly get more on "
-            f"{_routings(allocation)}{given}, {prices}. For the rest, fairness was NOT proved."
+            f"Partial: {counted(settled, 'flow')} cannot fairly get more over "
+            f"{_routings(allocation)}{given}, {reason}. For the rest, fairness was NOT proved."
         )
     reason = (
         prices

@@ -117,7 +117,7 @@ def test_an_unrelated_full_link_is_no_bottleneck():
 @pytest.mark.parametrize(("modules", "size"), [((), "10G"), ((Module(400_000),), "400G")])
 def test_an_addition_that_suits_the_links_is_suggested(modules, size):
     plan = solve(Network([Link("A", "B", 100_000, modules=modules)]), [("A", "B")])
-    assert f"Try --add {size}." in rank_upgrades(plan).summary()
+    assert f"Try add={size!r}." in rank_upgrades(plan).summary()
     assert f"Try --add {size}." in explain(plan, "A>B").summary()
     assert "Try --add" not in explain(plan, "A>B", add=size).summary()
 
@@ -183,5 +183,5 @@ def test_bad_requests():
     plan = solve(CHAIN, CHAIN_FLOWS)
     with pytest.raises(InputError, match="Did you mean 'A>B'"):
         explain(plan, "a>b")
-    with pytest.raises(InputError, match="--add is 0"):
+    with pytest.raises(InputError, match="`add` is 0"):
         rank_upgrades(plan, add="0G")

@@ -1,13 +1,13 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from fairlane.cli.console import note, progress, show
 from fairlane.cli.inputs import Inputs
 from fairlane.cli.policy import MethodOption, Policy, split_commas
-from fairlane.errors import SolveError
-from fairlane.model.options import for_rates_only
+from fairlane.errors import InputError, SolveError
+from fairlane.model.options import Options, for_rates_only
 from fairlane.output import check_output, write_csv
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def run(
       fairlane solve links.csv --history traffic.csv --capacity 1G -o plan.json
     """
     from fairlane.allocation.matching import read_previous
-    from fairlane.allocation.summary import alternative
+    from fairlane.allocation.summary import METHOD_NAMES, alternative
     from fairlane.allocation.tables import link_columns
     from fairlane.planning import solve
 
@@ -62,32 +62,34 @@ def run(
     for path in outputs:
         check_output(path, ".json", ".csv", ".html", ".xlsx")
     check_output(loads_output, ".csv")
+    names: list[Any] = split_commas([compare] if compare else [])
+    rivals = [Options(method=name).method for name in names]
     network, flows = inputs.load()
     keywords = policy.keywords(network, flows, inputs.reading) | {"method": method}
     old = previous and read_previous(previous, network, flows, **inputs.reading.keywords)
     shows_paths = loads_output or (outputs and network.has_latency)
     if not shows_paths and all(path.suffix.lower() == ".csv" for path in outputs):
         keywords = for_rates_only(keywords)
+    keywords["down"] = down or ()
     with progress("flows settled") as report:
-        allocation = solve(
-            network, flows, down=down or (), previous=old, progress=report, **keywords
-        )
-        others = [
-            solve(
-                network,
-                flows,
-                down=down or (),
-                **keywords | {"method": name, "routing": "shortest"},
+        allocation = solve(network, flows, previous=old, progress=report, **keywords)
+    others, comparisons = [], []
+    for name in rivals:
+        try:
+            others.append(
+                solve(network, flows, **keywords | {"method": name, "routing": "shortest"})
             )
-            for name in split_commas([compare] if compare else [])
-        ]
+            comparisons.append(alternative(others[-1]))
+        except InputError as refusal:
+            # That the other method cannot do the job is an answer too, and must not cost the plan.
+            comparisons.append(f"{METHOD_NAMES[name]} instead: no plan, as {refusal}")
     for path in outputs:
         _write(allocation, others, path)
         note(f"wrote {path}")
     if loads_output:
         write_csv(loads_output, link_columns(allocation))
         note(f"wrote {loads_output}")
-    show("\n\n".join([allocation.summary(), *map(alternative, others)]))
+    show("\n\n".join([allocation.summary(), *comparisons]))
 
 
 def _write(allocation: "Allocation", others: list["Allocation"], path: Path) -> None:

@@ -49,6 +49,7 @@ def run(
       fairlane sweep links.csv flows.csv --fail nodes --scale 0.5,2 --method exact,ecmp
       fairlane sweep links.csv flows.csv --method ecmp --link-loads loads.csv
     """
+    from fairlane.studies.fixed_loads import FIXED_ROUTE_METHODS
     from fairlane.studies.operations.scenarios import list_scenarios
     from fairlane.studies.operations.sweep import sweep
 
@@ -59,15 +60,18 @@ def run(
     network, flows = inputs.load()
     scenarios = failures.scenarios(inputs, network, default=[] if scales else ["links"])
     scenarios += list_scenarios(network, scales=scales)
+    methods = split_commas(method)
+    # Fixed routes hide an overload as lower rates, so their offered loads are always shown.
+    shows_loads = set(methods) <= set(FIXED_ROUTE_METHODS)
     try:
         with progress("solves") as report:
             result = sweep(
                 network,
                 flows,
                 scenarios,
-                methods=split_commas(method),
+                methods=methods,
                 output=output,
-                link_loads=link_loads_output or False,
+                link_loads=link_loads_output or shows_loads,
                 jobs=workers.jobs,
                 scheduler=workers.scheduler,
                 progress=report,

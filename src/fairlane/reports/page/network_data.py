@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.summary import format_level
+from fairlane.allocation.summary import format_limit
 from fairlane.errors import listing
 from fairlane.model.solution import Level
 from fairlane.output import printable
@@ -85,7 +85,7 @@ def _level(plan: Allocation, level: Level, lanes: lane.Lanes) -> Data:
     # Bottlenecks overlap, so the links that are new in one say the most about it.
     newest_first = sorted(level.arcs, key=lambda arc: -lanes.bottleneck[arc])
     return {
-        "value": format_level(plan, level),
+        "value": format_limit(plan, level),
         "class": "spare" if level.spare else printable(plan.outcome.of(level.priority).label),
         "flows": len(level.flows),
         "arcs": level.arcs,

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
-from pandas import to_numeric
+from pandas import DataFrame, to_numeric
 
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import Columns
@@ -49,7 +49,8 @@ def sweep_data(source: SweepSource, plan: Allocation) -> Data:
         },
         "failures": [_named_failure(network, *failure) for failure in failures.items()],
         "measures": [
-            _measure(one) | {"values": rounded(rows[one.column].to_numpy(float))}
+            _measure(one)
+            | {"values": rounded(rows[one.column].to_numpy(float)), "starved": _starved(rows, one)}
             for one in measures
         ],
         "worst": texts(sweep.worst("total_rate", _WORST_SCENARIOS).index),
@@ -63,6 +64,12 @@ def sweep_data(source: SweepSource, plan: Allocation) -> Data:
 
 def _measure(one: Measure) -> Data:
     return {"column": one.column, "heading": printable(one.title), "scale": one.scale}
+
+
+def _starved(rows: DataFrame, one: Measure) -> list[int]:
+    """Return how many of a class's flows stand at 0 in each row, where the table says."""
+    counts = rows.reindex(columns=[f"class_{one.priority}_flows_at_0"]).iloc[:, 0]
+    return [int(count) if 0 < count < np.inf else 0 for count in to_numeric(counts, "coerce")]
 
 
 def _chart(sweep: RankedSweep, one: Measure, title: str) -> Data:

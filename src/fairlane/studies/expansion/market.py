@@ -1,13 +1,12 @@
 """What is for sale, and the network that a choice of modules makes."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fairlane.errors import InputError, listing
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.links import Module
 from fairlane.model.network import Network
+from fairlane.model.option_names import option
 from fairlane.model.units import parse_rate
 
 
@@ -31,7 +30,8 @@ class Market:
         if not offers:
             raise InputError(
                 "nothing is for sale: no link has a module and its price. Add the columns module "
-                "and module_price to the links, or give one size for all, like --module 100G."
+                "and module_price to the links, or give one size for all, like "
+                f"{option('module', '100G')}."
             )
         spans, sizes, prices = zip(*offers, strict=True)
         self.span: Ints = np.array(spans)
@@ -67,16 +67,14 @@ class Market:
 
 def with_module(network: Network, size: float | str) -> Network:
     """Return a copy in which links that list no module can have one of this size, at price 1."""
-    links, modules = list(network.links), (Module(parse_rate(size)),)
+    links, modules = network.links, (Module(parse_rate(size)),)
     bare = [span for span in network.spans() if not any(links[link].modules for link in span)]
     if bare and any(module.price != 1 for link in links for module in link.modules):
         raise InputError(
             f"some links have prices, but not {listing(links[span[0]].id for span in bare)}. "
-            "Give every link a module_price, or drop --module to buy nothing on those."
+            f"Give every link a module_price, or drop {option('module')} to buy nothing on those."
         )
-    for link in (link for span in bare for link in span):
-        links[link] = replace(links[link], modules=modules)
-    return network._with_links(links)
+    return network.with_modules({links[link].id: modules for span in bare for link in span})
 
 
 def _prices_by_size(network: Network, span: tuple[int, ...]) -> dict[float, float]:

@@ -8,6 +8,7 @@ import numpy as np
 from fairlane.errors import InputError, InputWarning, listing, suggestion
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
+from fairlane.model.option_names import option
 
 
 def needed_flows(flows: Flows, growth: float, level: float | None) -> Flows:
@@ -41,7 +42,7 @@ def _wanted(flows: Flows, level: float | None) -> Floats:
     if level is not None and not present.any():
         raise InputError(
             "a level is a utility to reach, but no flow has a utility. Give utilities or a "
-            "history, or use --growth to carry a share of every demand."
+            f"history, or use {option('growth')} to carry a share of every demand."
         )
     return np.minimum(flows.demand, np.where(present, flows.utilities.need(level or 1.0), np.inf))
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from fairlane.errors import InputError, SolveError
 from fairlane.model.arrays import Floats, Ints
+from fairlane.model.option_names import option
 from fairlane.solvers import highs
 from fairlane.studies.expansion.market import Market
 from fairlane.studies.expansion.requirements import Requirement
@@ -107,7 +108,8 @@ class Program:
         if status == _STATUS.kInfeasible:
             raise InputError(
                 "no purchase can carry the traffic on the paths that the rules allow. "
-                "Offer modules on more links, or raise --paths or --max-stretch."
+                f"Offer modules on more links, or raise {option('paths')} or "
+                f"{option('max_stretch')}."
             )
         if status not in (_STATUS.kOptimal, _STATUS.kInterrupt):
             raise SolveError(

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fairlane.allocation.outcome import ClassOutcome
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import Columns, frame
 from fairlane.errors import InputError, counted
@@ -144,7 +143,7 @@ class Difference(Summarised):
             pair = old.get(priority), new.get(priority)
             yield (
                 one.label,
-                _arrow(_demand, *pair),
+                _arrow(lambda each: each.demand_text, *pair),
                 _arrow(lambda each: format_rate(each.carried), *pair),
                 _arrow(lambda each: f"{each.short:,}" if each.demand else "-", *pair),
                 _arrow(worst_off, *pair),
@@ -157,7 +156,7 @@ class Difference(Summarised):
             if rate is None:
                 return None
             position = plan.flows.index(flow)
-            if plan.flows.utilities.present[position]:
+            if plan.outcome.of(plan.flows.priority[position]).scale == "utility":
                 return f"{format_share(plan.utilities[position])} utility"
             demand = plan.demands[position]
             return f"{format_share(rate / demand)} of demand" if 0 < demand < float("inf") else "-"
@@ -179,10 +178,6 @@ class Difference(Summarised):
         ]
         header = ("flow", "class", "change", "rate", "served", "moved")
         return section("Flows, most urgent first", header, rows, top)
-
-
-def _demand(one: ClassOutcome) -> str:
-    return "unlimited" if one.unlimited else format_rate(one.demand)
 
 
 def _link_cells(link: LinkChange) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fairlane.allocation.outcome import format_standing
+from fairlane.allocation.outcome import fairness_scale, format_standing
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import HOP_SEPARATOR, Columns, frame
 from fairlane.errors import counted, listing
@@ -24,7 +24,6 @@ from fairlane.studies.operations.trials import (
     checked_addition,
     trial_notes,
 )
-from fairlane.studies.operations.upgrades import fairness_scale
 from fairlane.studies.sections import Block, Summarised, section
 
 if TYPE_CHECKING:

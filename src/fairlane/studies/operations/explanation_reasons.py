@@ -54,19 +54,22 @@ def _at_level(plan: Allocation, flow: int, level: Level) -> list[str]:
     flows, by_weight = plan.flows, plan.problem.options.method == "wmmf"
     company = f" with {counted(len(level.flows) - 1, 'other flow')}" * (len(level.flows) > 1)
     paths = "Its paths cross" if plan.claim == "fixed-routes" else "Every path open to it crosses"
-    lines = [
-        f"It stopped rising{company} at {format_level(plan, level)}.",
+    standing = plan.rates[flow] / flows.weight[flow] if by_weight else plan.utilities[flow]
+    is_above = standing > level.value * (1 + _NOISE)
+    stop = f"It stopped rising{company} at {format_level(plan, level)}."
+    if is_above and 0 < plan.rates[flow] <= flows.minimum[flow] * (1 + _NOISE):
+        stop = (
+            f"Its fair level is {format_level(plan, level)}. "
+            "Its guaranteed minimum already puts it above that."
+        )
+    elif is_above and plan.rates[flow] == 0:
+        stop += " It stands above that without any bandwidth."
+    return [
+        stop,
         f"{paths} a full link. More for it would take from a flow that is no better off"
         + (", or more urgent" if flows.priority.min() < flows.priority[flow] else "")
         + (", or at its minimum." if flows.minimum.any() else "."),
     ]
-    standing = plan.rates[flow] / flows.weight[flow] if by_weight else plan.utilities[flow]
-    if standing > level.value * (1 + _NOISE):
-        if 0 < plan.rates[flow] <= flows.minimum[flow] * (1 + _NOISE):
-            lines.append("Its guaranteed minimum already puts it above that.")
-        elif plan.rates[flow] == 0:
-            lines.append("It stands above that without any bandwidth.")
-    return lines
 
 
 def _unproved(plan: Allocation) -> str:

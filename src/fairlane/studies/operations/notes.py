@@ -11,7 +11,8 @@ def flow_notes(problem: Problem, cut_off: Ints, rule_breakers: Ints) -> str:
     lost, breaking = ([problem.flows.ids[f] for f in flows] for flows in (cut_off, rule_breakers))
     if lost and (problem.rules or problem.allowed is not None or problem.options.max_hops):
         lost[0] += f" ({why_unreachable(problem, cut_off[:1])[0]})"
-    kinds = {"cut off": lost, "breaking their rules": breaking}
+    guaranteed = [problem.flows.ids[f] for f in cut_off[problem.flows.minimum[cut_off] > 0]]
+    kinds = {"cut off": lost, "despite a minimum": guaranteed, "breaking their rules": breaking}
     return "; ".join(f"{kind}: {listing(names, 3)}" for kind, names in kinds.items() if names)
 
 

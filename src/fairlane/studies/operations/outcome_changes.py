@@ -1,22 +1,25 @@
 """How two outcomes differ, in words, for the most urgent class in which they do."""
 
-from fairlane.allocation.outcome import ClassOutcome, Outcome, Scale, format_standing
+from fairlane.allocation.outcome import FRACTIONS, ClassOutcome, Outcome, Scale, format_standing
 from fairlane.errors import counted
 from fairlane.model.units import format_rate
 
 
 def first_difference(old: Outcome, new: Outcome) -> tuple[ClassOutcome, ClassOutcome] | None:
-    """Return the most urgent class that both have on one scale, and that fares differently."""
-    before = {(one.priority, one.scale): one for one in old.classes}
-    pairs = ((before.get((one.priority, one.scale)), one) for one in new.classes)
-    return next(((a, b) for a, b in pairs if a is not None and a.rank != b.rank), None)
+    """Return the most urgent class of both that fares differently, if one scale can tell how."""
+    before = {one.priority: one for one in old.classes}
+    for after in new.classes:
+        one = before.get(after.priority, after)
+        if one.rank != after.rank:
+            return (one, after) if one.scale == after.scale else None
+    return None
 
 
 def describe_change(old: ClassOutcome, new: ClassOutcome) -> str:
     """Name the figure that decides between two outcomes of a class."""
     if old.starved != new.starved:
-        fate = "stand at utility 0" if new.scale == "utility" else "get nothing"
-        return f"the flows that {fate} go from {old.starved:,} to {new.starved:,}"
+        fate = "at utility 0" if new.scale == "utility" else "that get nothing"
+        return f"the number of flows {fate} goes from {old.starved:,} to {new.starved:,}"
     if old.worst_text != new.worst_text:
         return f"the worst-off flow goes from {old.worst_text} to {new.worst_text}"
     if old.rank[1] != new.rank[1] and old.starved:
@@ -42,6 +45,6 @@ def format_gain(gain: float, scale: Scale) -> str:
     """Show a change with its sign: in percentage points, or as a rate."""
     if gain == 0:
         return "none"
-    if scale in ("share", "utility"):
+    if scale in FRACTIONS:
         return f"{100 * gain:+.4g} points"
     return ("+" if gain > 0 else "-") + format_standing(abs(gain), scale)

@@ -13,6 +13,7 @@ from fairlane.inputs import NetworkLike, as_network, as_share
 from fairlane.model.arrays import Bools
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
+from fairlane.model.option_names import option
 
 
 @dataclass(frozen=True)
@@ -116,11 +117,11 @@ def _single_failures(network: Network, kind: str) -> list[Scenario]:
     if kind == "nodes":
         return [Scenario(f"node:{node}", nodes=(node,)) for node in network.nodes]
     if kind != "groups":
-        raise InputError(f"--fail {kind} is not known. Use links or nodes, or groups.")
+        raise InputError(f"{option('fail', kind)} is not known. Use links or nodes, or groups.")
     if not network.risk_groups:
         raise InputError(
             "the network has no risk groups to fail. "
-            "Give the links table a risk_group column, or give --risk-groups FILE."
+            f"Give the links table a risk_group column, or give {option('risk_groups')}."
         )
     return [_group(network, *group) for group in network.risk_groups.items()]
 

@@ -24,6 +24,7 @@ _CLASS_FIGURES = {
     "short_flows": "short",
     "worst": "worst",
     "scale": "scale",
+    "flows_at_0": "starved",
 }
 
 

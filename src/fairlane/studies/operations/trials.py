@@ -18,6 +18,7 @@ from fairlane.errors import FairlaneWarning, InputError
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
+from fairlane.model.option_names import option
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate, parse_rate
 from fairlane.planning import Solver
@@ -145,9 +146,9 @@ def solve_quietly(solver: Solver, network: Network) -> Allocation:
 def checked_addition(add: float | str, top: int) -> float:
     """Return the capacity to add in Mbit/s, or refuse it or the number of links to try."""
     if top < 0:
-        raise InputError(f"--top is {top}. Give 0 or more.")
+        raise InputError(f"{option('top')} is {top}. Give 0 or more.")
     if (rate := parse_rate(add)) == 0:
-        raise InputError("--add is 0. Give the capacity to try, like 1 or 10G.")
+        raise InputError(f"{option('add')} is 0. Give the capacity to try, like 1 or 10G.")
     return rate
 
 
@@ -166,13 +167,13 @@ def trial_notes(plan: Allocation, upgrades: list[Upgrade], add: float, flow: int
     if any(len(upgrade.links) > 1 for upgrade in upgrades):
         notes.append("No link tried helps alone, because bottlenecks tie. Upgrade them together.")
     elif all(upgrade.gain <= 0 for upgrade in upgrades):
-        larger = "" if size else " Try a larger one with --add."
+        larger = "" if size else f" Try a larger one with {option('add')}."
         notes.append(f"No upgrade by {format_rate(add)} lifts {plan.flows.ids[flow]}.{larger}")
         if (plan.flows.priority[plan.limited] < plan.flows.priority[flow]).any():
             notes.append("More urgent classes that want more take any new capacity first.")
     if size:
-        option = f"{size / 1000:.10g}G" if size >= 1000 else f"{size:.10g}M"
-        notes.append(f"{format_rate(add)} is little on these links. Try --add {option}.")
+        text = f"{size / 1000:.10g}G" if size >= 1000 else f"{size:.10g}M"
+        notes.append(f"{format_rate(add)} is little on these links. Try {option('add', text)}.")
     return notes
 
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fairlane.allocation.outcome import Outcome, Scale, class_scale, format_standing
+from fairlane.allocation.outcome import Outcome, Scale, fairness_scale, format_standing
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import Columns, frame
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Bools
-from fairlane.model.flows import Flows
+from fairlane.model.option_names import option
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
 from fairlane.studies.operations.blocking import blocking_links, hopeless
@@ -127,7 +127,7 @@ def rank_upgrades(
     notes = [_lowest_flow(base, lowest, scale), *_best(in_class, scale), *_beyond_help(plan)]
     if len(links) > top:
         untried = listing(plan.network.links[link].id for link in links[top:])
-        notes.append(f"Also in the bottleneck, but not tried (raise --top): {untried}.")
+        notes.append(f"Also in the bottleneck, but not tried (raise {option('top')}): {untried}.")
     return UpgradeRanking(
         add,
         [_over(wanting, pooled.figure(trials.baseline), trial) for trial in tried],
@@ -139,14 +139,6 @@ def rank_upgrades(
         priority,
         scale,
     )
-
-
-def fairness_scale(flows: Flows, flow: int) -> Scale:
-    """Return the scale on which a flow's class is made fair."""
-    members = flows.priority == flows.priority[flow]
-    if flows.utilities.present[flow]:
-        return class_scale(flows, members)
-    return "rate" if (flows.weight[members] == 1).all() else "weighted"
 
 
 def _lowest_of(chosen: Bools) -> Goal:
@@ -164,7 +156,7 @@ def _over(chosen: Bools, before: float, trial: Trial) -> Upgrade:
 
 
 def _lowest_flow(plan: Allocation, flow: int, scale: Scale) -> str:
-    noun = {"rate": "rate", "weighted": "rate for its weight", "share": "share"}.get(scale, scale)
+    noun = {"weighted": "rate for its weight", "weighted share": "share"}.get(scale, scale)
     value = format_standing(plan.utilities[flow], scale).removesuffix(" utility")
     lowest = f"flows that want more, {plan.flows.ids[flow]} has the lowest {noun}: {value}."
     if len(plan.outcome.classes) == 1:

@@ -10,6 +10,7 @@ from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.history import History, clock_times
+from fairlane.model.option_names import option
 from fairlane.model.utility.families import Empirical
 from fairlane.studies.traffic.schedule import Schedule
 
@@ -98,7 +99,7 @@ def _report_mismatches(traffic: History, has_circuit: Bools, nodes: set[str]) ->
     if strangers:
         _warn(
             f"the traffic has nodes that the plan lacks: {listing(strangers)}. If the plan was "
-            f"made with merged nodes, merge them here too: --merge {next(iter(strangers))}=NODE."
+            f"made with merged nodes, read the traffic with the same {option('merge')}."
         )
     unplanned = ~has_circuit & (traffic.rates > 0).any(axis=0)
     if unplanned.any():

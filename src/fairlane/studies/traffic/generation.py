@@ -15,6 +15,7 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, clock_times
 from fairlane.model.network import Network
+from fairlane.model.option_names import option
 from fairlane.model.options import Options
 from fairlane.model.period import MINUTES_A_DAY
 from fairlane.model.problem import Problem
@@ -105,7 +106,7 @@ def _timeline(
     _require(
         count * pairs <= _MOST_SAMPLES and days <= _MOST_DAYS,
         f"{days:g} days of {pairs:,} pairs are too many samples. "
-        "Give fewer --days or --pairs, or a longer --interval.",
+        f"Give fewer {option('days')} or {option('pairs')}, or a longer {option('interval')}.",
     )
     times = (first + np.arange(int(count + 1e-9)) * (second - first)).astype("datetime64[s]")
     clock = timezone or ("UTC" if is_utc else None)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fairlane.errors import InputError, InputWarning
 from fairlane.model.history import History
+from fairlane.model.option_names import option
 from fairlane.model.period import select_period
 
 _TRAINING_SHARE = 0.75
@@ -53,6 +54,6 @@ def split_history(
     if not len(train) or not len(test):
         raise InputError(
             f"no interval is left to {'test' if len(train) else 'train'} on. "
-            "Split the history further inside, with --until or --test-since."
+            f"Split the history further inside, with {option('until')} or {option('test_since')}."
         )
     return train, test

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from typing import Any
 
 from fairlane.errors import FairlaneWarning, InputError, SolveError, listing
+from fairlane.model.option_names import option
 from fairlane.studies.workers.unpacking import RunBatch
 
 _CONNECT_SECONDS = 10
@@ -121,7 +122,7 @@ def _connect(address: str) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
+            f"{option('scheduler')} needs Dask. Install it with: pip install 'dask[distributed]'"
         ) from None
     try:
         get_address_host_port(address)  # a client given a malformed address hangs as it closes

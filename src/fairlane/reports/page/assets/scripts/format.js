@@ -19,7 +19,7 @@ export const counted = (number, noun) => `${count(number)} ${noun}${number === 1
 export const milliseconds = (value) => `${amount(value)} ms`;
 
 /** The unit that suits a rate: its `name`, and its `size` in Mbit/s. */
-export const unitFor = (value) => UNITS.find(({ from }) => Math.abs(value || 1) >= from);
+export const unitFor = (value) => UNITS.find(({ from }) => Math.abs(value || 1) >= from * 0.99995);
 
 export function rate(value) {
   const { size, name } = unitFor(value);

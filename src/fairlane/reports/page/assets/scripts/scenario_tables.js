@@ -1,7 +1,7 @@
 // The tables about failures: a sweep's scenarios, and an expansion's purchases and excused flows.
 
 import { expansion, sweep } from "data";
-import { count, rate, standing } from "format";
+import { count, counted, rate, standing } from "format";
 import { numberColumn, Table, textColumn } from "table";
 
 const at = (column) => (row) => column[row];
@@ -18,8 +18,10 @@ export function sweepTable(onChoose) {
       textColumn("Scenario", at(rows.scenario), "name"),
       new Set(rows.method).size > 1 && textColumn("Method", at(rows.methodName)),
       rows.status.some((_, row) => statusOf(row) !== "solved") && textColumn("Status", statusOf),
-      ...measures.map(({ heading, scale, values }) =>
-        numberColumn(heading, at(values), (value) => standing(value, scale)),
+      ...measures.map(({ heading, scale, values, starved }) =>
+        numberColumn(heading, at(values), (value, row) =>
+          starved[row] ? `${counted(starved[row], "flow")} at 0` : standing(value, scale),
+        ),
       ),
       numberColumn("Carried", at(rows.total_rate), rate),
       counts("Short flows", rows.short_flows),
