@@ -17,5 +17,8 @@ def test_random_combinations_are_proved(seed):
     assert sum(map(check, range(seed, seed + 10))) >= 8
 
 
-def test_a_bundle_below_the_lps_tolerance_gets_one_key_path():
-    assert check(51419)
+@pytest.mark.parametrize(
+    "seed", [51419, 50606], ids=["a bundle below the LP's tolerance", "a tiny flow beside steps"]
+)
+def test_rare_rounding_faults_are_proved(seed):
+    assert check(seed)

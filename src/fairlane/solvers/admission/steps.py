@@ -85,7 +85,7 @@ def _steps_reached(problem: Problem, rates: Floats) -> Floats:
 def _with_choices(problem: Problem, solution: Solution, order: Sorted, ascent: Ascent) -> Solution:
     levels = list(solution.levels)
     if solution.claim != "feasible":
-        earlier = list(map(order.given_proof, ascent.levels))
+        earlier = _aligned(problem, list(map(order.given_proof, ascent.levels)), levels)
         is_proved = np.zeros(len(problem.flows), dtype=bool)
         for level in earlier:
             is_proved[level.flows] = True
@@ -99,6 +99,18 @@ def _with_choices(problem: Problem, solution: Solution, order: Sorted, ascent: A
         ),
     )
     return with_whole_steps(problem, solution)
+
+
+def _aligned(problem: Problem, earlier: list[Level], final: list[Level]) -> list[Level]:
+    """Give levels the values of the final rates. For a tiny flow, two solves round differently."""
+    value_of = np.full(len(problem.flows), np.inf)
+    for level in final:
+        value_of[level.flows] = level.value
+    values = (float(value_of[level.flows].min(initial=np.inf)) for level in earlier)
+    return [
+        replace(level, value=value) if math.isclose(value, level.value, rel_tol=1e-3) else level
+        for level, value in zip(earlier, values, strict=True)
+    ]
 
 
 def _revalued(problem: Problem, rates: Floats, levels: list[Level]) -> list[Level]:
