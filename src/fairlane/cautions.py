@@ -39,9 +39,11 @@ def check_bounded(problem: Problem, solution: Solution) -> None:
     loads = solution.routing.loads(len(is_infinite))
     if (loads > problem.capacity * 0.4)[is_infinite].any():
         flow = problem.flows.ids[np.argmax(solution.rates)]
+        is_blind = problem.options.method == "wmmf" and problem.flows.utilities.present.any()
         raise InputError(
-            f"flow {flow!r} is unbounded: it has no demand, and a path on which every capacity is "
-            "infinite. Give it a demand, or one of those links a capacity."
+            f"flow {flow!r} is unbounded{' under wmmf, which ignores utilities' * bool(is_blind)}: "
+            "it has no demand, and a path on which every capacity is infinite. "
+            "Give it a demand, or one of those links a capacity."
         )
 
 
@@ -51,9 +53,12 @@ def warn_of_unserved(plan: Plan) -> None:
         guaranteed = int((flows.minimum[unreachable] > 0).sum())
         despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
         named = unreachable[:_NAMED]
+        by_reason: dict[str, list[str]] = {}
+        for flow, reason in zip(named, why_unreachable(plan.problem, named), strict=True):
+            by_reason.setdefault(reason, []).append(flows.ids[flow])
         reasons = "; ".join(
-            f"{flows.ids[flow]} ({reason})"
-            for flow, reason in zip(named, why_unreachable(plan.problem, named), strict=True)
+            f"{', '.join(ids)} ({'each: ' * (len(ids) > 1)}{reason})"
+            for reason, ids in by_reason.items()
         )
         rest = f"; and {len(unreachable) - _NAMED:,} more" * (len(unreachable) > _NAMED)
         warnings.warn(

@@ -1,5 +1,6 @@
 """The front of the library: from a network and its flows to an allocation."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import fields, replace
@@ -8,7 +9,6 @@ from typing import Any, TypeAlias
 from fairlane.allocation.result import Allocation
 from fairlane.cautions import check_bounded, warn_of_unserved, warn_of_unused_rules
 from fairlane.errors import InputError, counted
-from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
@@ -19,6 +19,7 @@ from fairlane.model.shares import by_share
 from fairlane.model.solution import Progress
 from fairlane.model.tunnels import tunnels_by_flow
 from fairlane.output import PathLike
+from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.solvers.compiled.advice import warn_if_slow
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.methods import finish, run_method
@@ -89,12 +90,11 @@ def solve(
     """
     given = locals()
     options = {option.name: given[option.name] for option in fields(Options)}
-    if history is not None:
-        if flows is not None:
-            raise InputError("both flows and a history were given. Give one, or history.flows().")
-        flows = history.flows()
     network = as_network(network)
-    solver = Solver(network.with_down(down) if down else network, flows, tunnels=tunnels, **options)
+    flows = as_flows(flows, network, history)
+    if down or down == 0:  # 0 names a node of an array
+        network = network.with_down(down)
+    solver = Solver(network, flows, tunnels=tunnels, **options)
     return solver.solve(previous=previous, progress=progress)
 
 
@@ -119,8 +119,7 @@ class Solver:
     ) -> None:
         network = as_network(network)
         flows = as_flows(flows, network)
-        if isinstance(tunnels, Mapping):
-            tunnels = tunnels_by_flow(network, flows, tunnels)
+        tunnels = _as_paths(tunnels, network, flows)
         self._problem = Problem(network, flows, Options(**options), tunnels)
         if tunnels is not None and self._problem.options.paths is not None:
             raise InputError("both tunnels and the k shortest paths were asked for. Choose one.")
@@ -151,9 +150,11 @@ class Solver:
         warn_of_unserved(allocation)
         return allocation
 
-    def pose(self, network: Network | None = None) -> Problem:
+    def pose(self, network: "NetworkLike | None" = None) -> Problem:
         """Return the problem that `solve(network)` would solve, and change nothing."""
-        return self._changed(network or self._problem.network, self._problem.flows)
+        return self._changed(
+            as_network(self._problem.network if network is None else network), self._problem.flows
+        )
 
     def copy(self) -> "Solver":
         """Return an independent solver that knows all that this one has learnt."""
@@ -181,9 +182,22 @@ class Solver:
         return new
 
 
+def _as_paths(tunnels: object, network: Network, flows: Flows) -> Paths | None:
+    if isinstance(tunnels, Mapping):
+        return tunnels_by_flow(network, flows, tunnels)
+    if tunnels is None or isinstance(tunnels, Paths):
+        return tunnels
+    raise InputError(
+        f"an object of type {type(tunnels).__name__} is not a set of tunnels. "
+        "Give a dict like {'A>C': [['A', 'B', 'C']]}, or read_tunnels(path, network, flows)."
+    )
+
+
 def _old_routing(previous: Previous, problem: Problem) -> Routing:
     from fairlane.allocation.matching import read_previous, routing_for
 
-    if not isinstance(previous, Allocation | Routing):
+    if isinstance(previous, str | os.PathLike):
         previous = read_previous(previous, problem.network, problem.flows)
+    elif not isinstance(previous, Allocation | Routing):
+        raise InputError("`previous` is no plan. Give one, or the path of a plan or of tunnels.")
     return previous if isinstance(previous, Routing) else routing_for(previous, problem)

@@ -1,6 +1,5 @@
 """Meshes too large for the LP reference. Their proofs are checked instead."""
 
-
 import networkx as nx
 import numpy as np
 import pytest

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
+from fairlane.model.units import parse_share
 
 
 def utility_order(
@@ -26,7 +27,7 @@ def utility_order(
 def is_epsilon_approximation(
     candidate: Allocation | ArrayLike,
     optimum: Allocation | ArrayLike,
-    epsilon: float,
+    epsilon: float | str,
     *,
     tolerance: float = 1e-9,
 ) -> bool:
@@ -38,6 +39,7 @@ def is_epsilon_approximation(
     >>> is_epsilon_approximation([0.49, 0.7], optimum=[0.5, 0.6], epsilon=0.05)
     True
     """
+    epsilon = parse_share(epsilon, "epsilon")
     if not epsilon >= 0:
         raise InputError(f"epsilon is {epsilon}. Give a number, 0 or more.")
     ours, best = _sorted_pair(candidate, optimum)

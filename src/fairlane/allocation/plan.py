@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairlane.allocation.outcome import Outcome, outcome_of, shortfalls
+from fairlane.errors import InputError
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
@@ -135,10 +136,14 @@ class Plan:
     def total_rate(self) -> float:
         return float(self.rates.sum())
 
-    def paths(self, flow: str | int) -> list[Path]:
-        """Return the paths of a flow, given by id or by position."""
+    def paths(self, flow: str | tuple[str, str] | int) -> list[Path]:
+        """Return the paths of a flow, given by id, by its two nodes or by position."""
         routing = self.solution.routing
-        position = self.flows.index(flow) if isinstance(flow, str) else flow
+        position = self.flows.index(flow) if isinstance(flow, str | tuple) else flow
+        if not 0 <= position < len(self.flows):
+            raise InputError(
+                f"no flow is at position {position}. The last is {len(self.flows) - 1}."
+            )
         return [
             Path(*self.network.describe(routing.paths[path]), float(routing.rates[path]))
             for path in routing.paths.of_flow(position)

@@ -25,7 +25,7 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 def group_names(target: Any) -> dict[str, str]:
     """Return the name of the dataclass, or the command, that declares each parameter."""
-    names = {}
+    names: dict[str, str] = {}
     for name, parameter in signature(target).parameters.items():
         is_group = is_dataclass(parameter.annotation)
         names |= group_names(parameter.annotation) if is_group else {name: target.__name__}

@@ -19,8 +19,8 @@ def guard_outputs(arguments: Mapping[str, Any]) -> None:
         if any(_is_same(output, other) for other in outputs[:position]):
             raise InputError(f"{output}: two outputs have this name. Give each its own.")
         for name, source in inputs if Path(output).exists() else ():
-            # A new plan may replace the previous one, but rates may not replace tunnels.
-            is_update = name == "previous" and not output.lower().endswith(".csv")
+            # A new plan may replace the previous one, but nothing may replace a table of tunnels.
+            is_update = name == "previous" and output.lower().endswith(".json")
             if not is_update and _would_be_lost(source, output):
                 raise InputError(
                     f"{output}: this is also an input ({source}), and writing would destroy it. "

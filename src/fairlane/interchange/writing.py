@@ -12,11 +12,12 @@ import msgspec
 import numpy as np
 
 from fairlane.model.flows import Flows
-from fairlane.model.history import History
+from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
 from fairlane.model.utility.notation import format_utility
 from fairlane.output import PathLike, atomic_path, csv_text
 from fairlane.readers.formats.content import Coordinates
+from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.readers.tables.headings import columns_for
 from fairlane.readers.tables.pair_names import pair_name
 from fairlane.readers.tables.table import GENERATED_MARK, TIMEZONE_MARK
@@ -25,7 +26,7 @@ _GENERATED_LINE = f"{GENERATED_MARK}: not measured\n"
 _VALUES_AT_ONCE = 500_000
 
 
-def write_links(network: Network, path: PathLike) -> None:
+def write_links(network: NetworkLike, path: PathLike) -> None:
     """Write `network` to `path` as a links table, with a `direction` column.
 
     Latencies, modules, risk groups and circuits get columns if the network has any.
@@ -34,10 +35,10 @@ def write_links(network: Network, path: PathLike) -> None:
     >>> read_network("links.csv").links[0].latency
     4.0
     """
-    write_text(links_text(network), path)
+    write_text(links_text(as_network(network)), path)
 
 
-def write_flows(flows: Flows, path: PathLike) -> None:
+def write_flows(flows: FlowsLike, path: PathLike) -> None:
     """Write `flows` to `path` as a flows table, without the columns that hold only defaults.
 
     >>> write_flows(Flows(["A"], ["B"], demand=300, max_hops=2), "flows.csv")
@@ -45,7 +46,7 @@ def write_flows(flows: Flows, path: PathLike) -> None:
     id,source,target,demand,max_hops
     A>B,A,B,300.0,2
     """
-    write_text(flows_text(flows), path)
+    write_text(flows_text(as_flows(flows, None)), path)
 
 
 def write_history(history: History, path: PathLike) -> None:
@@ -55,7 +56,7 @@ def write_history(history: History, path: PathLike) -> None:
     >>> len(read_history("traffic.csv.gz"))
     2
     """
-    write_text(history_text(history), path)
+    write_text(history_text(checked_history(history)), path)
 
 
 def write_text(pieces: Iterable[str], path: PathLike) -> None:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fairlane.errors import InputError, RowError
 from fairlane.model.arrays import Bools, Floats, Ints
+from fairlane.model.units import parse_capacity
 from fairlane.model.utility.table import Utilities
 
 NUMBER_COLUMNS = ("demand", "weight", "priority", "minimum", "max_latency", "max_hops")
@@ -61,7 +62,16 @@ def require(ids: Sequence[str], holds: Bools, complaint: str) -> None:
 
 
 def _column(name: str, values: ArrayLike, count: int) -> Floats:
+    if name in ("demand", "minimum"):
+        values = _rates(values)
     try:
         return np.broadcast_to(np.asarray(values, dtype=float), count).copy()
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be one number, or one for each flow.") from error
+
+
+def _rates(values: Any) -> Any:
+    """Read any text, such as "2.5G" or "inf", among rates."""
+    if isinstance(values, list | tuple):
+        return [parse_capacity(one) if isinstance(one, str) else one for one in values]
+    return parse_capacity(values) if isinstance(values, str) else values

@@ -4,18 +4,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairlane.errors import InputError, RowError, suggestion
+from fairlane.errors import InputError, RowError, listing, suggestion
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flow_columns import NUMBER_COLUMNS, checked_numbers, checked_utilities, require
 from fairlane.model.names import unique_ids
 from fairlane.model.network import Network
-from fairlane.model.units import parse_rate
 from fairlane.model.utility.shapes import Utility
 from fairlane.model.utility.table import Utilities
 
@@ -105,7 +104,7 @@ class Flows:
         self._set_avoid(avoid)
 
     def _set_avoid(self, avoid: str | Sequence[Names] | None) -> None:
-        if avoid is None or isinstance(avoid, str):
+        if avoid is None or isinstance(avoid, str | Integral):
             self.avoid = [_names(avoid)] * len(self)
         else:
             self.avoid = list(map(_names, avoid))
@@ -124,16 +123,19 @@ class Flows:
         """Build the table from `Flow` objects or `(source, target[, utility])` tuples."""
         if isinstance(flows, Flows):
             return flows
+        if hasattr(flows, "items"):
+            # Going through the keys would drop the values without a word.
+            raise InputError("Flows.of takes a list. Give a dict or DataFrame to solve() as it is.")
         rows = [flow if isinstance(flow, Flow) else _flow(flow) for flow in flows]
         return cls(
             [flow.source for flow in rows],
             [flow.target for flow in rows],
             ids=[str(flow.id) for flow in rows],
             utilities=[flow.utility for flow in rows],
-            demand=[np.inf if f.demand in (None, np.inf) else _rate(f.demand) for f in rows],
+            demand=[np.inf if f.demand is None else f.demand for f in rows],
             weight=[flow.weight for flow in rows],
             priority=[flow.priority for flow in rows],
-            minimum=[_rate(flow.minimum) for flow in rows],
+            minimum=[flow.minimum for flow in rows],
             max_latency=[np.inf if f.max_latency is None else f.max_latency for f in rows],
             max_hops=[np.inf if flow.max_hops is None else flow.max_hops for flow in rows],
             avoid=[flow.avoid for flow in rows],
@@ -151,12 +153,30 @@ class Flows:
     def __repr__(self) -> str:
         return f"<Flows: {len(self):,}>"
 
-    def index(self, flow_id: str) -> int:
-        """Return a flow's position, or raise an error that suggests the nearest id."""
+    def index(self, flow_id: str | tuple[Any, Any]) -> int:
+        """Return the position of the flow with an id, or of the only one between two nodes."""
+        if isinstance(flow_id, tuple):
+            return self._between(tuple(map(str, flow_id)))
+        flow_id = str(flow_id)
         if flow_id not in self._positions:
             hint = suggestion(flow_id, self.ids[:50_000]) or " Check the id."
             raise InputError(f"there is no flow {flow_id!r}.{hint}")
         return self._positions[flow_id]
+
+    def _between(self, ends: tuple[str, ...]) -> int:
+        rows = self._rows_by_ends.get(ends, [])
+        if len(rows) != 1:
+            ids = listing(self.ids[row] for row in rows)
+            remedy = f"Give the id of one: {ids}." if rows else "Check their names and order."
+            raise InputError(f"{len(rows):,} flows join the nodes {ends}. {remedy}")
+        return rows[0]
+
+    @cached_property
+    def _rows_by_ends(self) -> dict[tuple[str, ...], list[int]]:
+        rows: dict[tuple[str, ...], list[int]] = {}
+        for row, ends in enumerate(zip(self.sources, self.targets, strict=True)):
+            rows.setdefault(ends, []).append(row)
+        return rows
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -248,11 +268,7 @@ def _flow(row: Any) -> Flow:
 
 
 def _names(names: Names) -> tuple[str, ...]:
-    if not names:
+    if names is None:
         return ()
-    parts = names.split(";") if isinstance(names, str) else map(str, names)
+    parts = str(names).split(";") if isinstance(names, str | Integral) else map(str, names)
     return tuple(filter(None, map(str.strip, parts)))
-
-
-def _rate(rate: Any) -> float:
-    return parse_rate(rate) if isinstance(rate, str) else rate

@@ -12,18 +12,24 @@ from numpy.typing import NDArray
 from fairlane.errors import InputError, InputWarning, counted, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
+from fairlane.model.units import format_rate
 from fairlane.model.utility.shapes import empirical
+from fairlane.text_table import Table
 
 Times = NDArray[np.datetime64]
+_PAIRS_SHOWN = 10
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class History:
     """Traffic in Mbit/s: `rates[t, p]` is pair p at `times[t]`, or NaN where it is missing.
 
     `times` is None for matrices without timestamps. If `timezone` is None, the times are readings
     of an unnamed clock. Otherwise they are UTC, and `timezone` names the clock on which dates and
     hours are chosen.
+
+    >>> History(None, [("A", "B"), ("B", "A")], [[10, 4], [30, 5], [20, 6]])
+    <History: 2 pairs, 3 intervals>
     """
 
     times: Times | None
@@ -31,6 +37,29 @@ class History:
     rates: Floats
     timezone: str | None = None
     generated: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rates", np.asarray(self.rates, dtype=float))
+        count = self.rates.shape[:1] if self.times is None else (len(self.times),)
+        if self.rates.shape != (*count, len(self.pairs)):
+            raise InputError(
+                f"the rates of the history have shape {self.rates.shape}. "
+                "Give a row for each time, and a column for each pair."
+            )
+
+    def __repr__(self) -> str:
+        return f"<History: {counted(len(self.pairs), 'pair')}, {describe_span(self)}>"
+
+    def _repr_html_(self) -> str:
+        present = ~np.isnan(self.rates)
+        samples = present.sum(axis=0)
+        means = self.rates.sum(axis=0, where=present) / np.maximum(samples, 1)
+        peaks = self.rates.max(axis=0, where=present, initial=0)
+        rows = [
+            (">".join(map(str, self.pairs[k])), *map(format_rate, (means[k], peaks[k])))
+            for k in np.argsort(-means, kind="stable")[:_PAIRS_SHOWN]
+        ]
+        return Table(("Busiest pairs", "Mean", "Peak"), rows, (1, 2)).html(repr(self)[1:-1])
 
     def __len__(self) -> int:
         return len(self.rates)
@@ -71,8 +100,19 @@ class History:
         )
 
 
+def checked_history(history: object) -> History:
+    """Refuse anything else that a Python user may take for a history."""
+    if not isinstance(history, History):
+        raise InputError(
+            f"an object of type {type(history).__name__} is not a history. "
+            "Give History(times, pairs, rates), or read_history(path)."
+        )
+    return history
+
+
 def measured_pairs(history: History) -> History:
     """Drop the pairs without any sample, so that the columns line up with `history.flows()`."""
+    checked_history(history)
     measured = np.count_nonzero(~np.isnan(history.rates), axis=0) > 0
     if measured.all() or not measured.any():
         return history

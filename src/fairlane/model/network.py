@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -108,7 +109,8 @@ class Network:
         link = self.links[self.arc_link[arc]]
         ends = f"{self.nodes[self.tail[arc]]}>{self.nodes[self.head[arc]]}"
         is_default = link.id in (f"{link.source}-{link.target}", f"{link.source}>{link.target}")
-        return ends if is_default else f"{ends} ({link.id})"
+        name = link.circuit if link.id == f"{link.circuit}:{ends}" else link.id
+        return ends if is_default else f"{ends} ({name})"
 
     def describe(self, arcs: Ints) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """Return the node names and the link ids along a path of arcs."""
@@ -149,8 +151,8 @@ class Network:
 
     def with_down(self, names: str | Iterable[str]) -> "Network":
         """Return a copy in which the named links, nodes and risk groups have failed."""
-        names = [names] if isinstance(names, str) else names
-        down = {link for name in names for link in self.links_of(name)}
+        names = [names] if isinstance(names, str | Integral) else names
+        down = {link for name in names for link in self.links_of(_as_name(name))}
         return self._with_links(
             replace(link, capacity=0.0, modules=()) if position in down else link
             for position, link in enumerate(self.links)
@@ -248,6 +250,11 @@ class Network:
         if risk_groups is None:
             copy.risk_groups = self.risk_groups
         return copy
+
+
+def _as_name(name: Any) -> str:
+    """A graph's user knows a node by its number, and a link by its two ends."""
+    return "link:" + "-".join(map(str, name)) if isinstance(name, tuple) else str(name)
 
 
 def _as_groups(groups: Mapping[str, Iterable[str]]) -> dict[str, tuple[str, ...]]:

@@ -17,8 +17,8 @@ def naming_flags() -> Iterator[None]:
         _IS_COMMAND.reset(token)
 
 
-def option(name: str, value: str | None = None) -> str:
-    """Return `--max-hops 3` for a command, and `max_hops='3'` for Python."""
+def option(name: str, value: str | None = None, in_python: object = None) -> str:
+    """Return `--add 1G` for a command. For Python, return `add='1G'`, or the value `in_python`."""
     if _IS_COMMAND.get():
         return f"--{name.replace('_', '-')} {value or ''}".rstrip()
-    return f"`{name}`" if value is None else f"{name}={value!r}"
+    return f"`{name}`" if value is None else f"{name}={in_python or value!r}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Bools
-from fairlane.model.history import History, Times, clock_times, format_time
+from fairlane.model.history import History, Times, checked_history, clock_times, format_time
 from fairlane.model.option_names import option
 
 MINUTES_A_DAY = 24 * 60
@@ -69,6 +69,7 @@ def select_period(
     >>> select_period(history, hours="8-18").rates.tolist()
     [[5.0]]
     """
+    checked_history(history)
     if since is None and until is None and hours is None and weekdays is None:
         return history
     clock = clock_times(history)

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 from fairlane.errors import InputError
 from fairlane.model.flows import Flows
-from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.assembly.flow_rows import demand_rows, on_network, with_history
 from fairlane.readers.assembly.scale import doubt_scale
@@ -12,6 +11,7 @@ from fairlane.readers.formats.content import Topology
 from fairlane.readers.formats.flow_table import read_flow_rows
 from fairlane.readers.formats.purposes import fit_as_flows
 from fairlane.readers.formats.recognition import Content, Recogniser
+from fairlane.readers.objects import NetworkLike, as_network
 from fairlane.readers.options import reading
 from fairlane.readers.tables.several import choose
 from fairlane.readers.tables.table import Table
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def read_flows(
     source: PathLike,
-    network: Network | None = None,
+    network: "NetworkLike | None" = None,
     *,
     history: "History | None" = None,
     **options: Any,
@@ -40,6 +40,7 @@ def read_flows(
     >>> read_flows("wants.csv", column={"demand": "Forecast (Gbps)"}).demand.tolist()
     [2500.0]
     """
+    network = None if network is None else as_network(network)
     with reading(options, network) as how:
         recogniser = Recogniser(how, fit_as_flows, network)
         return flows_of(recogniser.path(source), recogniser, history)

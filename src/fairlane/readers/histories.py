@@ -20,13 +20,14 @@ from fairlane.readers.formats.content import Pair, Topology, Traffic
 from fairlane.readers.formats.purposes import fit_as_history
 from fairlane.readers.formats.recognition import TOPOHUB, Content, Recogniser
 from fairlane.readers.formats.traffic_tables import read_traffic
+from fairlane.readers.objects import NetworkLike, as_network
 from fairlane.readers.options import ReadOptions, reading
 from fairlane.readers.tables.table import Table
 
 
 def read_history(
     sources: PathLike | Iterable[PathLike],
-    network: Network | None = None,
+    network: "NetworkLike | None" = None,
     *,
     keep_unknown: bool = False,
     **options: Any,
@@ -45,6 +46,7 @@ def read_history(
     paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     if not paths:
         raise InputError("a history needs at least one file. Name one.")
+    network = None if network is None else as_network(network)
     with reading(options, network) as how:
         recogniser = Recogniser(how, fit_as_history, network)
         groups = (traffic_in(str(p), contents_of(p, recogniser), recogniser) for p in paths)

@@ -15,13 +15,14 @@ from fairlane.readers.account.lines import review_text
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.recognition import Recogniser
 from fairlane.readers.formats.tunnels_table import Tracer, fit_as_tunnels, tunnel_rows
+from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.readers.options import reading
 from fairlane.readers.tables.table import Table
 
 _Tunnel = tuple[int, tuple[int, ...]]
 
 
-def read_tunnels(path: PathLike, network: Network, flows: Flows, **options: Any) -> Paths:
+def read_tunnels(path: PathLike, network: NetworkLike, flows: FlowsLike, **options: Any) -> Paths:
     """Return the paths of a table with one a row, as its `hops`, its `links`, or both.
 
     A row serves the `flow` that it names, or else every one of `flows` between the path's ends in
@@ -33,6 +34,8 @@ def read_tunnels(path: PathLike, network: Network, flows: Flows, **options: Any)
     >>> read_tunnels("tunnels.csv", line, Flows(["A"], ["C"])).hops.tolist()
     [2]
     """
+    network = as_network(network)
+    flows = as_flows(flows, network)
     with reading(options) as how:
         table = Recogniser(how, fit_as_tunnels).table(path)
         rows, tracer = tunnel_rows(table), Tracer(network, flows)

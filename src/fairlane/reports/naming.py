@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from fairlane.allocation.plan_file.storage import load_plan
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import METHOD_NAMES
 from fairlane.output import PathLike
@@ -31,7 +31,7 @@ def labelled_plans(allocation: Allocation, against: Plans) -> dict[str, Allocati
     given = against.items() if isinstance(against, Mapping) else ((None, p) for p in against)  # type: ignore[union-attr]
     plans = {method_name(allocation.problem.options.method): allocation}
     for label, plan in given:
-        loaded = plan if isinstance(plan, Allocation) else load_plan(plan)
+        loaded = as_plan(plan)
         default = method_name(loaded.problem.options.method)
         if loaded is not plan:
             default += f", {Path(str(plan)).name}"

@@ -5,22 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairlane.errors import InputError, listing
-from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
+from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.solvers.fitting import Fitting
 from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.search.pathfinder import pathfinder_for
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ConcurrentFlow:
     fraction: float
     """Above 1 if there is room to spare, and 0 if some demand has no path."""
     routing: Routing
     """Carries that fraction of each demand. Demands are numbered in the order given."""
     network: Network
+
+    def __repr__(self) -> str:
+        return f"<ConcurrentFlow: {self.fraction:.4g} of every demand fits>"
+
+    def _repr_html_(self) -> str:
+        return f"<p><b>{self.fraction:.4g} of every demand fits</b></p>"
 
     def paths(self, demand: int) -> list[tuple[tuple[str, ...], tuple[str, ...], float]]:
         """Return the node names, link ids and Mbit/s of each path of a demand."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats, Ints, offsets
+from fairlane.model.option_names import option
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.solvers.next_hop_kernels import walk_next_hops
@@ -85,7 +86,7 @@ def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:
     if hop_count > _MOST_HOPS:
         raise InputError(
             f"the shortest paths have over {_MOST_HOPS:,} hops in all. "
-            "Give the links distinct weights, or limit each flow's paths with --paths."
+            f"Give the links distinct weights, or limit each flow's paths with {option('paths')}."
         )
     flow, start, hops, shares = _room(path_count, hop_count)
     walk_next_hops(*walk, _MOST_HOPS, flow, start, hops, shares)

@@ -3,6 +3,7 @@
 import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
+from numbers import Real
 from typing import Any, TypeVar
 
 from fairlane.errors import InputError
@@ -14,8 +15,8 @@ Result = TypeVar("Result")
 
 def check_workers(jobs: int, scheduler: str | None) -> None:
     """Refuse a choice of workers now, rather than after the work that comes before the tasks."""
-    if not (jobs >= 1 and jobs % 1 == 0):
-        raise InputError(f"{option('jobs')} is {jobs}. Give a whole number, 1 or more.")
+    if not (isinstance(jobs, Real) and jobs >= 1 and jobs % 1 == 0):
+        raise InputError(f"{option('jobs')} is {jobs!r}. Give a whole number, 1 or more.")
     if scheduler is not None and jobs > 1:
         raise InputError(
             f"{option('jobs')} starts local processes and {option('scheduler')} uses a cluster. "

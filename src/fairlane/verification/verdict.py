@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 
-from fairlane.allocation.plan_file.storage import load_plan
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted
 from fairlane.output import PathLike
@@ -67,7 +67,7 @@ def verify(plan: Allocation | PathLike) -> Verdict:
     >>> verdict.ok, verdict.optimal, verdict.failures
     (True, True, ())
     """
-    allocation = plan if isinstance(plan, Allocation) else load_plan(plan)
+    allocation = as_plan(plan)
     # Every comparison is written so that an overflow or a NaN fails it.
     with np.errstate(all="ignore"):
         return _verdict(allocation)

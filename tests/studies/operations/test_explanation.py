@@ -118,8 +118,8 @@ def test_an_unrelated_full_link_is_no_bottleneck():
 def test_an_addition_that_suits_the_links_is_suggested(modules, size):
     plan = solve(Network([Link("A", "B", 100_000, modules=modules)]), [("A", "B")])
     assert f"Try add={size!r}." in rank_upgrades(plan).summary()
-    assert f"Try --add {size}." in explain(plan, "A>B").summary()
-    assert "Try --add" not in explain(plan, "A>B", add=size).summary()
+    assert f"Try add={size!r}." in explain(plan, "A>B").summary()
+    assert "Try add" not in explain(plan, "A>B", add=size).summary()
 
 
 @pytest.mark.parametrize("method", ["exact", "ecmp"])

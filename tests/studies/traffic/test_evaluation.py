@@ -65,7 +65,7 @@ def test_pairs_that_only_one_side_has(plan):
 def test_traffic_with_a_node_that_was_merged_away(plan):
     with pytest.warns(InputWarning) as caught:
         evaluate(plan, history(AB=[1], BC=[1], AC=[1], XB=[1]))
-    assert "the same `merge`" in str(caught[0].message)
+    assert "merge={'X': 'NODE'}" in str(caught[0].message)
 
 
 def test_traffic_of_another_network_is_refused(plan):

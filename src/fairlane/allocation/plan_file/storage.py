@@ -1,5 +1,6 @@
 """plan.json: an allocation with its problem and its proof, in one file that stands alone."""
 
+import os
 from codecs import BOM_UTF8
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ def save_plan(allocation: Allocation, path: PathLike) -> None:
     >>> verify("plan.json").optimal
     True
     """
+    allocation = as_plan(allocation)
     try:
         with atomic_path(path) as scratch, scratch.open("wb") as file:
             file.writelines(plan_text(allocation))
@@ -43,6 +45,18 @@ def load_plan(path: PathLike) -> Allocation:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
     return _parse(memoryview(text)[len(BOM_UTF8) if text.startswith(BOM_UTF8) else 0 :], path)
+
+
+def as_plan(plan: Allocation | PathLike) -> Allocation:
+    """Return an allocation, or the one in a plan file."""
+    if isinstance(plan, Allocation):
+        return plan
+    if isinstance(plan, str | os.PathLike):
+        return load_plan(plan)
+    raise InputError(
+        f"an object of type {type(plan).__name__} is not a plan. "
+        "Give what solve() returned, or the path of a plan file."
+    )
 
 
 def plan_document(allocation: Allocation) -> dict[str, Any]:

@@ -65,7 +65,8 @@ def run(
     names: list[Any] = split_commas([compare] if compare else [])
     rivals = [Options(method=name).method for name in names]
     network, flows = inputs.load()
-    keywords = policy.keywords(network, flows, inputs.reading) | {"method": method}
+    keywords = policy.keywords(network, flows, inputs.reading)
+    keywords["method"] = method
     old = previous and read_previous(previous, network, flows, **inputs.reading.keywords)
     shows_paths = loads_output or (outputs and network.has_latency)
     if not shows_paths and all(path.suffix.lower() == ".csv" for path in outputs):
@@ -75,10 +76,9 @@ def run(
         allocation = solve(network, flows, previous=old, progress=report, **keywords)
     others, comparisons = [], []
     for name in rivals:
+        keywords.update(method=name, routing="shortest")
         try:
-            others.append(
-                solve(network, flows, **keywords | {"method": name, "routing": "shortest"})
-            )
+            others.append(solve(network, flows, **keywords))
             comparisons.append(alternative(others[-1]))
         except InputError as refusal:
             # That the other method cannot do the job is an answer too, and must not cost the plan.

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, listing
 from fairlane.reports import palette
@@ -38,6 +39,7 @@ def plot_utilities(
     >>> plot_utilities(plan).get_ylabel()
     'Share of demand'
     """
+    allocation = as_plan(allocation)
     charts = sorted_charts(labelled_plans(allocation, against))
     if priority is not None:
         _check_class(priority, (chart.priority for chart in charts))
@@ -81,6 +83,7 @@ def plot_flow_utility(allocation: Allocation, flow: str | int, *, ax: Axes | Non
     >>> plot_flow_utility(plan, "A>B").get_xlabel()
     'Rate (Gbit/s)'
     """
+    allocation = as_plan(allocation)
     flows, row = allocation.flows, flow_row(allocation, flow)
     (rates,), (heights,) = flow_curves(allocation, np.array([row]), _CURVE_STEPS)
     rate, utility = allocation.rates[row], flow_standings(allocation)[row]

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats, Ints
 from fairlane.reports import palette
@@ -34,6 +35,7 @@ def plot_network(
     >>> [label.get_text() for label in plot_network(plan).get_legend().texts]
     ['under 25%', 'full', 'bottleneck', '10 Gbit/s']
     """
+    allocation = as_plan(allocation)
     network, layout = allocation.network, lay_out(allocation.network)
     lanes = lanes_of(allocation, layout.positions)
     ax = axes_for(ax, (8, 1 + 6.5 * max(0.3, np.ptp(layout.positions[:, 1]))))

@@ -1,5 +1,6 @@
 """The parts of a report that are about failures: a sweep, and what an expansion buys."""
 
+import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -8,7 +9,7 @@ from pandas import DataFrame, to_numeric
 
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import Columns
-from fairlane.errors import InputError
+from fairlane.errors import InputError, InputWarning
 from fairlane.model.network import Network
 from fairlane.model.units import format_rate
 from fairlane.output import printable
@@ -30,6 +31,7 @@ def sweep_data(source: SweepSource, plan: Allocation) -> Data:
     flows, network = plan.flows, plan.network
     sweep = ranked_sweep(source, bool(flows.utilities.present.all()), flows.priority_names)
     rows, measures = sweep.rows, sweep.telling(_MOST_CLASSES)
+    _doubt_traffic(rows, plan)
     numbers = rows.reindex(columns=_NUMBERS).apply(to_numeric, errors="coerce").astype(float)
     names, notes, down = (
         [cell if isinstance(cell, str) else "" for cell in cells]
@@ -60,6 +62,18 @@ def sweep_data(source: SweepSource, plan: Allocation) -> Data:
         ],
         "isPooled": sweep.is_pooled,
     }
+
+
+def _doubt_traffic(rows: DataFrame, plan: Allocation) -> None:
+    """On the page, a sweep passes for one of the plan's own traffic."""
+    demands = to_numeric(rows.reindex(columns=["demand"]).demand, "coerce").dropna()
+    if len(demands) and not np.isclose(demands.max(), plan.outcome.demand, rtol=1e-6, atol=0):
+        warnings.warn(
+            f"the sweep is of {format_rate(demands.max())} of demand, but the plan of "
+            f"{format_rate(plan.outcome.demand)}. Sweep the same flows.",
+            InputWarning,
+            stacklevel=4,
+        )
 
 
 def _measure(one: Measure) -> Data:

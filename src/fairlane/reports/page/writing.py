@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from fairlane.allocation.plan_file.storage import load_plan
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.output import PathLike, atomic_path, check_output, printable
 from fairlane.reports.maps.layout import lay_out
@@ -65,9 +65,7 @@ def write_report(
 
 
 def _plan_of(given: Allocation | Expansion | PathLike) -> Allocation:
-    if isinstance(given, Expansion):
-        return given.allocation
-    return given if isinstance(given, Allocation) else load_plan(given)
+    return given.allocation if isinstance(given, Expansion) else as_plan(given)
 
 
 def _render(**content: Any) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 
 from fairlane.cautions import warn_of_unused_rules
 from fairlane.errors import InputError
-from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network, as_share
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
@@ -17,6 +16,7 @@ from fairlane.model.options import Options
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_share
 from fairlane.planning import Tunnels
+from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network, as_share
 from fairlane.studies.executors import check_workers, worker_pool
 from fairlane.studies.expansion.cases import Cases
 from fairlane.studies.expansion.evidence import Evidence
@@ -101,16 +101,15 @@ def expand(
     level = None if level is None else as_share(level, "the level")
     if not 0 <= gap < 1:
         raise InputError(f"the gap is {gap:g}. Give at least 0% and under 100%, like 1%.")
-    if history is not None and flows is not None:
-        raise InputError("both flows and a history were given. Give one, or history.flows().")
 
     network = as_network(network)
-    flows = as_flows(flows, network) if history is None else history.flows()
+    flows = as_flows(flows, network, history)
     market = Market(network if module is None else with_module(network, module))
     needed, last = needed_flows(flows, growth, level), last_protected(flows, protect)
     chosen = checked_scenarios(network, scenarios or ())
     chosen = checked_scenarios(network, chosen + list_scenarios(network, fail=fail))
-    cases = Cases(market, needed, protected_rates(needed, last), chosen, limits)
+    protected = protected_rates(needed, last)
+    cases = Cases(market, needed, protected, chosen, limits)
     cases.require_paths()
     warn_of_unused_rules(cases.after(0, np.zeros(len(market))))
 
@@ -130,6 +129,7 @@ def expand(
         excused,
         _terms(flows, growth, level, last if len(chosen) > 1 else None, limits["headroom"]),
         limits,
+        float(protected.sum()),
     )
 
 

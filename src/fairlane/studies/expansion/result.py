@@ -83,6 +83,8 @@ class Expansion(Summarised):
     _excused: Mapping[int, Ints]
     _terms: tuple[str, ...]
     _limits: Mapping[str, Any]
+    _protected: float
+    """The Mbit/s that must fit under a failure."""
 
     @property
     def price(self) -> float:
@@ -182,7 +184,10 @@ class Expansion(Summarised):
         if not kinds:
             return "in the intact network. No failure was considered"
         parts = " and ".join(counted(count, kind) for kind, count in kinds.items())
-        return f"in the intact network and, with rerouting, in {parts}, taken one at a time"
+        joint = " and,"
+        if self._protected < self.flows.demand.sum():
+            joint = f", and the protected {format_rate(self._protected)} of it,"
+        return f"in the intact network{joint} with rerouting, in {parts}, taken one at a time"
 
     def _exceptions(self) -> list[str]:
         lines = []

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from fairlane.allocation.tables import Columns, frame
 from fairlane.errors import InputError, counted, listing
+from fairlane.model.flows import Flows
 from fairlane.model.units import format_rate, format_share
 from fairlane.studies.operations.notes import rule_warning
 from fairlane.studies.operations.scenarios import INTACT
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _ROUNDING = 1e-9
+_PEAKS_NOTE = "Each pair's demand is its largest sample, though the peaks need not coincide."
 
 
 class GrowthRow(NamedTuple):
@@ -44,11 +46,14 @@ class Growth(Summarised):
     rows: tuple[GrowthRow, ...]
     methods: tuple[str, ...]
     generated: bool
+    from_history: bool = False
 
     @classmethod
-    def of(cls, rows: list[GrowthRow], generated: bool) -> "Growth":
+    def of(cls, rows: list[GrowthRow], flows: Flows) -> "Growth":
         methods = tuple(dict.fromkeys(row.method for row in rows))
-        return cls(tuple(sorted(rows, key=_worst_first)), methods, generated)
+        return cls(
+            tuple(sorted(rows, key=_worst_first)), methods, flows.generated, bool(flows.period)
+        )
 
     @property
     def intact(self) -> float:
@@ -107,6 +112,7 @@ class Growth(Summarised):
             ),
             ["Flows that start or end at a failed node are left out."]
             * any(row.failed_node_flows for row in others),
+            [_PEAKS_NOTE] * self.from_history,
             [GENERATED_NOTE] * self.generated,
         ]
 

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from fairlane.errors import InputError, InputWarning, listing
-from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
+from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Progress
 from fairlane.planning import Solver, Tunnels
+from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.studies.executors import check_workers, run_tasks
 from fairlane.studies.growth.factor import FactorFinder
 from fairlane.studies.growth.result import Growth, GrowthRow
@@ -31,10 +32,11 @@ from fairlane.studies.operations.scenarios import (
 
 def growth(
     network: NetworkLike,
-    flows: FlowsLike,
+    flows: "FlowsLike | None" = None,
     scenarios: Iterable[Scenario] = (),
     *,
     fail: str | Iterable[str] = (),
+    history: History | None = None,
     methods: str | Iterable[str] = "exact",
     jobs: int = 1,
     scheduler: str | None = None,
@@ -46,8 +48,8 @@ def growth(
 
     It is found for the intact network, for each of `scenarios`, and for each failure of the kinds
     in `fail` ("links", "nodes", "groups"), by each of `methods`: "exact", "ecmp", "ummf" or "wmmf".
-    `jobs`, `scheduler` and `progress` are as in `sweep`. `tunnels`, `headroom` and the limits on
-    paths are as in `solve`.
+    `jobs`, `scheduler` and `progress` are as in `sweep`. `network`, `flows`, `history`, `tunnels`,
+    `headroom` and the limits on paths are as in `solve`.
 
     The result has the `intact` and the `worst` factor, and a row for each scenario and method.
 
@@ -58,7 +60,7 @@ def growth(
     """
     check_workers(jobs, scheduler)
     network = as_network(network)
-    flows = as_flows(flows, network)
+    flows = as_flows(flows, network, history)
     methods = checked_methods(methods, options)
     given = [*checked_scenarios(network, scenarios), *list_scenarios(network, fail=fail)]
     tasks = [(one, method) for one in checked_scenarios(network, given) for method in methods]
@@ -75,7 +77,7 @@ def growth(
             rows[waiting[position]] = row
             if progress:
                 progress(len(rows), len(tasks))
-    return Growth.of([rows[task] for task in tasks], flows.generated)
+    return Growth.of([rows[task] for task in tasks], flows)
 
 
 def _demands(flows: Flows) -> Floats:

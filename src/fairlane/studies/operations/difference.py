@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from fairlane.allocation.matching import match_arcs, match_flows
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import HOP_SEPARATOR
 from fairlane.model.arrays import Ints
+from fairlane.output import PathLike
 from fairlane.studies.operations.difference_result import (
     Difference,
     FlowChange,
@@ -20,8 +22,8 @@ from fairlane.studies.operations.difference_result import (
 _NOISE = 1e-8
 
 
-def diff(old: Allocation, new: Allocation) -> Difference:
-    """Compare the plans `old` and `new`. Flows match by id and ends, and links by their ends.
+def diff(old: Allocation | PathLike, new: Allocation | PathLike) -> Difference:
+    """Compare two plans or plan files. Flows match by id and ends, and links by their ends.
 
     The result lists the changes to `flows`, `paths` and `links`, and the Mbit/s that `moved`. Its
     summary says which plan serves the most urgent class better.
@@ -31,6 +33,7 @@ def diff(old: Allocation, new: Allocation) -> Difference:
     >>> diff(solve(network, flows), solve(network.with_down("A-B"), flows))
     <Difference: 1 flow changed, 8 Mbit/s moved>
     """
+    old, new = as_plan(old), as_plan(new)
     arcs = match_arcs(old.network, new.network)
     old_paths = _paths_by_flow(old, np.where(arcs >= 0, arcs, -1 - np.arange(len(arcs))))
     new_paths = _paths_by_flow(new, np.arange(len(new.network.tail)))

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from fairlane.allocation.outcome import fairness_scale, format_standing
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import HOP_SEPARATOR, Columns, frame
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate, format_share
+from fairlane.output import PathLike
 from fairlane.studies.operations.blocking import blocking_arcs, own_arcs
 from fairlane.studies.operations.explanation_reasons import reasons
 from fairlane.studies.operations.explanation_rules import rule_costs
@@ -139,14 +141,14 @@ class Explanation(Summarised):
 
 
 def explain(
-    plan: Allocation,
-    flow: str,
+    plan: Allocation | PathLike,
+    flow: str | tuple[str, str],
     *,
     add: float | str = 1.0,
     top: int = 10,
     progress: Progress | None = None,
 ) -> Explanation:
-    """Say why the flow with the id `flow` gets no more in `plan`.
+    """Say why `flow`, an id or a pair of nodes, gets no more in `plan`, a plan or a plan file.
 
     It solves again with `add` Mbit/s more on each of up to `top` bottleneck links, calling
     `progress` after each, and without the flow's path rules. With `top=0` nothing is solved. The
@@ -157,8 +159,9 @@ def explain(
     >>> why, why.bottlenecks[0].name, why.upgrades[0].gain
     (<Explanation: A>C gets 5 Mbit/s>, 'A>B', 0.5)
     """
-    add = checked_addition(add, top)
+    plan, add = as_plan(plan), checked_addition(add, top)
     position = plan.flows.index(flow)
+    flow = plan.flows.ids[position]
     arcs = _bottleneck_arcs(plan, position)
     upgrades: list[Upgrade] = []
     notes = reasons(plan, position, arcs)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from fairlane.errors import InputError
-from fairlane.inputs import NetworkLike, as_network, as_share
 from fairlane.model.arrays import Bools
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
+from fairlane.readers.objects import NetworkLike, as_network, as_share
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from fairlane.errors import FairlaneWarning, InputError
-from fairlane.inputs import FlowsLike, NetworkLike, as_flows, as_network
+from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.model.options import for_rates_only
 from fairlane.model.solution import Progress
 from fairlane.output import PathLike, check_output, write_csv
 from fairlane.planning import Solver, Tunnels
+from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.studies.executors import check_workers, run_tasks
 from fairlane.studies.methods import checked_methods, options_by_method
 from fairlane.studies.operations.link_loads import WorstLoads
@@ -35,6 +36,8 @@ def sweep(
     flows: "FlowsLike | None" = None,
     scenarios: Iterable[Scenario] | None = None,
     *,
+    fail: str | Iterable[str] = (),
+    history: History | None = None,
     methods: str | Iterable[str] = "exact",
     output: PathLike | None = None,
     link_loads: bool | PathLike = False,
@@ -46,7 +49,8 @@ def sweep(
 ) -> Sweep:
     """Solve the intact network and each of `scenarios` (by default, each link failure).
 
-    Each is solved by each of `methods`. `flows`, `tunnels` and `options` are as in `solve`.
+    `fail` adds each failure of its kinds: "links", "nodes" or "groups". All are solved by each of
+    `methods`. `network`, `flows`, `history`, `tunnels` and `options` are as in `solve`.
     `link_loads` also finds each link's worst utilisation, and writes that table if it is a path.
     `output` is a CSV file for the rows. A journal beside the file lets the same call resume after
     an interruption. `jobs` local processes, or the Dask `scheduler` at an address, share the work
@@ -61,10 +65,10 @@ def sweep(
     """
     check_workers(jobs, scheduler)
     network = as_network(network)
-    flows = as_flows(flows, network)
+    flows = as_flows(flows, network, history)
     methods = checked_methods(methods, options)
-    given = list_scenarios(network, fail="links") if scenarios is None else scenarios
-    scenarios = checked_scenarios(network, given)
+    failures = list_scenarios(network, fail=fail or ("links" if scenarios is None else ()))
+    scenarios = checked_scenarios(network, checked_scenarios(network, scenarios or ()) + failures)
     tasks = [(scenario, method) for scenario in scenarios for method in methods]
     with_loads = bool(link_loads)
     loads_output = None if isinstance(link_loads, bool) else link_loads

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fairlane.allocation.outcome import Outcome, Scale, fairness_scale, format_standing
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import Columns, frame
 from fairlane.errors import counted, listing
@@ -14,6 +15,7 @@ from fairlane.model.arrays import Bools
 from fairlane.model.option_names import option
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
+from fairlane.output import PathLike
 from fairlane.studies.operations.blocking import blocking_links, hopeless
 from fairlane.studies.operations.outcome_changes import format_gain, worst_off
 from fairlane.studies.operations.trials import (
@@ -96,7 +98,11 @@ class UpgradeRanking(Summarised):
 
 
 def rank_upgrades(
-    plan: Allocation, *, add: float | str = 1.0, top: int = 10, progress: Progress | None = None
+    plan: Allocation | PathLike,
+    *,
+    add: float | str = 1.0,
+    top: int = 10,
+    progress: Progress | None = None,
 ) -> UpgradeRanking:
     """Rank links by what `add` Mbit/s more does for the most urgent class that wants more.
 
@@ -107,14 +113,14 @@ def rank_upgrades(
     >>> rank_upgrades(plan, add=4).upgrades
     [Upgrade(links=('A-B',), before=5.0, after=7.0)]
     """
-    add = checked_addition(add, top)
+    plan, add = as_plan(plan), checked_addition(add, top)
     trials = UpgradeTrials(plan, add) if plan.limited.any() else None
     base = plan if trials is None or plan.claim == "optimal" else trials.baseline
     wanting = base.limited & ~hopeless(base)
     if trials is None or not wanting.any():
         notes = [
             f"Every {'other' if base.limited.any() else 'connected'} flow has all that it wants."
-        ]
+        ] * bool(plan.connected.any())
         return UpgradeRanking(add, [], True, _beyond_help(plan) + notes, base.outcome)
     priority = int(plan.flows.priority[wanting].min())
     goal, pooled = _lowest_of(wanting & (plan.flows.priority == priority)), _lowest_of(wanting)

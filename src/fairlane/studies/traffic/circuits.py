@@ -97,9 +97,11 @@ def _report_mismatches(traffic: History, has_circuit: Bools, nodes: set[str]) ->
         )
     strangers = dict.fromkeys(node for pair in traffic.pairs for node in pair if node not in nodes)
     if strangers:
+        first = next(iter(strangers))
+        merge = option("merge", f"{first}=NODE", {first: "NODE"})
         _warn(
             f"the traffic has nodes that the plan lacks: {listing(strangers)}. If the plan was "
-            f"made with merged nodes, read the traffic with the same {option('merge')}."
+            f"made with merged nodes, read the traffic with them merged too: {merge}."
         )
     unplanned = ~has_circuit & (traffic.rates > 0).any(axis=0)
     if unplanned.any():

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fairlane.errors import FairlaneWarning
-from fairlane.inputs import NetworkLike, as_network
 from fairlane.model.flows import Flows
-from fairlane.model.history import History, measured_pairs
+from fairlane.model.history import History, checked_history, measured_pairs
 from fairlane.model.network import Network
 from fairlane.model.options import for_rates_only
 from fairlane.model.solution import Progress
 from fairlane.planning import Solver
+from fairlane.readers.objects import NetworkLike, as_network
 from fairlane.studies.executors import run_tasks
 from fairlane.studies.methods import checked_methods, options_by_method
 from fairlane.studies.traffic.capacities import Capacities
@@ -51,7 +51,7 @@ def compare_methods(
     network = as_network(network)
     steps = Capacities.parse(capacities)
     methods = checked_methods(methods, options)
-    train = measured_pairs(train)
+    train, test = measured_pairs(train), checked_history(test)
     keywords: dict[Any, Any] = {None: options} | options_by_method(methods, options)
     work = _Work(network, steps, train.flows(), train, test, reroute, keywords)
     # One solver stays warm along a stretch, so there are no more stretches than workers.

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 import numpy as np
 
+from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import Columns, frame
 from fairlane.model.arrays import Floats
-from fairlane.model.history import History, describe_span
+from fairlane.model.history import History, checked_history, describe_span
 from fairlane.model.solution import Progress
 from fairlane.output import PathLike, atomic_path
 from fairlane.studies.sections import Block, Summarised, section
@@ -25,13 +26,13 @@ if TYPE_CHECKING:
 
 
 def evaluate(
-    plan: Allocation | Schedule,
+    plan: Allocation | Schedule | PathLike,
     history: History,
     *,
     reroute: bool = False,
     progress: Progress | None = None,
 ) -> "Evaluation":
-    """Score a plan or a schedule on the traffic in `history`.
+    """Score a plan, a plan file or a schedule on the traffic in `history`.
 
     With `reroute`, excess may cross other circuits' unused part, and `progress` is called after
     each interval. The result has the `excess_demand`, and scores for each pair and interval.
@@ -41,7 +42,9 @@ def evaluate(
     >>> evaluate(solve(network, history=history), history)
     <Evaluation: excess demand 0.00%>
     """
-    circuits = line_up(plan, history)
+    circuits = line_up(
+        plan if isinstance(plan, Schedule) else as_plan(plan), checked_history(history)
+    )
     traffic = circuits.traffic
     excess = overflow(traffic.rates, circuits.rates)
     if not reroute:
@@ -172,6 +175,8 @@ class Evaluation(Summarised):
             lowest, mean = overall[f"min_{kind}"], overall[f"mean_{kind}"]
             if lowest is not None:
                 rows[kind.title()] = f"acceptance {lowest:.2%} at worst, {mean:.2%} on average"
+        if "no circuit" in kinds:
+            rows["Achieved"] += ", among the pairs that have a circuit"
         rows["Excess demand"] = f"{self.excess_demand:.2%}"
         if self._rerouted is not None:
             carried = "{direct:.2%} direct, {rerouted:.2%} re-routed, {lost:.2%} lost"

@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from fairlane.errors import InputError, InputWarning
-from fairlane.inputs import NetworkLike, as_network, as_share
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, clock_times
@@ -21,6 +20,7 @@ from fairlane.model.period import MINUTES_A_DAY
 from fairlane.model.problem import Problem
 from fairlane.model.utility.table import Utilities
 from fairlane.readers.assembly.clocks import find_zone, regular_times
+from fairlane.readers.objects import NetworkLike, as_network, as_share
 from fairlane.studies.growth.factor import FactorFinder
 
 _MOST_DAYS = 3660

@@ -15,7 +15,6 @@ import numpy as np
 from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, InputWarning, listing
-from fairlane.inputs import NetworkLike
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, clock_times, measured_pairs
 from fairlane.model.period import MINUTES_A_DAY, Hours, parse_windows
@@ -23,6 +22,7 @@ from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike, atomic_path
 from fairlane.planning import Solver
+from fairlane.readers.objects import NetworkLike
 from fairlane.studies.sections import Block, Summarised, section
 from fairlane.studies.traffic.coverage import GENERATED_NOTE
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from fairlane.errors import InputError, InputWarning, counted
 from fairlane.model.flows import Flow, Flows
+from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
 from fairlane.model.units import parse_share
 
@@ -43,15 +44,26 @@ def as_network(network: NetworkLike) -> Network:
         return _network_from_matrix(*_matrix(given, None, "capacities"))
     if hasattr(given, "items"):
         return _network_from_pairs(_by_pair(given, "capacity"))
+    if isinstance(given, list | tuple):
+        return Network(given)
     raise InputError(
         f"{_kind(given)} is not a network. Give a Network, {_FORMS}, or read_network(path)."
     )
 
 
-def as_flows(flows: "FlowsLike | None", network: Network) -> Flows:
-    """Return the flows described, or without any, an unlimited flow for each ordered pair."""
+def as_flows(
+    flows: "FlowsLike | None", network: Network | None, history: "History | None" = None
+) -> Flows:
+    """Return the flows described, or a history's, or else an unlimited one for each pair.
+
+    Without a network, the nodes of an array are numbered from 0.
+    """
     given: Any = flows
-    if given is None:
+    if history is not None:
+        if given is not None:
+            raise InputError("both flows and a history were given. Give one, or history.flows().")
+        return checked_history(history).flows()
+    if given is None and network is not None:
         return Flows.all_pairs(network)
     if isinstance(given, Flows):
         return given
@@ -62,7 +74,7 @@ def as_flows(flows: "FlowsLike | None", network: Network) -> Flows:
 
         return flows_from_frame(given, network)
     if _is_frame(given) or _is_matrix(given, network):
-        return _flows_from_matrix(*_matrix(given, network.nodes, "demands"))
+        return _flows_from_matrix(*_matrix(given, network.nodes if network else None, "demands"))
     if hasattr(given, "items"):
         return Flows.of(_flow(*pair, value) for pair, value in _by_pair(given, "demand").items())
     if isinstance(given, str | bytes | PathLike) or not isinstance(given, Iterable):
@@ -98,12 +110,12 @@ def _is_square(frame: "DataFrame") -> bool:
     return has_names and all(kind.kind in "iuf" for kind in frame.dtypes)
 
 
-def _is_matrix(given: Any, network: Network) -> bool:
+def _is_matrix(given: Any, network: Network | None) -> bool:
     """An array of text, or of whole numbers in two columns, lists pairs instead."""
     if not isinstance(given, np.ndarray) or given.dtype.kind not in "iuf":
         return False
     lists_pairs = given.ndim == 2 and given.shape[1] == 2 and given.dtype.kind != "f"
-    return not lists_pairs or given.shape == (len(network.nodes),) * 2
+    return not lists_pairs or given.shape == (len(network.nodes) if network else 2,) * 2
 
 
 def _matrix(given: Any, nodes: Sequence[str] | None, what: str) -> tuple[list[str], np.ndarray]:
@@ -128,7 +140,7 @@ def _matrix(given: Any, nodes: Sequence[str] | None, what: str) -> tuple[list[st
             "Give a row and a column for each node, in the order of network.nodes."
         )
     values[np.isnan(values)] = 0
-    if inner := np.count_nonzero(values.diagonal()):
+    if inner := int(np.count_nonzero(values.diagonal())):
         message = f"dropped {counted(inner, 'value')} on the diagonal of the {what}."
         warnings.warn(message, InputWarning, stacklevel=4)
         np.fill_diagonal(values, 0)
