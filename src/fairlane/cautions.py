@@ -13,6 +13,7 @@ from fairlane.errors import (
     counted,
     listing,
 )
+from fairlane.model.option_names import option
 from fairlane.model.problem import Problem
 from fairlane.model.rules import limits_latency
 from fairlane.model.solution import Solution
@@ -61,8 +62,12 @@ def warn_of_unserved(plan: Plan) -> None:
             for reason, ids in by_reason.items()
         )
         rest = f"; and {len(unreachable) - _NAMED:,} more" * (len(unreachable) > _NAMED)
+        allowed, options, remedy = plan.problem.allowed, plan.problem.options, ""
+        if allowed is not None and not (options.paths or options.route_unlisted):
+            is_unlisted = ~np.isin(unreachable, allowed.flow)
+            remedy = f" See {option('route_unlisted')}." * bool(is_unlisted.any())
         warnings.warn(
-            f"flows without an allowed path get rate 0{despite}: {reasons}{rest}.",
+            f"flows without an allowed path get rate 0{despite}: {reasons}{rest}.{remedy}",
             UnreachableWarning,
             stacklevel=3,
         )

@@ -91,7 +91,7 @@ def solve(
     given = locals()
     options = {option.name: given[option.name] for option in fields(Options)}
     network = as_network(network)
-    flows = as_flows(flows, network, history)
+    flows = as_flows(flows, network, history, fair)
     if down or down == 0:  # 0 names a node of an array
         network = network.with_down(down)
     solver = Solver(network, flows, tunnels=tunnels, **options)
@@ -118,7 +118,7 @@ class Solver:
         **options: Any,
     ) -> None:
         network = as_network(network)
-        flows = as_flows(flows, network)
+        flows = as_flows(flows, network, fair=options.get("fair", "rate"))
         tunnels = _as_paths(tunnels, network, flows)
         self._problem = Problem(network, flows, Options(**options), tunnels)
         if tunnels is not None and self._problem.options.paths is not None:
@@ -140,7 +140,8 @@ class Solver:
     ) -> Allocation:
         """Solve, after replacing the network or the flows if they are given."""
         network = self._problem.network if network is None else as_network(network)
-        flows = self._problem.flows if flows is None else as_flows(flows, network)
+        fair = self._problem.options.fair
+        flows = self._problem.flows if flows is None else as_flows(flows, network, fair=fair)
         problem = self._problem = self._changed(network, flows)
         old_routing = None if previous is None else _old_routing(previous, problem)
         warn_of_unused_rules(problem)

@@ -120,3 +120,39 @@ def test_a_purchase_for_urgent_classes_does_not_claim_that_all_fits_through_fail
     flows = [Flow("A", "B", demand=5), Flow("A", "B", demand=15, priority=1)]
     first, *_ = fairlane.expand(ring, flows, module=10, fail="links", protect=0).statements()
     assert first.startswith("20 Mbit/s of traffic fits in the intact network, and the protected 5")
+
+
+def test_latency_limits_that_are_not_honoured_are_mentioned_by_plans_and_by_growth(run):
+    flows = "source,target,demand,max_latency\nA,D,4G,20\n"
+    assert "NOT honoured" in run(flows, "solve").out
+    assert "not honoured" in run(flows, "growth").err
+
+
+def test_a_purchase_promises_no_utility_that_a_demand_rules_out():
+    flows = [Flow("A", "B", "linear(full=20)", demand=15)]
+    assert "unless their demand" in fairlane.expand({("A", "B"): 10}, flows, module=10).summary()
+
+
+def test_the_workbook_says_on_which_scale_a_level_is(run):
+    from pandas import read_excel
+
+    run("source,target,demand\nA,D,24G\n", "solve", "--fair", "share", "-o", "plan.xlsx")
+    assert read_excel("plan.xlsx", "Bottlenecks").each_to.tolist() == ["50% of its demand"]
+
+
+def test_fairness_by_share_lets_a_class_mix_demands_and_utilities(run):
+    flows = "source,target,demand,utility\nA,D,6G,\nA,D,,linear(full=18G)\n"
+    assert "--fair share makes" in run(flows, "solve").err
+    assert run(flows, "sweep", "--fair", "share").code == 0
+    assert run(flows, "solve", "--fair", "share", "-o", "plan.json").code == 0
+    assert fairlane.verify("plan.json").optimal
+    assert fairlane.load_plan("plan.json").rates == pytest.approx([3000, 9000])
+
+    mixed = [Flow("A", "B", demand=6), Flow("A", "B", "linear(full=18)")]
+    assert fairlane.solve({("A", "B"): 12}, mixed, fair="share").rates == pytest.approx([3, 9])
+
+
+def test_a_flow_without_a_tunnel_is_pointed_to_the_option_that_frees_it(run, tmp_path):
+    (tmp_path / "tunnels.csv").write_text("hops\nA > C > D\n")
+    flows = "source,target,demand\nA,D,1G\nA,B,1G\n"
+    assert "See --route-unlisted." in run(flows, "solve", "--tunnels", "tunnels.csv").err

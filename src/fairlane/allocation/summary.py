@@ -12,6 +12,7 @@ from fairlane.allocation.outcome import (
 from fairlane.allocation.plan import Plan
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
+from fairlane.model.rules import limits_latency
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate, format_share
 from fairlane.text_table import Table
@@ -102,6 +103,7 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
     given = ", given which steps are admitted" if len(plan.solution.rejected) else ""
     rounded = ", then rounded to router limits" * (plan.solution.exact_total_rate is not None)
     broken = np.flatnonzero(plan.breaks_rules) if plan.claim != "optimal" else ()
+    ignores_latency = limits_latency(flows, options) and not network.has_latency
     rows = [
         (
             "Network",
@@ -114,6 +116,7 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
         ("Utility", _ACCEPTANCE * bool(flows.period)),
         ("Demand", _meaning_of_demand(plan)),
         ("Method", f"{options.method}{rounded}: {CLAIMS[plan.claim]}{given}"),
+        ("Latency limits", "NOT honoured, as no link has a latency" * ignores_latency),
         ("No path", listing(flows.ids[flow] for flow in plan.solution.unreachable)),
         ("Steps", _admission(plan)),
         ("Rules broken", listing(flows.ids[flow] for flow in broken)),

@@ -8,7 +8,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from fairlane.allocation import tables
 from fairlane.allocation.plan import Plan
-from fairlane.allocation.summary import facts
+from fairlane.allocation.summary import facts, format_limit
 from fairlane.errors import InputError
 from fairlane.output import PathLike, atomic_path, check_output
 
@@ -28,6 +28,7 @@ def write_workbook(plan: Plan, path: PathLike) -> None:
     if max(len(plan.flows), len(plan.solution.routing.paths)) > _MOST_ROWS:
         raise InputError(f"{path}: a sheet holds only {_MOST_ROWS:,} rows. Write CSV instead.")
     levels = tables.level_columns(plan)
+    levels["each_to"] = [format_limit(plan, level) for level in plan.levels]
     sheets = {
         "Flows": tables.flow_columns(plan),
         "Links": tables.link_columns(plan),

@@ -209,8 +209,10 @@ class Inputs:
     period: Period
     reading: Reading
 
-    def load(self, module: str | None = None, unbuilt: bool = False) -> tuple["Network", "Flows"]:
-        """Return the network and the flows. `module` and `unbuilt` are those of `ReadOptions`."""
+    def load(
+        self, module: str | None = None, unbuilt: bool = False, fair: str = "rate"
+    ) -> tuple["Network", "Flows"]:
+        """Return the network and the flows. The arguments are those of `ReadOptions`."""
         from fairlane.readers.options import reading
         from fairlane.readers.problems import read_problem
 
@@ -222,7 +224,7 @@ class Inputs:
         if self.two_way and self.history:
             raise InputError("--two-way is for one matrix of demands, not a history. Drop it.")
         keywords = self.network_input.keywords(self.reading, self.capacity)
-        keywords |= {"two_way": self.two_way, "module": module, "unbuilt": unbuilt}
+        keywords |= {"two_way": self.two_way, "module": module, "unbuilt": unbuilt, "fair": fair}
         with reading(keywords) as options:
             source = self.network_input.network_source
             network, flows = read_problem(source, self.flows_file, self._history, options)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fairlane.errors import InputError, RowError
 from fairlane.model.arrays import Bools, Floats, Ints
+from fairlane.model.option_names import option
 from fairlane.model.units import parse_capacity
 from fairlane.model.utility.table import Utilities
 
@@ -49,9 +50,23 @@ def checked_utilities(ids: Sequence[str], utilities: Any, priority: Ints) -> Uti
         ids,
         table.present | ~np.isin(priority, priority[table.present]),
         "has no utility, but others of its priority do, and the two scales cannot be compared. "
-        "Give it another priority, or a utility: linear(full=its demand) is its share of demand.",
+        "Give it a utility or another priority. If it has a demand, "
+        f"{option('fair', 'share')} makes its share of that its utility.",
     )
     return table
+
+
+def with_shares(utilities: Any, demand: Floats, priority: Ints) -> Utilities:
+    """Give the flows that lack a utility, in a class that has some, their share of demand."""
+    table = utilities if isinstance(utilities, Utilities) else Utilities.of(utilities)
+    if len(table) != len(demand):
+        return table
+    is_mixed = ~table.present & np.isin(priority, priority[table.present])
+    rows = np.flatnonzero(is_mixed & np.isfinite(demand))
+    if not len(rows):
+        return table
+    [(_, linear)] = Utilities.power(demand[rows]).groups
+    return Utilities(len(table), [*table.groups, (rows, linear)])
 
 
 def require(ids: Sequence[str], holds: Bools, complaint: str) -> None:

@@ -12,7 +12,13 @@ from numpy.typing import ArrayLike
 
 from fairlane.errors import InputError, RowError, listing, suggestion
 from fairlane.model.arrays import Floats, Ints
-from fairlane.model.flow_columns import NUMBER_COLUMNS, checked_numbers, checked_utilities, require
+from fairlane.model.flow_columns import (
+    NUMBER_COLUMNS,
+    checked_numbers,
+    checked_utilities,
+    require,
+    with_shares,
+)
 from fairlane.model.names import unique_ids
 from fairlane.model.network import Network
 from fairlane.model.utility.shapes import Utility
@@ -58,6 +64,9 @@ class Flows:
     your own, which results carry along, and `priority_names` what each class is called.
     `period` says in which intervals of a history the utilities were measured.
 
+    In one class, all flows have a utility or none has. With `fair="share"` a class may mix them,
+    and the share of its demand is the utility of a flow that has none.
+
     >>> Flows(["A", "B"], ["C", "C"], demand=[300, 500], priority=[0, 1]).ids
     ['A>C', 'B>C']
     """
@@ -80,6 +89,7 @@ class Flows:
         extra: Mapping[str, Sequence[Any]] | None = None,
         priority_names: Mapping[int, str] | None = None,
         period: str = "",
+        fair: str = "rate",
     ) -> None:
         self.generated, self.period = generated, period
         self.priority_names = dict(priority_names or {})
@@ -100,7 +110,8 @@ class Flows:
         for heading, cells in self.extra.items():
             if len(cells) != len(self):
                 raise InputError(f"the column {heading!r} must have one value for each flow.")
-        self._set_columns(utilities, demand, weight, priority, minimum, max_latency, max_hops)
+        numbers = demand, weight, priority, minimum, max_latency, max_hops
+        self._set_columns(utilities, *numbers, fair=fair)
         self._set_avoid(avoid)
 
     def _set_avoid(self, avoid: str | Sequence[Names] | None) -> None:
@@ -111,15 +122,17 @@ class Flows:
         if len(self.avoid) != len(self):
             raise InputError("avoid must be one text, or the names to avoid for each flow.")
 
-    def _set_columns(self, utilities: Any, *numbers: Any) -> None:
+    def _set_columns(self, utilities: Any, *numbers: Any, fair: str = "rate") -> None:
         """Take the columns of numbers in the order of `NUMBER_COLUMNS`."""
         columns = checked_numbers(self.ids, numbers)
         self.demand, self.weight, classes, self.minimum, self.max_latency, self.max_hops = columns
         self.priority: Ints = classes.astype(np.int64)
+        if fair == "share" and utilities is not None:
+            utilities = with_shares(utilities, self.demand, self.priority)
         self.utilities: Utilities = checked_utilities(self.ids, utilities, self.priority)
 
     @classmethod
-    def of(cls, flows: "Flows | Iterable[Flow | Sequence[Any]]") -> "Flows":
+    def of(cls, flows: "Flows | Iterable[Flow | Sequence[Any]]", fair: str = "rate") -> "Flows":
         """Build the table from `Flow` objects or `(source, target[, utility])` tuples."""
         if isinstance(flows, Flows):
             return flows
@@ -139,6 +152,7 @@ class Flows:
             max_latency=[np.inf if f.max_latency is None else f.max_latency for f in rows],
             max_hops=[np.inf if flow.max_hops is None else flow.max_hops for flow in rows],
             avoid=[flow.avoid for flow in rows],
+            fair=fair,
         )
 
     @classmethod

@@ -52,7 +52,10 @@ def as_network(network: NetworkLike) -> Network:
 
 
 def as_flows(
-    flows: "FlowsLike | None", network: Network | None, history: "History | None" = None
+    flows: "FlowsLike | None",
+    network: Network | None,
+    history: "History | None" = None,
+    fair: str = "rate",
 ) -> Flows:
     """Return the flows described, or a history's, or else an unlimited one for each pair.
 
@@ -68,21 +71,22 @@ def as_flows(
     if isinstance(given, Flows):
         return given
     if _is_graph(given):
-        return _flows_from_graph(given)
+        return Flows.of(_flows_of_graph(given), fair)
     if _is_frame(given) and not _is_square(given):
         from fairlane.readers.frames import flows_from_frame
 
-        return flows_from_frame(given, network)
+        return flows_from_frame(given, network, fair=fair)
     if _is_frame(given) or _is_matrix(given, network):
         return _flows_from_matrix(*_matrix(given, network.nodes if network else None, "demands"))
     if hasattr(given, "items"):
-        return Flows.of(_flow(*pair, value) for pair, value in _by_pair(given, "demand").items())
+        wants = _by_pair(given, "demand").items()
+        return Flows.of((_flow(*pair, value) for pair, value in wants), fair)
     if isinstance(given, str | bytes | PathLike) or not isinstance(given, Iterable):
         raise InputError(
             f"{_kind(given)} is not a set of flows. Give Flows, a list of Flow, {_FORMS}, "
             "history.flows() or read_flows(path)."
         )
-    return Flows.of(given)
+    return Flows.of(given, fair)
 
 
 def as_share(share: str | float, name: str = "the share") -> float:
@@ -191,7 +195,7 @@ def _flow(source: str, target: str, value: Any) -> Flow:
     return Flow(source, target, demand=value) if is_demand else Flow(source, target, value)
 
 
-def _flows_from_graph(graph: "Graph") -> Flows:
+def _flows_of_graph(graph: "Graph") -> list[Flow]:
     """Each edge is a flow with the fields of `Flow`. An undirected one is a flow each way."""
     fields = vars(Flow("", "")).keys() - {"source", "target", "id"}
     flows = []
@@ -204,4 +208,4 @@ def _flows_from_graph(graph: "Graph") -> Flows:
         flows.append(
             Flow(source, target, **{key: attributes[key] for key in fields & {*attributes}})
         )
-    return Flows.of(flows)
+    return flows

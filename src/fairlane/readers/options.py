@@ -62,6 +62,7 @@ class ReadOptions:
     module: float | str | None = None
     unbuilt: bool = False
     flags: bool = False
+    fair: str = "rate"
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -64,7 +64,7 @@ def run(
     check_output(loads_output, ".csv")
     names: list[Any] = split_commas([compare] if compare else [])
     rivals = [Options(method=name).method for name in names]
-    network, flows = inputs.load()
+    network, flows = inputs.load(fair=policy.fair)
     keywords = policy.keywords(network, flows, inputs.reading)
     keywords["method"] = method
     old = previous and read_previous(previous, network, flows, **inputs.reading.keywords)

@@ -57,7 +57,7 @@ def run(
     for path in outputs:
         check_output(path, ".csv")
     scales = [parse_share(text, "--scale") for text in split_commas(scale)]
-    network, flows = inputs.load()
+    network, flows = inputs.load(fair=policy.fair)
     scenarios = failures.scenarios(inputs, network, default=[] if scales else ["links"])
     scenarios += list_scenarios(network, scales=scales)
     methods = split_commas(method)

@@ -6,7 +6,6 @@ import numpy as np
 
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Floats, Ints
-from fairlane.model.option_names import option
 from fairlane.model.problem import Problem
 from fairlane.model.rules import PathRules
 from fairlane.solvers.search.constrained import Constrained
@@ -60,7 +59,7 @@ def _among_tunnels(problem: Problem, rules: PathRules, flow: int) -> str:
     assert problem.allowed is not None
     paths = problem.allowed.take(np.array(problem.allowed.of_flow(flow), np.int64))
     if not len(paths):
-        return f"it has no tunnel, and only {option('route_unlisted')} lets such flows route freely"
+        return "it has no tunnel, and unlisted flows were not asked to route freely"
     is_left = paths.lengths((problem.capacity == 0).astype(float)) == 0
     if not is_left.any():
         return "each of its tunnels crosses a link that is down"

@@ -162,7 +162,9 @@ def _terms(
     """Say in sentences what was asked for, where it is not simply every demand."""
     terms = []
     if flows.utilities.present.any():
-        terms.append(f"Flows with a utility reach {format_share(level or 1)} of it.")
+        is_capped = flows.utilities.present & (flows.demand < flows.utilities.need(level or 1.0))
+        unless = ", unless their demand is less" * bool(is_capped.any())
+        terms.append(f"Flows with a utility reach {format_share(level or 1)} of it{unless}.")
     if growth != 1:
         terms.append(f"That traffic is {growth:g} times what was given.")
     if last is not None and last < flows.priority.max():

@@ -187,7 +187,8 @@ class Expansion(Summarised):
         joint = " and,"
         if self._protected < self.flows.demand.sum():
             joint = f", and the protected {format_rate(self._protected)} of it,"
-        return f"in the intact network{joint} with rerouting, in {parts}, taken one at a time"
+        singly = ", taken one at a time" * (kinds.total() > 1)
+        return f"in the intact network{joint} with rerouting, in {parts}{singly}"
 
     def _exceptions(self) -> list[str]:
         lines = []

@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from fairlane.cautions import warn_of_unused_rules
 from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
+from fairlane.model.options import Options
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Progress
 from fairlane.planning import Solver, Tunnels
@@ -69,6 +71,7 @@ def growth(
         method: _Case(Solver(network, flows, tunnels=tunnels, method=method, **options), demands)
         for method in methods
     }
+    warn_of_unused_rules(Problem(network, flows, Options(**options)))
     rows = {(INTACT, method): case.intact() for method, case in cases.items()}
     waiting = tasks[len(methods) :]
     find_warm = partial(_row_from_copy, cases, network)

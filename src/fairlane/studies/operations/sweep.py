@@ -65,7 +65,7 @@ def sweep(
     """
     check_workers(jobs, scheduler)
     network = as_network(network)
-    flows = as_flows(flows, network, history)
+    flows = as_flows(flows, network, history, options.get("fair", "rate"))
     methods = checked_methods(methods, options)
     failures = list_scenarios(network, fail=fail or ("links" if scenarios is None else ()))
     scenarios = checked_scenarios(network, checked_scenarios(network, scenarios or ()) + failures)

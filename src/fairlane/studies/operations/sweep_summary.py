@@ -61,7 +61,7 @@ def _answer(intact: SweepRow, others: list[SweepRow]) -> Iterator[str]:
         harmful = sum(before is None or outcome.rank < before.rank for _, outcome in solved)
         count = counted(len(solved), "solved scenario" if unsolved else "scenario")
         if not harmful:
-            yield f"Of {count}, none leaves the most urgent class that it changes worse off."
+            yield f"Of {count}, none is worse than the intact network."
         else:
             yield f"Worst of {count}, {name}: {worst.headline()}."
         if harmful and before and (change := first_difference(before, worst)):
