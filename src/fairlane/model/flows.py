@@ -1,10 +1,9 @@
 """The flows that compete for a network."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import permutations
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from fairlane.errors import InputError, RowError, listing, suggestion
 from fairlane.model.arrays import Floats, Ints
+from fairlane.model.flow import Flow as Flow
+from fairlane.model.flow import Names, flow_of, listed_names
 from fairlane.model.flow_columns import (
     NUMBER_COLUMNS,
     checked_numbers,
@@ -21,34 +22,7 @@ from fairlane.model.flow_columns import (
 )
 from fairlane.model.names import unique_ids
 from fairlane.model.network import Network
-from fairlane.model.utility.shapes import Utility
 from fairlane.model.utility.table import Utilities
-
-Names = str | Sequence[str] | None
-
-
-@dataclass(frozen=True)
-class Flow:
-    """One flow. `utility` is a `Utility`, its text, or an increasing function of Mbit/s.
-
-    The other fields are the columns of `Flows`.
-
-    >>> call = Flow("A", "B", demand="64k", max_latency=35, avoid="C")
-    >>> Flows.of([call]).avoid
-    [('C',)]
-    """
-
-    source: str
-    target: str
-    utility: Utility | str | Callable[[float], float] | None = None
-    demand: float | str | None = None
-    weight: float = 1.0
-    priority: int = 0
-    minimum: float | str = 0.0
-    id: str = ""
-    max_latency: float | None = None
-    max_hops: int | None = None
-    avoid: str | Sequence[str] = ()
 
 
 class Flows:
@@ -116,9 +90,9 @@ class Flows:
 
     def _set_avoid(self, avoid: str | Sequence[Names] | None) -> None:
         if avoid is None or isinstance(avoid, str | Integral):
-            self.avoid = [_names(avoid)] * len(self)
+            self.avoid = [listed_names(avoid)] * len(self)
         else:
-            self.avoid = list(map(_names, avoid))
+            self.avoid = list(map(listed_names, avoid))
         if len(self.avoid) != len(self):
             raise InputError("avoid must be one text, or the names to avoid for each flow.")
 
@@ -139,7 +113,7 @@ class Flows:
         if hasattr(flows, "items"):
             # Going through the keys would drop the values without a word.
             raise InputError("Flows.of takes a list. Give a dict or DataFrame to solve() as it is.")
-        rows = [flow if isinstance(flow, Flow) else _flow(flow) for flow in flows]
+        rows = [flow if isinstance(flow, Flow) else flow_of(flow) for flow in flows]
         return cls(
             [flow.source for flow in rows],
             [flow.target for flow in rows],
@@ -266,23 +240,3 @@ class Flows:
         ends = zip(self.sources, self.targets, strict=True)
         kept = [renames.get(s, s) != renames.get(t, t) for s, t in ends]
         return self.take(np.flatnonzero(kept), renames)
-
-
-def _flow(row: Any) -> Flow:
-    try:
-        flow = None if isinstance(row, str | Mapping) else Flow(*row)
-    except TypeError:
-        flow = None
-    if flow is None or isinstance(flow.utility, Real):
-        raise InputError(
-            f"{row!r} is not a flow. Give (source, target), (source, target, utility) "
-            "or Flow(source, target, demand=100)."
-        )
-    return flow
-
-
-def _names(names: Names) -> tuple[str, ...]:
-    if names is None:
-        return ()
-    parts = str(names).split(";") if isinstance(names, str | Integral) else map(str, names)
-    return tuple(filter(None, map(str.strip, parts)))
