@@ -17,8 +17,14 @@ def test_random_combinations_are_proved(seed):
     assert sum(map(check, range(seed, seed + 10))) >= 8
 
 
-@pytest.mark.parametrize(
-    "seed", [51419, 50606], ids=["a bundle below the LP's tolerance", "a tiny flow beside steps"]
-)
+RARE = {
+    "a bundle below the LP's tolerance": 51419,
+    "a tiny flow beside steps": 50606,
+    "a tinier flow beside steps": 200633,
+    "a small link narrowed out of a large cut": 80600,
+}
+
+
+@pytest.mark.parametrize("seed", RARE.values(), ids=RARE)
 def test_rare_rounding_faults_are_proved(seed):
     assert check(seed)

@@ -85,7 +85,7 @@ def _steps_reached(problem: Problem, rates: Floats) -> Floats:
 def _with_choices(problem: Problem, solution: Solution, order: Sorted, ascent: Ascent) -> Solution:
     levels = list(solution.levels)
     if solution.claim != "feasible":
-        earlier = _aligned(problem, list(map(order.given_proof, ascent.levels)), levels)
+        earlier = _aligned(problem, list(map(order.given_proof, ascent.levels)), solution)
         is_proved = np.zeros(len(problem.flows), dtype=bool)
         for level in earlier:
             is_proved[level.flows] = True
@@ -101,16 +101,21 @@ def _with_choices(problem: Problem, solution: Solution, order: Sorted, ascent: A
     return with_whole_steps(problem, solution)
 
 
-def _aligned(problem: Problem, earlier: list[Level], final: list[Level]) -> list[Level]:
+def _aligned(problem: Problem, earlier: list[Level], final: Solution) -> list[Level]:
     """Give levels the values of the final rates. For a tiny flow, two solves round differently."""
     value_of = np.full(len(problem.flows), np.inf)
-    for level in final:
-        value_of[level.flows] = level.value
-    values = (float(value_of[level.flows].min(initial=np.inf)) for level in earlier)
-    return [
-        replace(level, value=value) if math.isclose(value, level.value, rel_tol=1e-3) else level
-        for level, value in zip(earlier, values, strict=True)
-    ]
+    for level in final.levels:
+        if not level.spare:
+            value_of[level.flows] = level.value
+    utilities, aligned = problem.flows.utility_at(final.rates), []
+    for level in earlier:
+        value = float(value_of[level.flows].min(initial=np.inf))
+        stands_there = value > 0 and math.isclose(value, utilities[level.flows].min(initial=np.inf))
+        is_same = value < np.inf and (
+            stands_there or math.isclose(value, level.value, rel_tol=1e-3)
+        )
+        aligned.append(replace(level, value=value) if is_same else level)
+    return aligned
 
 
 def _revalued(problem: Problem, rates: Floats, levels: list[Level]) -> list[Level]:

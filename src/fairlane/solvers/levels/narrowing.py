@@ -16,6 +16,7 @@ from fairlane.solvers.levels.narrowing_kernels import subtract_parts
 
 # What is left of a cut is tight if its slack is this share of the least that any arc is worth.
 _SLACK = 1e-10
+_UNNOTICED = 1e-8
 # Under limits on paths each try asks for every flow's toll, so single links are tried only up to
 # this many flows x links.
 _MOST_WORK = 100_000
@@ -59,10 +60,17 @@ def _narrowed(
     if tolerance < ROUNDING * worth.sum():
         return cut  # rounding could hide whether the smallest link matters
 
+    smallest_rate = rates[level.flows].min() or rates[rates > 0].min(initial=np.inf)
+
     def is_proof(rest: Cut) -> bool:
         inequality = separator.inequality(rest)
-        is_tight = inequality.budget - inequality.paid_at(rates) <= tolerance
-        return is_tight and bool(np.isin(level.flows, inequality.payers, kind="table").all())
+        is_member = np.isin(inequality.payers, level.flows, kind="table")
+        if np.count_nonzero(is_member) < len(level.flows):
+            return False
+        # The slack is the rounding of the whole cut, which may be much to a tiny flow in the rest.
+        unnoticed = _UNNOTICED * smallest_rate * inequality.tolls[is_member].min()
+        slack = inequality.budget - inequality.paid_at(rates)
+        return slack <= min(tolerance, unnoticed + 2 * ROUNDING * inequality.budget)
 
     arcs = set(cut.arcs.tolist())
     parts = [other for other in earlier if arcs.issuperset(other.arcs.tolist()) and other != cut]
