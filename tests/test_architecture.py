@@ -12,12 +12,12 @@ PACKAGE = Path(fairlane.__file__).parent
 ORDER = [
     "errors",
     "output",
+    "csv_output",
     "text_table",
     "model",
     "utility",
     "readers",
     "interchange",
-    "inputs",
     "solvers",
     "allocation",
     "cautions",

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairlane.output import atomic_path, escape_cell, printable, unescape_cell, write_csv
+from fairlane.csv_output import write_csv
+from fairlane.output import atomic_path, escape_cell, printable, unescape_cell
 
 
 @pytest.mark.parametrize(

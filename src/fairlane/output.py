@@ -1,14 +1,12 @@
 """Safe output: files appear whole or not at all, and users' text stays text."""
 
 import errno
-import io
 import os
 import re
 import stat
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from fairlane.errors import InputError
 
@@ -16,9 +14,6 @@ PathLike = str | os.PathLike[str]
 
 # Text that already has apostrophes before a formula sign gets one more, so escaping is reversible.
 _FORMULA = re.compile(r"'*[=+\-@\t\r\n]")
-_RISKY_START = re.compile(r"\x00['=+\-@\t]")
-_QUOTED = ',"\r\n'
-_BLOCK_ROWS = 50_000
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 _unfinished: set[Path] = set()
@@ -109,70 +104,6 @@ def escape_cell(text: str) -> str:
 def unescape_cell(text: str) -> str:
     """Undo `escape_cell`."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def write_csv(path: PathLike, columns: Mapping[str, Iterable[Any]]) -> None:
-    """Write columns (or a DataFrame) at full precision, with NaN and None as empty cells."""
-    with atomic_path(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
-        file.writelines(_csv_blocks(columns))
-
-
-def csv_text(columns: Mapping[str, Iterable[Any]]) -> str:
-    """Return what `write_csv` would write, for printing."""
-    text = io.StringIO(newline=None)
-    text.writelines(_csv_blocks(columns))
-    return text.getvalue()
-
-
-def _csv_blocks(columns: Mapping[str, Iterable[Any]]) -> Iterator[str]:
-    """Format a column at a time. Through `csv.writer`, writing would take longer than solving."""
-    yield _csv_lines([[_cell(str(name))] for name in columns])
-    arrays: list[Any] = [c if hasattr(c, "flat") else list(c) for _, c in columns.items()]
-    for first in range(0, max(map(len, arrays), default=0), _BLOCK_ROWS):
-        yield _csv_lines([_cells(array[first : first + _BLOCK_ROWS]) for array in arrays])
-
-
-def _csv_lines(columns: list[list[str]]) -> str:
-    lines: Iterable[str] = map(",".join, zip(*columns, strict=True))
-    if len(columns) == 1:
-        lines = (line or '""' for line in lines)  # a blank line would be no row
-    return "\r\n".join(lines) + "\r\n"
-
-
-def _cells(column: Any) -> list[str]:
-    kind = str(getattr(column, "dtype", ""))
-    if kind == "float64":
-        return _float_cells(column)
-    values = column.tolist() if kind else column
-    if kind == "int64":
-        return list(map(str, values))
-    if set(map(type, values)) == {str} and _is_plain("\0" + "\0".join(values)):
-        return values
-    return list(map(_cell, values))
-
-
-def _is_plain(joined: str) -> bool:
-    """Say whether no text, each of which follows a NUL, needs quotes or an apostrophe."""
-    return not any(mark in joined for mark in _QUOTED) and not _RISKY_START.search(joined)
-
-
-def _float_cells(column: Any) -> list[str]:
-    import numpy as np
-    from msgspec import json
-
-    # JSON has the digits of `repr`, several times sooner, but spells exponents in another way.
-    cells = json.encode(column.tolist()).decode()[1:-1].replace("null", "").split(",")
-    size = np.abs(column)
-    for row in np.flatnonzero((size >= 1e15) | ((size < 1e-4) & (size > 0))).tolist():
-        cells[row] = repr(float(column[row]))
-    return cells
-
-
-def _cell(value: Any) -> str:
-    if value is None or value != value:
-        return ""
-    text = escape_cell(value) if isinstance(value, str) else str(value)
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in _QUOTED) else text
 
 
 def printable(text: str) -> str:

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
+from fairlane.csv_output import write_csv
 from fairlane.interchange.writing import write_flows, write_history, write_links
 from fairlane.model.flows import Flow, Flows
 from fairlane.model.history import History
 from fairlane.model.links import Link, Module
 from fairlane.model.network import Network
-from fairlane.output import write_csv
 from fairlane.readers.flows import read_flows
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network

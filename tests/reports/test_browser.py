@@ -5,10 +5,10 @@ import csv
 import pytest
 
 from fairlane.allocation.tables import flow_columns
+from fairlane.csv_output import csv_text
 from fairlane.model.flows import Flow, Flows
 from fairlane.model.network import Link, Network
 from fairlane.model.units import format_rate, format_share
-from fairlane.output import csv_text
 from fairlane.planning import solve
 from fairlane.reports import palette
 from fairlane.reports.page.writing import write_report

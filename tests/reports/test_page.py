@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from fairlane.allocation.plan_file.storage import save_plan
+from fairlane.csv_output import write_csv
 from fairlane.errors import InputError
 from fairlane.model.flows import Flow
 from fairlane.model.history import History
 from fairlane.model.network import Network
-from fairlane.output import write_csv
 from fairlane.planning import solve
 from fairlane.reports.page import flow_data
 from fairlane.reports.page.writing import write_report

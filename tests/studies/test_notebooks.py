@@ -38,3 +38,11 @@ def test_a_result_has_a_short_repr_and_html_in_which_names_stay_text(name):
     assert len(repr(result)) < 100
     assert result._repr_html_().startswith("<p>")
     assert "<i>" not in result._repr_html_()
+
+
+def test_growth_and_purchases_take_a_class_that_mixes_demands_and_utilities():
+    links = {("A", "B"): 10}
+    flows = [fairlane.Flow("A", "B", demand=15), fairlane.Flow("A", "B", "elastic(full=25)")]
+
+    assert fairlane.growth(links, flows).intact == pytest.approx(0.25)
+    assert fairlane.expand(links, flows, module=10).price == 3

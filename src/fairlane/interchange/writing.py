@@ -11,11 +11,12 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from fairlane.csv_output import csv_text
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
 from fairlane.model.utility.notation import format_utility
-from fairlane.output import PathLike, atomic_path, csv_text
+from fairlane.output import PathLike, atomic_path
 from fairlane.readers.formats.content import Coordinates
 from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.readers.tables.headings import columns_for

@@ -7,7 +7,8 @@ from fairlane.cli.console import progress, show
 from fairlane.cli.inputs import Reading
 from fairlane.cli.period import Period
 from fairlane.cli.training import RequiredHistory, RerouteOption
-from fairlane.output import check_output, write_csv
+from fairlane.csv_output import write_csv
+from fairlane.output import check_output
 
 
 def run(

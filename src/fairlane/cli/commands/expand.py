@@ -11,8 +11,9 @@ from fairlane.cli.failures import Failures
 from fairlane.cli.inputs import Inputs
 from fairlane.cli.policy import Limits
 from fairlane.cli.workers import Workers
+from fairlane.csv_output import write_csv
 from fairlane.errors import SolveError
-from fairlane.output import check_output, write_csv
+from fairlane.output import check_output
 
 if TYPE_CHECKING:
     from fairlane.studies.expansion.result import Expansion
@@ -81,7 +82,7 @@ def run(
         check_output(path, ".csv", ".json", ".html")
     check_output(links_output, ".csv")
     check_output(excused_output, ".csv")
-    network, flows = inputs.load(module=module, unbuilt=True)
+    network, flows = inputs.load(module=module, unbuilt=True, fair="share")
     with progress("scenarios routed in this round") as report:
         expansion = expand(
             network,

@@ -4,7 +4,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fairlane.cli.console import note, progress, show
-from fairlane.output import check_output, write_csv
+from fairlane.csv_output import write_csv
+from fairlane.output import check_output
 
 
 def run(

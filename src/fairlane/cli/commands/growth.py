@@ -8,7 +8,8 @@ from fairlane.cli.failures import Failures
 from fairlane.cli.inputs import Inputs
 from fairlane.cli.policy import Limits, split_commas
 from fairlane.cli.workers import Workers
-from fairlane.output import check_output, write_csv
+from fairlane.csv_output import write_csv
+from fairlane.output import check_output
 
 
 def run(
@@ -40,7 +41,8 @@ def run(
     from fairlane.studies.growth.study import growth
 
     check_output(output, ".csv")
-    network, flows = inputs.load()
+    # Only demands count here, so a class may mix flows with and without a utility.
+    network, flows = inputs.load(fair="share")
     scenarios = failures.scenarios(inputs, network)
     with progress("scenarios") as report:
         result = growth(

@@ -6,9 +6,10 @@ from typer import Option
 from fairlane.cli.console import note, progress, show
 from fairlane.cli.inputs import Inputs
 from fairlane.cli.policy import MethodOption, Policy, split_commas
+from fairlane.csv_output import write_csv
 from fairlane.errors import InputError, SolveError
 from fairlane.model.options import Options, for_rates_only
-from fairlane.output import check_output, write_csv
+from fairlane.output import check_output
 
 if TYPE_CHECKING:
     from fairlane.allocation.result import Allocation

@@ -10,7 +10,8 @@ from fairlane.cli.period import Period
 from fairlane.cli.policy import MethodsOption, Policy, split_commas
 from fairlane.cli.training import RequiredHistory, RerouteOption, policy_keywords
 from fairlane.cli.workers import Workers
-from fairlane.output import check_output, write_csv
+from fairlane.csv_output import write_csv
+from fairlane.output import check_output
 
 if TYPE_CHECKING:
     from fairlane.model.history import History

@@ -4,7 +4,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fairlane.cli.console import note, show
-from fairlane.output import check_output, csv_text, write_csv
+from fairlane.csv_output import csv_text, write_csv
+from fairlane.output import check_output
 
 
 def run(

@@ -103,7 +103,7 @@ def expand(
         raise InputError(f"the gap is {gap:g}. Give at least 0% and under 100%, like 1%.")
 
     network = as_network(network)
-    flows = as_flows(flows, network, history)
+    flows = as_flows(flows, network, history, "share")
     market = Market(network if module is None else with_module(network, module))
     needed, last = needed_flows(flows, growth, level), last_protected(flows, protect)
     chosen = checked_scenarios(network, scenarios or ())

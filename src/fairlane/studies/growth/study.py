@@ -62,7 +62,7 @@ def growth(
     """
     check_workers(jobs, scheduler)
     network = as_network(network)
-    flows = as_flows(flows, network, history)
+    flows = as_flows(flows, network, history, "share")
     methods = checked_methods(methods, options)
     given = [*checked_scenarios(network, scenarios), *list_scenarios(network, fail=fail)]
     tasks = [(one, method) for one in checked_scenarios(network, given) for method in methods]

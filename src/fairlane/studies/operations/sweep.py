@@ -7,12 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from fairlane.csv_output import write_csv
 from fairlane.errors import FairlaneWarning, InputError
 from fairlane.model.history import History
 from fairlane.model.network import Network
 from fairlane.model.options import for_rates_only
 from fairlane.model.solution import Progress
-from fairlane.output import PathLike, check_output, write_csv
+from fairlane.output import PathLike, check_output
 from fairlane.planning import Solver, Tunnels
 from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.studies.executors import check_workers, run_tasks
