@@ -11,6 +11,7 @@ from fairlane.model.solution import Level
 from fairlane.solvers.levels.cut_pool import CutPool, Guesses
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling, Step, proofs
+from fairlane.solvers.levels.mirror import Mirror
 from fairlane.solvers.levels.stages import Stage, stages
 
 # With cuts for every level at hand, all levels are first tried at once.
@@ -42,8 +43,12 @@ class Oracle(Protocol):
         """Return cuts that the filling's rates violate, or none to accept them."""
 
 
+Watch = Callable[["Ascent", Filling, bool], None]
+"""Hears of each round, and whether it was accepted."""
+
+
 class Ascent:
-    """Fills one stage after another. `watch` hears of each round, and whether it was accepted."""
+    """Fills one stage after another. With a `mirror`, each cut is learnt along with its twin."""
 
     def __init__(
         self,
@@ -51,10 +56,11 @@ class Ascent:
         reachable: Bools,
         separator: Separator,
         oracle: Oracle,
-        watch: Callable[["Ascent", Filling, bool], None],
+        watch: Watch,
+        mirror: Mirror | None = None,
     ) -> None:
         self._problem, self._reachable, self._separator = problem, reachable, separator
-        self._oracle, self._watch = oracle, watch
+        self._oracle, self._watch, self._mirror = oracle, watch, mirror
         self.levels: list[Level] = []
         self.is_frozen = ~reachable
         self.cuts: dict[Cut, float] = {}
@@ -111,7 +117,8 @@ class Ascent:
                     "no level satisfies a bottleneck. Check that every utility rises with rate."
                 )
             added = violated
-            lowest = min(lowest, pool.add(dict.fromkeys(violated, 0.0)))
+            twins = [self._mirror.cut(cut) for cut in violated] if self._mirror else []
+            lowest = min(lowest, pool.add(dict.fromkeys(violated + twins, 0.0)))
             attempts -= 1 if oracle.rounds > rounds else _QUICK_ROUND
             rounds = oracle.rounds
             if attempts <= 0:

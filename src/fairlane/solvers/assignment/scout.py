@@ -53,10 +53,16 @@ class Scout:
     growth = 1.6
 
     def __init__(
-        self, problem: Problem, separator: Separator, search: LocalSearch, deadline: float
+        self,
+        problem: Problem,
+        separator: Separator,
+        search: LocalSearch,
+        deadline: float,
+        is_symmetric: bool,
     ) -> None:
         self._problem, self._separator, self._search = problem, separator, search
         self._deadline, self._passes = deadline, Passes(problem)
+        self._is_symmetric = is_symmetric
         self._rounds: Rounds = iter(())
         self._task: tuple[Filling, float] | None = None
         self.cuts: dict[Cut, float] = {}
@@ -139,7 +145,8 @@ class Scout:
         """Yield cuts until a network of `size` zones can route the rates. Say if there were any."""
         zones, rates, floor = self._separator.zones, filling.rates, filling.stage.needs.floor
         zone = cluster(self._problem, zones, self._passes.prices(_SHARE_OF_TOLLS), size)
-        coarse, has_found = CoarseNetwork.of(self._problem, zones, zone, self._deadline), False
+        coarse = CoarseNetwork.of(self._problem, zones, zone, self._deadline, self._is_symmetric)
+        has_found = False
         while coarse and (cuts := self._separator.excesses(coarse.cuts(rates), rates, floor)):
             yield self._search.improved(list(cuts), filling)
             while near := self._search.near_tight_cuts(filling):

@@ -127,6 +127,16 @@ class Bundles:
         pairs, self.bundle_of[members] = np.unique(pairs, return_inverse=True)
         self._regroup(pairs % max(self.count, 1), np.ones(len(self.owner), bool), rates)
 
+    def add_twins(self, flows: Ints, arcs: Ints, rates: Floats) -> None:
+        """Give each bundle a mirror image. The twins of its flows must be in no bundle yet."""
+        members = np.flatnonzero(self.bundle_of >= 0)
+        self.bundle_of[flows[members]] = self.bundle_of[members] + self.count
+        self.detours = self.detours.take(np.arange(len(self.owner)), self.detours.mirrored(arcs))
+        self.owner = np.concatenate((self.owner, self.owner + self.count))
+        self.is_basic, self.amounts = np.tile(self.is_basic, 2), np.tile(self.amounts, 2)
+        self.idle_rounds, self.count = np.tile(self.idle_rounds, 2), 2 * self.count
+        self._take_census(rates)
+
     def _take_census(self, rates: Floats) -> None:
         self._totals, self._sizes = kernels.census(self.bundle_of, rates, self.count)
         self._rates = rates
