@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fairlane.model.arrays import Bools, Floats, offsets
+from fairlane.model.arrays import Bools, Floats, Ints, offsets
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.solvers.search import listed_kernels as kernels
@@ -80,3 +80,9 @@ class Listed(Pathfinder):
 
     def tolls(self, prices: Floats) -> Floats:
         return kernels.cheapest(self._first, self._places, self._trie.paid(prices))[1]
+
+    def payers(self, prices: Floats) -> tuple[Ints, Floats]:
+        payers, tolls = np.empty(len(self._first) - 1, np.int64), np.empty(len(self._first) - 1)
+        paid = self._trie.paid(prices)
+        count = kernels.list_payers(self._first, self._places, paid, payers, tolls)
+        return payers[:count].copy(), tolls[:count].copy()

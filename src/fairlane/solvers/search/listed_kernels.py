@@ -122,3 +122,28 @@ def cheapest(first: Ints, choices: Int32s, cost: Floats) -> tuple[np.ndarray, ..
                         break
             least[flow] = best
     return np.asarray(choice), np.asarray(least)
+
+
+def list_payers(
+    first: Ints, choices: Int32s, cost: Floats, payers: MutInts, tolls: MutFloats
+) -> int:
+    """List the flows whose cheapest choice costs a finite toll above 0, and count them.
+
+    Most flows are ruled out by their first choice. Neither pass branches on a cost, as those
+    branches could not be predicted.
+    """
+    suspects: Int = 0
+    count: Int = 0
+    with cython.nogil:
+        for flow in range(len(payers)):
+            if first[flow] < first[flow + 1]:
+                payers[suspects] = flow
+                suspects += cost[choices[first[flow]]] > 0
+        for index in range(suspects):
+            payer: Int = payers[index]
+            toll: float = INF
+            for slot in range(first[payer], first[payer + 1]):
+                toll = min(toll, cost[choices[slot]])
+            payers[count], tolls[count] = payer, toll
+            count += (toll > 0) & (toll < INF)
+    return count
