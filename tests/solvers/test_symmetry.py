@@ -8,6 +8,7 @@ import fairlane
 from fairlane import Flows, Link, Network
 from fairlane.model.problem import Problem
 from fairlane.model.utility.table import Utilities
+from fairlane.solvers import exact
 from fairlane.solvers.levels.mirror import Mirror
 from fairlane.solvers.routing.folding import FoldedRouter
 
@@ -54,6 +55,8 @@ def flows_of(random, kind, pairs=250):
 def test_folding_changes_no_rate(kind, chords, monkeypatch):
     random = np.random.default_rng([chords, KINDS.index(kind)])
     network, flows = network_of(random, chords), flows_of(random, kind)
+    if kind != "unlimited":
+        monkeypatch.setattr(exact, "is_worth_folding", lambda problem: True)
     unfolded, unfold = [], FoldedRouter.unfold
     monkeypatch.setattr(FoldedRouter, "unfold", lambda router: unfolded.append(unfold(router)))
     plan = fairlane.solve(network, flows, shorten=False)

@@ -23,7 +23,7 @@ from fairlane.solvers.levels.mirror import Mirror
 from fairlane.solvers.levels.narrowing import narrowed
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths, seconds_to_finish
 from fairlane.solvers.routing.choice import final_routing
-from fairlane.solvers.routing.folding import FoldedRouter
+from fairlane.solvers.routing.folding import FoldedRouter, is_worth_folding
 from fairlane.solvers.routing.program import OutOfTime
 from fairlane.solvers.routing.router import Router
 
@@ -60,7 +60,7 @@ class ExactSolver:
         if self._separator is None or not self._separator.suits(problem):
             self._separator = Separator(problem, router.pathfinder)
         is_large = is_worth_searching(problem, self._separator)
-        mirror = Mirror.of(problem) if is_cold and is_large else None
+        mirror = Mirror.of(problem) if is_cold and is_large and is_worth_folding(problem) else None
         run = _Run(problem, router, self._separator, deadline, progress, mirror)
         solution = run.solve(self._cuts, is_cold)
         self._router, self._cuts = router, run.cuts

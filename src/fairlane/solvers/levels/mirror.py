@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Ints
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.solvers.levels.cuts import Cut
@@ -23,8 +23,6 @@ class Mirror:
         """Return the twins, unless an arc or a flow has none. Limits on paths are not looked at."""
         network, flows = problem.network, problem.flows
         traits = [problem.ceiling, flows.demand, flows.minimum, flows.weight, flows.priority]
-        if not _is_balanced(*problem.endpoints, problem.ceiling):
-            return None
         if flows.utilities.present.any():
             traits += [flows.utilities.need(level) for level in _SAMPLED_LEVELS]
         arcs = _twins(network.tail, network.head, [problem.capacity])
@@ -44,14 +42,10 @@ class Mirror:
         return Paths(self.flows[paths.flow[::-1]], start, self.arcs[paths.arcs[::-1]])
 
 
-def _is_balanced(starts: Ints, ends: Ints, amounts: Floats) -> bool:
-    """A quick test that most traffic fails: whether each node sends as much as it receives."""
-    size = max(starts.max(initial=0), ends.max(initial=0)) + 1
-    return np.allclose(np.bincount(starts, amounts, size), np.bincount(ends, amounts, size))
-
-
 def _twins(starts: Ints, ends: Ints, traits: list[np.ndarray]) -> Ints | None:
     """Pair each item with one that has the same traits and its ends swapped, if that can be."""
+    if not np.array_equal(np.bincount(starts), np.bincount(ends)):
+        return None
     twin = np.empty(len(starts), np.int64)
     twin[np.lexsort((*traits, ends, starts))] = np.lexsort((*traits, starts, ends))
     pairs = [(starts, ends), (ends, starts), *((trait, trait) for trait in traits)]

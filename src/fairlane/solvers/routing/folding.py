@@ -10,11 +10,17 @@ from copy import copy
 import numpy as np
 
 from fairlane.model.arrays import Floats
+from fairlane.model.problem import Problem
 from fairlane.solvers.levels.cuts import Cut
 from fairlane.solvers.levels.mirror import Mirror
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.master import Costs, Master, Optimum
 from fairlane.solvers.routing.router import Router
+
+
+def is_worth_folding(problem: Problem) -> bool:
+    """Unlimited flows fill every link. Otherwise the LP is small, and unfolding costs more."""
+    return bool(2 * np.count_nonzero(problem.ceiling == np.inf) > len(problem.flows))
 
 
 class FoldedRouter(Router):
