@@ -64,13 +64,15 @@ def _narrowed(
 
     def is_proof(rest: Cut) -> bool:
         inequality = separator.inequality(rest)
+        slack = inequality.budget - inequality.paid_at(rates)
+        if slack > tolerance:
+            return False
         is_member = np.isin(inequality.payers, level.flows, kind="table")
         if np.count_nonzero(is_member) < len(level.flows):
             return False
         # The slack is the rounding of the whole cut, which may be much to a tiny flow in the rest.
         unnoticed = _UNNOTICED * smallest_rate * inequality.tolls[is_member].min()
-        slack = inequality.budget - inequality.paid_at(rates)
-        return slack <= min(tolerance, unnoticed + 2 * ROUNDING * inequality.budget)
+        return slack <= unnoticed + 2 * ROUNDING * inequality.budget
 
     arcs = set(cut.arcs.tolist())
     parts = [other for other in earlier if arcs.issuperset(other.arcs.tolist()) and other != cut]
