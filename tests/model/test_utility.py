@@ -123,3 +123,12 @@ def test_a_function_that_ends_at_1_gets_no_warning():
     assert utility.custom(lambda rate: min(rate / 10, 1)).full == 10
     assert utility.custom(lambda rate: rate / 8, full=8).full == 8
     assert utility.custom(lambda rate: 1 - math.sqrt(1 - rate / 8)).full == 8
+
+
+def test_a_column_of_powers_is_read_as_its_cells_are():
+    cells = ["power(full=12.5, exponent=0.5)", "power(full=3, exponent=2)"]
+
+    assert [str(one) for one in Utilities.of(cells)] == [str(parse_utility(cell)) for cell in cells]
+    for wrong in ("power(full=1.2.3, exponent=1)", "power(full=1, exponent=0)", "\n".join(cells)):
+        with pytest.raises(InputError):
+            Utilities.of([*cells, wrong])

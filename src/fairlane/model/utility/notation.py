@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from inspect import signature
 from typing import Any
 
@@ -36,6 +36,7 @@ _PLAIN = r"(\d[\d.]*(?:e[+-]?\d\d?)?)"
 _PLAIN_POWER = re.compile(
     rf"power\(full={_PLAIN}, ?exponent={_PLAIN}\)|linear\(full={_PLAIN}\)", re.A
 )
+_PLAIN_POWERS = re.compile(r"(?:power\(full=\d[\d.e+-]*+, exponent=\d[\d.e+-]*+\)\n)++", re.A)
 
 
 def plain_power(text: str) -> tuple[float, float] | None:
@@ -51,6 +52,19 @@ def plain_power(text: str) -> tuple[float, float] | None:
     except ValueError:
         return None
     return (full, exponent) if full < math.inf and 0 < exponent < math.inf else None
+
+
+def plain_powers(cells: Sequence[Any]) -> Floats | None:
+    """Return a row of (full, exponent) a cell, if all are valid powers as fairlane writes them."""
+    try:
+        text = "\n".join(cells) + "\n"
+        if not _PLAIN_POWERS.fullmatch(text):
+            return None
+        numbers = text.replace("power(full=", "").replace(", exponent=", " ").replace(")", "")
+        table = np.array(numbers.split(), dtype=float).reshape(len(cells), 2)
+    except (TypeError, ValueError):
+        return None
+    return table if np.isfinite(table).all() and table[:, 1].all() else None
 
 
 def parse_utility(text: str) -> Utility:

@@ -12,7 +12,7 @@ from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.utility.families import Family, Power
 from fairlane.model.utility.flats import Flats, flats_of
 from fairlane.model.utility.functions import custom
-from fairlane.model.utility.notation import parse_utility, plain_power
+from fairlane.model.utility.notation import parse_utility, plain_power, plain_powers
 from fairlane.model.utility.shapes import Utility
 
 
@@ -33,6 +33,8 @@ class Utilities:
     @classmethod
     def of(cls, cells: Sequence[Any]) -> "Utilities":
         """Build the column from utilities, their text, functions, and None or "" for none."""
+        if (table := plain_powers(cells)) is not None:
+            return cls.power(*table.T)
         powers = [plain_power(cell) if isinstance(cell, str) else None for cell in cells]
         if powers and None not in powers:
             return cls(len(cells), [(np.arange(len(cells)), Power(powers))])

@@ -113,8 +113,10 @@ def _texts(table: Table) -> dict[str, Any]:
         columns["ids"] = cells.texts(roles["flow id"])
     if "utility" in roles:
         given = cells.columns[roles["utility"]]
-        columns["utilities"] = [c.value if isinstance(c, Held) else c.strip() for c in given]
-        texts = [utility for utility in columns["utilities"] if isinstance(utility, str)]
+        columns["utilities"] = texts = list(map(str.strip, given))
+        if Held in set(map(type, given)):
+            columns["utilities"] = [c.value if isinstance(c, Held) else c.strip() for c in given]
+            texts = [utility for utility in columns["utilities"] if isinstance(utility, str)]
         _check_utility_unit(table, table.unit(roles["utility"]), texts)
     if "avoid" in roles:
         names = cells.texts(roles["avoid"])
