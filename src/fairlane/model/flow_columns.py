@@ -65,8 +65,7 @@ def with_shares(utilities: Any, demand: Floats, priority: Ints) -> Utilities:
     rows = np.flatnonzero(is_mixed & np.isfinite(demand))
     if not len(rows):
         return table
-    [(_, linear)] = Utilities.power(demand[rows]).groups
-    return Utilities(len(table), [*table.groups, (rows, linear)])
+    return table.with_linear(rows, demand[rows])
 
 
 def require(ids: Sequence[str], holds: Bools, complaint: str) -> None:

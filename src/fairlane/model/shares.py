@@ -5,7 +5,6 @@ import numpy as np
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Bools
 from fairlane.model.flows import Flows
-from fairlane.model.utility.table import Utilities
 
 
 def by_share(flows: Flows) -> Flows:
@@ -27,12 +26,10 @@ def by_share(flows: Flows) -> Flows:
     least_weight = np.full(len(rows), np.inf)
     np.minimum.at(least_weight, classes, flows.weight[rows])
     full = flows.demand[rows] * (flows.weight[rows] / least_weight[classes])
-    [(_, linear)] = Utilities.power(full).groups
     # `wmmf` knows weights only.
     weight = flows.weight.copy()
     weight[rows] = np.where(full > 0, full, 1.0)
-    utilities = Utilities(len(flows), [*flows.utilities.groups, (rows, linear)])
-    return flows.replace(utilities=utilities, weight=weight)
+    return flows.replace(utilities=flows.utilities.with_linear(rows, full), weight=weight)
 
 
 def is_by_share(flows: Flows, members: Bools) -> bool:

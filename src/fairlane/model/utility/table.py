@@ -109,6 +109,11 @@ class Utilities:
             return self.full
         return self._combine([family.need(level) for _, family in self.groups], np.nan)
 
+    def with_linear(self, rows: Ints, full: Floats) -> "Utilities":
+        """Return the column with linear utilities at ascending `rows`, which have none."""
+        [(_, linear)] = Utilities.power(full).groups
+        return Utilities(self._count, [*self.groups, (rows, linear)])
+
     def take(self, rows: Ints) -> "Utilities":
         """Return the utilities at `rows`."""
         if self._is_uniform:
