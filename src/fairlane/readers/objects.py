@@ -12,7 +12,6 @@ from fairlane.errors import InputError, InputWarning, counted
 from fairlane.model.flows import Flow, Flows
 from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
-from fairlane.model.units import parse_share
 
 if TYPE_CHECKING:
     from networkx import Graph
@@ -87,11 +86,6 @@ def as_flows(
             "history.flows() or read_flows(path)."
         )
     return Flows.of(given, fair)
-
-
-def as_share(share: str | float, name: str = "the share") -> float:
-    """Return a number, or text like "10%" or "1/4", as a number."""
-    return parse_share(share, name)
 
 
 def _kind(given: Any) -> str:

@@ -14,9 +14,9 @@ from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.options import Options
 from fairlane.model.solution import Progress
-from fairlane.model.units import format_share
+from fairlane.model.units import format_share, parse_share
 from fairlane.planning import Tunnels
-from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network, as_share
+from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.studies.executors import check_workers, worker_pool
 from fairlane.studies.expansion.cases import Cases
 from fairlane.studies.expansion.evidence import Evidence
@@ -89,7 +89,7 @@ def expand(
     deadline = monotonic() + (math.inf if time_limit is None else time_limit)
     check_workers(jobs, scheduler)
     limits: dict[str, Any] = {
-        "headroom": as_share(headroom, "the headroom"),
+        "headroom": parse_share(headroom, "the headroom"),
         "route_unlisted": route_unlisted,
         "paths": paths,
         "max_hops": max_hops,
@@ -97,8 +97,8 @@ def expand(
     }
     Options(time_limit=time_limit, **limits)
     limits["tunnels"] = tunnels
-    gap, growth = as_share(gap, "the gap"), as_share(growth, "the growth factor")
-    level = None if level is None else as_share(level, "the level")
+    gap, growth = parse_share(gap, "the gap"), parse_share(growth, "the growth factor")
+    level = None if level is None else parse_share(level, "the level")
     if not 0 <= gap < 1:
         raise InputError(f"the gap is {gap:g}. Give at least 0% and under 100%, like 1%.")
 

@@ -13,7 +13,8 @@ from fairlane.model.arrays import Bools
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
-from fairlane.readers.objects import NetworkLike, as_network, as_share
+from fairlane.model.units import parse_share
+from fairlane.readers.objects import NetworkLike, as_network
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Scenario:
     def __post_init__(self) -> None:
         object.__setattr__(self, "links", _names(self.links))
         object.__setattr__(self, "nodes", _names(self.nodes))
-        object.__setattr__(self, "scale", as_share(self.scale, "the capacity scale"))
+        object.__setattr__(self, "scale", parse_share(self.scale, "the capacity scale"))
         if not 0 < self.scale < math.inf:
             raise InputError(f"the capacity scale is {self.scale:g}. Give a number above 0.")
 
@@ -105,7 +106,7 @@ def list_scenarios(
     scenarios = [one for kind in kinds for one in _single_failures(network, kind)]
     scenarios += [_group(network, *group) for group in (risk_groups or {}).items()]
     for given in [scales] if isinstance(scales, str | float | int) else scales:
-        scale = as_share(given, "the capacity scale")
+        scale = parse_share(given, "the capacity scale")
         scenarios.append(Scenario(f"scale:{scale:.15g}", scale=scale))
     return list(dict.fromkeys(scenarios))
 

@@ -18,9 +18,10 @@ from fairlane.model.option_names import option
 from fairlane.model.options import Options
 from fairlane.model.period import MINUTES_A_DAY
 from fairlane.model.problem import Problem
+from fairlane.model.units import parse_share
 from fairlane.model.utility.table import Utilities
 from fairlane.readers.assembly.clocks import find_zone, regular_times
-from fairlane.readers.objects import NetworkLike, as_network, as_share
+from fairlane.readers.objects import NetworkLike, as_network
 from fairlane.studies.growth.factor import FactorFinder
 
 _MOST_DAYS = 3660
@@ -42,7 +43,7 @@ def generate_flows(
     >>> flows.ids, round(float(flows.demand.max()))
     (['A>B', 'B>A'], 80)
     """
-    network, load = as_network(network), as_share(load, "the load")
+    network, load = as_network(network), parse_share(load, "the load")
     sources, targets, gravity = _gravity(network, pairs, _random(seed))
     names, demand = _at_load(network, sources, targets, gravity[None, :], load)
     return Flows(
@@ -77,7 +78,7 @@ def generate_history(
     (48, 2)
     """
     network = as_network(network)
-    load, swing = as_share(load, "the load"), as_share(swing, "the swing")
+    load, swing = parse_share(load, "the load"), parse_share(swing, "the swing")
     _require(0 <= swing <= 1, f"the swing is {swing:.0%}. Give 0% to 100%.")
     _require(0 <= bursts < math.inf, f"bursts is {bursts:g}. Give a number a day, 0 or more.")
     random = _random(seed)
