@@ -169,8 +169,8 @@ def test_no_worker_outlives_its_parent(how):
 
 
 def test_workers_share_the_processors(monkeypatch):
-    monkeypatch.delenv("FAIRLANE_THREADS", raising=False)
-    threads = dict(run_tasks(os.getenv, ["FAIRLANE_THREADS"] * 2, jobs=2))
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    threads = dict(run_tasks(os.getenv, ["OMP_NUM_THREADS"] * 2, jobs=2))
     assert 1 <= int(threads[0]) <= max(os.cpu_count() // 2, 1)
 
 

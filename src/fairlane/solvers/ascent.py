@@ -11,7 +11,6 @@ from fairlane.model.solution import Level
 from fairlane.solvers.levels.cut_pool import CutPool, Guesses
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling, Step, proofs
-from fairlane.solvers.levels.mirror import Mirror
 from fairlane.solvers.levels.stages import Stage, stages
 
 # With cuts for every level at hand, all levels are first tried at once.
@@ -48,7 +47,7 @@ Watch = Callable[["Ascent", Filling, bool], None]
 
 
 class Ascent:
-    """Fills one stage after another. With a `mirror`, each cut is learnt along with its twin."""
+    """Fills one stage after another."""
 
     def __init__(
         self,
@@ -57,10 +56,9 @@ class Ascent:
         separator: Separator,
         oracle: Oracle,
         watch: Watch,
-        mirror: Mirror | None = None,
     ) -> None:
         self._problem, self._reachable, self._separator = problem, reachable, separator
-        self._oracle, self._watch, self._mirror = oracle, watch, mirror
+        self._oracle, self._watch = oracle, watch
         self.levels: list[Level] = []
         self.is_frozen = ~reachable
         self.cuts: dict[Cut, float] = {}
@@ -117,8 +115,7 @@ class Ascent:
                     "no level satisfies a bottleneck. Check that every utility rises with rate."
                 )
             added = violated
-            twins = [self._mirror.cut(cut) for cut in violated] if self._mirror else []
-            lowest = min(lowest, pool.add(dict.fromkeys(violated + twins, 0.0)))
+            lowest = min(lowest, pool.add(dict.fromkeys(violated, 0.0)))
             attempts -= 1 if oracle.rounds > rounds else _QUICK_ROUND
             rounds = oracle.rounds
             if attempts <= 0:

@@ -1,7 +1,6 @@
 """The exact method: water-fill against known cuts, try to route the result, learn from failure."""
 
 import math
-from contextlib import suppress
 from copy import deepcopy
 from functools import partial
 from time import monotonic
@@ -19,11 +18,9 @@ from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
 from fairlane.solvers.levels.local_search import LocalSearch, is_worth_searching
-from fairlane.solvers.levels.mirror import Mirror
 from fairlane.solvers.levels.narrowing import narrowed
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths, seconds_to_finish
 from fairlane.solvers.routing.choice import final_routing
-from fairlane.solvers.routing.folding import FoldedRouter, is_worth_folding
 from fairlane.solvers.routing.program import OutOfTime
 from fairlane.solvers.routing.router import Router
 
@@ -59,9 +56,7 @@ class ExactSolver:
         router.use(problem)
         if self._separator is None or not self._separator.suits(problem):
             self._separator = Separator(problem, router.pathfinder)
-        is_large = is_worth_searching(problem, self._separator)
-        mirror = Mirror.of(problem) if is_cold and is_large and is_worth_folding(problem) else None
-        run = _Run(problem, router, self._separator, deadline, progress, mirror)
+        run = _Run(problem, router, self._separator, deadline, progress)
         solution = run.solve(self._cuts, is_cold)
         self._router, self._cuts = router, run.cuts
         return solution
@@ -77,12 +72,11 @@ class _Run:
         separator: Separator,
         deadline: float,
         progress: Progress | None,
-        mirror: Mirror | None,
     ) -> None:
         self._problem, self._router, self._separator = problem, router, separator
-        self._deadline, self._progress, self._mirror = deadline, progress, mirror
+        self._deadline, self._progress = deadline, progress
         is_searching = is_worth_searching(problem, separator)
-        self._search = LocalSearch(problem, separator, mirror) if is_searching else None
+        self._search = LocalSearch(problem, separator) if is_searching else None
         self._minimums = np.where(router.reachable, problem.flows.minimum, 0.0)
         self.cuts: Guesses = {}
         self.rounds = 0
@@ -97,8 +91,6 @@ class _Run:
             last_call -= seconds_to_finish(router)
         if is_cold and self._search and is_worth_scouting(problem) and monotonic() < last_call:
             guesses, at_once = self._scout(self._search, last_call)
-        if self._mirror and last_call == math.inf:
-            guesses, at_once = self._fold(self._mirror, guesses, at_once), True
         router.program.deadline = last_call
         ascent = self._ascent(self, self._watch)
         self.cuts = ascent.cuts
@@ -142,7 +134,7 @@ class _Run:
         """Give the router the scout's paths. Return its cuts, and whether they seem to be all."""
         now = monotonic()
         deadline = now + _SCOUTS_SHARE_OF_TIME * (last_call - now)
-        scout = Scout(self._problem, self._separator, search, deadline, self._mirror is not None)
+        scout = Scout(self._problem, self._separator, search, deadline)
         ascent = self._ascent(scout, self._report)
         try:
             ascent.run(self._minimums, {}, at_once=False)
@@ -154,21 +146,9 @@ class _Run:
             self._route_minimums()
         return ascent.cuts | scout.cuts, is_complete
 
-    def _fold(self, mirror: Mirror, guesses: Guesses, at_once: bool) -> Guesses:
-        """Solve with half the LP. Give the router its paths, and return its cuts."""
-        router = FoldedRouter(self._router, mirror)
-        oracle = _Run(self._problem, router, self._separator, math.inf, None, mirror)
-        ascent = self._ascent(oracle, self._report)
-        with suppress(SolveError):  # the whole LP reports any fault that is real
-            ascent.run(self._minimums, guesses, at_once)
-        router.unfold()
-        if not oracle.rounds:  # nothing wants more than its minimum, so no later round will route
-            self._route_minimums()
-        return ascent.cuts
-
     def _ascent(self, oracle: Oracle, watch: Watch) -> Ascent:
         reachable = self._router.reachable
-        return Ascent(self._problem, reachable, self._separator, oracle, watch, self._mirror)
+        return Ascent(self._problem, reachable, self._separator, oracle, watch)
 
     def _report(self, ascent: Ascent, filling: Filling, is_accepted: bool) -> None:
         if self._progress and not is_accepted:

@@ -1,11 +1,10 @@
-"""The column generation on wide ranges, on either simplex method, and on any number of threads."""
+"""The column generation on wide ranges, and on either simplex method."""
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from fairlane import Flow, InputError, Link, Network, solve, verify
-from fairlane.solvers import threads
+from fairlane import Flow, Link, Network, solve, verify
 from fairlane.solvers.routing.simplex import dense
 
 CAPACITIES = [[0.064, 1.544, 100, 1e4, 1.6e6], [0.064, 1.6e6], [0.064, 10, 1e4, 1e9, 1e12]]
@@ -70,24 +69,8 @@ def test_highs_alone_reaches_the_same_rates_and_length(mesh, monkeypatch):
     assert plan.loads.sum() == pytest.approx(expected.loads.sum(), rel=1e-9)
 
 
-def test_results_do_not_depend_on_the_number_of_threads(mesh, monkeypatch):
-    monkeypatch.setattr(threads, "_LEAST_STEPS_A_THREAD", 10)
-    monkeypatch.setattr(threads, "_LEAST_STEPS_MEANWHILE", 10)
-    routings = []
-    for count in (1, 3):
-        with threads.limited(count):
-            routings.append(solve(mesh).solution.routing)
-
-    assert np.array_equal(routings[0].rates, routings[1].rates)
-    assert np.array_equal(routings[0].paths.arcs, routings[1].paths.arcs)
-
-
-def test_the_environment_sets_the_number_of_threads(monkeypatch):
+def test_the_setting_for_threads_is_accepted_and_changes_nothing(mesh, monkeypatch):
+    expected = solve(mesh).solution.routing
     monkeypatch.setenv("FAIRLANE_THREADS", "7")
-    assert threads.thread_count() == 7
-    with threads.limited(1):
-        assert threads.thread_count() == 1
 
-    monkeypatch.setenv("FAIRLANE_THREADS", "many")
-    with pytest.raises(InputError, match="FAIRLANE_THREADS is 'many'"):
-        threads.thread_count()
+    assert np.array_equal(solve(mesh).solution.routing.rates, expected.rates)

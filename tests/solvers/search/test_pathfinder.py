@@ -4,10 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.instances import make_instance
 from fairlane import Flow, Flows, Link, Network, Options
 from fairlane.model.problem import Problem
-from fairlane.solvers import threads
 from fairlane.solvers.search.pathfinder import pathfinder_for
 from tests.reference import allowed_paths
 from tests.strategies import few, problems
@@ -77,13 +75,3 @@ def test_a_chain_with_every_mix_of_price_and_latency_is_searched_exactly():
     flows = Flows.of([Flow(0, 10, max_latency=limit) for limit in limits])
     tolls = pathfinder_for(Problem(network, flows)).tolls(prices)
     assert tolls.tolist() == [1023 - limit for limit in limits]
-
-
-def test_threads_find_the_same_forest():
-    network, flows = make_instance("sndlib/germany50", "capped")
-    pathfinder = pathfinder_for(Problem(network, flows.replace(avoid=flows.targets[::-1])))
-    lengths, forests = np.random.default_rng(0).random(len(network.tail)), []
-    for count in (1, 3):
-        with threads.limited(count):
-            forests.append(pathfinder.search(lengths))
-    assert all(map(np.array_equal, *forests))

@@ -10,8 +10,6 @@ from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.solvers.levels.cuts import Cut, Separator
-from fairlane.solvers.levels.mirror import Mirror
-from fairlane.solvers.routing.folding import FoldedRouter
 from fairlane.solvers.routing.router import Router
 from fairlane.solvers.search.zones import Zones
 
@@ -19,14 +17,10 @@ from fairlane.solvers.search.zones import Zones
 class CoarseNetwork:
     """Rough prices show where the borders lie, and a small LP then gives their exact prices."""
 
-    def __init__(
-        self, problem: Problem, zones: Zones, zone: Ints, deadline: float, is_symmetric: bool
-    ) -> None:
+    def __init__(self, problem: Problem, zones: Zones, zone: Ints, deadline: float) -> None:
         self._zones, self._zone, self.size = zones, zone, int(zone.max()) + 1
         is_pair = ~np.eye(self.size, dtype=bool)
         held = zones.capacities(zone, self.size) * is_pair
-        if is_symmetric:
-            held = np.maximum(held, held.T)  # they differ only by rounding
         ends, self._pairs = np.nonzero(held), np.nonzero(is_pair)
         coarse_arc = np.full(held.shape, -1)
         coarse_arc[ends] = np.arange(len(ends[0]))
@@ -40,20 +34,18 @@ class CoarseNetwork:
         coarse = Problem(Network(links, duplex=False, nodes=names), flows)
         self._router = Router(coarse)
         self._router.use(coarse)
-        if is_symmetric and (mirror := Mirror.of(coarse)):
-            self._router = FoldedRouter(self._router, mirror)
         self._router.program.deadline = deadline
         self._separator = Separator(coarse, self._router.pathfinder)
 
     @classmethod
     def of(
-        cls, problem: Problem, zones: Zones, zone: Ints, deadline: float, is_symmetric: bool
+        cls, problem: Problem, zones: Zones, zone: Ints, deadline: float
     ) -> "CoarseNetwork | None":
         """Return the network of these zones, unless no arc joins two of them."""
         is_border = zone[problem.network.tail] != zone[problem.network.head]
         if not problem.capacity[is_border].any():
             return None
-        return cls(problem, zones, zone, deadline, is_symmetric)
+        return cls(problem, zones, zone, deadline)
 
     def cuts(self, rates: Floats) -> list[Cut]:
         """Return cuts of the real network that the traffic between zones seems to violate."""

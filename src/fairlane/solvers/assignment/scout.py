@@ -58,11 +58,9 @@ class Scout:
         separator: Separator,
         search: LocalSearch,
         deadline: float,
-        is_symmetric: bool,
     ) -> None:
         self._problem, self._separator, self._search = problem, separator, search
         self._deadline, self._passes = deadline, Passes(problem)
-        self._is_symmetric = is_symmetric
         self._rounds: Rounds = iter(())
         self._task: tuple[Filling, float] | None = None
         self.cuts: dict[Cut, float] = {}
@@ -145,7 +143,7 @@ class Scout:
         """Yield cuts until a network of `size` zones can route the rates. Say if there were any."""
         zones, rates, floor = self._separator.zones, filling.rates, filling.stage.needs.floor
         zone = cluster(self._problem, zones, self._passes.prices(_SHARE_OF_TOLLS), size)
-        coarse = CoarseNetwork.of(self._problem, zones, zone, self._deadline, self._is_symmetric)
+        coarse = CoarseNetwork.of(self._problem, zones, zone, self._deadline)
         has_found = False
         while coarse and (cuts := self._separator.excesses(coarse.cuts(rates), rates, floor)):
             yield self._search.improved(list(cuts), filling)

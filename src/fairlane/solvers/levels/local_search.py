@@ -8,7 +8,6 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling
-from fairlane.solvers.levels.mirror import Mirror
 from fairlane.solvers.levels.narrowing import without_parts
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.regroup_kernels import Regrouper
@@ -32,10 +31,7 @@ def is_worth_searching(problem: Problem, separator: Separator) -> bool:
 class LocalSearch:
     """It only proposes cuts. The separator says which are violated."""
 
-    def __init__(
-        self, problem: Problem, separator: Separator, mirror: Mirror | None = None
-    ) -> None:
-        self._mirror = mirror
+    def __init__(self, problem: Problem, separator: Separator) -> None:
         self._problem, self._separator, self._zones = problem, separator, separator.zones
         self._nodes = np.arange(len(problem.network.nodes))
         self._shapes: dict[Cut, tuple[Ints, Floats]] = {}
@@ -57,11 +53,10 @@ class LocalSearch:
             rest = without_parts(violated[0], filling.cuts, filling.rates, separator)
             prices, floor = rest.on_arcs(len(separator.capacity)), filling.stage.needs.floor
             violated = list(separator.violations(filling.rates, floor, prices)) or violated
-        if not self._mirror:
-            # Links and traffic are often much the same both ways, and then so are bottlenecks.
-            shapes = [self._shape(cut) for cut in violated]
-            mirrors = [cut for zone, between in shapes for cut in self._cuts(zone, between.T)]
-            violated = violated + self._violated(mirrors, filling)
+        # Links and traffic are often much the same both ways, and then so are bottlenecks.
+        shapes = [self._shape(cut) for cut in violated]
+        opposites = [cut for zone, between in shapes for cut in self._cuts(zone, between.T)]
+        violated = violated + self._violated(opposites, filling)
         return list(dict.fromkeys(self._better_than(violated, filling) + violated))
 
     def round_balls(self, prices: Floats, filling: Filling) -> list[Cut]:
@@ -83,14 +78,7 @@ class LocalSearch:
             return []
         regrouper, found = self._regrouper, []
         regrouper.use(filling.rates)
-        searched: set[Cut] = set()
         for cut in cuts:
-            # The ascent adds each cut's twin, so one search serves both.
-            if self._mirror and (twin := self._mirror.cut(cut)) in searched:
-                if twin in self._exhausted:
-                    self._exhausted.add(cut)
-                continue
-            searched.add(cut)
             zone, between = self._shape(cut)
             zone, least = zone.copy(), self._noise * between.max()
             if len(between) <= _MOST_ZONES and regrouper.improve(zone, between, _PATIENCE, least):

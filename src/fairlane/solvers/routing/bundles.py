@@ -28,19 +28,17 @@ class Offers(NamedTuple):
     change: Ints
 
 
-def first_offers(
-    keys: KeyPaths, pathfinder: Pathfinder, choices: list[Floats], rates: Floats, least_gain: float
+def offers(
+    keys: KeyPaths, pathfinder: Pathfinder, lengths: Floats, rates: Floats, least_gain: float
 ) -> Offers | None:
-    """Return the offers under the first lengths that shorten the path of a flow with a rate."""
+    """Return the flows with a rate whose paths can be shortened, if there are any."""
     flows, change = np.empty((2, len(rates)), np.int64)
     worth = np.empty(len(rates))
-    for lengths in choices:
-        forest, least = pathfinder.search(lengths), least_gain + 1e-13 * lengths.max()
-        old = keys.leaf, keys.point_costs(lengths), keys.signature
-        new = forest.leaf, forest.cost, forest.signature
-        if count := kernels.gains(*old, *new, rates, least, flows, worth, change):
-            return Offers(forest, flows[:count], worth[:count], change[:count])
-    return None
+    forest, least = pathfinder.search(lengths), least_gain + 1e-13 * lengths.max()
+    old = keys.leaf, keys.point_costs(lengths), keys.signature
+    new = forest.leaf, forest.cost, forest.signature
+    count = kernels.gains(*old, *new, rates, least, flows, worth, change)
+    return Offers(forest, flows[:count], worth[:count], change[:count]) if count else None
 
 
 class Bundles:
@@ -126,16 +124,6 @@ class Bundles:
         pairs = self.bundle_of[members] + self.count * groups[members]
         pairs, self.bundle_of[members] = np.unique(pairs, return_inverse=True)
         self._regroup(pairs % max(self.count, 1), np.ones(len(self.owner), bool), rates)
-
-    def add_twins(self, flows: Ints, arcs: Ints, rates: Floats) -> None:
-        """Give each bundle a mirror image. The twins of its flows must be in no bundle yet."""
-        members = np.flatnonzero(self.bundle_of >= 0)
-        self.bundle_of[flows[members]] = self.bundle_of[members] + self.count
-        self.detours = self.detours.take(np.arange(len(self.owner)), self.detours.mirrored(arcs))
-        self.owner = np.concatenate((self.owner, self.owner + self.count))
-        self.is_basic, self.amounts = np.tile(self.is_basic, 2), np.tile(self.amounts, 2)
-        self.idle_rounds, self.count = np.tile(self.idle_rounds, 2), 2 * self.count
-        self._take_census(rates)
 
     def _take_census(self, rates: Floats) -> None:
         self._totals, self._sizes = kernels.census(self.bundle_of, rates, self.count)

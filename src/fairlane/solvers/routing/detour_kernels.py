@@ -123,25 +123,6 @@ def rebased(
     return np.asarray(start), np.asarray(arcs)[:size], np.asarray(signs)[:size]
 
 
-def merged(
-    old_start: Ints, old_arcs: Int32s, old_signs: Floats, arc_count: Int
-) -> tuple[np.ndarray, ...]:
-    """Add up the signs of each arc that a detour lists more than once."""
-    start: MutInts = np.zeros(len(old_start), np.int64)
-    arcs: MutInt32s = np.empty(len(old_arcs), np.int32)
-    signs: MutFloats = np.empty(len(old_arcs))
-    net: MutFloats = np.zeros(arc_count)
-    size: Int = 0
-    with cython.nogil:
-        for detour in range(len(start) - 1):
-            first, last = old_start[detour], old_start[detour + 1]
-            for entry in range(first, last):
-                net[old_arcs[entry]] += old_signs[entry]
-            size = _collect(old_arcs, first, last, net, arcs, signs, size)
-            start[detour + 1] = size
-    return np.asarray(start), np.asarray(arcs)[:size], np.asarray(signs)[:size]
-
-
 @cython.cfunc
 @cython.inline
 @cython.nogil

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairlane.model.arrays import Floats, Ints, offsets
+from fairlane.model.arrays import Floats, Ints
 from fairlane.model.routing import Paths
 from fairlane.solvers.routing import detour_kernels as kernels
-from fairlane.solvers.search.forest import SIGNATURE_MASK, arc_signatures
+from fairlane.solvers.search.forest import SIGNATURE_MASK
 
 
 class Detours(NamedTuple):
@@ -52,18 +52,6 @@ class Detours(NamedTuple):
         signature = (own - np.where(base >= 0, self.signature[base], 0)) & SIGNATURE_MASK
         start, arcs, signs = kernels.rebased(*self[:3], base, arc_count)
         return Detours(start, arcs, signs, signature)
-
-    def merged(self, into: Ints) -> "Detours":
-        """Count each arc as arc `into[arc]`. The result gives loads, but no longer paths."""
-        arcs = into.astype(np.int32).take(self.arcs)
-        start, arcs, signs = kernels.merged(self.start, arcs, self.signs, len(into))
-        return Detours(start, arcs, signs, self.signature)
-
-    def mirrored(self, twins: Ints) -> "Detours":
-        """Return the same detours on each arc's twin."""
-        arcs = twins.astype(np.int32).take(self.arcs)
-        marks = offsets(arc_signatures(len(twins))[arcs] * self.signs.astype(np.int64))
-        return Detours(self.start, arcs, self.signs, np.diff(marks[self.start]) & SIGNATURE_MASK)
 
 
 _NONE = Detours.none()

@@ -99,10 +99,6 @@ class Master:
         self._arc_states: Ints = np.full(len(self._slack_solves), SLACK)
         self._held_states: Ints = np.zeros(0, np.int64)
 
-    def copy_basis(self, other: "Master", arcs: Ints) -> None:
-        """Put each arc in the state that arc `arcs[arc]` has in another master."""
-        self._arc_states, self._slack_solves = other._arc_states[arcs], other._slack_solves[arcs]
-
     def use(self, capacity: Floats) -> None:
         """Take on new capacities."""
         self._given = self._capacity = capacity

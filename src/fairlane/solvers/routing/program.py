@@ -1,9 +1,7 @@
 """The linear program over all allowed paths, solved by column generation."""
 
 import math
-from collections.abc import Callable
 from copy import copy, deepcopy
-from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -14,12 +12,11 @@ from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
 from fairlane.solvers.levels.roots import weighted_sum
-from fairlane.solvers.routing.bundles import Bundles, Offers, first_offers
+from fairlane.solvers.routing.bundles import Bundles, offers
 from fairlane.solvers.routing.key_paths import KeyPaths
 from fairlane.solvers.routing.master import Aim, Master, Optimum
 from fairlane.solvers.routing.unbundling import make_whole, sweep_crumbs, unbundle
 from fairlane.solvers.search.pathfinder import pathfinder_for
-from fairlane.solvers.threads import meanwhile
 
 # A path must gain this much: more than tie-breaking can add, or else more than the LP's tolerance.
 CLEAR_GAIN = 1e-6
@@ -54,11 +51,6 @@ class PathProgram:
         self.rates = np.zeros(len(problem.flows))
         self.searches = 0
         self._key_loads: Floats | None = None
-        self._ordered: Callable[[], Offers | None] | None = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        self._take_delivery()
-        return vars(self)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "PathProgram":
         # Problems and pathfinders never change, and copying them would take most of the time.
@@ -71,7 +63,6 @@ class PathProgram:
 
     def use(self, problem: Problem) -> None:
         """Take on new capacities, and find paths for the flows that have none that works."""
-        self._take_delivery()
         self.problem, self.pathfinder = problem, pathfinder_for(problem)
         self.deadline = math.inf
         self.limit(problem.capacity)
@@ -92,7 +83,6 @@ class PathProgram:
 
     def start(self, rates: Floats | None = None) -> None:
         """Begin a new minimisation, of new rates if they are given."""
-        self._take_delivery()
         if rates is not None:
             self.rates, self._key_loads = rates.copy(), None
         # Whether the rounding of the largest loads could matter to the smallest link.
@@ -167,30 +157,11 @@ class PathProgram:
 
         Only flows `among` these get one, and flows of different `groups` share no bundle.
         """
-        rates = self.rates if among is None else self.rates * among
-        return self._add(self._search([lengths], least_gain, rates)(), groups)
-
-    def order_detours(self, choices: list[Floats], least_gain: float) -> None:
-        """Search while the caller does other work, under each of some lengths until one gains.
-
-        The next `start` adds the detours.
-        """
-        self._ordered = meanwhile(self._search(choices, least_gain, self.rates), len(self.rates))
-
-    def _take_delivery(self) -> None:
-        if ordered := self._ordered:
-            self._ordered = None
-            self._add(ordered(), None)
-
-    def _search(
-        self, choices: list[Floats], least_gain: float, rates: Floats
-    ) -> Callable[[], Offers | None]:
         if self._stalled_rounds > _MOST_STALLED_ROUNDS:
-            return lambda: None
+            return False
         self.searches += 1
-        return partial(first_offers, self.keys, self.pathfinder, choices, rates, least_gain)
-
-    def _add(self, offered: Offers | None, groups: Ints | None) -> bool:
+        rates = self.rates if among is None else self.rates * among
+        offered = offers(self.keys, self.pathfinder, lengths, rates, least_gain)
         if offered is None:
             return False
         most, keeps = self._most_new, self._kept_detours()
@@ -244,7 +215,6 @@ class PathProgram:
 
     def routing(self, with_idle_flows: bool = False) -> Routing:
         """Return the paths of the rates last routed, after checking that they do fit."""
-        self._take_delivery()
         is_listed = self.reachable if with_idle_flows else self.rates > 0
         routing, loads = unbundle(self.keys, self.bundles, self.rates, is_listed, self.master.crumb)
         routing = sweep_crumbs(routing, loads, self.limits * (1 + _PROMISED / 2))

@@ -89,10 +89,9 @@ class Router:
             choices = [lengths]
             if tight and is_improving:
                 choices.insert(0, lengths + _TIGHT_CUT_TOLL * total_prices(tight, len(prices)))
-            if violated:
-                program.order_detours(choices, CLEAR_GAIN)
-                return list(violated)
             has_new_detours = any(program.add_detours(each, CLEAR_GAIN) for each in choices)
+            if violated:
+                return list(violated)
             if not has_new_detours and not program.add_detours(prices, LEAST_GAIN):
                 return []
 

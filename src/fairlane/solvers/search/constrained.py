@@ -19,7 +19,6 @@ from fairlane.solvers.search.forest import (
     arc_signatures,
     trace,
 )
-from fairlane.solvers.threads import in_parts
 
 
 class _Found(NamedTuple):
@@ -86,37 +85,19 @@ class Constrained(Pathfinder):
         avoid_sets, sources = np.divmod(group[bounds[:-1]], self._node_count)
         costs = np.full(len(flows), np.inf) if known is None else known
         wishes = self._targets[flows], rules.max_latency[flows], rules.max_hops[flows], costs
-        leaves, parts = np.zeros(len(flows), np.int64), {}
-
-        def find_for(first: int, last: int) -> None:
-            groups = bounds[first : last + 1], sources[first:last], avoid_sets[first:last]
-            own = slice(bounds[first], bounds[last])
-            # Room that is never written to costs nothing, so it is seldom short.
-            labels, points = 16 * len(lengths), 32 * (own.stop - own.start)
-            while True:
-                search = kernels.Search(self._graph, wishes, rules.latency, labels)
-                found = np.empty((2, (labels + points) * (known is None)), np.int32)
-                size = kernels.find_paths(search, lengths, rules.avoided, groups, leaves, *found)
-                if size >= 0:
-                    parts[first] = leaves[own], found[:, 1:size]
-                    return
-                labels, points = 4 * labels, 4 * points
-                if known is None:
-                    costs[own] = np.inf
-
-        in_parts(find_for, len(sources), len(sources) * len(lengths))
-        return _Found(costs, leaves, *_joined([parts[first] for first in sorted(parts)]))
-
-
-def _joined(parts: list[tuple[Ints, Ints]]) -> Ints:
-    """Return the parents and arcs of all points after point 0, and renumber the leaves to suit."""
-    shift = 0
-    for leaves, points in parts:
-        if shift:
-            for numbers in (leaves, points[0]):
-                numbers += (numbers > 0) * numbers.dtype.type(shift)
-        shift += points.shape[1]
-    return np.hstack([np.array([[-1], [0]], np.int32), *(points for _, points in parts)])
+        groups, leaves = (bounds, sources, avoid_sets), np.zeros(len(flows), np.int64)
+        # Room that is never written to costs nothing, so it is seldom short.
+        labels, points = 16 * len(lengths), 32 * len(flows)
+        while True:
+            search = kernels.Search(self._graph, wishes, rules.latency, labels)
+            found = np.empty((2, (labels + points) * (known is None)), np.int32)
+            size = kernels.find_paths(search, lengths, rules.avoided, groups, leaves, *found)
+            if size >= 0:
+                root = np.array([[-1], [0]], np.int32)  # where the flows without a path end
+                return _Found(costs, leaves, *np.hstack((root, found[:, 1:size])))
+            labels, points = 4 * labels, 4 * points
+            if known is None:
+                costs[:] = np.inf
 
 
 def _junctions(count: int, tail: Ints, head: Ints) -> Bools:

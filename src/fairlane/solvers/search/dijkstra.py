@@ -4,7 +4,6 @@ SciPy's version names nodes, not arcs, so it cannot tell parallel links apart, a
 times as long on networks of this size.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,6 @@ import numpy as np
 from fairlane.model.arrays import Bools, Floats, Ints, offsets
 from fairlane.solvers.search.dijkstra_kernels import grow, ways_on
 from fairlane.solvers.search.forest import arc_signatures
-from fairlane.solvers.threads import in_parts
 
 
 class Adjacency(NamedTuple):
@@ -44,5 +42,5 @@ def grow_trees(
     parent, via = np.empty(size, np.int32), np.empty(size, np.int32)
     cost, signature = np.empty(size), np.empty(size, np.int64)
     slots = first, arcs, heads, ways_on(first, heads), lengths[arcs], signatures[arcs]
-    in_parts(partial(grow, *slots, sources, parent, via, cost, signature), len(sources), size)
+    grow(*slots, sources, parent, via, cost, signature)
     return parent, via, cost, signature

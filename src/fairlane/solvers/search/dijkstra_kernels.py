@@ -59,10 +59,8 @@ def grow(
     via: MutInt32s,
     cost: MutFloats,
     signature: MutInts,
-    first_tree: Int,
-    last_tree: Int,
 ) -> None:
-    """Fill in some trees of a forest. `lengths` and `signatures` are by slot."""
+    """Fill in a tree for each source. `lengths` and `signatures` are by slot."""
     node_count: Int = len(first) - 1
     # A node leaves the heap once, and each of its arcs then leads to at most one new entry.
     heap_cost: MutFloats = np.empty(len(arcs) + 2)
@@ -70,7 +68,7 @@ def grow(
     queued: Int
     slot: Int
     with cython.nogil:
-        for tree in range(first_tree, last_tree):
+        for tree in range(len(sources)):
             base = tree * node_count
             for point in range(base, base + node_count):
                 parent[point], cost[point], signature[point] = -1, INF, 0

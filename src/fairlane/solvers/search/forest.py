@@ -1,7 +1,7 @@
 """What every search returns: one path for each flow, stored as trees."""
 
 from abc import ABC, abstractmethod
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.routing import Paths
 from fairlane.solvers.search.forest_kernels import copy_hops, count_hops
-from fairlane.solvers.threads import in_parts
 
 SIGNATURE_MASK = 2**62 - 1
 
@@ -63,7 +62,7 @@ class Pathfinder(ABC):
 def trace(leaves: Ints, parent: Ints, via: Ints) -> tuple[Ints, Ints]:
     """Return the offsets and the arcs of the paths that end at `leaves`."""
     leaves, start = leaves.astype(np.int64, copy=False), np.zeros(len(leaves) + 1, np.int64)
-    in_parts(partial(count_hops, leaves, parent, start[1:]), len(leaves), len(leaves))
+    count_hops(leaves, parent, start[1:])
     arcs = np.empty(np.cumsum(start, out=start)[-1], np.int32)
-    in_parts(partial(copy_hops, leaves, parent, via, start, arcs), len(leaves), len(leaves))
+    copy_hops(leaves, parent, via, start, arcs)
     return start, arcs

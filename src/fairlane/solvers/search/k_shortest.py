@@ -11,10 +11,8 @@ from fairlane.model.rules import PathRules
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.k_shortest_kernels import PathLister, gather
 from fairlane.solvers.search.pathfinder import as_routed, rules_of
-from fairlane.solvers.threads import in_parts
 
 _FIRST_ROOM = 2**16
-_STEPS_PER_PATH = 100
 
 
 class _Graph(NamedTuple):
@@ -76,29 +74,26 @@ def _list_paths(
     first_request = offsets(counts)
     tail = np.repeat(np.arange(node_count), np.diff(graph.first))
     backwards = adjacency(node_count, graph.head, tail, np.ones(len(tail), dtype=bool))
-    nothing = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int32)
-    found: dict[int, tuple[Ints, ...]] = {-1: nothing}
-
-    def list_for(first: int, last: int) -> None:
-        room = _FIRST_ROOM
-        lister = PathLister(graph.first, graph.head, latency, room)
-        for at in range(first, last):
-            avoid_set, target = divmod(goals[at], node_count)
-            barred, ends = np.where(avoided[avoid_set], np.inf, 0.0), np.array([target])
-            own = slice(first_request[at], first_request[at + 1])
-            asked = requests.source[own], requests.max_hops[own], requests.max_latency[own]
-            cost = graph.cost + barred
-            left = [distances(backwards, cost, ends)[0]]
-            for use, limits in zip((1.0, latency), asked[1:], strict=True):
-                is_limited = limits.min() < np.inf
-                left.append(distances(backwards, use + barred, ends)[0] if is_limited else left[0])
-            while (paths := lister.paths_to((target, cost, *left), *asked, k)) is None:
-                room *= 4
-                lister = PathLister(graph.first, graph.head, latency, room)
-            found[at] = paths
-
-    in_parts(list_for, len(goals), len(requests.goal) * k * _STEPS_PER_PATH)
-    return tuple(map(np.concatenate, zip(*map(found.get, sorted(found)), strict=True)))
+    found: list[tuple[Ints, ...]] = [
+        (np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int32))
+    ]
+    room = _FIRST_ROOM
+    lister = PathLister(graph.first, graph.head, latency, room)
+    for at, goal in enumerate(goals):
+        avoid_set, target = divmod(goal, node_count)
+        barred, ends = np.where(avoided[avoid_set], np.inf, 0.0), np.array([target])
+        own = slice(first_request[at], first_request[at + 1])
+        asked = requests.source[own], requests.max_hops[own], requests.max_latency[own]
+        cost = graph.cost + barred
+        left = [distances(backwards, cost, ends)[0]]
+        for use, limits in zip((1.0, latency), asked[1:], strict=True):
+            is_limited = limits.min() < np.inf
+            left.append(distances(backwards, use + barred, ends)[0] if is_limited else left[0])
+        while (paths := lister.paths_to((target, cost, *left), *asked, k)) is None:
+            room *= 4
+            lister = PathLister(graph.first, graph.head, latency, room)
+        found.append(paths)
+    return tuple(map(np.concatenate, zip(*found, strict=True)))
 
 
 def _canonical_graph(problem: Problem) -> tuple[_Graph, Ints, Ints]:

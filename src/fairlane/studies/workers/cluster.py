@@ -96,11 +96,9 @@ def _guarded_runner() -> Callable[[bytes, bytes], Any]:
     def run(function: bytes, task: bytes) -> Any:
         if (found := installed()) != ours:
             raise ImportError(f"a worker has {found}, not {ours}")
-        from fairlane.solvers.threads import limited
         from fairlane.studies.workers.unpacking import run_pickled
 
-        with limited(1):  # Dask gives every core a task of its own
-            return run_pickled(function, task)
+        return run_pickled(function, task)
 
     return run
 

@@ -13,11 +13,9 @@ from typing import Any
 from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
 from fairlane.errors import SolveError
-from fairlane.solvers.threads import thread_count
 from fairlane.studies.workers.unpacking import RunBatch, run_pickled
 
 _THREAD_SETTINGS = (
-    "FAIRLANE_THREADS",
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
@@ -54,7 +52,7 @@ def _run_batch(pool: ProcessPoolExecutor, tasks: list[bytes]) -> Iterator[tuple[
 
 def _environment(jobs: int) -> dict[str, str]:
     """Share the processors out among the workers, unless the user has set a number of threads."""
-    share = str(max(min(cpu_count() // jobs, thread_count()), 1))
+    share = str(max(cpu_count() // jobs, 1))
     threads = {name: os.environ.get(name, share) for name in _THREAD_SETTINGS}
     # Loky would take a large solve for a leak, and restart the worker.
     return threads | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
