@@ -12,7 +12,9 @@ from fairlane.errors import InputError, counted
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
+from fairlane.model.option_names import option
 from fairlane.model.options import Fairness, Method, Options, RoutingGoal
+from fairlane.model.pooling import pooled, pooled_paths, pooled_routing, spread_solution
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.shares import by_share
@@ -41,6 +43,7 @@ def solve(
     spare: bool = False,
     tunnels: Tunnels | None = None,
     route_unlisted: bool = False,
+    keep_splits: bool = False,
     paths: int | None = None,
     max_hops: int | None = None,
     max_stretch: float | None = None,
@@ -63,11 +66,13 @@ def solve(
         method: "exact", the approximation "epsilon", or on fixed routes "ummf", "wmmf" or "ecmp".
         fair: What flows without a utility get equally: "rate", or "share" of their demand.
         routing: Carry the fair rates on the "shortest" paths, or "balanced" over the links.
-        down: Links, nodes and risk groups that have failed.
+        down: Links, bundles, nodes and risk groups that have failed.
         headroom: The part of each link to keep free, like 0.1 or "10%".
         spare: Hand out what is left after flows reach full utility.
-        tunnels: For each flow id the only paths that it may use, as lists of nodes.
+        tunnels: For each flow id the only paths that it may use, as lists of nodes, or as a
+            dict from tuples of nodes to their shares.
         route_unlisted: Let flows without tunnels take any path.
+        keep_splits: Split each flow by the shares of its tunnels, and choose only the rates.
         paths: Allow each flow only this many shortest paths.
         max_hops: Allow only paths of at most this many links.
         max_stretch: Allow only paths within this many times their flow's least latency.
@@ -89,7 +94,7 @@ def solve(
     array([7500., 2500.])
     """
     given = locals()
-    options = {option.name: given[option.name] for option in fields(Options)}
+    options = {field.name: given[field.name] for field in fields(Options)}
     network = as_network(network)
     flows = as_flows(flows, network, history, fair)
     if down or down == 0:  # 0 names a node of an array
@@ -123,6 +128,10 @@ class Solver:
         self._problem = Problem(network, flows, Options(**options), tunnels)
         if tunnels is not None and self._problem.options.paths is not None:
             raise InputError("both tunnels and the k shortest paths were asked for. Choose one.")
+        if tunnels is None and self._problem.options.keep_splits:
+            raise InputError(
+                f"there are no splits to keep. Give {option('tunnels')} with their shares."
+            )
         self._has_tunnels = tunnels is not None
         self._exact = ExactSolver()
 
@@ -145,9 +154,11 @@ class Solver:
         problem = self._problem = self._changed(network, flows)
         old_routing = None if previous is None else _old_routing(previous, problem)
         warn_of_unused_rules(problem)
-        solution = run_method(problem, self._exact, progress)
-        check_bounded(problem, solution)
-        allocation = Allocation(problem, finish(problem, solution, old_routing))
+        whole = pooled(problem)
+        solution = run_method(whole, self._exact, progress)
+        check_bounded(whole, solution)
+        solution = spread_solution(network, finish(whole, solution, old_routing))
+        allocation = Allocation(problem, solution)
         warn_of_unserved(allocation)
         return allocation
 
@@ -179,15 +190,17 @@ class Solver:
         if count is not None and (old.allowed is None or not new.has_routes_of(old)):
             from fairlane.solvers.search.k_shortest import k_shortest_paths
 
-            return replace(new, allowed=k_shortest_paths(replace(new, allowed=None), count))
+            return replace(new, allowed=k_shortest_paths(pooled(replace(new, allowed=None)), count))
         return new
 
 
 def _as_paths(tunnels: object, network: Network, flows: Flows) -> Paths | None:
     if isinstance(tunnels, Mapping):
         return tunnels_by_flow(network, flows, tunnels)
-    if tunnels is None or isinstance(tunnels, Paths):
-        return tunnels
+    if tunnels is None:
+        return None
+    if isinstance(tunnels, Paths):
+        return pooled_paths(network, tunnels)
     raise InputError(
         f"an object of type {type(tunnels).__name__} is not a set of tunnels. "
         "Give a dict like {'A>C': [['A', 'B', 'C']]}, or read_tunnels(path, network, flows)."
@@ -197,8 +210,14 @@ def _as_paths(tunnels: object, network: Network, flows: Flows) -> Paths | None:
 def _old_routing(previous: Previous, problem: Problem) -> Routing:
     from fairlane.allocation.matching import read_previous, routing_for
 
+    if problem.options.keep_splits:
+        raise InputError(
+            f"{option('keep_splits')} leaves no choice of routes, so a previous plan cannot steer "
+            "it. Drop one of the two."
+        )
     if isinstance(previous, str | os.PathLike):
         previous = read_previous(previous, problem.network, problem.flows)
     elif not isinstance(previous, Allocation | Routing):
         raise InputError("`previous` is no plan. Give one, or the path of a plan or of tunnels.")
-    return previous if isinstance(previous, Routing) else routing_for(previous, problem)
+    old = previous if isinstance(previous, Routing) else routing_for(previous, problem)
+    return pooled_routing(problem.network, old)

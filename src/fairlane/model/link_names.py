@@ -1,9 +1,10 @@
-"""What the name of a link, a node or a risk group stands for."""
+"""What the name of a link, a bundle, a node or a risk group stands for."""
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
-from fairlane.errors import InputError, suggestion
+from fairlane.errors import InputError, listing, suggestion
+from fairlane.model.bundles import bundle_key
 from fairlane.model.links import Link
 
 
@@ -43,7 +44,10 @@ class LinkNames:
         if not meanings and prefix in kinds and rest in known[prefix]:
             meanings = [(prefix, rest)]
         if not meanings:
-            hint = suggestion(name, (one for kind in kinds for one in known[kind]))
+            if several := self._several(name):
+                return several
+            names = [one for kind in kinds for one in known[kind]]
+            hint = suggestion(name, [*names, *self._by_ends, *self._by_bundle])
             what = "link, node or risk group" if "group" in kinds else "link or node"
             raise InputError(f"the network has no {what} {name!r}.{hint or ' Check the name.'}")
         if len(meanings) > 1:
@@ -56,20 +60,48 @@ class LinkNames:
             return {at for at, link in enumerate(self._links) if name in (link.source, link.target)}
         return self.of_group(name)
 
+    def _several(self, name: str) -> set[int]:
+        """Find a bundle, or all links between two nodes. Any other meaning of a name goes first."""
+        links = self._by_bundle.get(name) or self._by_bundle.get(name.removeprefix("bundle:"))
+        if links:
+            keys = sorted({bundle_key(self._links[link]) for link in links})
+            if len(keys) > 1:
+                choices = listing(f"{bundle}@{one}-{other}" for bundle, one, other in keys)
+                raise InputError(f"{name!r} names more than one bundle. Write one of {choices}.")
+            return links
+        links = self._by_ends.get(name) or self._by_ends.get(name.removeprefix("link:"), set())
+        if len({bundle_key(self._links[link])[1:] for link in links}) > 1:
+            raise InputError(f"{name!r} names more than one pair of nodes. Give the links' ids.")
+        return links
+
+    @cached_property
+    def _by_bundle(self) -> dict[str, set[int]]:
+        found: dict[str, set[int]] = {}
+        for position, link in enumerate(self._links):
+            if link.bundle:
+                for place in ("", f"@{link.source}-{link.target}", f"@{link.target}-{link.source}"):
+                    found.setdefault(link.bundle + place, set()).add(position)
+        return found
+
+    @cached_property
+    def _by_ends(self) -> dict[str, set[int]]:
+        found: dict[str, set[int]] = {}
+        for position, link in enumerate(self._links):
+            for start, end in ((link.source, link.target), (link.target, link.source)):
+                for joint in "->":
+                    found.setdefault(f"{start}{joint}{end}", set()).add(position)
+        return found
+
     @cached_property
     def _by_name(self) -> dict[str, set[int]]:
         """A link goes by its id, its circuit, or its ends in either order if it has no parallel."""
-        by_ends: dict[str, set[int]] = {}
         by_circuit: dict[str, set[int]] = {}
         for position, link in enumerate(self._links):
             if link.circuit:
                 by_circuit.setdefault(link.circuit, set()).add(position)
-            for start, end in ((link.source, link.target), (link.target, link.source)):
-                for joint in "->":
-                    by_ends.setdefault(f"{start}{joint}{end}", set()).add(position)
         alone = {
             name: links
-            for name, links in by_ends.items()
+            for name, links in self._by_ends.items()
             if len(links) == (1 if self._duplex else len({self._links[k].source for k in links}))
         }
         return alone | by_circuit | {link.id: {at} for at, link in enumerate(self._links)}

@@ -39,7 +39,9 @@ class Link:
 
     A capacity of 0 means that the link is down or not yet built, and `inf` that it never fills.
     `latency` is in ms. `modules` are what can be bought for it. Two directed links with the same
-    `circuit` are the two directions of one circuit, and fail together.
+    `circuit` are the two directions of one circuit, and fail together. Links between the same two
+    nodes with the same `bundle` are one link to routers, which is down with fewer than `min_links`
+    of them up.
 
     >>> Network([Link("A", "B", "10G", latency=4.5)]).links[0].capacity
     10000.0
@@ -53,6 +55,8 @@ class Link:
     latency: float | None = None
     modules: tuple[Module, ...] = ()
     circuit: str = ""
+    bundle: str = ""
+    min_links: int = 1
 
 
 def _module(given: Any) -> Module:
@@ -74,11 +78,18 @@ def checked_link(given: Link | Sequence[Any], row: int) -> Link:
     try:
         capacity, weight = parse_capacity(link.capacity), float(link.weight)
         latency = None if link.latency is None else float(link.latency)
-        modules = tuple(map(_module, link.modules))
-    except (TypeError, ValueError) as error:
+        modules, least = tuple(map(_module, link.modules)), float(link.min_links)
+    except (TypeError, ValueError, OverflowError) as error:
         raise RowError(f"{place}: {error}", row) from error
     for name, value in (("weight", weight), ("latency", latency or 0.0)):
         if not 0 <= value < math.inf:
             raise RowError(f"{place} has {name} {value}. Give a finite number, 0 or more.", row)
     link_id = "" if link.id is None else str(link.id)
-    return Link(source, target, capacity, weight, link_id, latency, modules, str(link.circuit))
+    circuit, bundle = str(link.circuit), "" if link.bundle is None else str(link.bundle)
+    if not (least >= 1 and least.is_integer()):
+        raise RowError(f"{place} has min_links {least:g}. Give a whole number, 1 or more.", row)
+    if least > 1 and not bundle:
+        raise RowError(f"{place} has min_links {least:g}, but no bundle. Name its bundle.", row)
+    return Link(
+        source, target, capacity, weight, link_id, latency, modules, circuit, bundle, int(least)
+    )

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from fairlane.errors import InputError, listing, suggestion
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Bools, Floats, Ints
+from fairlane.model.bundles import Bundles, kept_apart
 from fairlane.model.fibre import fibre_latency
 from fairlane.model.link_names import LinkNames
 from fairlane.model.links import Link, Module, checked_link
 from fairlane.model.names import unique_ids
+from fairlane.model.routers import after_merging, checked_router_ids, checked_sids
 from fairlane.model.spans import Pairing, with_circuits_from_ids
 from fairlane.model.units import parse_capacity
 
@@ -26,10 +28,14 @@ class Network:
     `nodes` fixes the node order and may add nodes without links. `coordinates` maps a node to its
     `(longitude, latitude)`. `risk_groups` maps a name to the links and nodes that fail together.
     `junctions` are nodes that only pass traffic on, so they are left out of "all pairs".
+    `no_transit` nodes send and receive, but pass nothing on. `router_ids` and `sids` map nodes to
+    their router ids and segment identifiers. Readers note the file's `format`, and in `unread` the
+    error of a column ("latency" or "modules") that only some jobs need.
 
     Solvers see *arcs*, one for each direction of a link, as the arrays `tail`, `head`, `capacity`,
     `weight`, `latency` (NaN where it is not known) and `arc_link`. Duplex link k has the arcs 2k
-    and 2k + 1.
+    and 2k + 1. The arcs of a bundle share their least weight and their greatest latency, and have
+    no capacity while fewer than its `min_links` are up.
 
     >>> Network([("A", "B", "10G"), ("B", "C", "2.5G")])
     <Network: 3 nodes, 2 duplex links>
@@ -45,6 +51,11 @@ class Network:
         name: str = "",
         risk_groups: Mapping[str, Iterable[str]] | None = None,
         junctions: Iterable[str] = (),
+        no_transit: Iterable[str] = (),
+        router_ids: Mapping[str, str] | None = None,
+        sids: Mapping[str, int] | None = None,
+        format: str = "",
+        unread: Mapping[str, str] | None = None,
     ) -> None:
         checked = [checked_link(link, row) for row, link in enumerate(links)]
         if not duplex:
@@ -54,11 +65,11 @@ class Network:
         ids = unique_ids([link.id for link in checked], defaults, "link")
         # `replace` would take a third of the time of reading a links table.
         self.links = tuple(
-            Link(k.source, k.target, k.capacity, k.weight, id_, k.latency, k.modules, k.circuit)
-            for k, id_ in zip(checked, ids, strict=True)
+            link if link.id == id_ else Link(**vars(link) | {"id": id_})
+            for link, id_ in zip(checked, ids, strict=True)
         )
         self.duplex = duplex
-        self.name = name
+        self.name, self.format, self.unread = name, format, dict(unread or {})
         ends = [end for link in checked for end in (link.source, link.target)]
         self.nodes = tuple(dict.fromkeys([*map(str, nodes), *ends]))
         self.node_index = {node: index for index, node in enumerate(self.nodes)}
@@ -68,6 +79,11 @@ class Network:
             for node, (longitude, latitude) in (coordinates or {}).items()
             if str(node) in self.node_index
         }
+        closed = [no_transit] if isinstance(no_transit, str) else no_transit
+        self.no_transit = frozenset(map(str, closed))
+        self.router_ids, self.sids = checked_router_ids(router_ids), checked_sids(sids)
+        for node in (*sorted(self.no_transit), *self.router_ids, *self.sids):
+            self.node(node)
 
         pairs = np.array([self.node_index[end] for end in ends], dtype=np.int64).reshape(-1, 2)
         self.tail: Ints = (pairs if duplex else pairs[:, 0]).flatten()
@@ -76,6 +92,11 @@ class Network:
         self.capacity: Floats = np.array([link.capacity for link in checked])[self.arc_link]
         self.weight: Floats = np.array([link.weight for link in checked])[self.arc_link]
         self.latency: Floats = np.array([link.latency for link in checked], float)[self.arc_link]
+        self.bundles = Bundles(self.links, self.arc_link, self.tail)
+        if self.bundles:
+            self.capacity[self.bundles.too_few(self.capacity > 0)] = 0.0
+            self.weight = self.bundles.least(self.weight)
+            self.latency = self.bundles.slowest(self.latency, self.capacity > 0)
 
         self._pairing = Pairing(self.links)
         self.risk_groups = _as_groups(risk_groups or {})
@@ -85,6 +106,11 @@ class Network:
     def __repr__(self) -> str:
         kind = "duplex" if self.duplex else "directed"
         return f"<Network: {len(self.nodes):,} nodes, {len(self.links):,} {kind} links>"
+
+    def require(self, what: str) -> None:
+        """Refuse a job that needs the "latency" or "modules" that could not be read."""
+        if what in self.unread:
+            raise InputError(self.unread[what])
 
     def node(self, name: str) -> int:
         """Return a node's position, or raise an error that suggests the nearest name."""
@@ -103,6 +129,19 @@ class Network:
     @cached_property
     def _link_index(self) -> dict[str, int]:
         return {link.id: index for index, link in enumerate(self.links)}
+
+    def link_name(self, position: int) -> str:
+        """Name a circuit for people: by its id, and its sites unless the id tells them.
+
+        >>> network = Network([Link("CHI", "NYC", 10, id="CKT1071"), Link("CHI", "NYC", 10)])
+        >>> network.link_name(0), network.link_name(1)
+        ('CKT1071 (CHI-NYC)', 'CHI-NYC')
+        """
+        link = self.links[position]
+        one, other = link.source, link.target
+        name = link.circuit if link.id == f"{link.circuit}:{one}>{other}" else link.id
+        plain = (f"{one}-{other}", f"{other}-{one}", f"{one}>{other}")
+        return name if name in plain or name.rpartition("#")[0] in plain else f"{name} ({plain[0]})"
 
     def arc_name(self, arc: int) -> str:
         """Name one direction of a link, adding the link's id where the ends do not tell it."""
@@ -123,6 +162,11 @@ class Network:
         """The nodes that send and receive traffic: all but the junctions."""
         return tuple(node for node in self.nodes if node not in self.junctions)
 
+    @cached_property
+    def is_transit(self) -> Bools:
+        """Which nodes pass traffic on."""
+        return np.array([node not in self.no_transit for node in self.nodes], bool)
+
     @property
     def has_latency(self) -> bool:
         """Whether any link has a latency."""
@@ -138,21 +182,37 @@ class Network:
         return list(self._pairing.spans)
 
     def links_of(self, name: str) -> list[int]:
-        """Return the positions of the links that fail with a link, a node or a risk group.
+        """Return the positions of the links meant by a link, a bundle, a node or a risk group.
 
-        Write `link:`, `node:` or `group:` before a name that could mean several of these.
+        "A-B" is every link between two nodes, unless one has that id. Write `link:`, `bundle:`,
+        `node:` or `group:` before a name that could mean several of these.
         """
         named = self._names.of(name)
         return sorted(link for span in self.spans() if named.intersection(span) for link in span)
+
+    def links_down_with(self, names: str | Iterable[str]) -> list[int]:
+        """Return the positions of the named links, and of the bundles that they bring down.
+
+        >>> members = [Link("A", "B", 10, bundle="ae0", min_links=2)] * 2
+        >>> Network(members).links_down_with("A-B#2")
+        [0, 1]
+        """
+        fails = np.isin(self.arc_link, list(self._named(names)))
+        was_up = self.capacity > 0
+        fails |= self.bundles.too_few(was_up & ~fails) & was_up
+        return np.unique(self.arc_link[fails]).tolist()
+
+    def _named(self, names: str | Iterable[str]) -> set[int]:
+        names = [names] if isinstance(names, str | Integral) else names
+        return {link for name in names for link in self.links_of(_as_name(name))}
 
     @cached_property
     def _names(self) -> LinkNames:
         return LinkNames(self.links, self.duplex, self.node_index, self.risk_groups)
 
     def with_down(self, names: str | Iterable[str]) -> "Network":
-        """Return a copy in which the named links, nodes and risk groups have failed."""
-        names = [names] if isinstance(names, str | Integral) else names
-        down = {link for name in names for link in self.links_of(_as_name(name))}
+        """Return a copy in which the named links, bundles, nodes and risk groups have failed."""
+        down = self._named(names)
         return self._with_links(
             replace(link, capacity=0.0, modules=()) if position in down else link
             for position, link in enumerate(self.links)
@@ -216,6 +276,8 @@ class Network:
             )
             for link in self.links
         ]
+        moved = kept_apart(self.links, moved)
+        passing = {renames.get(node, node) for node in self.nodes if node not in self.no_transit}
         renamed = {renames[old]: at for old, at in self.coordinates.items() if old in renames}
         return Network(
             (link for link in moved if link.source != link.target),
@@ -223,6 +285,8 @@ class Network:
             nodes=(renames.get(node, node) for node in self.nodes),
             coordinates=renamed | self.coordinates,
             name=self.name,
+            format=self.format,
+            unread=self.unread,
             risk_groups={
                 group: [
                     moved[link].id
@@ -232,7 +296,23 @@ class Network:
                 for group in self.risk_groups
             },
             junctions=self.junctions - {renames.get(site, site) for site in self.sites},
+            no_transit={renames.get(node, node) for node in self.no_transit} - passing,
+            router_ids=after_merging(self.router_ids, self.nodes, renames),
+            sids=after_merging(self.sids, self.nodes, renames),
         )
+
+    @cached_property
+    def pooled(self) -> "Network":
+        """A copy in which the first member of each bundle has all of its capacity."""
+        links, totals = list(self.links), self.bundles.total(self.capacity)
+        for arc in range(0, len(self.tail), 2 if self.duplex else 1):
+            if (link := links[self.arc_link[arc]]).bundle:
+                capacity = totals[arc] if self.bundles.lead[arc] == arc else 0.0
+                latency = None if np.isnan(self.latency[arc]) else self.latency[arc]
+                links[self.arc_link[arc]] = replace(
+                    link, capacity=capacity, latency=latency, min_links=1
+                )
+        return self._with_links(links)
 
     def _with_links(
         self, links: Iterable[Link], risk_groups: Mapping[str, Iterable[str]] | None = None
@@ -243,8 +323,13 @@ class Network:
             nodes=self.nodes,
             coordinates=self.coordinates,
             name=self.name,
+            format=self.format,
+            unread=self.unread,
             risk_groups=risk_groups,
             junctions=self.junctions,
+            no_transit=self.no_transit,
+            router_ids=self.router_ids,
+            sids=self.sids,
         )
         copy._pairing = self._pairing
         if risk_groups is None:

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, Literal, get_args
 
 from fairlane.errors import InputError, suggestion
+from fairlane.model.option_names import option
 from fairlane.model.units import parse_share
 
 Method = Literal["exact", "epsilon", "ummf", "wmmf", "ecmp"]
@@ -57,6 +58,13 @@ class Options:
     """Allow only paths of at most this many times their flow's least latency."""
     route_unlisted: bool = False
     """Let flows for which no tunnels are given take any path."""
+    keep_splits: bool = False
+    """Split each flow over its tunnels by their given shares, and choose only the rates."""
+
+    @property
+    def has_fixed_routes(self) -> bool:
+        """Whether each flow's paths and shares are settled before its rate."""
+        return self.keep_splits or self.method in ("ummf", "wmmf", "ecmp")
 
     @property
     def has_router_limits(self) -> bool:
@@ -95,6 +103,19 @@ class Options:
             raise InputError(f"the split quantum {quantum} does not divide 1. Give one like 1/4.")
         if self.time_limit is not None and not 0 <= self.time_limit < float("inf"):
             raise InputError(f"the time limit is {self.time_limit}. Give seconds, 0 or more.")
+        if self.keep_splits:
+            self._check_kept_splits()
+
+    def _check_kept_splits(self) -> None:
+        limits = ("paths", "max_hops", "max_tunnels", "split_quantum")
+        clashes = [option(name) for name in limits if getattr(self, name) is not None]
+        clashes += [option("method", self.method)] * (self.method != "exact")
+        clashes += [option("routing", self.routing)] * (self.routing != "shortest")
+        if clashes:
+            raise InputError(
+                f"{option('keep_splits')} takes the tunnels and their shares as they stand, but "
+                f"{clashes[0]} would change them. Drop one of the two."
+            )
 
 
 def for_rates_only(keywords: Mapping[str, Any]) -> dict[str, Any]:

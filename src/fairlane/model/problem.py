@@ -7,6 +7,7 @@ import numpy as np
 
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.flows import Flows
+from fairlane.model.graph import Graph, graph_of
 from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.routing import Paths
@@ -18,7 +19,8 @@ class Problem:
     """Flows on a network, under some options.
 
     If `allowed` is set, listed flows may use those paths only: the given tunnels or the k shortest
-    paths. A hop limit in the options, and the flows' own rules, hold either way.
+    paths. A hop limit in the options, and the flows' own rules, hold either way. A listed path
+    over a member of a bundle may use any of its members.
     """
 
     network: Network
@@ -30,6 +32,11 @@ class Problem:
     def endpoints(self) -> tuple[Ints, Ints]:
         """The node positions of every flow's source and target."""
         return self.flows.endpoints(self.network)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """Where to look for paths. Unlike the network's own arrays, it honours `no_transit`."""
+        return graph_of(self.network, *self.endpoints)
 
     @cached_property
     def capacity(self) -> Floats:
@@ -45,8 +52,8 @@ class Problem:
         most = (
             capacity[is_finite].sum() + wants[np.isfinite(wants)].sum() + self.flows.minimum.sum()
         )
-        # Equal splits can send a small part of a flow over the link that limits it.
-        margin = 2.0**40 if self.options.method == "ecmp" else 4.0
+        # Fixed splits can send a small part of a flow over the link that limits it.
+        margin = 2.0**40 if self.options.method == "ecmp" or self.options.keep_splits else 4.0
         return np.where(is_finite, capacity, margin * 2 ** np.ceil(np.log2(most or 1)))
 
     @cached_property
@@ -73,6 +80,8 @@ class Problem:
             ours.nodes == theirs.nodes
             and np.array_equal(ours.tail, theirs.tail)
             and np.array_equal(ours.head, theirs.head)
+            and ours.no_transit == theirs.no_transit
+            and np.array_equal(ours.bundles.lead, theirs.bundles.lead)
             and self.flows.sources == other.flows.sources
             and self.flows.targets == other.flows.targets
         )

@@ -13,11 +13,15 @@ _BATCH = 1024
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Path p serves `flow[p]` over `arcs[start[p]:start[p + 1]]`. Paths are sorted by flow."""
+    """Path p serves `flow[p]` over `arcs[start[p]:start[p + 1]]`. Paths are sorted by flow.
+
+    Given tunnels may state a `share` each. Only its ratio to the flow's other shares counts.
+    """
 
     flow: Ints
     start: Ints
     arcs: Ints
+    share: Floats | None = None
 
     @classmethod
     def of(cls, paths: Iterable[tuple[int, Sequence[int]]]) -> "Paths":
@@ -51,7 +55,9 @@ class Paths:
     def take(self, paths: Ints) -> "Paths":
         """Return the paths at the given positions, which must keep them sorted by flow."""
         hops = self.hops[paths]
-        return Paths(self.flow[paths], offsets(hops), self.arcs[ranges(self.start[paths], hops)])
+        arcs = self.arcs[ranges(self.start[paths], hops)]
+        share = None if self.share is None else self.share[paths]
+        return Paths(self.flow[paths], offsets(hops), arcs, share)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 from fairlane.errors import InputError, RowError, listing
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.flows import Flows
+from fairlane.model.graph import graph_of
 from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.routing import Paths
@@ -48,7 +49,9 @@ def limits_latency(flows: Flows, options: Options) -> bool:
 
 def path_rules(network: Network, flows: Flows, options: Options) -> PathRules | None:
     """Return the rules, or None if no flow has any besides the hop limit that all share."""
-    has_latency_limit = network.has_latency and limits_latency(flows, options)
+    if is_timed := limits_latency(flows, options):
+        network.require("latency")
+    has_latency_limit = is_timed and network.has_latency
     if not (has_latency_limit or np.isfinite(flows.max_hops).any() or any(flows.avoid)):
         return None
     avoid_set, avoided = _avoided_arcs(network, flows)
@@ -69,7 +72,8 @@ def path_rules(network: Network, flows: Flows, options: Options) -> PathRules | 
 
 
 def _require_latencies(network: Network) -> None:
-    if missing := [link.id for link in network.links if link.latency is None and link.capacity]:
+    unknown = np.unique(network.arc_link[np.isnan(network.latency) & (network.capacity > 0)])
+    if missing := [network.links[link].id for link in unknown]:
         raise InputError(
             f"flows have limits on latency, but these links have no latency: {listing(missing)}. "
             "Give every link one."
@@ -87,6 +91,8 @@ def _avoided_arcs(network: Network, flows: Flows) -> tuple[Ints, Bools]:
             raise RowError(f"what flow {flows.ids[row]!r} avoids: {error}", row) from None
         set_of[names] = sets.setdefault(links, len(sets))
     avoided = np.array([np.isin(network.arc_link, list(links)) for links in sets])
+    if network.bundles:  # No router can keep a flow off one member.
+        avoided = np.array([network.bundles.total(row) > 0 for row in avoided])
     return np.fromiter(map(set_of.__getitem__, flows.avoid), np.int64, len(flows)), avoided
 
 
@@ -95,14 +101,14 @@ def _least_latencies(network: Network, flows: Flows, avoid_set: Ints, avoided: B
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
-    sources, targets = flows.endpoints(network)
-    size, least = len(network.nodes), np.empty(len(flows))
+    size, tail, head, sources, targets = graph_of(network, *flows.endpoints(network))
+    least = np.empty(len(flows))
     fastest_first = np.argsort(network.latency)
     for index in np.unique(avoid_set):
         arcs = fastest_first[((network.capacity > 0) & ~avoided[index])[fastest_first]]
         # The matrix would add parallel arcs up, so only the fastest of them goes in.
-        arcs = arcs[np.unique(network.tail[arcs] * size + network.head[arcs], True)[1]]
-        ends = network.tail[arcs].astype(np.int32), network.head[arcs].astype(np.int32)
+        arcs = arcs[np.unique(tail[arcs] * size + head[arcs], True)[1]]
+        ends = tail[arcs].astype(np.int32), head[arcs].astype(np.int32)
         graph = csr_array((network.latency[arcs], ends), shape=(size, size))
         members = np.flatnonzero(avoid_set == index)
         origins, row = np.unique(sources[members], return_inverse=True)

@@ -1,12 +1,13 @@
-"""The routes of a network without traffic engineering: one shortest path, or ECMP."""
+"""Routes that are settled before the rates: one shortest path, ECMP, or given splits."""
 
 import numpy as np
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats, Ints, offsets
 from fairlane.model.option_names import option
+from fairlane.model.pooling import pooled, spread
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Paths
+from fairlane.model.routing import Paths, Routing
 from fairlane.solvers.next_hop_kernels import walk_next_hops
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.listed import usable_paths
@@ -14,6 +15,13 @@ from fairlane.solvers.search.pathfinder import pathfinder_for, without_flow_rule
 
 _MOST_HOPS = 200_000_000
 _TIE = 1e-12
+
+
+def fixed_splits(problem: Problem) -> tuple[Paths, Floats]:
+    """Return the paths of a problem with fixed routes, and each one's share of its flow."""
+    whole, options = pooled(problem), problem.options
+    splits = options.keep_splits or options.method == "ecmp"
+    return spread(problem.network, *(ecmp_paths if splits else single_paths)(whole))
 
 
 def single_paths(problem: Problem) -> tuple[Paths, Floats]:
@@ -26,7 +34,10 @@ def single_paths(problem: Problem) -> tuple[Paths, Floats]:
 
 
 def ecmp_paths(problem: Problem) -> tuple[Paths, Floats]:
-    """Split evenly over the shortest next hops at each node, or over a flow's listed paths."""
+    """Split evenly over the shortest next hops at each node, or over a flow's listed paths.
+
+    With `keep_splits`, listed paths have their given shares instead.
+    """
     if problem.options.max_hops is not None and not problem.is_listed.all():
         raise InputError(
             "ECMP forwards hop by hop, so it has no hop limit. Drop it, or list paths."
@@ -35,6 +46,8 @@ def ecmp_paths(problem: Problem) -> tuple[Paths, Floats]:
         return _follow_next_hops(problem, split=True)
     listed = usable_paths(without_flow_rules(problem), problem.allowed)
     shares = 1 / np.bincount(listed.flow)[listed.flow]
+    if problem.options.keep_splits:
+        listed, shares = _kept_shares(problem.allowed, listed)
     if problem.is_listed.all():
         return listed, shares
     free, free_shares = _follow_next_hops(problem, split=True)
@@ -42,6 +55,17 @@ def ecmp_paths(problem: Problem) -> tuple[Paths, Floats]:
     kept = np.flatnonzero(np.append(problem.is_listed[listed.flow], ~problem.is_listed[free.flow]))
     kept = kept[np.argsort(both.flow[kept], kind="stable")]
     return both.take(kept), np.append(shares, free_shares)[kept]
+
+
+def _kept_shares(given: Paths, usable: Paths) -> tuple[Paths, Floats]:
+    """The tunnels that are left take over in proportion. Those with share 0 are a last resort."""
+    if usable.share is None and (np.diff(given.flow) == 0).any():
+        raise InputError(
+            f"{option('keep_splits')} needs each tunnel's share. Give the table a 'share' or "
+            f"'rate' column, or split evenly with {option('method', 'ecmp')}."
+        )
+    shares = Routing(usable, np.ones(len(usable)) if usable.share is None else usable.share).shares
+    return usable.take(np.flatnonzero(shares)), shares[shares > 0]
 
 
 def joined(first: Paths, second: Paths) -> Paths:
@@ -58,14 +82,14 @@ def positive_weights(problem: Problem) -> Floats:
 
 def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:
     network, is_up, lengths = problem.network, problem.capacity > 0, positive_weights(problem)
-    tail, head, node_count = network.tail, network.head, len(network.nodes)
-    sources, targets = (np.ascontiguousarray(ends, np.int64) for ends in problem.endpoints)
+    node_count, tail, head, *flow_ends = problem.graph
+    sources, targets = (np.ascontiguousarray(ends, np.int64) for ends in flow_ends)
     ends, table = np.unique(targets, return_inverse=True)
     to_go = distances(adjacency(node_count, head, tail, is_up), lengths, ends)
 
     # Ties go to the next node's name, then to the larger link, so the input's order plays no part.
     names, ids = np.array(network.nodes), np.array([link.id for link in network.links])
-    arcs = np.lexsort((ids[network.arc_link], -network.capacity, names[head], tail))
+    arcs = np.lexsort((ids[network.arc_link], -network.capacity, names[network.head], tail))
     arcs = arcs[is_up[arcs]]
     here, there = to_go[:, tail[arcs]], to_go[:, head[arcs]]
     tables, slots = np.nonzero((there < here) & (there + lengths[arcs] <= here * (1 + _TIE)))

@@ -98,6 +98,7 @@ def _options(allocation: Allocation) -> dict[str, Any]:
     plain = msgspec.json.decode(_ENCODER.encode(asdict(allocation.problem.options)))
     options = asdict(msgspec.convert(plain, Options, strict=False))
     del options["fair"], options["routing"]  # these are in the supplement
+    del options["keep_splits"]
     if _format(allocation) == 1:
         del options["max_stretch"], options["route_unlisted"]
     return options

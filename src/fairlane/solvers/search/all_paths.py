@@ -12,7 +12,7 @@ from fairlane.solvers.search.zones import Zones
 class AllPaths(Pathfinder):
     def __init__(self, problem: Problem) -> None:
         self._zones = Zones(problem)
-        node_count, (sources, targets) = len(problem.network.nodes), problem.endpoints
+        node_count, _, _, sources, targets = problem.graph
         is_source = np.bincount(sources, minlength=node_count) > 0
         self._sources = np.flatnonzero(is_source)
         self._leaf = (np.cumsum(is_source) - 1)[sources] * node_count + targets

@@ -32,15 +32,14 @@ class Constrained(Pathfinder):
     """Searches for `flows`. To any other flow it gives no path."""
 
     def __init__(self, problem: Problem, rules: PathRules, flows: Ints) -> None:
-        network, is_up = problem.network, problem.capacity > 0
+        count, tail, head, sources, self._targets = problem.graph
         self._rules, self._any_path = rules, AllPaths(problem)
-        self._node_count = count = len(network.nodes)
+        self._node_count, is_up = count, problem.capacity > 0
         self._graph = (
-            tuple(adjacency(count, network.tail, network.head, is_up)),
-            tuple(adjacency(count, network.head, network.tail, is_up)),
-            _junctions(count, network.tail[is_up], network.head[is_up]),
+            tuple(adjacency(count, tail, head, is_up)),
+            tuple(adjacency(count, head, tail, is_up)),
+            _junctions(count, tail[is_up], head[is_up]),
         )
-        sources, self._targets = problem.endpoints
         self._group = rules.avoid_set * count + sources
         self._flows = self._grouped(flows)
 

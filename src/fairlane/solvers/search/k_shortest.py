@@ -52,7 +52,7 @@ def k_shortest_paths(problem: Problem, k: int) -> Paths:
 
 
 def _requests(problem: Problem, rules: PathRules, node_rank: Ints) -> tuple[_Requests, Ints]:
-    sources, targets = (node_rank[ends] for ends in problem.endpoints)
+    sources, targets = (node_rank[ends] for ends in (problem.graph.sources, problem.graph.targets))
     goals = rules.avoid_set * len(node_rank) + targets
     columns = goals, sources, rules.max_hops, rules.max_latency
     order = np.lexsort(columns[::-1])
@@ -99,9 +99,10 @@ def _list_paths(
 def _canonical_graph(problem: Problem) -> tuple[_Graph, Ints, Ints]:
     """Return the graph numbered by names, each of its arcs' own number, and each node's new one."""
     network = problem.network
-    node_rank = np.argsort(np.argsort(network.nodes))
+    names = np.array(network.nodes)
+    node_rank = np.argsort(np.argsort(np.append(names, names[~network.is_transit]), kind="stable"))
     link_rank = np.argsort(np.argsort([link.id for link in network.links]))[network.arc_link]
-    tail, head = node_rank[network.tail], node_rank[network.head]
+    tail, head = node_rank[problem.graph.tail], node_rank[problem.graph.head]
     arcs = np.lexsort((link_rank, -network.capacity, network.weight, head, tail))
     arcs = arcs[problem.capacity[arcs] > 0]
     first = offsets(np.bincount(tail[arcs], minlength=len(node_rank)))

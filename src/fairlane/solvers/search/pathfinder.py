@@ -60,8 +60,7 @@ def without_flow_rules(problem: Problem) -> Problem:
 
 def as_routed(problem: Problem) -> Problem:
     """Return the problem as its method sees it. Those with fixed routes know no flow's rules."""
-    has_choice = problem.options.method in ("exact", "epsilon")
-    return problem if has_choice else without_flow_rules(problem)
+    return without_flow_rules(problem) if problem.options.has_fixed_routes else problem
 
 
 def _among_all_paths(problem: Problem) -> Pathfinder:

@@ -1,6 +1,7 @@
 """Zones: sets of nodes that reach each other for free under some prices.
 
 Most prices are 0, so a large network shrinks to a few zones, and a search among those is cheap.
+The nodes are the vertices of `Problem.graph`.
 """
 
 import numpy as np
@@ -17,10 +18,8 @@ _BALL_WORK = 500_000
 
 class Zones:
     def __init__(self, problem: Problem) -> None:
-        network = problem.network
-        self.tail, self.head, self._capacity = network.tail, network.head, problem.capacity
-        self._is_up, self._node_count = problem.capacity > 0, len(network.nodes)
-        self._sources, self._targets = problem.endpoints
+        self._node_count, self.tail, self.head, self._sources, self._targets = problem.graph
+        self._capacity, self._is_up = problem.capacity, problem.capacity > 0
         self._short_targets = self._targets.astype(np.int32)
         self._runs = np.flatnonzero(np.diff(self._sources, prepend=-1, append=-1))
         self.graph = adjacency(self._node_count, self.tail, self.head, self._is_up)
