@@ -6,7 +6,6 @@ import pytest
 from fairlane import utility
 from fairlane.errors import InputError, InputWarning
 from fairlane.readers.flows import read_flows
-from fairlane.readers.frames import flows_from_frame, network_from_frame
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
 
@@ -139,11 +138,11 @@ def test_a_misspelt_merge_is_pointed_out(save):
 
 def test_data_frames_are_read_as_tables(quiet):
     links = pd.DataFrame({"From": ["A"], "To": ["B"], "Capacity (Gbps)": [2.5], "delay": [None]})
-    network = network_from_frame(links)
+    network = read_network(links)
     assert (network.links[0].capacity, network.links[0].latency) == (2500, None)
     shapes = [utility.linear(full=4), lambda rate: min(1, rate / 8)]
     wants = pd.DataFrame({"source": ["A", "B"], "target": ["B", "A"], "utility": shapes})
-    flows = flows_from_frame(wants.assign(demand=[9, 6]), network)
+    flows = read_flows(wants.assign(demand=[9, 6]), network)
     assert flows.ceiling.tolist() == [4, 6]
     with pytest.raises(InputError, match="the DataFrame, row 1: the network has no node 'C'"):
-        flows_from_frame(wants.assign(target=["B", "C"]), network)
+        read_flows(wants.assign(target=["B", "C"]), network)

@@ -9,7 +9,6 @@ from openpyxl.comments import Comment
 from fairlane.errors import InputError, InputWarning
 from fairlane.interchange.inspection import inspect_files
 from fairlane.readers.flows import read_flows
-from fairlane.readers.frames import network_from_frame
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
 from fairlane.readers.options import ReadOptions
@@ -240,7 +239,7 @@ def test_a_second_table_is_found_below_a_large_one(save, quiet):
 def test_data_frames_as_pandas_makes_them(quiet):
     columns = [("source", ""), ("target", ""), ("capacity", "Gbps"), ("delay", ""), ("active", "")]
     rows = [[1.0, 2, 10, pd.Timedelta("5ms"), 1.0], [2.0, 3, 40, pd.NaT, 0.0]]
-    network = network_from_frame(pd.DataFrame(rows, columns=pd.MultiIndex.from_tuples(columns)))
+    network = read_network(pd.DataFrame(rows, columns=pd.MultiIndex.from_tuples(columns)))
     assert (network.nodes, capacities(network)) == (("1", "2", "3"), [10_000, 0])
     assert [link.latency for link in network.links] == [5, None]
 

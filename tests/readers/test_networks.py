@@ -4,7 +4,6 @@ import networkx as nx
 import pytest
 
 from fairlane.errors import InputError, InputWarning
-from fairlane.readers.graphs import network_from_graph
 from fairlane.readers.networks import read_network
 from tests.readers import samples
 
@@ -132,7 +131,7 @@ def test_networkx_graphs(kind):
     graph.add_edge((0, 1), 2, capacity="1G", weight=3)
     graph.add_edge((0, 1), 2, capacity=1000.0, weight=3)
     graph.add_node("alone", label="not its name")
-    network = network_from_graph(graph)
+    network = read_network(graph)
     assert network.nodes == ("(0, 1)", "2", "alone")
     assert network.duplex != graph.is_directed()
     assert [(k.capacity, k.weight) for k in network.links] == [(1000, 3)] * len(graph.edges)
@@ -140,9 +139,9 @@ def test_networkx_graphs(kind):
 
 def test_a_graph_needs_capacities_and_distinct_names():
     with pytest.raises(InputError, match=r"1 of 1 links.*`capacity` attribute"):
-        network_from_graph(nx.path_graph(2))
+        read_network(nx.path_graph(2))
     with pytest.raises(InputError, match="1 and '1' would both be called"):
-        network_from_graph(nx.Graph([(1, "1")]), capacity=1)
+        read_network(nx.Graph([(1, "1")]), capacity=1)
 
 
 @pytest.mark.parametrize("name", ["Abilene", "Cogentco", "Geant2012", "Rnp"])

@@ -1,11 +1,10 @@
 """Read traffic over time."""
 
-import os
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import compress, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.history import History
@@ -17,22 +16,27 @@ from fairlane.readers.assembly.timeline import Timeline
 from fairlane.readers.assembly.unknown_nodes import refusal, report_dropped, unknown_among
 from fairlane.readers.files.unpacking import sources_in, split_sheet
 from fairlane.readers.formats.content import Pair, Topology, Traffic
+from fairlane.readers.formats.in_memory import NetworkLike, is_path
 from fairlane.readers.formats.purposes import fit_as_history
 from fairlane.readers.formats.recognition import TOPOHUB, Content, Recogniser
 from fairlane.readers.formats.traffic_tables import read_traffic
-from fairlane.readers.objects import NetworkLike, as_network
+from fairlane.readers.networks import read_network
 from fairlane.readers.options import ReadOptions, reading
+from fairlane.readers.tables.frames import is_frame
 from fairlane.readers.tables.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def read_history(
-    sources: PathLike | Iterable[PathLike],
+    sources: "PathLike | DataFrame | Iterable[PathLike | DataFrame]",
     network: "NetworkLike | None" = None,
     *,
     keep_unknown: bool = False,
     **options: Any,
 ) -> History:
-    """Return the traffic over time in `sources`: files, folders or archives of any known format.
+    """Return the traffic over time in `sources`: files, folders, archives or DataFrames.
 
     With a `network`, a node that it lacks is an error, unless `keep_unknown` or `drop_unknown` is
     set. The other keywords match the command's options, such as `column`, `merge`, `unit`,
@@ -43,14 +47,18 @@ def read_history(
     >>> read_history("traffic.csv", drop_intervals="2024-03-01 08:05").rates.tolist()
     [[2000.0]]
     """
-    paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    paths: list[Any] = [sources] if is_path(sources) or is_frame(sources) else list(sources)
     if not paths:
         raise InputError("a history needs at least one file. Name one.")
-    network = None if network is None else as_network(network)
+    network = None if network is None else read_network(network)
     with reading(options, network) as how:
         recogniser = Recogniser(how, fit_as_history, network)
-        groups = (traffic_in(str(p), contents_of(p, recogniser), recogniser) for p in paths)
-        return collect(groups, str(paths[0]), how, network, keep_unknown)[0]
+        groups = (traffic_in(_name(p), contents_of(p, recogniser), recogniser) for p in paths)
+        return collect(groups, _name(paths[0]), how, network, keep_unknown)[0]
+
+
+def _name(source: Any) -> str:
+    return str(source) if is_path(source) else "the DataFrame"
 
 
 def collect(
@@ -98,8 +106,8 @@ def contents_of(
     path: PathLike, recogniser: Recogniser
 ) -> Generator[tuple[Content, bool], None, None]:
     """Yield each file's content, and whether it lay in a folder or an archive."""
-    if str(path).startswith(TOPOHUB):
-        yield recogniser.path(str(path)), False
+    if not is_path(path) or str(path).startswith(TOPOHUB):
+        yield recogniser.path(str(path) if is_path(path) else path), False
         return
     file, sheet = split_sheet(path)
     with closing(sources_in(file)) as sources:

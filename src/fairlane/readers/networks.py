@@ -11,6 +11,7 @@ from fairlane.output import PathLike
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.assembly.building import build_network
 from fairlane.readers.formats.content import Topology, Traffic
+from fairlane.readers.formats.in_memory import NetworkLike, has_headings, is_path, plain_network
 from fairlane.readers.formats.links_table import read_links
 from fairlane.readers.formats.nodes_table import read_nodes
 from fairlane.readers.formats.purposes import is_links_table
@@ -19,23 +20,28 @@ from fairlane.readers.options import ReadOptions, reading
 from fairlane.readers.tables.table import Table
 
 
-def read_network(source: PathLike, **options: Any) -> Network:
+def read_network(source: "PathLike | NetworkLike", **options: Any) -> Network:
     """Return the network in a file of any known format.
 
-    `source` is a path, perhaps with a sheet as in "wan.xlsx#Links", or a name like
-    "topohub:sndlib/geant". The keywords match the command's options, such as `capacity`,
-    `default_capacity`, `links`, `nodes`, `risk_groups`, `fibre_latency`, `capacity_unit` and
-    `strict`. `merge` maps old node names to new ones, and `column` maps roles to headings.
+    `source` is a path, perhaps with a sheet as in "wan.xlsx#Links", a name like
+    "topohub:sndlib/geant", or any object that serves as a network, such as a DataFrame or a graph.
+    The keywords match the command's options, such as `capacity`, `default_capacity`, `links`,
+    `nodes`, `risk_groups`, `fibre_latency`, `capacity_unit` and `strict`. `merge` maps old node
+    names to new ones, and `column` maps roles to headings.
 
     >>> read_network("topohub:sndlib/polska", capacity="2x10G", fibre_latency=True)
     <Network: 12 nodes, 18 duplex links>
     """
     with reading(options) as how:
+        if isinstance(source, Network) and not how.alters_networks:
+            return source
         return network_of(read_topology(source, how), how)
 
 
-def read_topology(source: PathLike, options: ReadOptions) -> Topology:
-    return as_topology(Recogniser(options, is_links_table).path(source))
+def read_topology(source: "PathLike | NetworkLike", options: ReadOptions) -> Topology:
+    if is_path(source) or has_headings(source):
+        return as_topology(Recogniser(options, is_links_table).path(source))
+    return Topology.of(plain_network(source, options))
 
 
 def as_topology(content: Content) -> Topology:
@@ -101,8 +107,9 @@ def _with_listed_nodes(topology: Topology, options: ReadOptions) -> Topology:
     own = {*topology.nodes, *(end for link in topology.links for end in (link.source, link.target))}
     merged = set(map(options.merge, own))
     if strangers := [node for node in listed if options.merge(node) not in merged]:
+        name = options.nodes if is_path(options.nodes) else "the table of nodes"
         warn(
-            f"{options.nodes} lists nodes that {topology.name} lacks: "
+            f"{name} lists nodes that {topology.name} lacks: "
             f"{listing(map(shown, strangers))}.{suggestion(strangers[0], sorted(own - {*listed}))}"
         )
     by_merged_name = {options.merge(node): at for node, at in coordinates.items()}

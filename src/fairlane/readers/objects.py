@@ -1,53 +1,27 @@
 """The one conversion from what a Python user has to a `Network` and `Flows`."""
 
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
-from os import PathLike
-from typing import TYPE_CHECKING, Any, TypeAlias
-
-import numpy as np
-
-from fairlane.errors import InputError, InputWarning, counted
-from fairlane.model.flows import Flow, Flows
+from fairlane.errors import InputError
+from fairlane.model.flows import Flows
 from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
-
-if TYPE_CHECKING:
-    from networkx import Graph
-    from pandas import DataFrame
-
-ByPair: TypeAlias = Mapping[tuple[Any, Any], Any]
-NetworkLike: TypeAlias = "Network | Graph | ByPair | np.ndarray | DataFrame"
-FlowsLike: TypeAlias = (
-    "Flows | Iterable[Flow | Sequence[Any]] | Graph | ByPair | np.ndarray | DataFrame"
+from fairlane.readers.flows import read_flows
+from fairlane.readers.formats.in_memory import (
+    FlowsLike,
+    NetworkLike,
+    has_headings,
+    is_graph,
+    plain_flows,
+    plain_network,
 )
+from fairlane.readers.networks import read_network
+from fairlane.readers.options import ReadOptions
 
-_FORMS = "a NetworkX graph, a dict by (source, target), a square array or a DataFrame"
+__all__ = ["FlowsLike", "NetworkLike", "as_flows", "as_network"]
 
 
 def as_network(network: NetworkLike) -> Network:
     """Return the network that a graph, a dict, a square matrix or a table of links describes."""
-    given: Any = network
-    if isinstance(given, Network):
-        return given
-    if _is_graph(given):
-        from fairlane.readers.graphs import network_from_graph
-
-        return network_from_graph(given)
-    if _is_frame(given) and not _is_square(given):
-        from fairlane.readers.frames import network_from_frame
-
-        return network_from_frame(given)
-    if _is_frame(given) or isinstance(given, np.ndarray):
-        return _network_from_matrix(*_matrix(given, None, "capacities"))
-    if hasattr(given, "items"):
-        return _network_from_pairs(_by_pair(given, "capacity"))
-    if isinstance(given, list | tuple):
-        return Network(given)
-    raise InputError(
-        f"{_kind(given)} is not a network. Give a Network, {_FORMS}, or read_network(path)."
-    )
+    return read_network(network) if has_headings(network) else plain_network(network, ReadOptions())
 
 
 def as_flows(
@@ -60,146 +34,12 @@ def as_flows(
 
     Without a network, the nodes of an array are numbered from 0.
     """
-    given: Any = flows
     if history is not None:
-        if given is not None:
+        if flows is not None:
             raise InputError("both flows and a history were given. Give one, or history.flows().")
         return checked_history(history).flows()
-    if given is None and network is not None:
+    if flows is None and network is not None:
         return Flows.all_pairs(network)
-    if isinstance(given, Flows):
-        return given
-    if _is_graph(given):
-        return Flows.of(_flows_of_graph(given), fair)
-    if _is_frame(given) and not _is_square(given):
-        from fairlane.readers.frames import flows_from_frame
-
-        return flows_from_frame(given, network, fair=fair)
-    if _is_frame(given) or _is_matrix(given, network):
-        return _flows_from_matrix(*_matrix(given, network.nodes if network else None, "demands"))
-    if hasattr(given, "items"):
-        wants = _by_pair(given, "demand").items()
-        return Flows.of((_flow(*pair, value) for pair, value in wants), fair)
-    if isinstance(given, str | bytes | PathLike) or not isinstance(given, Iterable):
-        raise InputError(
-            f"{_kind(given)} is not a set of flows. Give Flows, a list of Flow, {_FORMS}, "
-            "history.flows() or read_flows(path)."
-        )
-    return Flows.of(given, fair)
-
-
-def _kind(given: Any) -> str:
-    return f"an object of type {type(given).__name__}"
-
-
-def _is_graph(given: Any) -> bool:
-    return hasattr(type(given), "is_directed")
-
-
-def _is_frame(given: Any) -> bool:
-    return hasattr(type(given), "columns") and hasattr(type(given), "iloc")
-
-
-def _is_square(frame: "DataFrame") -> bool:
-    """A matrix has nodes on both axes, though a pivot table may have other ones on each."""
-    if set(map(str, frame.index)) & set(map(str, frame.columns)):
-        return True
-    has_names = frame.index.inferred_type == "string"
-    return has_names and all(kind.kind in "iuf" for kind in frame.dtypes)
-
-
-def _is_matrix(given: Any, network: Network | None) -> bool:
-    """An array of text, or of whole numbers in two columns, lists pairs instead."""
-    if not isinstance(given, np.ndarray) or given.dtype.kind not in "iuf":
-        return False
-    lists_pairs = given.ndim == 2 and given.shape[1] == 2 and given.dtype.kind != "f"
-    return not lists_pairs or given.shape == (len(network.nodes) if network else 2,) * 2
-
-
-def _matrix(given: Any, nodes: Sequence[str] | None, what: str) -> tuple[list[str], np.ndarray]:
-    """Return the nodes and the values between them, with 0 for gaps and on the diagonal."""
-    if _is_frame(given):
-        if str(given.columns.name).casefold() in ("source", "src", "from", "origin"):
-            given = given.T
-        given = given.rename(index=str, columns=str)
-        if given.index.has_duplicates or given.columns.has_duplicates:
-            raise InputError(f"the DataFrame of {what} names a node twice. Keep one of each.")
-        nodes = list(dict.fromkeys([*given.index, *given.columns]))
-        given = given.reindex(index=nodes, columns=nodes)
-    try:
-        values = np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"the matrix of {what} must hold numbers only, in Mbit/s.") from None
-    if nodes is None:
-        nodes = [str(node) for node in range(len(np.atleast_1d(values)))]
-    if values.shape != (len(nodes),) * 2:
-        raise InputError(
-            f"the array of {what} has shape {values.shape}, not {(len(nodes),) * 2}. "
-            "Give a row and a column for each node, in the order of network.nodes."
-        )
-    values[np.isnan(values)] = 0
-    if inner := int(np.count_nonzero(values.diagonal())):
-        message = f"dropped {counted(inner, 'value')} on the diagonal of the {what}."
-        warnings.warn(message, InputWarning, stacklevel=4)
-        np.fill_diagonal(values, 0)
-    return list(nodes), values
-
-
-def _network_from_matrix(nodes: list[str], capacities: np.ndarray) -> Network:
-    is_duplex = np.array_equal(capacities, capacities.T)
-    pairs = np.argwhere(np.triu(capacities) if is_duplex else capacities)
-    links = [(nodes[tail], nodes[head], capacities[tail, head]) for tail, head in pairs]
-    return Network(links, duplex=is_duplex, nodes=nodes)
-
-
-def _flows_from_matrix(nodes: list[str], demands: np.ndarray) -> Flows:
-    sources, targets = np.nonzero(demands)
-    names = np.array(nodes, dtype=object)
-    return Flows(list(names[sources]), list(names[targets]), demand=demands[sources, targets])
-
-
-def _by_pair(given: Any, what: str) -> dict[tuple[str, str], Any]:
-    """Return the values of `{(source, target): value}` or of `{source: {target: value}}`."""
-    pairs = {}
-    for key, value in given.items():
-        if isinstance(key, tuple) and len(key) == 2 and not isinstance(value, Mapping):
-            pairs[str(key[0]), str(key[1])] = value
-        elif isinstance(value, Mapping) and not isinstance(key, tuple):
-            pairs |= {(str(key), str(target)): inner for target, inner in value.items()}
-        else:
-            raise InputError(
-                f"the entry {key!r}: {value!r} is not a pair of nodes and its {what}. "
-                "Write it like {('A', 'B'): 100}."
-            )
-    return pairs
-
-
-def _network_from_pairs(capacities: dict[tuple[str, str], Any]) -> Network:
-    one_way = [pair for pair in capacities if pair[::-1] not in capacities]
-    if 0 < len(one_way) < len(capacities):
-        raise InputError(
-            f"some links are given both ways, but {one_way[0]} only one way. Give every link once "
-            "(full duplex) or both ways, or build Network(links, duplex=False)."
-        )
-    return Network(((*pair, rate) for pair, rate in capacities.items()), duplex=bool(one_way))
-
-
-def _flow(source: str, target: str, value: Any) -> Flow:
-    is_demand = isinstance(value, Real) or (isinstance(value, str) and "(" not in value)
-    return Flow(source, target, demand=value) if is_demand else Flow(source, target, value)
-
-
-def _flows_of_graph(graph: "Graph") -> list[Flow]:
-    """Each edge is a flow with the fields of `Flow`. An undirected one is a flow each way."""
-    fields = vars(Flow("", "")).keys() - {"source", "target", "id"}
-    flows = []
-    for source, target, attributes in graph.to_directed(as_view=True).edges(data=True):
-        if not attributes.keys() & {"demand", "utility"}:
-            raise InputError(
-                f"the edge {(source, target)} of the graph of flows has no `demand` or `utility` "
-                "attribute. Give it one, or demand=None for an unlimited flow."
-            )
-        flows.append(
-            Flow(source, target, **{key: attributes[key] for key in fields & {*attributes}})
-        )
-    return flows
+    if flows is not None and has_headings(flows) and not is_graph(flows):
+        return read_flows(flows, network, fair=fair)
+    return plain_flows(flows, network.nodes if network else None, ReadOptions(fair=fair))

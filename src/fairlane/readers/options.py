@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fairlane.errors import InputError, suggestion
 from fairlane.model.network import Network
@@ -12,6 +12,9 @@ from fairlane.readers.account.ledger import Notes, strictly
 from fairlane.readers.account.wording import worded_for_python
 from fairlane.readers.assembly.merging import Merge
 from fairlane.readers.tables.choices import Choices
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _CHOICES = {
     "links": ("directed", "duplex", "mirror"),
@@ -35,7 +38,7 @@ class ReadOptions:
     links: str | None = None
     capacity: float | str | None = None
     default_capacity: float | str | None = None
-    nodes: PathLike | None = None
+    nodes: "PathLike | DataFrame | None" = None
     merge: Merge = field(default_factory=Merge)
     two_way: bool = False
     unit: str | None = None
@@ -52,10 +55,11 @@ class ReadOptions:
     absent: str | None = None
     column: Choices = field(default_factory=Choices)
     priorities: Sequence[str] = ()
-    risk_groups: PathLike | None = None
+    risk_groups: "PathLike | DataFrame | None" = None
     fibre_latency: bool = False
     drop_unknown: bool = False
     drop_spikes: bool = False
+    drop_outages: bool = False
     drop_intervals: Sequence[str] = ()
     strict: bool = False
     notes: Notes | None = None
@@ -71,6 +75,12 @@ class ReadOptions:
                 raise InputError(f"{flag} {value} is not a choice. Use {' or '.join(choices)}.")
         if len({name.casefold() for name in self.priorities}) < len(self.priorities):
             raise InputError("--priorities names a class twice. Name each once.")
+
+    @property
+    def alters_networks(self) -> bool:
+        """Whether these options would change a network that is already built."""
+        given = (self.links, self.capacity, self.nodes, self.risk_groups, self.module)
+        return self.fibre_latency or bool(self.merge.renames) or any(g is not None for g in given)
 
     def note(self, text: str) -> None:
         if self.notes:

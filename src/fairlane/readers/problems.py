@@ -8,8 +8,9 @@ from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.account.wording import shown, warn
-from fairlane.readers.flows import flows_of, own_demands
+from fairlane.readers.flows import flows_content, flows_of, own_demands
 from fairlane.readers.formats.content import Topology
+from fairlane.readers.formats.in_memory import FlowsLike, NetworkLike, is_path
 from fairlane.readers.formats.purposes import fit_as_flows, purpose_of
 from fairlane.readers.formats.recognition import Content, Recogniser
 from fairlane.readers.networks import network_of, read_topology
@@ -22,8 +23,8 @@ if TYPE_CHECKING:
 
 
 def read_problem(
-    network_source: PathLike,
-    flows_source: PathLike | None,
+    network_source: "PathLike | NetworkLike",
+    flows_source: "PathLike | FlowsLike | None",
     history_on: Callable[[Network], "History | None"],
     options: ReadOptions,
 ) -> tuple[Network, Flows]:
@@ -32,9 +33,10 @@ def read_problem(
     network = network_of(topology, options)
     history = history_on(network)
     recogniser = Recogniser(options, fit_as_flows, network)
-    if flows_source:
-        content = recogniser.path(flows_source)
-        _check_apart(topology, content)
+    if flows_source is not None and not (is_path(flows_source) and not flows_source):
+        content = flows_content(flows_source, recogniser)
+        if is_path(flows_source):
+            _check_apart(topology, content)
         return network, flows_of(content, recogniser, history)
     if history is not None:
         return network, history.flows()
@@ -51,7 +53,7 @@ def read_problem(
     return network, Flows.all_pairs(network)
 
 
-def _check_apart(topology: Topology, content: Content) -> None:
+def _check_apart(topology: Topology, content: Content | Flows) -> None:
     """Refuse to read a table's capacities as its demands too."""
     if isinstance(content, Table) and (content.name, content.label) == topology.origin:
         keys = {parse_heading(text).key for text in content.header}

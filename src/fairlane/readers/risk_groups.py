@@ -28,7 +28,7 @@ def read_risk_groups(path: PathLike, network: Network, **options: Any) -> dict[s
         return listed_groups(path, network, how)
 
 
-def listed_groups(path: PathLike, network: Network, options: ReadOptions) -> dict[str, list[str]]:
+def listed_groups(path: Any, network: Network, options: ReadOptions) -> dict[str, list[str]]:
     def fit(table: Table) -> int:
         return (table.kind == "groups") + table.has("group")
 

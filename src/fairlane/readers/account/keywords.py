@@ -12,7 +12,15 @@ _OPTION = pattern(
     rf"| (?P<value>(?:{_CHOICE}|\w*bps|\w+/\w+|[A-Z]\w*(?:,[A-Z]+)?)\b)"
     rf"(?P<more>(?:(?:,| or) (?:{_CHOICE}|mdy|ymd|max)\b)*))?"
 )
-_SWITCHES = ("two_way", "fibre_latency", "drop_unknown", "drop_spikes", "strict")
+_SWITCHES = (
+    "two_way",
+    "fibre_latency",
+    "drop_unknown",
+    "drop_spikes",
+    "drop_outages",
+    "keep_splits",
+    "strict",
+)
 _PLACEHOLDERS = ("RATE", "FILE", "NAME", "HEADING", "ROLE", "OLD", "NEW", "NODE")
 
 

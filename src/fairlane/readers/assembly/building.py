@@ -35,6 +35,7 @@ def build_network(topology: Topology, options: ReadOptions) -> Network:
             nodes=topology.nodes,
             coordinates=topology.coordinates,
             name=topology.title,
+            risk_groups=topology.risk_groups,
             junctions=topology.junctions,
         )
     groups = defaultdict(list)

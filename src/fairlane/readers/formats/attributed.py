@@ -164,6 +164,13 @@ def from_networkx(
     )
 
 
+def read_graph(graph: Any, options: ReadOptions) -> Topology:
+    """Read a NetworkX graph that is in memory. Each node is called `str(node)`."""
+    topology = from_networkx(graph, "the graph", "NetworkX", labelled=False).topology(options)
+    topology.no_capacity = "Give each edge a `capacity` attribute. "
+    return topology
+
+
 def _label(attributes: Attributes) -> str:
     labels = (attributes.get(key) for key in _LABELS)
     label = next((str(label) for label in labels if isinstance(label, str | int)), "")

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
@@ -12,11 +12,12 @@ import numpy as np
 from fairlane.errors import InputError, counted
 from fairlane.model.arrays import Floats
 from fairlane.model.links import Link
+from fairlane.model.network import Network
 from fairlane.readers.account.ledger import Account
 from fairlane.readers.account.wording import Locator, shown, warn
 from fairlane.readers.tables.statuses import UP
 from fairlane.readers.tables.table import Table
-from fairlane.readers.tables.units import Unit
+from fairlane.readers.tables.units import MBIT, Unit
 
 PATHS_DOUBT = "Flows may take any path. To hold them to given ones, list those with --tunnels."
 
@@ -83,9 +84,27 @@ class Topology:
     groups: Sequence[Sequence[str]] = ()
     prices: Sequence[Sequence[float]] = ()
     junctions: Sequence[str] = ()
+    risk_groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
     tables: Sequence[Table] = ()
     origin: tuple[str, str] | None = None
     account: Account = field(default_factory=Account)
+
+    @classmethod
+    def of(cls, network: Network) -> "Topology":
+        """Take a network apart, so that options can be applied to it."""
+        return cls(
+            "the network",
+            "Network",
+            MBIT,
+            list(network.links),
+            lambda row: f"link {network.links[row].id}",
+            network.duplex,
+            network.nodes,
+            dict(network.coordinates),
+            network.name,
+            junctions=sorted(network.junctions),
+            risk_groups=network.risk_groups,
+        )
 
     def state(self, row: int) -> str:
         return self.states[row] if self.states else UP

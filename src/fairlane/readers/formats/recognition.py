@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from fairlane.errors import InputError, listing
 from fairlane.model.network import Network
-from fairlane.output import PathLike
 from fairlane.readers.account.lines import review_comments
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files.decoding import Text
@@ -14,9 +14,11 @@ from fairlane.readers.files.source import Source
 from fairlane.readers.files.unpacking import ZIP_MARK, only_source, split_sheet
 from fairlane.readers.formats import unsupported
 from fairlane.readers.formats.content import Coordinates, Topology, Traffic
+from fairlane.readers.formats.in_memory import is_graph, is_path
 from fairlane.readers.formats.nodes_table import read_nodes
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.delimited import open_delimited
+from fairlane.readers.tables.frames import frame_table, is_frame
 from fairlane.readers.tables.several import Fit, choose
 from fairlane.readers.tables.table import Table
 
@@ -38,7 +40,16 @@ class Recogniser:
     network: Network | None = None
     _told: set[object] = field(default_factory=set)
 
-    def path(self, path: PathLike) -> Content:
+    def path(self, path: Any) -> Content:
+        """Return the content at a path, or that of a DataFrame or a NetworkX graph."""
+        if is_frame(path):
+            return frame_table(path, self.options)
+        if is_graph(path):
+            from fairlane.readers.formats.attributed import read_graph
+
+            return read_graph(path, self.options)
+        if not is_path(path):
+            raise InputError(f"a {type(path).__name__} cannot be read. Give a path or a DataFrame.")
         if isinstance(path, str) and path.startswith(TOPOHUB):
             from fairlane.readers.formats.node_link import read_topohub
 
@@ -46,10 +57,12 @@ class Recogniser:
         file, sheet = split_sheet(path)
         return self.source(only_source(file), sheet)
 
-    def table(self, path: PathLike) -> Table:
+    def table(self, path: Any) -> Table:
         content = self.path(path)
         if not isinstance(content, Table):
-            raise InputError(f"{path}: this is {content.format}, not a table. Give CSV or xlsx.")
+            raise InputError(
+                f"{content.name}: this is {content.format}, not a table. Give CSV or xlsx."
+            )
         return content
 
     def source(self, source: Source, sheet: str | None = None) -> Content:

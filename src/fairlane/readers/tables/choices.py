@@ -62,6 +62,9 @@ class Choices:
             for cell in row
         ]
 
+    def gives(self, role: str) -> bool:
+        return any(role in roles for roles in self._roles.values())
+
     def ignores(self, heading: str) -> bool:
         return IGNORED in self._roles.get(_folded(heading), ())
 

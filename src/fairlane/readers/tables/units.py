@@ -1,15 +1,12 @@
 """Units of rate and of time, as headings, cells and options spell them."""
 
 import re
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from fairlane.errors import InputError
 from fairlane.model.units import unit_factor
 from fairlane.readers.account.wording import shown
 from fairlane.readers.files.patterns import pattern
-
-if TYPE_CHECKING:
-    from fairlane.readers.options import ReadOptions
 
 # A unit that cannot be mistaken for anything else, unlike a lone "G".
 SPELT_UNIT = (
@@ -28,6 +25,19 @@ _SPELLINGS = (
     (pattern(r"(?<=^[GT])b?E$"), "bit/s"),  # 10GE and 10GbE
 )
 _CAPITAL_B = pattern(r"([kmgtKMGT]?) ?B( ?/ ?[sS](?:ec|EC)?|ps)?")
+
+
+class UnitOptions(Protocol):
+    """What the user has said of units."""
+
+    @property
+    def unit(self) -> str | None: ...
+
+    @property
+    def capacity_unit(self) -> str | None: ...
+
+    @property
+    def capital_b(self) -> str | None: ...
 
 
 class Unit(NamedTuple):
@@ -49,7 +59,7 @@ KBIT = Unit("kbit/s", 1e-3)
 BIT = Unit("bit/s", 1e-6)
 
 
-def find_unit(text: str, options: "ReadOptions", is_rate: bool = False) -> Unit | None:
+def find_unit(text: str, options: UnitOptions, is_rate: bool = False) -> Unit | None:
     """Return the unit that `text` names, or None if it is not a unit of rate.
 
     `is_rate` says that the numbers cannot be amounts of data, even if "GB" suggests so.
@@ -86,7 +96,7 @@ def _amount(name: str) -> InputError:
 
 
 def stated_unit(
-    text: str, options: "ReadOptions", is_rate: bool = False, is_amount: bool = False
+    text: str, options: UnitOptions, is_rate: bool = False, is_amount: bool = False
 ) -> Unit:
     if is_amount:
         raise _amount(text)
@@ -112,7 +122,7 @@ def time_unit(stated: str, heading: str = "") -> Unit:
     return unit
 
 
-def default_unit(options: "ReadOptions", of_capacity: bool = False) -> Unit:
+def default_unit(options: UnitOptions, of_capacity: bool = False) -> Unit:
     """Return the unit of numbers for which the file states none."""
     given = (of_capacity and options.capacity_unit) or options.unit
     return stated_unit(given, options, of_capacity) if given else MBIT._replace(is_assumed=True)

@@ -1,34 +1,25 @@
-"""Networks and flows from pandas DataFrames, which are read as tables in files are."""
+"""A pandas DataFrame as a table, to be read as those in files are."""
 
 from collections import Counter
 from datetime import timedelta
 from typing import Any
 
 from fairlane.errors import InputError
-from fairlane.model.flows import Flows
-from fairlane.model.network import Network
-from fairlane.readers.flows import flows_of
-from fairlane.readers.formats.links_table import read_links
-from fairlane.readers.formats.recognition import Recogniser
-from fairlane.readers.networks import network_of
-from fairlane.readers.options import ReadOptions, reading
+from fairlane.readers.options import ReadOptions
+from fairlane.readers.tables.pair_names import is_pair_name, pair_name
 from fairlane.readers.tables.records import records_table
 from fairlane.readers.tables.table import Table
 
 
-def network_from_frame(frame: Any, **options: Any) -> Network:
-    """Convert a DataFrame with a row a link. The keywords are those of `read_network`."""
-    with reading(options) as how:
-        return network_of(read_links(_table(frame, how)), how)
+def is_frame(given: Any) -> bool:
+    return hasattr(type(given), "columns") and hasattr(type(given), "iloc")
 
 
-def flows_from_frame(frame: Any, network: Network | None = None, **options: Any) -> Flows:
-    """Convert a DataFrame with a row a flow. A utility may be an object or a function."""
-    with reading(options, network) as how:
-        return flows_of(_table(frame, how), Recogniser(how, network=network))
-
-
-def _table(frame: Any, options: ReadOptions) -> Table:
+def frame_table(frame: Any, options: ReadOptions) -> Table:
+    if frame.index.inferred_type == "datetime64" and frame.index.name is None:
+        frame = frame.rename_axis("time")
+    if tuple(frame.columns.names) == ("source", "target"):  # As `pivot` heads a history.
+        frame = frame.set_axis([pair_name(*map(str, pair)) for pair in frame.columns], axis=1)
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     headings = [_heading(label) for label in frame.columns]
@@ -42,6 +33,8 @@ def _table(frame: Any, options: ReadOptions) -> Table:
     table.context = [f"{key}: {value}" for key, value in frame.attrs.items()]
     if not places:
         raise table.no_rows()
+    if table.kind is None and any(map(is_pair_name, table.header)):
+        table.kind = "wide"
     return table
 
 
