@@ -24,8 +24,8 @@ class CoarseNetwork:
         ends, self._pairs = np.nonzero(held), np.nonzero(is_pair)
         coarse_arc = np.full(held.shape, -1)
         coarse_arc[ends] = np.arange(len(ends[0]))
-        network = problem.network
-        self._coarse_arc = coarse_arc[zone[network.tail], zone[network.head]]
+        graph = problem.graph
+        self._coarse_arc = coarse_arc[zone[graph.tail], zone[graph.head]]
         self._coarse_arc[problem.capacity == 0] = -1
 
         names = [str(number) for number in range(self.size)]
@@ -42,7 +42,7 @@ class CoarseNetwork:
         cls, problem: Problem, zones: Zones, zone: Ints, deadline: float
     ) -> "CoarseNetwork | None":
         """Return the network of these zones, unless no arc joins two of them."""
-        is_border = zone[problem.network.tail] != zone[problem.network.head]
+        is_border = zone[problem.graph.tail] != zone[problem.graph.head]
         if not problem.capacity[is_border].any():
             return None
         return cls(problem, zones, zone, deadline)
@@ -72,12 +72,12 @@ class CoarseNetwork:
 def cluster(problem: Problem, zones: Zones, prices: Floats, most: int) -> Ints:
     """Number each node's zone. While there are over `most`, erase the cheapest border."""
     zone, count = zones.of_nodes(prices)
-    network, capacity = problem.network, problem.capacity
-    arcs = np.flatnonzero((zone[network.tail] != zone[network.head]) & (capacity > 0))
+    graph, capacity = problem.graph, problem.capacity
+    arcs = np.flatnonzero((zone[graph.tail] != zone[graph.head]) & (capacity > 0))
     # A border holds its sum of price x capacity, and its capacity. Both its zones share the array.
     borders: list[dict[int, Floats]] = [{} for _ in range(count)]
     sums = np.column_stack((prices * capacity, capacity))[arcs]
-    ends = zone[network.tail[arcs]].tolist(), zone[network.head[arcs]].tolist()
+    ends = zone[graph.tail[arcs]].tolist(), zone[graph.head[arcs]].tolist()
     for one, other, amounts in zip(*ends, sums, strict=True):
         borders[one][other] = borders[other][one] = borders[one].get(other, 0) + amounts
 

@@ -21,10 +21,10 @@ class Streams:
 
     def __init__(self, problem: Problem, lengths: Floats) -> None:
         """Traffic starts on the shortest paths under `lengths`, which cover all arcs."""
-        network, (sources, targets) = problem.network, problem.endpoints
-        node_count, is_up = len(network.nodes), problem.capacity > 0
-        first_in, self.arcs, tail = adjacency(node_count, network.head, network.tail, is_up)
-        graph = first_in, tail.astype(np.int32), network.head[self.arcs].astype(np.int32)
+        node_count, tails, heads, sources, targets = problem.graph
+        is_up = problem.capacity > 0
+        first_in, self.arcs, tail = adjacency(node_count, heads, tails, is_up)
+        graph = first_in, tail.astype(np.int32), heads[self.arcs].astype(np.int32)
 
         counts = np.bincount(sources)
         origins = np.flatnonzero(counts)
@@ -33,7 +33,7 @@ class Streams:
         self._targets = targets[self._flows]
         self._rates = np.zeros(len(sources))
 
-        onward = adjacency(node_count, network.tail, network.head, is_up)
+        onward = adjacency(node_count, tails, heads, is_up)
         parent, via, *_ = grow_trees(onward, lengths, arc_signatures(len(lengths)), origins)
         place = np.zeros(len(lengths), np.int64)
         place[self.arcs] = np.arange(len(self.arcs))

@@ -33,7 +33,7 @@ class LocalSearch:
 
     def __init__(self, problem: Problem, separator: Separator) -> None:
         self._problem, self._separator, self._zones = problem, separator, separator.zones
-        self._nodes = np.arange(len(problem.network.nodes))
+        self._nodes = np.arange(problem.graph.size)
         self._shapes: dict[Cut, tuple[Ints, Floats]] = {}
         self._horizon = 0.0
         self._exhausted: set[Cut] = set()
@@ -98,8 +98,8 @@ class LocalSearch:
         if len(between) == 2 and not (between[0, 1] and between[1, 0]):
             inside = zone == between.sum(axis=1).argmax()
             return [Cut(arcs, np.ones(len(arcs))) for arcs in self._zones.borders(inside)]
-        network = self._problem.network
-        prices = between[zone[network.tail], zone[network.head]] * (self._problem.capacity > 0)
+        graph = self._problem.graph
+        prices = between[zone[graph.tail], zone[graph.head]] * (self._problem.capacity > 0)
         return [Cut.of(prices)]
 
     def _violated(self, cuts: list[Cut], filling: Filling) -> list[Cut]:
@@ -112,12 +112,12 @@ class LocalSearch:
 
     @cached_property
     def _regrouper(self) -> Regrouper:
-        network, capacity = self._problem.network, self._problem.capacity
-        ends = np.concatenate((network.tail, network.head))
-        others = np.concatenate((network.head, network.tail))
+        (_, tail, head, sources, targets), capacity = self._problem.graph, self._problem.capacity
+        ends = np.concatenate((tail, head))
+        others = np.concatenate((head, tail))
         pairs, slot = np.unique(ends * len(self._nodes) + others, return_inverse=True)
         out, into = np.array([np.bincount(way, capacity, len(pairs)) for way in np.split(slot, 2)])
         node, neighbour = np.divmod(pairs, len(self._nodes))
         graph = adjacency(len(self._nodes), node, neighbour, out + into > 0)
         links = graph.first, graph.head, out[graph.arc], into[graph.arc]
-        return Regrouper(links, *self._problem.endpoints)
+        return Regrouper(links, sources, targets)
