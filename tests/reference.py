@@ -53,10 +53,22 @@ def simple_paths(network, source, target, visited=()):
     if source == target:
         yield ()
         return
+    if visited and network.nodes[source] in network.no_transit:
+        return
     for arc in np.flatnonzero(network.tail == source).tolist():
         if network.head[arc] not in visited:
             for rest in simple_paths(network, network.head[arc], target, (*visited, source)):
                 yield (arc, *rest)
+
+
+def hop(network, arc):
+    """What a router sees of an arc: its bundle, or else its link."""
+    link = network.links[network.arc_link[arc]]
+    return network.tail[arc], network.head[arc], link.bundle, "" if link.bundle else link.id
+
+
+def route(network, arcs):
+    return tuple(hop(network, arc) for arc in arcs)
 
 
 def allowed_paths(problem):
@@ -66,15 +78,17 @@ def allowed_paths(problem):
     paths = []
     for flow, ends in enumerate(zip(*problem.endpoints, strict=True)):
         avoided = [link for name in flows.avoid[flow] for link in network.links_of(name)]
-        is_open = (network.capacity > 0) & ~np.isin(network.arc_link, avoided)
+        shunned = {hop(network, arc) for arc in np.flatnonzero(np.isin(network.arc_link, avoided))}
+        is_open = network.capacity > 0
+        is_open &= [hop(network, arc) not in shunned for arc in range(len(is_open))]
         own = [path for path in simple_paths(network, *ends) if is_open[list(path)].all()]
         latency = {path: np.nan_to_num(network.latency[list(path)]).sum() for path in own}
         slowest = flows.max_latency[flow]
         if options.max_stretch is not None and own:
             slowest = min(slowest, options.max_stretch * min(latency.values()))
         if listed is not None and (listed.of_flow(flow) or not options.route_unlisted):
-            tunnels = [tuple(listed[path].tolist()) for path in listed.of_flow(flow)]
-            own = [path for path in own if path in tunnels]
+            tunnels = [route(network, listed[path]) for path in listed.of_flow(flow)]
+            own = [path for path in own if route(network, path) in tunnels]
         longest = min(flows.max_hops[flow], options.max_hops or np.inf)
         paths += [(flow, p) for p in own if len(p) <= longest and latency[p] <= slowest + 1e-12]
     return paths
@@ -123,6 +137,7 @@ class _Program:
         self.unit = problem.capacity.max(initial=0) or 1.0
         limits = problem.allowed, problem.options.max_hops, problem.options.max_stretch
         is_free = all(limit is None for limit in limits) and not problem.flows.has_rules
+        is_free &= not problem.network.no_transit
         self.delivery, self.spread, self.usage = (_by_arc if is_free else _by_path)(problem)
 
     def minimise(self, cost, rates, directions=None, most=0.0):

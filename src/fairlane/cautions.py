@@ -1,6 +1,7 @@
 """What a user must hear of a problem or its plan, without asking."""
 
 import warnings
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from fairlane.errors import (
     counted,
     listing,
 )
+from fairlane.model.bundles import bundle_key
+from fairlane.model.graph import lacks_transit
 from fairlane.model.option_names import option
 from fairlane.model.problem import Problem
 from fairlane.model.rules import limits_latency
@@ -23,13 +26,34 @@ _NAMED = 5
 
 
 def warn_of_unused_rules(problem: Problem) -> None:
-    if not problem.network.has_latency and limits_latency(problem.flows, problem.options):
-        warnings.warn(
+    for message in _unused(problem):
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _unused(problem: Problem) -> Iterator[str]:
+    network, flows, tunnels = problem.network, problem.flows, problem.allowed
+    if not network.has_latency and limits_latency(flows, problem.options):
+        network.require("latency")
+        yield (
             "limits on latency are not honoured, because no link has a latency. "
-            "Give the links one, or work it out from the nodes' coordinates.",
-            InputWarning,
-            stacklevel=3,
+            "Give the links one, or work it out from the nodes' coordinates."
         )
+    if network.no_transit and tunnels is not None:
+        closed = tunnels.flow[lacks_transit(network, tunnels)]
+        if len(closed):
+            yield (
+                f"left out {counted(len(closed), 'tunnel')} through a node without transit, of "
+                f"{listing(flows.ids[flow] for flow in np.unique(closed))}. "
+                "Correct the tunnels, or give the node transit."
+            )
+    if network.bundles:
+        members = zip(network.arc_link.tolist(), network.weight.tolist(), strict=True)
+        links = [network.links[k] for k, weight in members if network.links[k].weight != weight]
+        if uneven := dict.fromkeys("{} ({}-{})".format(*bundle_key(link)) for link in links):
+            yield (
+                f"a bundle has one weight, so the least of its members' is used for "
+                f"{listing(uneven)}. Give all members the same."
+            )
 
 
 def check_bounded(problem: Problem, solution: Solution) -> None:
@@ -72,10 +96,12 @@ def warn_of_unserved(plan: Plan) -> None:
             stacklevel=3,
         )
     if plan.claim != "optimal" and len(broken := np.flatnonzero(plan.breaks_rules)):
+        options = plan.problem.options
+        name = option("keep_splits") if options.keep_splits else options.method
         warnings.warn(
-            f"the fixed routes of {plan.problem.options.method} break the path rules of "
+            f"the fixed routes of {name} break the path rules of "
             f"{counted(len(broken), 'flow')}: {listing(flows.ids[flow] for flow in broken)}. "
-            "The exact method keeps to them.",
+            f"The exact method keeps to them{' when it picks the splits' * options.keep_splits}.",
             FairlaneWarning,
             stacklevel=3,
         )

@@ -54,7 +54,11 @@ def routing_for(previous: Plan, problem: Problem) -> Routing:
     """Return the old paths and rates in the numbers of `problem`, but for flows or links gone."""
     old = previous.solution.routing
     flow = match_flows(previous.flows, problem.flows)[old.paths.flow]
-    arcs = match_arcs(previous.network, problem.network)[old.paths.arcs]
+    matched, lead = match_arcs(previous.network, problem.network), previous.network.bundles.lead
+    any_member = matched.copy()
+    np.maximum.at(any_member, lead, matched)
+    # A path outlives a member of its bundle.
+    arcs = np.where(matched < 0, any_member[lead], matched)[old.paths.arcs]
     is_broken = np.zeros(len(flow), dtype=bool)
     is_broken[np.repeat(np.arange(len(flow)), old.paths.hops)[arcs < 0]] = True
     kept = np.flatnonzero((flow >= 0) & ~is_broken & (old.rates > 0))

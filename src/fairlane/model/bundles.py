@@ -1,8 +1,7 @@
 """Parallel links that routers treat as one."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -76,18 +75,3 @@ def _min_links(links: Sequence[Link], rows: list[int]) -> int:
             row,
         )
     return link.min_links
-
-
-def kept_apart(old: Sequence[Link], moved: Sequence[Link]) -> list[Link]:
-    """Number the bundles of one name that merging nodes has brought between the same two."""
-    uses: Counter[tuple[str, ...]] = Counter()
-    names = {}
-    for was, link in zip(old, moved, strict=True):
-        if link.bundle and bundle_key(was) not in names:
-            uses[bundle_key(link)] += 1
-            count = uses[bundle_key(link)]
-            names[bundle_key(was)] = link.bundle if count == 1 else f"{link.bundle}#{count}"
-    return [
-        replace(link, bundle=names[bundle_key(was)]) if link.bundle else link
-        for was, link in zip(old, moved, strict=True)
-    ]

@@ -36,7 +36,8 @@ class Flows:
     A flow's paths take at most `max_latency` ms and `max_hops` links, and keep off the nodes, links
     and risk groups that `avoid` names: a list, or text with ";" between. `extra` holds columns of
     your own, which results carry along, and `priority_names` what each class is called.
-    `period` says in which intervals of a history the utilities were measured.
+    `period` says in which intervals of a history the utilities were measured, and `growth` by
+    what factor the traffic has been grown.
 
     In one class, all flows have a utility or none has. With `fair="share"` a class may mix them,
     and the share of its demand is the utility of a flow that has none.
@@ -44,6 +45,8 @@ class Flows:
     >>> Flows(["A", "B"], ["C", "C"], demand=[300, 500], priority=[0, 1]).ids
     ['A>C', 'B>C']
     """
+
+    growth = 1.0
 
     def __init__(
         self,
@@ -64,8 +67,9 @@ class Flows:
         priority_names: Mapping[int, str] | None = None,
         period: str = "",
         fair: str = "rate",
+        growth: float = 1.0,
     ) -> None:
-        self.generated, self.period = generated, period
+        self.generated, self.period, self.growth = generated, period, growth
         self.priority_names = dict(priority_names or {})
         self.sources = list(map(str, sources))
         self.targets = list(map(str, targets))
@@ -209,12 +213,29 @@ class Flows:
         copy.generated, copy.period, copy._located = self.generated, self.period, self._located
         copy.sources, copy.targets, copy.ids = self.sources, self.targets, self.ids
         copy.extra, copy.priority_names, copy.avoid = self.extra, self.priority_names, self.avoid
+        copy.growth = self.growth
         if "avoid" in columns:
             copy._set_avoid(columns.pop("avoid"))
         current = {name: getattr(self, name) for name in ("utilities", *NUMBER_COLUMNS)}
         for name in columns.keys() - current.keys():
             raise TypeError(f"flows have no column {name!r}.{suggestion(name, current)}")
         copy._set_columns(*(current | columns).values())
+        return copy
+
+    def grown(self, factor: float) -> "Flows":
+        """Return a copy in which every flow wants `factor` times as much. Minimums stay.
+
+        >>> Flows(["A"], ["B"], demand=100).grown(1.5).demand
+        array([150.])
+        """
+        if not 0 < factor < np.inf:
+            raise InputError(f"the growth is {factor:g}. Give a factor above 0, like 1.3.")
+        utilities = self.utilities
+        copy = self.replace(
+            demand=np.maximum(self.demand * factor, self.minimum),
+            utilities=utilities.stretched(factor) if utilities.present.any() else utilities,
+        )
+        copy.growth = self.growth * factor
         return copy
 
     def take(self, rows: Ints, renames: Mapping[str, str] | None = None) -> "Flows":
@@ -232,6 +253,7 @@ class Flows:
             extra={heading: [cells[row] for row in rows] for heading, cells in self.extra.items()},
             priority_names=self.priority_names,
             period=self.period,
+            growth=self.growth,
             **{name: getattr(self, name)[rows] for name in NUMBER_COLUMNS},
         )
 

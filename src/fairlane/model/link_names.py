@@ -7,6 +7,9 @@ from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.bundles import bundle_key
 from fairlane.model.links import Link
 
+_MEMBERS = ("link", "node")
+_KINDS = (*_MEMBERS, "group")
+
 
 class LinkNames:
     """Finds the positions of the links that a name means."""
@@ -29,11 +32,24 @@ class LinkNames:
                 raise InputError(f"risk group {group!r}: {error}") from None
 
     def of_group(self, group: str) -> set[int]:
-        return {
-            link for member in self._groups[group] for link in self.of(member, ("link", "node"))
-        }
+        return {link for member in self._groups[group] for link in self.of(member, _MEMBERS)}
 
-    def of(self, name: str, kinds: tuple[str, ...] = ("link", "node", "group")) -> set[int]:
+    def nodes_of(self, name: str, kinds: tuple[str, ...] = _KINDS) -> set[str]:
+        """Return the nodes that a name means, by themselves or as members of a risk group."""
+        kind, name = self._meaning(name, kinds)
+        if kind == "group":
+            return {node for one in self._groups[name] for node in self.nodes_of(one, _MEMBERS)}
+        return {name} if kind == "node" else set()
+
+    def of(self, name: str, kinds: tuple[str, ...] = _KINDS) -> set[int]:
+        kind, name = self._meaning(name, kinds)
+        if kind == "node":
+            return {at for at, link in enumerate(self._links) if name in (link.source, link.target)}
+        if kind == "group":
+            return self.of_group(name)
+        return self._by_name[name] if kind == "link" else self._several(name)
+
+    def _meaning(self, name: str, kinds: tuple[str, ...]) -> tuple[str, str]:
         known: dict[str, Collection[str]] = {
             "link": self._by_name,
             "node": self._nodes,
@@ -44,8 +60,8 @@ class LinkNames:
         if not meanings and prefix in kinds and rest in known[prefix]:
             meanings = [(prefix, rest)]
         if not meanings:
-            if several := self._several(name):
-                return several
+            if self._several(name):
+                return "several", name
             names = [one for kind in kinds for one in known[kind]]
             hint = suggestion(name, [*names, *self._by_ends, *self._by_bundle])
             what = "link, node or risk group" if "group" in kinds else "link or node"
@@ -53,12 +69,7 @@ class LinkNames:
         if len(meanings) > 1:
             choices = " or ".join(f"{kind}:{name}" for kind, _ in meanings)
             raise InputError(f"{name!r} names more than one thing. Write {choices}.")
-        [(kind, name)] = meanings
-        if kind == "link":
-            return self._by_name[name]
-        if kind == "node":
-            return {at for at, link in enumerate(self._links) if name in (link.source, link.target)}
-        return self.of_group(name)
+        return meanings[0]
 
     def _several(self, name: str) -> set[int]:
         """Find a bundle, or all links between two nodes. Any other meaning of a name goes first."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -10,14 +11,18 @@ import numpy as np
 
 from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.arrays import Bools, Floats, Ints
-from fairlane.model.bundles import Bundles, kept_apart
+from fairlane.model.bundles import Bundles
 from fairlane.model.fibre import fibre_latency
 from fairlane.model.link_names import LinkNames
 from fairlane.model.links import Link, Module, checked_link
+from fairlane.model.merging import inherited, moved_links, wholly
 from fairlane.model.names import unique_ids
-from fairlane.model.routers import after_merging, checked_router_ids, checked_sids
+from fairlane.model.routers import checked_router_ids, checked_sids
 from fairlane.model.spans import Pairing, with_circuits_from_ids
 from fairlane.model.units import parse_capacity
+
+_NODE_SETS = ("junctions", "no_transit", "failed_nodes")
+_NODE_VALUES = ("router_ids", "sids")
 
 
 class Network:
@@ -30,7 +35,8 @@ class Network:
     `junctions` are nodes that only pass traffic on, so they are left out of "all pairs".
     `no_transit` nodes send and receive, but pass nothing on. `router_ids` and `sids` map nodes to
     their router ids and segment identifiers. Readers note the file's `format`, and in `unread` the
-    error of a column ("latency" or "modules") that only some jobs need.
+    error of a column ("latency" or "modules") that only some jobs need. `with_down` notes the
+    `failed_nodes`.
 
     Solvers see *arcs*, one for each direction of a link, as the arrays `tail`, `head`, `capacity`,
     `weight`, `latency` (NaN where it is not known) and `arc_link`. Duplex link k has the arcs 2k
@@ -56,6 +62,7 @@ class Network:
         sids: Mapping[str, int] | None = None,
         format: str = "",
         unread: Mapping[str, str] | None = None,
+        failed_nodes: Iterable[str] = (),
     ) -> None:
         checked = [checked_link(link, row) for row, link in enumerate(links)]
         if not duplex:
@@ -82,7 +89,8 @@ class Network:
         closed = [no_transit] if isinstance(no_transit, str) else no_transit
         self.no_transit = frozenset(map(str, closed))
         self.router_ids, self.sids = checked_router_ids(router_ids), checked_sids(sids)
-        for node in (*sorted(self.no_transit), *self.router_ids, *self.sids):
+        self.failed_nodes = frozenset(map(str, failed_nodes))
+        for node in (*sorted(self.no_transit | self.failed_nodes), *self.router_ids, *self.sids):
             self.node(node)
 
         pairs = np.array([self.node_index[end] for end in ends], dtype=np.int64).reshape(-1, 2)
@@ -197,14 +205,12 @@ class Network:
         >>> Network(members).links_down_with("A-B#2")
         [0, 1]
         """
-        fails = np.isin(self.arc_link, list(self._named(names)))
+        fails = np.isin(
+            self.arc_link, [k for name in _as_names(names) for k in self.links_of(name)]
+        )
         was_up = self.capacity > 0
         fails |= self.bundles.too_few(was_up & ~fails) & was_up
         return np.unique(self.arc_link[fails]).tolist()
-
-    def _named(self, names: str | Iterable[str]) -> set[int]:
-        names = [names] if isinstance(names, str | Integral) else names
-        return {link for name in names for link in self.links_of(_as_name(name))}
 
     @cached_property
     def _names(self) -> LinkNames:
@@ -212,11 +218,14 @@ class Network:
 
     def with_down(self, names: str | Iterable[str]) -> "Network":
         """Return a copy in which the named links, bundles, nodes and risk groups have failed."""
-        down = self._named(names)
-        return self._with_links(
+        names = _as_names(names)
+        down = {link for name in names for link in self.links_of(name)}
+        copy = self._with_links(
             replace(link, capacity=0.0, modules=()) if position in down else link
             for position, link in enumerate(self.links)
         )
+        copy.failed_nodes = copy.failed_nodes.union(*map(self._names.nodes_of, names))
+        return copy
 
     def with_risk_groups(self, groups: Mapping[str, Iterable[str]]) -> "Network":
         """Return a copy with more risk groups. A group that it has already gains the members."""
@@ -268,37 +277,19 @@ class Network:
 
     def merged(self, renames: Mapping[str, str]) -> "Network":
         """Return a copy in which each old node is part of its new one. Links inside are dropped."""
-        moved = [
-            replace(
-                link,
-                source=renames.get(link.source, link.source),
-                target=renames.get(link.target, link.target),
-            )
-            for link in self.links
-        ]
-        moved = kept_apart(self.links, moved)
-        passing = {renames.get(node, node) for node in self.nodes if node not in self.no_transit}
-        renamed = {renames[old]: at for old, at in self.coordinates.items() if old in renames}
-        return Network(
-            (link for link in moved if link.source != link.target),
-            duplex=self.duplex,
+        moved = moved_links(self.links, renames)
+        is_kept = [link.source != link.target for link in moved]
+        places = {renames[old]: at for old, at in self.coordinates.items() if old in renames}
+        return self._copy(
+            compress(moved, is_kept),
             nodes=(renames.get(node, node) for node in self.nodes),
-            coordinates=renamed | self.coordinates,
-            name=self.name,
-            format=self.format,
-            unread=self.unread,
+            coordinates=places | self.coordinates,
             risk_groups={
-                group: [
-                    moved[link].id
-                    for link in sorted(self._names.of_group(group))
-                    if moved[link].source != moved[link].target
-                ]
+                group: [moved[k].id for k in sorted(self._names.of_group(group)) if is_kept[k]]
                 for group in self.risk_groups
             },
-            junctions=self.junctions - {renames.get(site, site) for site in self.sites},
-            no_transit={renames.get(node, node) for node in self.no_transit} - passing,
-            router_ids=after_merging(self.router_ids, self.nodes, renames),
-            sids=after_merging(self.sids, self.nodes, renames),
+            **{name: wholly(getattr(self, name), self.nodes, renames) for name in _NODE_SETS},
+            **{name: inherited(getattr(self, name), self.nodes, renames) for name in _NODE_VALUES},
         )
 
     @cached_property
@@ -314,32 +305,30 @@ class Network:
                 )
         return self._with_links(links)
 
+    def _copy(self, links: Iterable[Link], **changes: Any) -> "Network":
+        kept = ("duplex", "nodes", "coordinates", "name", "format", "unread")
+        settings = {name: getattr(self, name) for name in (*kept, *_NODE_SETS, *_NODE_VALUES)}
+        return Network(links, **settings | changes)
+
     def _with_links(
         self, links: Iterable[Link], risk_groups: Mapping[str, Iterable[str]] | None = None
     ) -> "Network":
-        copy = Network(
-            links,
-            duplex=self.duplex,
-            nodes=self.nodes,
-            coordinates=self.coordinates,
-            name=self.name,
-            format=self.format,
-            unread=self.unread,
-            risk_groups=risk_groups,
-            junctions=self.junctions,
-            no_transit=self.no_transit,
-            router_ids=self.router_ids,
-            sids=self.sids,
-        )
+        copy = self._copy(links, risk_groups=risk_groups)
+        if self.failed_nodes:  # A node that is given capacity again has been mended.
+            live = [link for link in copy.links if link.capacity]
+            copy.failed_nodes -= {end for link in live for end in (link.source, link.target)}
         copy._pairing = self._pairing
         if risk_groups is None:
             copy.risk_groups = self.risk_groups
         return copy
 
 
-def _as_name(name: Any) -> str:
+def _as_names(given: Any) -> list[str]:
     """A graph's user knows a node by its number, and a link by its two ends."""
-    return "link:" + "-".join(map(str, name)) if isinstance(name, tuple) else str(name)
+    return [
+        "link:" + "-".join(map(str, name)) if isinstance(name, tuple) else str(name)
+        for name in ([given] if isinstance(given, str | Integral) else given)
+    ]
 
 
 def _as_groups(groups: Mapping[str, Iterable[str]]) -> dict[str, tuple[str, ...]]:

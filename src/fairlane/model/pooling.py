@@ -24,7 +24,9 @@ def pooled(problem: Problem) -> Problem:
     if not network.bundles:
         return problem
     allowed = None if problem.allowed is None else pooled_paths(network, problem.allowed)
-    return replace(problem, network=network.pooled, allowed=allowed)
+    if network.capacity[network.bundles.lead != np.arange(len(network.tail))].any():
+        return replace(problem, network=network.pooled, allowed=allowed)
+    return problem if allowed is problem.allowed else replace(problem, allowed=allowed)
 
 
 def pooled_paths(network: Network, paths: Paths) -> Paths:
@@ -32,23 +34,26 @@ def pooled_paths(network: Network, paths: Paths) -> Paths:
     lead = network.bundles.lead
     if not network.bundles or np.array_equal(lead[paths.arcs], paths.arcs):
         return paths
-    moved = Paths(paths.flow, paths.start, lead[paths.arcs].astype(np.int32))
+    return _merged(network, paths)[0]
+
+
+def _merged(network: Network, paths: Paths) -> tuple[Paths, Ints]:
+    moved = Paths(paths.flow, paths.start, network.bundles.lead[paths.arcs].astype(np.int32))
     first: dict[tuple[int, bytes], int] = {}
     keys = ((flow, moved[path].tobytes()) for path, flow in enumerate(paths.flow.tolist()))
     kept, group = np.unique(
         [first.setdefault(key, path) for path, key in enumerate(keys)], return_inverse=True
     )
     share = None if paths.share is None else np.bincount(group, paths.share)
-    return replace(moved.take(kept), share=share)
+    return replace(moved.take(kept), share=share), group
 
 
 def pooled_routing(network: Network, routing: Routing) -> Routing:
     """Return a routing as routers see it: one path for all that differ only in their members."""
-    if not network.bundles:
+    if not network.bundles or not len(routing.paths):
         return routing
-    paths = pooled_paths(network, replace(routing.paths, share=routing.rates))
-    assert paths.share is not None
-    return Routing(replace(paths, share=None), paths.share)
+    paths, group = _merged(network, replace(routing.paths, share=routing.shares))
+    return Routing(paths, np.bincount(group, routing.rates).astype(float))
 
 
 def spread_solution(network: Network, solution: Solution) -> Solution:
@@ -99,7 +104,8 @@ def spread(network: Network, paths: Paths, amounts: Floats) -> tuple[Paths, Floa
     wanted = lead[pieces.arcs] * len(marks) + np.repeat(end, pieces.hops)
     arcs = members[np.searchsorted(lead[members] * len(marks) + mark, wanted)]
     shares = marks[end] - begin
-    return Paths(pieces.flow, pieces.start, arcs.astype(np.int32)), amounts[origin] * shares
+    stated = None if pieces.share is None else pieces.share * shares
+    return Paths(pieces.flow, pieces.start, arcs.astype(np.int32), stated), amounts[origin] * shares
 
 
 def _ranges_of_members(network: Network) -> tuple[Ints, Floats]:

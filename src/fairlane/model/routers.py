@@ -1,7 +1,6 @@
 """The router id and the segment identifier (SID) by which other routers know a node."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from fairlane.errors import InputError
@@ -39,12 +38,3 @@ def _distinct(values: dict[str, _Value], what: str) -> dict[str, _Value]:
                 f"nodes {owner!r} and {node!r} both have the {what} {value}. Give each its own."
             )
     return values
-
-
-def after_merging(
-    values: Mapping[str, _Value], nodes: Iterable[str], renames: Mapping[str, str]
-) -> dict[str, _Value]:
-    """A merged node keeps its own value, or that of its only part."""
-    parts = Counter(renames.get(node, node) for node in nodes)
-    moved = ((node, renames.get(node, node), value) for node, value in values.items())
-    return {new: value for old, new, value in moved if old == new or parts[new] == 1}

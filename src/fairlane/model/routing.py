@@ -15,7 +15,7 @@ _BATCH = 1024
 class Paths:
     """Path p serves `flow[p]` over `arcs[start[p]:start[p + 1]]`. Paths are sorted by flow.
 
-    Given tunnels may state a `share` each. Only its ratio to the flow's other shares counts.
+    Tunnels and fixed routes may state a `share` each. Only ratios within a flow count.
     """
 
     flow: Ints
@@ -79,7 +79,11 @@ class Routing:
 
     @property
     def shares(self) -> Floats:
-        """Each path's part of its flow's rate. The paths of an idle flow share equally."""
+        """Each path's part of its flow's rate. An idle flow's are as stated, or equal."""
         flow = self.paths.flow
-        totals = np.bincount(flow, self.rates)[flow]
-        return np.divide(self.rates, totals, out=1 / np.bincount(flow)[flow], where=totals > 0)
+        shares = 1 / np.bincount(flow)[flow]
+        for amounts in (self.paths.share, self.rates):
+            if amounts is not None:
+                totals = np.bincount(flow, amounts)[flow]
+                np.divide(amounts, totals, out=shares, where=totals > 0)
+        return shares

@@ -1,5 +1,7 @@
 """Max-min fair rates when every flow's paths and shares are given. Each link is then a cut."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fairlane.model.arrays import Floats, offsets
@@ -43,7 +45,7 @@ def fill_fixed_routes(
         CutPool(filling, links.inequality, dict.fromkeys(cuts, 0.0)).move_horizon(stage.needs.top)
         rates[:], full = filling.rates, list(dict.fromkeys(full + filling.cuts))
         levels += proofs(stage, filling.steps)
-    routing = Routing(paths, shares * rates[paths.flow])
+    routing = Routing(replace(paths, share=shares), shares * rates[paths.flow])
     return Solution(rates, routing, tuple(levels), "fixed-routes", np.flatnonzero(~reachable))
 
 

@@ -21,7 +21,8 @@ def fixed_splits(problem: Problem) -> tuple[Paths, Floats]:
     """Return the paths of a problem with fixed routes, and each one's share of its flow."""
     whole, options = pooled(problem), problem.options
     splits = options.keep_splits or options.method == "ecmp"
-    return spread(problem.network, *(ecmp_paths if splits else single_paths)(whole))
+    routes = ecmp_paths(whole) if splits else single_paths(whole)
+    return routes if whole.network is problem.network else spread(problem.network, *routes)
 
 
 def single_paths(problem: Problem) -> tuple[Paths, Floats]:

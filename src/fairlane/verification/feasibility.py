@@ -7,10 +7,12 @@ import numpy as np
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Bools
+from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.verification.findings import ROUNDING, TOLERANCE, report
-from fairlane.verification.rule_search import rule_breaks
+from fairlane.verification.rule_search import passes_closed_node, rule_breaks
+from fairlane.verification.splits import kept_split_failures, route_numbers
 from fairlane.verification.standing import highest_rates
 from fairlane.verification.tolls import Tolls, binding_rules
 
@@ -21,8 +23,10 @@ def feasibility_failures(allocation: Allocation, tolls: Tolls) -> Iterator[str]:
     yield from _rate_failures(allocation)
     yield from _path_failures(allocation)
     yield from _router_failures(allocation)
+    yield from kept_split_failures(allocation)
     yield from _load_failures(allocation)
     yield from _unreachable_failures(allocation, tolls)
+    yield from _failed_node_failures(allocation.network)
 
 
 def rule_breakers(allocation: Allocation) -> Iterator[str]:
@@ -76,10 +80,15 @@ def _path_failures(allocation: Allocation) -> Iterator[str]:
         "visits a node twice": has_loop,
         "has a negative or NaN rate": ~(routing.rates >= 0),
     }
+    if problem.network.no_transit:
+        faults["passes through a node without transit"] = passes_closed_node(problem, paths)
     if hop_limit is not None:
         faults[f"has more than the {hop_limit} hops allowed"] = paths.hops > hop_limit
     if problem.allowed is not None:
-        is_allowed = _are_listed(problem, paths, problem.allowed) | ~problem.is_listed[paths.flow]
+        is_allowed = (
+            np.isin(*route_numbers(problem, paths, problem.allowed))
+            | ~problem.is_listed[paths.flow]
+        )
         faults["is not among its allowed paths"] = ~is_allowed
     if (rules := binding_rules(problem)) is not None:
         faults |= rule_breaks(rules, paths)
@@ -114,21 +123,16 @@ def _shape_faults(problem: Problem, paths: Paths, batch: slice) -> tuple[Bools, 
     return is_broken, has_loop
 
 
-def _are_listed(problem: Problem, paths: Paths, allowed: Paths) -> Bools:
-    """Compare sums of random 64-bit tags, drawn afresh so that no plan can be made to collide."""
-    random = np.random.default_rng()
-    arc_tags = random.integers(2**64, size=len(problem.capacity), dtype=np.uint64)
-    flow_tags = random.integers(2**64, size=len(problem.flows), dtype=np.uint64)
-    used, listed = (
-        np.add.reduceat(arc_tags[some.arcs], some.start[:-1]) + flow_tags[some.flow]
-        for some in (paths, allowed)
-    )
-    return np.isin(used, listed)
-
-
 def _router_failures(allocation: Allocation) -> Iterator[str]:
+    """Paths that differ only in the members of bundles are one tunnel."""
     options, routing = allocation.problem.options, allocation.solution.routing
-    ids, owners, is_used = allocation.flows.ids, routing.paths.flow, routing.rates > 0
+    if not options.has_router_limits:
+        return
+    (routes,) = route_numbers(allocation.problem, routing.paths)
+    _, first = np.unique(routes, return_index=True)
+    order = np.argsort(first)
+    ids, owners = allocation.flows.ids, routing.paths.flow[first[order]]
+    is_used = np.bincount(routes, routing.rates > 0)[order] > 0
     if options.max_tunnels is not None:
         counts = np.bincount(owners[is_used], minlength=len(ids))
         yield from report(
@@ -139,7 +143,7 @@ def _router_failures(allocation: Allocation) -> Iterator[str]:
             ),
         )
     if options.split_quantum is not None:
-        parts, shares = round(1 / options.split_quantum), routing.shares
+        parts, shares = round(1 / options.split_quantum), np.bincount(routes, routing.shares)[order]
         yield from report(
             is_used & (np.abs(shares - np.round(shares * parts) / parts) > TOLERANCE),
             lambda path: (
@@ -172,4 +176,15 @@ def _unreachable_failures(allocation: Allocation, tolls: Tolls) -> Iterator[str]
     yield from report(
         ~has_path & connected[doubtful],
         lambda at: f"flow {ids[doubtful[at]]!r} has no path, but is not listed as unreachable",
+    )
+
+
+def _failed_node_failures(network: Network) -> Iterator[str]:
+    """A failed node's own traffic is excused, so the plan must not just say that it has failed."""
+    is_up = network.capacity > 0
+    failed = np.array([network.node_index[node] for node in sorted(network.failed_nodes)], int)
+    is_live = np.isin(failed, network.tail[is_up]) | np.isin(failed, network.head[is_up])
+    yield from report(
+        is_live,
+        lambda at: f"node {network.nodes[failed[at]]!r} is listed as failed, but has a link up",
     )

@@ -27,16 +27,37 @@ def rule_breaks(rules: PathRules, paths: Paths) -> dict[str, Bools]:
     }
 
 
+def passes_closed_node(problem: Problem, paths: Paths) -> Bools:
+    """Return which paths leave a node without transit that is not their flow's source."""
+    network, path_of_hop = problem.network, np.repeat(np.arange(len(paths)), paths.hops)
+    tails, sources = network.tail[paths.arcs], problem.endpoints[0][paths.flow]
+    is_passed = ~network.is_transit[tails] & (tails != sources[path_of_hop])
+    return np.bincount(path_of_hop[is_passed], minlength=len(paths)) > 0
+
+
+def departures(problem: Problem) -> tuple[int, Ints, Ints]:
+    """Return a number of nodes, and the one that each arc and each flow leaves.
+
+    What leaves a node without transit leaves a copy of it instead, which nothing enters.
+    """
+    network = problem.network
+    size, closed = len(network.nodes), np.flatnonzero(~network.is_transit)
+    if not len(closed):
+        return size, network.tail, problem.endpoints[0]
+    copy = np.arange(size)
+    copy[closed] = size + np.arange(len(closed))
+    return size + len(closed), copy[network.tail], copy[problem.endpoints[0]]
+
+
 class RuleSearch:
     """Flows with the same source and exclusions form a group, and share their labels."""
 
     def __init__(self, problem: Problem, rules: PathRules) -> None:
-        network, self._rules = problem.network, rules
-        self._sources, self._targets = problem.endpoints
-        self._size, self._head = len(network.nodes), network.head
+        self._size, tail, self._sources = departures(problem)
+        self._rules, self._head, self._targets = rules, problem.network.head, problem.endpoints[1]
         arcs = np.flatnonzero(problem.capacity > 0)
-        self._leaving = arcs[np.argsort(network.tail[arcs])]
-        self._degree = np.bincount(network.tail[arcs], minlength=self._size)
+        self._leaving = arcs[np.argsort(tail[arcs])]
+        self._degree = np.bincount(tail[arcs], minlength=self._size)
         self._first = offsets(self._degree)
 
     def tolls(self, prices: Floats, flows: Ints, known: Floats) -> Floats:

@@ -7,12 +7,17 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from fairlane.allocation.result import Allocation
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.model.rules import PathRules
 from fairlane.model.solution import Admission, Level, Refusal
-from fairlane.verification.rule_search import RuleSearch, rule_breaks
+from fairlane.verification.rule_search import (
+    RuleSearch,
+    departures,
+    passes_closed_node,
+    rule_breaks,
+)
 
 _SOURCES_AT_ONCE = 64
 
@@ -86,42 +91,52 @@ class Tolls:
 
 def binding_rules(problem: Problem) -> PathRules | None:
     """Return the flows' rules, unless the method's routes are fixed without regard to them."""
-    return problem.rules if problem.options.method in ("exact", "epsilon") else None
+    return None if problem.options.has_fixed_routes else problem.rules
 
 
 def arc_prices(priced: Level | Admission | Refusal, arc_count: int) -> Floats:
     return np.bincount(priced.arcs, priced.prices, arc_count).astype(float)
 
 
+def barred_paths(problem: Problem, paths: Paths, pricer: PathPricer | None = None) -> Bools:
+    """Return which paths may not be used. One over a bundle is up if any member is."""
+    pricer = pricer or PathPricer(paths, len(problem.capacity))
+    is_barred = pricer((problem.network.bundles.total(problem.capacity) <= 0).astype(float)) > 0
+    is_barred |= paths.hops > (problem.options.max_hops or np.inf)
+    if problem.network.no_transit:
+        is_barred |= passes_closed_node(problem, paths)
+    if (rules := binding_rules(problem)) is not None:
+        is_barred |= np.any(list(rule_breaks(rules, paths).values()), axis=0)
+    return is_barred
+
+
 class _Cheapest:
-    """The price of each flow's cheapest path among given ones that are up and keep to the rules."""
+    """The price of each flow's cheapest path among given ones, over any members of bundles."""
 
     def __init__(self, problem: Problem, paths: Paths, pricer: PathPricer) -> None:
         self._problem, self._paths, self._pricer = problem, paths, pricer
 
     @cached_property
     def _barrier(self) -> Floats:
-        problem, paths = self._problem, self._paths
-        is_barred = self._pricer((problem.capacity <= 0).astype(float)) > 0
-        is_barred |= paths.hops > (problem.options.max_hops or np.inf)
-        if (rules := binding_rules(problem)) is not None:
-            is_barred |= np.any(list(rule_breaks(rules, paths).values()), axis=0)
-        return np.where(is_barred, np.inf, 0.0)
+        return np.where(barred_paths(self._problem, self._paths, self._pricer), np.inf, 0.0)
 
     def __call__(self, prices: Floats) -> Floats:
+        if bundles := self._problem.network.bundles:
+            prices = bundles.least(np.where(self._problem.capacity > 0, prices, np.nan))
+            prices[np.isnan(prices)] = 0
         tolls = np.full(len(self._problem.flows), np.inf)
         np.minimum.at(tolls, self._paths.flow, self._pricer(prices) + self._barrier)
         return tolls
 
 
 def _free_tolls(problem: Problem, prices: Floats, flows: Ints) -> Floats:
-    network, is_up = problem.network, problem.capacity > 0
-    tail, head, prices = network.tail[is_up], network.head[is_up], prices[is_up]
+    (size, tail, sources), is_up = departures(problem), problem.capacity > 0
+    tail, head, prices = tail[is_up], problem.network.head[is_up], prices[is_up]
     # Nodes that reach each other for free are as one, which leaves a tiny graph.
     is_free = prices == 0
-    free_graph = _graph(tail[is_free], head[is_free], prices[is_free], len(network.nodes))
+    free_graph = _graph(tail[is_free], head[is_free], prices[is_free], size)
     count, region = connected_components(free_graph, connection="strong")
-    sources, targets = (region[ends[flows]] for ends in problem.endpoints)
+    sources, targets = region[sources[flows]], region[problem.endpoints[1][flows]]
     origins, row = _distinct(sources, count)
     graph = _graph(region[tail], region[head], prices, count)
     return dijkstra(graph, indices=origins)[row, targets]
@@ -145,18 +160,18 @@ def _distinct(nodes: Ints, count: int) -> tuple[Ints, Ints]:
 
 def _hop_limited_tolls(problem: Problem, hop_limit: int, prices: Floats, flows: Ints) -> Floats:
     """Bellman-Ford's round h finds the cheapest walks of up to h hops, and loops never help."""
-    network = problem.network
+    network, (size, tail, sources) = problem.network, departures(problem)
     arcs = np.flatnonzero(problem.capacity > 0)
     arcs = arcs[np.argsort(network.head[arcs])]
     heads, first_into = np.unique(network.head[arcs], return_index=True)
-    sources, targets = (ends[flows] for ends in problem.endpoints)
-    origins, row = _distinct(sources, len(network.nodes))
-    distances = np.full((len(origins), len(network.nodes)), np.inf)
+    sources, targets = sources[flows], problem.endpoints[1][flows]
+    origins, row = _distinct(sources, size)
+    distances = np.full((len(origins), size), np.inf)
     distances[np.arange(len(origins)), origins] = 0
     for first in range(0, len(origins), _SOURCES_AT_ONCE):
         block = distances[first : first + _SOURCES_AT_ONCE]
         for _ in range(hop_limit):
-            offers = np.minimum.reduceat(block[:, network.tail[arcs]] + prices[arcs], first_into, 1)
+            offers = np.minimum.reduceat(block[:, tail[arcs]] + prices[arcs], first_into, 1)
             if not (offers < block[:, heads]).any():
                 break
             block[:, heads] = np.minimum(block[:, heads], offers)

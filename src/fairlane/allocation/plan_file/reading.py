@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any, Literal
 
@@ -26,12 +26,14 @@ from fairlane.allocation.plan_file.schema import (
 )
 from fairlane.allocation.plan_file.supplement import with_details
 from fairlane.errors import InputError, RowError, suggestion
+from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.links import Link
 from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Routing
+from fairlane.model.routers import checked_router_ids, checked_sids
+from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Solution
 
 _REMEDY = "Mend it, or write the plan again with `fairlane solve ... -o plan.json`."
@@ -66,7 +68,7 @@ def _plan_record(text: bytes | memoryview) -> PlanRecord:
 def _check_format(plan: Version) -> None:
     if plan.format not in FORMATS:
         remedy = "Upgrade fairlane." if plan.format > FORMATS[-1] else _REMEDY
-        known = " and ".join(map(str, FORMATS))
+        known = f"{FORMATS[0]} to {FORMATS[-1]}"
         raise InputError(f"the plan has format {plan.format}, but only {known} are known. {remedy}")
 
 
@@ -90,7 +92,7 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
     with _at("flows"):
         columns = _flow_columns(_flow_batches(plan.flows, network), used, allowed)
         flows = _flows(columns, plan)
-        problem = Problem(network, flows, options, allowed.paths() if allowed.is_used else None)
+        problem = Problem(network, flows, options, _tunnels(allowed, columns["share"]))
         _ = problem.endpoints, problem.rules  # these refuse unknown names
     if more.exact_rates is not None and len(more.exact_rates) != len(flows):
         raise InputError(f"supplement.exact_rates must have one rate for each flow. {_REMEDY}")
@@ -99,9 +101,11 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
         unreachable = proofs.flows(plan.unreachable)
     with _at("supplement.rejected"):
         rejected = proofs.flows(more.rejected)
+    rates = np.array(columns["rate"], dtype=float)
+    routing = Routing(used.paths(), np.array(columns["path_rate"], dtype=float))
     solution = Solution(
-        np.array(columns["rate"], dtype=float),
-        Routing(used.paths(), np.array(columns["path_rate"], dtype=float)),
+        rates,
+        _with_idle_shares(routing, rates, more.idle_shares),
         _each("levels", proofs.level, plan.levels),
         plan.claim,
         unreachable,
@@ -113,6 +117,30 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
     )
     stated = np.array(columns["utility"], dtype=float)
     return StoredPlan(problem, solution, stated, np.array(columns["sampled"], dtype=bool))
+
+
+def _tunnels(allowed: RouteReader, shares: list[float | None]) -> Paths | None:
+    if not allowed.is_used:
+        return None
+    paths, unstated = allowed.paths(), shares.count(None)
+    if unstated == len(shares):
+        return paths
+    if unstated:
+        row = int(paths.flow[shares.index(None)])
+        raise RowError("some allowed paths have a `share` and some do not. Give it to all.", row)
+    return replace(paths, share=np.array(shares, dtype=float))
+
+
+def _with_idle_shares(routing: Routing, rates: Floats, stated: list[float] | None) -> Routing:
+    if stated is None:
+        return routing
+    shares, is_idle = routing.shares, rates[routing.paths.flow] == 0
+    if len(stated) != is_idle.sum():
+        raise InputError(
+            f"supplement.idle_shares must cover the paths of the flows with rate 0. {_REMEDY}"
+        )
+    shares[is_idle] = stated
+    return replace(routing, paths=replace(routing.paths, share=shares))
 
 
 def _each(place: str, read: Callable[[Any], Any], records: list[Any]) -> tuple[Any, ...]:
@@ -155,6 +183,12 @@ def _network(record: NetworkRecord, more: Supplement) -> Network:
     links = [Link(**msgspec.structs.asdict(link)) for link in record.links]
     with _at("supplement.links"):
         links = with_details(links, more.links)
+    with _at("supplement"):
+        router_ids, sids = checked_router_ids(more.router_ids), checked_sids(more.sids)
+        if unknown := [
+            node for node in (*router_ids, *sids, *more.failed_nodes) if node not in names
+        ]:
+            raise InputError(f"the network has no node {unknown[0]!r}. {_REMEDY}")
     with _at("network.links"):
         network = Network(
             links,
@@ -163,6 +197,10 @@ def _network(record: NetworkRecord, more: Supplement) -> Network:
             coordinates=places,
             name=record.name,
             junctions=more.junctions,
+            no_transit=[node.id for node in record.nodes if not node.transit],
+            router_ids=router_ids,
+            sids=sids,
+            failed_nodes=more.failed_nodes,
         )
     with _at("supplement.risk_groups"):
         return network.with_risk_groups(more.risk_groups) if more.risk_groups else network
@@ -216,6 +254,7 @@ def _flow_columns(
             raise RowError("some flows have `allowed_paths` and some do not. Give it to all.", row)
         if is_restricted:
             allowed.read(records, first)
+            columns["share"] += [path.share for one in records for path in one.allowed_paths or ()]
     return columns
 
 
@@ -234,6 +273,7 @@ def _flows(columns: dict[str, list[Any]], plan: PlanRecord) -> Flows:
         minimum=columns["minimum"],
         generated=plan.generated,
         avoid=columns["avoid"] if any(columns["avoid"]) else None,
+        growth=plan.supplement.growth or 1.0,
         period=plan.supplement.period,
         extra=plan.supplement.columns,
         priority_names=plan.supplement.priority_names,

@@ -13,8 +13,11 @@ from fairlane.model.arrays import Bools, Floats
 from fairlane.model.options import Fairness, RoutingGoal
 from fairlane.model.solution import Claim
 
-FORMATS = (1, 2)
-"""A plan is written in the lowest that can hold it. 2 adds rules on paths."""
+FORMATS = (1, 2, 3)
+"""A plan is written in the lowest that can hold it.
+
+2 adds rules on paths. 3 adds nodes without transit, bundles and kept splits.
+"""
 # Flows are converted this many at a time, as the names along all paths would not fit in memory.
 FLOWS_AT_ONCE = 512
 
@@ -31,6 +34,7 @@ class NodeRecord(Record):
     id: str
     longitude: float | None = None
     latitude: float | None = None
+    transit: bool = True
 
 
 class LinkRecord(Record):
@@ -39,6 +43,8 @@ class LinkRecord(Record):
     target: str
     capacity: Amount
     weight: Amount
+    bundle: str = ""
+    min_links: Annotated[int, Meta(ge=1, lt=2**31)] = 1
 
 
 class NetworkRecord(Record):
@@ -57,6 +63,10 @@ class PathRecord(RouteRecord):
     rate: Amount
 
 
+class TunnelRecord(RouteRecord):
+    share: Amount | None = None
+
+
 class FlowRecord(Record, kw_only=True):
     id: Id
     source: str
@@ -73,7 +83,7 @@ class FlowRecord(Record, kw_only=True):
     max_hops: Annotated[int, Meta(ge=1, lt=2**53)] | None = None
     avoid: list[Id] = []
     paths: list[PathRecord]
-    allowed_paths: list[RouteRecord] | None = None
+    allowed_paths: list[TunnelRecord] | None = None
 
 
 class PriceRecord(Record):
@@ -124,6 +134,11 @@ class Supplement(Struct, omit_defaults=True):
     routing: RoutingGoal | None = None
     links: list[LinkDetails] = []
     junctions: list[str] = []
+    router_ids: dict[str, str] = {}
+    sids: dict[str, int] = {}
+    failed_nodes: list[str] = []
+    growth: Annotated[float, Meta(gt=0)] | None = None
+    idle_shares: list[Amount] | None = None
     risk_groups: dict[str, list[str]] = {}
     priority_names: dict[int, str] = {}
     period: str = ""

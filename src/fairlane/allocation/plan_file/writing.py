@@ -16,8 +16,8 @@ from fairlane.allocation.plan_file.schema import (
     LinkRecord,
     NodeRecord,
     PathRecord,
-    RouteRecord,
     StoredPlan,
+    TunnelRecord,
 )
 from fairlane.allocation.plan_file.supplement import supplement_of
 from fairlane.allocation.result import Allocation
@@ -38,7 +38,7 @@ def plan_text(allocation: Allocation) -> Iterator[bytes]:
     network, solution = allocation.network, allocation.solution
     proofs = ProofWriter(allocation.problem)
     header: dict[str, Any] = {"format": _format(allocation), "claim": solution.claim}
-    header["options"] = _options(allocation)
+    header["options"] = _options(allocation, header["format"])
     if allocation.flows.generated:
         header["generated"] = True
     for name in ("exact_min_utility", "exact_total_rate"):
@@ -55,9 +55,24 @@ def plan_text(allocation: Allocation) -> Iterator[bytes]:
 
 
 def _format(allocation: Allocation) -> int:
-    options = allocation.problem.options
+    options, network = allocation.problem.options, allocation.network
+    if options.keep_splits or network.no_transit or network.bundles or _names_pairs(allocation):
+        return 3
     has_rules = allocation.flows.has_rules or options.max_stretch or _has_free_flows(allocation)
     return 2 if has_rules else 1
+
+
+def _names_pairs(allocation: Allocation) -> bool:
+    """Before format 3, a name like A-B could not stand for several circuits."""
+    network = allocation.network
+    lists = {*allocation.flows.avoid, *network.risk_groups.values()}
+    known = {*network.nodes, *network.risk_groups}
+    known.update(name for link in network.links for name in (link.id, link.circuit) if name)
+    return any(
+        len(network.links_of(name)) > (1 if network.duplex else 2)
+        for name in {name for names in lists for name in names}
+        if name not in known and name.partition(":")[2] not in known
+    )
 
 
 def _has_free_flows(allocation: Allocation) -> bool:
@@ -66,6 +81,11 @@ def _has_free_flows(allocation: Allocation) -> bool:
 
 def _supplement(allocation: Allocation, proofs: ProofWriter) -> Iterator[bytes]:
     supplement = supplement_of(allocation)
+    network, growth = allocation.network, allocation.flows.growth
+    supplement.router_ids, supplement.sids = network.router_ids, network.sids
+    supplement.failed_nodes = sorted(network.failed_nodes)
+    supplement.growth = None if growth == 1 else float(growth)
+    supplement.idle_shares = _idle_shares(allocation)
     supplement.rejected = proofs.flows(allocation.solution.rejected)
     supplement.admissions = list(map(proofs.admission, allocation.solution.admissions))
     parts = [
@@ -76,6 +96,15 @@ def _supplement(allocation: Allocation, proofs: ProofWriter) -> Iterator[bytes]:
     ]
     if parts:
         yield b'"supplement": {\n' + b",\n".join(parts) + b"\n},\n"
+
+
+def _idle_shares(allocation: Allocation) -> list[float] | None:
+    """The rates of a flow's paths give its shares, unless they are all 0."""
+    paths = allocation.solution.routing.paths
+    if paths.share is None:
+        return None
+    is_idle = allocation.rates[paths.flow] == 0
+    return paths.share[is_idle].tolist() if (np.diff(paths.flow[is_idle]) == 0).any() else None
 
 
 def _fields(values: dict[str, Any]) -> bytes:
@@ -93,20 +122,24 @@ def _array(name: bytes, batches: Iterable[list[Any]], ending: bytes) -> Iterator
     yield b"\n]" + ending + b"\n"
 
 
-def _options(allocation: Allocation) -> dict[str, Any]:
-    """Return the options with exactly their declared types, and none that format 1 would refuse."""
+def _options(allocation: Allocation, version: int) -> dict[str, Any]:
+    """Return the options with exactly their declared types, and none that the format lacks."""
     plain = msgspec.json.decode(_ENCODER.encode(asdict(allocation.problem.options)))
     options = asdict(msgspec.convert(plain, Options, strict=False))
     del options["fair"], options["routing"]  # these are in the supplement
-    del options["keep_splits"]
-    if _format(allocation) == 1:
+    if version < 3:
+        del options["keep_splits"]
+    if version < 2:
         del options["max_stretch"], options["route_unlisted"]
     return options
 
 
 def _nodes(network: Network) -> list[NodeRecord]:
     places = {node: at for node, at in network.coordinates.items() if math.isfinite(sum(at))}
-    return [NodeRecord(node, *places.get(node, ())) for node in network.nodes]
+    return [
+        NodeRecord(node, *places.get(node, (None, None)), node not in network.no_transit)
+        for node in network.nodes
+    ]
 
 
 def _links(allocation: Allocation) -> list[LinkRecord]:
@@ -114,7 +147,13 @@ def _links(allocation: Allocation) -> list[LinkRecord]:
     plenty = max(_UNLIMITED, 2 * float(allocation.problem.capacity.max(initial=0)))
     return [
         LinkRecord(
-            k.id, k.source, k.target, plenty if k.capacity == math.inf else k.capacity, k.weight
+            k.id,
+            k.source,
+            k.target,
+            plenty if k.capacity == math.inf else k.capacity,
+            k.weight,
+            k.bundle,
+            k.min_links,
         )
         for k in allocation.network.links
     ]
@@ -125,7 +164,9 @@ def _flow_batches(allocation: Allocation) -> Iterator[list[FlowRecord]]:
     speller, has_rules = _Speller(allocation.network), allocation.flows.has_rules
     for first in range(0, len(allocation.flows), FLOWS_AT_ONCE):
         rows = slice(first, min(first + FLOWS_AT_ONCE, len(allocation.flows)))
-        records = _flows(allocation, rows, speller.routes(routing.paths, rows, routing.rates))
+        records = _flows(
+            allocation, rows, speller.routes(PathRecord, routing.paths, rows, routing.rates)
+        )
         if isinstance(allocation, StoredPlan):
             for record, sampled in zip(records, allocation.is_sampled[rows].tolist(), strict=True):
                 record.sampled = sampled
@@ -133,7 +174,9 @@ def _flow_batches(allocation: Allocation) -> Iterator[list[FlowRecord]]:
             for row, record in enumerate(records, first):
                 _add_rules(record, allocation.flows, row)
         if allowed is not None:
-            for record, routes in zip(records, speller.routes(allowed, rows), strict=True):
+            shares = allowed.share if allocation.problem.options.keep_splits else None
+            tunnels = speller.routes(TunnelRecord, allowed, rows, shares)
+            for record, routes in zip(records, tunnels, strict=True):
                 record.allowed_paths = routes
         yield records
 
@@ -193,7 +236,9 @@ class _Speller:
         self._tails, self._heads = nodes[network.tail], nodes[network.head]
         self._links = np.array([link.id for link in network.links], object)[network.arc_link]
 
-    def routes(self, paths: Paths, flows: slice, rates: Floats | None = None) -> list[list[Any]]:
+    def routes(
+        self, kind: type, paths: Paths, flows: slice, amounts: Floats | None
+    ) -> list[list[Any]]:
         """Return a list of records for each of `flows`."""
         bounds = np.searchsorted(paths.flow, np.arange(flows.start, flows.stop + 1))
         first, end = bounds[0], bounds[-1]
@@ -202,10 +247,8 @@ class _Speller:
         nodes = np.insert(self._heads[arcs], starts[:-1], self._tails[arcs[starts[:-1]]])
         node_lists = _split(nodes.tolist(), (starts + np.arange(len(starts))).tolist())
         link_lists = _split(self._links[arcs].tolist(), starts.tolist())
-        if rates is None:
-            records = list(map(RouteRecord, node_lists, link_lists))
-        else:
-            records = list(map(PathRecord, node_lists, link_lists, rates[first:end].tolist()))
+        more = [] if amounts is None else [amounts[first:end].tolist()]
+        records = list(map(kind, node_lists, link_lists, *more))
         return _split(records, (bounds - first).tolist())
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Floats, Ints
+from fairlane.model.graph import lacks_transit
+from fairlane.model.network import Network
 from fairlane.model.problem import Problem
 from fairlane.model.rules import PathRules
 from fairlane.solvers.search.constrained import Constrained
@@ -17,13 +19,37 @@ def why_unreachable(problem: Problem, flows: Ints) -> list[str]:
     problem = as_routed(problem)
     has_tunnels = problem.is_listed & (problem.options.paths is None)
     rules, flows = rules_of(problem), np.asarray(flows, np.int64)
-    least = _least(problem, rules, flows)
+    network = opened = problem.network
+    if network.no_transit:
+        opened = Network(network.links, duplex=network.duplex, nodes=network.nodes)
+    least = _least(replace(problem, network=opened), rules, flows)
+    blocked = _for_want_of_transit(problem, opened, rules, flows) if network.no_transit else {}
     return [
         _among_tunnels(problem, rules, flow)
         if has_tunnels[flow]
-        else _among_all_paths(problem, rules, flow, *least[:, flow])
+        else blocked.get(flow) or _among_all_paths(problem, rules, flow, *least[:, flow])
         for flow in flows.tolist()
     ]
+
+
+def _for_want_of_transit(
+    problem: Problem, opened: Network, rules: PathRules, flows: Ints
+) -> dict[int, str]:
+    """Give a reason for each flow that has a path in `opened`, where every node has transit."""
+    network, search = problem.network, Constrained(replace(problem, network=opened), rules, flows)
+    is_closed = (~network.is_transit[network.tail]).astype(float)
+    flows = flows[np.isfinite(search.tolls(is_closed)[flows])]
+    paths = search.cheapest_paths(is_closed, np.ones_like(is_closed), flows)
+    kind = "allowed paths" if problem.rules or problem.options.max_hops else "paths"
+    return {
+        flow: f"each of its {kind} {_passes_through(network, paths[path])}"
+        for path, flow in enumerate(flows.tolist())
+    }
+
+
+def _passes_through(network: Network, arcs: Ints) -> str:
+    closed = [node for node in network.describe(arcs)[0][1:-1] if node in network.no_transit]
+    return f"passes through a node without transit, such as {closed[0]}"
 
 
 def _least(problem: Problem, rules: PathRules, flows: Ints) -> Floats:
@@ -60,13 +86,18 @@ def _among_tunnels(problem: Problem, rules: PathRules, flow: int) -> str:
     paths = problem.allowed.take(np.array(problem.allowed.of_flow(flow), np.int64))
     if not len(paths):
         return "it has no tunnel, and unlisted flows were not asked to route freely"
-    is_left = paths.lengths((problem.capacity == 0).astype(float)) == 0
+    network = problem.network
+    is_left = paths.lengths((network.bundles.total(problem.capacity) == 0).astype(float)) == 0
     if not is_left.any():
         return "each of its tunnels crosses a link that is down"
+    tunnels = "tunnels" if is_left.all() else "tunnels that are up"
+    is_open = is_left & ~lacks_transit(network, paths)
+    if not is_open.any():
+        return f"each of its {tunnels} {_passes_through(network, paths[int(is_left.argmax())])}"
     usable = paths.lengths(rules.avoided[rules.avoid_set[flow]].astype(float)) == 0
-    usable &= is_left
+    usable &= is_open
     if not usable.any():
-        tunnels = "tunnels" if is_left.all() else "tunnels that are up"
+        tunnels = tunnels if np.array_equal(is_open, is_left) else "remaining tunnels"
         return f"none of its {tunnels} avoids {listing(problem.flows.avoid[flow])}"
     is_short = usable & (paths.hops <= rules.max_hops[flow])
     if not is_short.any():
