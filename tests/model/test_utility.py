@@ -132,3 +132,17 @@ def test_a_column_of_powers_is_read_as_its_cells_are():
     for wrong in ("power(full=1.2.3, exponent=1)", "power(full=1, exponent=0)", "\n".join(cells)):
         with pytest.raises(InputError):
             Utilities.of([*cells, wrong])
+
+
+@pytest.mark.parametrize("factor", [0.3, 1.3, 1000])
+def test_stretched_utilities_need_that_many_times_the_rate(factor):
+    texts = ["power(8, 2)", "elastic(8)", "delay_adaptive(8)", "polynomial(0.1, 0.02, 0.01)"]
+    texts += ["points(2:0.5, 6:0.5, 8:1)", "step(7)", "empirical(1, 5, 5, 8)", None]
+    column = Utilities.of([*texts, lambda rate: min(rate // 3.5 / 2, 1)])
+    stretched = column.stretched(factor)
+    saved = Utilities.of([one and format_utility(one) for one in stretched])
+    for rate in (0, 0.7, 4.1, 6.5, 9):
+        rates = np.full(len(column), float(rate))
+        for grown in (stretched, saved):
+            np.testing.assert_allclose(grown.value(rates * factor), column.value(rates), 1e-12)
+    np.testing.assert_allclose(stretched.value(stretched.full), column.value(column.full))

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -32,6 +33,14 @@ class Family(ABC):
     def parameters(self, member: int) -> Any:
         """Return the row of parameters that a member was built from."""
 
+    @staticmethod
+    @abstractmethod
+    def _stretched(parameters: Any, factor: float) -> Any:
+        """Return a member's parameters when every rate is `factor` times as large."""
+
+    def stretched(self, factor: float) -> Self:
+        return type(self)([self._stretched(row, factor) for row in self.all_parameters()])
+
     def all_parameters(self) -> Iterator[Any]:
         return map(self.parameters, range(len(self.full)))
 
@@ -53,6 +62,10 @@ class _ClosedForm(Family):
 
     def parameters(self, member: int) -> tuple[float, ...]:
         return tuple(float(getattr(self, name)[member]) for name in self._per_member)
+
+    @staticmethod
+    def _stretched(parameters: Any, factor: float) -> tuple[float, ...]:
+        return parameters[0] * factor, *parameters[1:]
 
     def all_parameters(self) -> Iterator[tuple[float, ...]]:
         return zip(*(getattr(self, name).tolist() for name in self._per_member), strict=True)
@@ -89,6 +102,11 @@ class Sigmoid(_ClosedForm):
     _per_member = ("full", "midpoint", "steepness")
     midpoint: Floats
     steepness: Floats
+
+    @staticmethod
+    def _stretched(parameters: Any, factor: float) -> tuple[float, ...]:
+        full, midpoint, steepness = parameters
+        return full * factor, midpoint * factor, steepness
 
     def _logistic(self, rates: Floats | float) -> Floats:
         return 1 / (1 + np.exp(self.steepness * (self.midpoint - rates) / self.full))
@@ -129,6 +147,11 @@ class Polynomial(Family):
     def parameters(self, member: int) -> tuple[float, ...]:
         return (float(self.full[member]), *np.trim_zeros(self.coefficients[member], "b").tolist())
 
+    @staticmethod
+    def _stretched(parameters: Any, factor: float) -> tuple[float, ...]:
+        full, *coefficients = parameters
+        return full * factor, *(one / factor**power for power, one in enumerate(coefficients))
+
 
 class Custom(Family):
     """Parameters are the full rate and a Python function."""
@@ -149,6 +172,18 @@ class Custom(Family):
 
     def parameters(self, member: int) -> tuple[float, Callable[[float], float]]:
         return float(self.full[member]), self.functions[member]
+
+    @staticmethod
+    def _stretched(parameters: Any, factor: float) -> tuple[float, Callable[[float], float]]:
+        full, function = parameters
+        return full * factor, partial(_at_stretched_rate, function, full, factor)
+
+
+def _at_stretched_rate(
+    function: Callable[[float], float], full: float, factor: float, rate: float
+) -> float:
+    """Dividing may round the full rate to just under a last jump, or to beyond the domain."""
+    return function(full if rate >= full * factor else min(rate / factor, full))
 
 
 class _Polyline(Family):
@@ -198,6 +233,10 @@ class Points(_Polyline):
         corners = slice(self.first[member], self.last[member] + 1)
         return np.column_stack((self.rates[corners], self.heights[corners]))
 
+    @staticmethod
+    def _stretched(parameters: Any, factor: float) -> Floats:
+        return parameters * [factor, 1]
+
 
 class Empirical(_Polyline):
     """Parameters are the sorted samples. Sample k of S is the corner at height k / S."""
@@ -216,6 +255,10 @@ class Empirical(_Polyline):
 
     def parameters(self, member: int) -> Floats:
         return self.rates[self.first[member] + 1 : self.last[member] + 1]
+
+    @staticmethod
+    def _stretched(parameters: Any, factor: float) -> Floats:
+        return parameters * factor
 
 
 def least_rates(value: Callable[[Floats], Floats], level: Floats | float, full: Floats) -> Floats:

@@ -114,6 +114,17 @@ class Utilities:
         [(_, linear)] = Utilities.power(full).groups
         return Utilities(self._count, [*self.groups, (rows, linear)])
 
+    def stretched(self, factor: float) -> "Utilities":
+        """Return the column in which every utility takes `factor` times the rate, for growth.
+
+        >>> fairlane.utility.Utilities.of(["step(10)", "elastic(4)"]).stretched(1.5).full
+        array([15.,  6.])
+        """
+        if not 0 < factor < np.inf:
+            raise InputError(f"utilities cannot be stretched by {factor}. Give a number above 0.")
+        groups = [(rows, family.stretched(factor)) for rows, family in self.groups]
+        return Utilities(self._count, groups)
+
     def take(self, rows: Ints) -> "Utilities":
         """Return the utilities at `rows`."""
         if self._is_uniform:
