@@ -11,30 +11,30 @@ import numpy as np
 
 from fairlane.errors import FairlaneWarning, GuaranteeError, InputError, listing
 from fairlane.model.arrays import Floats
+from fairlane.model.option_names import option
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Progress, Solution
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.fixed_routes import fill_fixed_routes
-from fairlane.solvers.shortest_routes import ecmp_paths, single_paths
+from fairlane.solvers.shortest_routes import fixed_splits
 
 
 def run_method(problem: Problem, exact: ExactSolver, progress: Progress | None) -> Solution:
-    name = problem.options.method
-    if name == "exact":
+    options = problem.options
+    if options.has_fixed_routes:
+        if options.routing == "balanced":
+            raise InputError(
+                f"{options.method} has no choice of routes, so it cannot balance them. "
+                "Drop the balanced routing, or use the exact method."
+            )
+        return fill_routes(problem, *fixed_splits(problem))
+    if options.method == "exact":
         method = partial(exact.solve, progress=progress)
-    elif name == "epsilon":
+    else:
         from fairlane.solvers.epsilon import solve_epsilon
 
         method = partial(solve_epsilon, progress=progress)
-    elif problem.options.routing == "balanced":
-        raise InputError(
-            f"{name} has no choice of routes, so it cannot balance them. "
-            "Drop the balanced routing, or use the exact method."
-        )
-    else:
-        routes = ecmp_paths(problem) if name == "ecmp" else single_paths(problem)
-        return fill_routes(problem, *routes)
     if not _has_steps(problem):
         return method(problem)
     from fairlane.solvers.admission.steps import admit_on_any_routes
@@ -59,7 +59,12 @@ def finish(problem: Problem, solution: Solution, previous: Routing | None) -> So
     if previous is not None:
         from fairlane.solvers.deployment.churn import least_churn
 
-        if solution.claim == "fixed-routes":
+        if options.keep_splits:
+            raise InputError(
+                f"{option('keep_splits')} leaves no choice of routes, so a previous plan cannot "
+                "steer them. Drop one of the two."
+            )
+        if options.has_fixed_routes:
             raise InputError(
                 f"{options.method} has no choice of routes, so a previous plan cannot steer it. "
                 "Drop the previous plan, or use the exact method."

@@ -89,8 +89,7 @@ def _stored_misstatements(allocation: StoredPlan) -> Iterator[str]:
             f"but its rate gives {actual[flow]:.12g}"
         ),
     )
-    is_excused = (
-        options.method != "exact" or options.time_limit is not None or options.has_router_limits
-    )
+    is_excused = options.method != "exact" or options.time_limit is not None
+    is_excused |= options.has_router_limits or options.keep_splits
     if allocation.claim != "optimal" and not is_excused:
         yield f"an exact plan must prove itself optimal, but this one claims {allocation.claim!r}."

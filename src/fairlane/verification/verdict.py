@@ -107,8 +107,10 @@ def _fairness_proved(allocation: Allocation, given: str) -> str:
         return "Fairness was NOT proved: this plan claims none."
     if allocation.claim == "fixed-routes":
         scale = " in rate / weight" if is_weighted(allocation) else ""
+        is_kept = allocation.problem.options.keep_splits
+        routes = "given tunnels and shares" if is_kept else "plan's own paths and splits"
         return (
-            f"Max-min fair{scale} on the plan's own paths and splits{given}, {prices}. "
+            f"Max-min fair{scale} on the {routes}{given}, {prices}. "
             "Other routes may do better: optimality was NOT proved."
         )
     if allocation.claim == "partial":
@@ -139,4 +141,8 @@ def _routings(allocation: Allocation) -> str:
         routings += f" within {problem.options.max_hops} hops"
     if problem.rules is not None:
         routings += " that keep to each flow's rules"
+    if closed := len(problem.network.no_transit):
+        routings += f", with no transit through {counted(closed, 'node')}"
+    if problem.options.headroom:
+        routings += f", with {problem.options.headroom * 100:.6g}% of each link kept free"
     return routings

@@ -104,6 +104,7 @@ def _sorted_network(given: Network) -> tuple[Network, Ints]:
         duplex=given.duplex,
         nodes=sorted(given.nodes),
         risk_groups=given.risk_groups,
+        no_transit=given.no_transit,
     )
     if not given.duplex:
         return network, order
