@@ -94,8 +94,10 @@ def test_modules_and_their_prices(save, quiet):
     ],
 )
 def test_bad_prices(save, cell, options, message):
+    table = f"source,target,capacity,module,module_price\nA,B,1,10G,2\nB,C,1,{cell}\n"
+    network = read_network(save(table), **options)
     with pytest.raises(InputError, match=f"line 3: .*{message}"):
-        links_with(save, "capacity,module,module_price", "1,10G,2", f"1,{cell}", **options)
+        network.require("modules")
 
 
 def test_a_shared_id_pairs_two_directions(save, quiet):

@@ -74,7 +74,7 @@ def test_repeated_labels_and_parallel_links_stay_distinct(save):
     ("text", "message"),
     [
         ("source,target,capacity\nA,B,1\nB,C,-5\n", "line 3: .*0 or more"),
-        ("source,target,capacity\nA,B,NaN\n", "line 2: the capacity 'NaN' is not a number"),
+        ("source,target,capacity\nA,B,NaN\n", "1 of 1 links have no capacity"),
         ("source,target,capacity\n\nA,A,1\n", "line 3: .*joins a node to itself"),
         ("source,target,capacity\nA,,1\n", "line 2: the target is empty"),
         ("id,source,target,capacity\nx,A,B,1\nx,B,C,1\n", "line 3: two links have the id 'x'"),

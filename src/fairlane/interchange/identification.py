@@ -13,7 +13,7 @@ from fairlane.model.network import Network
 from fairlane.output import PathLike
 from fairlane.readers.account.wording import shown
 from fairlane.readers.flows import flows_of, own_demands
-from fairlane.readers.formats.content import Coordinates, Topology, Traffic
+from fairlane.readers.formats.content import Nodes, Routers, Topology, Traffic
 from fairlane.readers.formats.nodes_table import read_nodes
 from fairlane.readers.formats.purposes import fit_as_flows, purpose_of
 from fairlane.readers.formats.recognition import Content, Recogniser
@@ -23,12 +23,6 @@ from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.table import Table
 
 KINDS = ("links", "nodes", "flows", "history")
-
-
-@dataclass(frozen=True)
-class Nodes:
-    names: Sequence[str]
-    coordinates: Coordinates
 
 
 @dataclass(frozen=True)
@@ -116,12 +110,12 @@ def _single(content: Content, kind: str | None, recogniser: Recogniser) -> Ident
             )
         return Identified(content, [content])
     if isinstance(content, Table) and kind == "nodes" and content.kind != "pairs":
-        nodes = Nodes(*read_nodes(content))
+        nodes = read_nodes(content)
         content.account.tell(content.name, options.notes)
         return Identified(nodes, [content])
     topology = as_topology(content)
     if kind == "nodes":
         # Only the nodes are wanted, so missing capacities are no obstacle.
         network = network_of(topology, replace(options, capacity=1, links="duplex"))
-        return Identified(Nodes(network.nodes, network.coordinates), [content])
+        return Identified(Nodes(network.nodes, network.coordinates, Routers.of(network)), [content])
     return Identified(topology, [content])

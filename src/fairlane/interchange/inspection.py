@@ -11,7 +11,8 @@ import numpy as np
 
 from fairlane.errors import InputError, InputWarning, counted, listing
 from fairlane.interchange.history_facts import Facts, history_facts, span
-from fairlane.interchange.identification import Identified, Nodes, identify, identify_table
+from fairlane.interchange.identification import Identified, identify, identify_table
+from fairlane.model.bundles import bundle_key
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
@@ -22,7 +23,7 @@ from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.assembly.building import capacity_remedy, in_service
 from fairlane.readers.assembly.direction import direction
 from fairlane.readers.assembly.scale import doubt_scale
-from fairlane.readers.formats.content import Topology
+from fairlane.readers.formats.content import Nodes, Routers, Topology
 from fairlane.readers.formats.purposes import purpose_of
 from fairlane.readers.formats.recognition import Content
 from fairlane.readers.networks import network_of
@@ -85,9 +86,27 @@ def _plain(value: Nodes | Table) -> Facts:
     if isinstance(value, Nodes):
         yield "holds", f"{counted(len(value.names), 'node')}: {listing(value.names)}"
         yield "coordinates", f"for {counted(len(value.coordinates), 'node')}"
+        yield from _routers(value.routers)
     else:
         yield "holds", f"a table of {purpose_of(value)}, with {counted(len(value.cells), 'row')}"
         yield "columns", listing(map(shown, value.header), 12)
+
+
+def _routers(routers: Routers) -> Facts:
+    if routers.no_transit:
+        yield "no transit", listing(sorted(routers.no_transit))
+    for label, values in (("router ids", routers.ids), ("SIDs", routers.sids)):
+        if values:
+            yield label, f"for {counted(len(values), 'node')}"
+
+
+def _bundles(network: Network) -> Facts:
+    members = [link for link in network.links if link.bundle]
+    if members:
+        count, least = len(set(map(bundle_key, members))), [k.min_links for k in members]
+        stated = np.array([n for n in least if n > 1])
+        floor = f"; min_links {span(stated, '{:g}'.format)}" if len(stated) else ""
+        yield "bundles", f"{count:,}, of {counted(len(members), 'link')} in all{floor}"
 
 
 def _network(topology: Topology, options: ReadOptions) -> Facts:
@@ -120,6 +139,8 @@ def _network(topology: Topology, options: ReadOptions) -> Facts:
         yield "risk groups", listing(network.risk_groups)
     if network.junctions:
         yield "junctions", f"{counted(len(network.junctions), 'node')} without traffic of their own"
+    yield from _routers(Routers.of(network))
+    yield from _bundles(network)
     arcs = set(zip(network.tail.tolist(), network.head.tolist(), strict=True))
     if parallel := len(network.links) - len(arcs) // (2 if network.duplex else 1):
         yield "parallel", f"{counted(parallel, 'link')} beside another, kept distinct"

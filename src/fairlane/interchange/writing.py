@@ -3,7 +3,7 @@
 import gzip
 import io
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,9 @@ from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
 from fairlane.model.utility.notation import format_utility
 from fairlane.output import PathLike, atomic_path
-from fairlane.readers.formats.content import Coordinates
+from fairlane.readers.formats.content import Nodes
 from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
+from fairlane.readers.tables.cells import is_placeholder
 from fairlane.readers.tables.headings import columns_for
 from fairlane.readers.tables.pair_names import pair_name
 from fairlane.readers.tables.table import GENERATED_MARK, TIMEZONE_MARK
@@ -30,7 +31,7 @@ _VALUES_AT_ONCE = 500_000
 def write_links(network: NetworkLike, path: PathLike) -> None:
     """Write `network` to `path` as a links table, with a `direction` column.
 
-    Latencies, modules, risk groups and circuits get columns if the network has any.
+    Latencies, modules, risk groups, circuits and bundles get columns if the network has any.
 
     >>> write_links(Network([Link("A", "B", "10G", latency=4)]), "links.csv")
     >>> read_network("links.csv").links[0].latency
@@ -85,12 +86,19 @@ def links_text(network: Network) -> Iterator[str]:
         "latency": [link.latency for link in links],
         "module": [_listed(module.size for module in link.modules) for link in links],
         "module_price": [_listed(module.price for module in link.modules) for link in links],
-        # A lone name with a comma in it would be read as two.
-        "srlg": [";".join(names) + ";" * ("," in "".join(names)) or None for names in groups],
+        "srlg": list(map(_groups, groups)),
         "circuit": [circuit or None for circuit in _circuits(network)],
+        "bundle": [link.bundle or None for link in links],
+        "min_links": [link.min_links if link.min_links > 1 else None for link in links],
     }
     present = {name: cells for name, cells in optional.items() if cells.count(None) < len(cells)}
     yield csv_text(columns | present)
+
+
+def _groups(names: list[str]) -> str | None:
+    """A lone name would be read as two if it had a comma, and as none if it were "n/a"."""
+    text = ";".join(names)
+    return text + ";" * ("," in text or is_placeholder(text)) or None
 
 
 def _listed(numbers: Iterable[float]) -> str | None:
@@ -115,10 +123,17 @@ def _circuits(network: Network) -> list[str]:
     return circuits
 
 
-def nodes_text(nodes: Sequence[str], coordinates: Coordinates) -> Iterator[str]:
-    places = [coordinates.get(node, (None, None)) for node in nodes]
+def nodes_text(nodes: Nodes) -> Iterator[str]:
+    names, routers = nodes.names, nodes.routers
+    places = [nodes.coordinates.get(node, (None, None)) for node in names]
     longitudes, latitudes = zip(*places, strict=True)
-    yield csv_text({"node": nodes, "longitude": longitudes, "latitude": latitudes})
+    columns: dict[str, Any] = {"node": names, "longitude": longitudes, "latitude": latitudes}
+    if routers.no_transit:
+        columns["transit"] = ["yes" if routers.transit.get(node, True) else "no" for node in names]
+    for heading, values in (("router_id", routers.ids), ("sid", routers.sids)):
+        if values:
+            columns[heading] = list(map(values.get, names))
+    yield csv_text(columns)
 
 
 def flows_text(flows: Flows) -> Iterator[str]:

@@ -1,19 +1,16 @@
 """Read a network."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
-from fairlane.errors import InputError, listing, suggestion
+from fairlane.errors import InputError
 from fairlane.model.network import Network
 from fairlane.output import PathLike
-from fairlane.readers.account.wording import located, shown, warn
+from fairlane.readers.account.wording import located
 from fairlane.readers.assembly.building import build_network
+from fairlane.readers.assembly.node_tables import optional, with_node_tables
 from fairlane.readers.formats.content import Topology, Traffic
 from fairlane.readers.formats.in_memory import NetworkLike, has_headings, is_path, plain_network
 from fairlane.readers.formats.links_table import read_links
-from fairlane.readers.formats.nodes_table import read_nodes
 from fairlane.readers.formats.purposes import is_links_table
 from fairlane.readers.formats.recognition import Content, Recogniser
 from fairlane.readers.options import ReadOptions, reading
@@ -55,7 +52,7 @@ def as_topology(content: Content) -> Topology:
 
 def network_of(topology: Topology, options: ReadOptions) -> Network:
     """Build the network, with what the tables beside its links and those of the options add."""
-    topology = _with_listed_nodes(_with_own_nodes(topology), options)
+    topology = with_node_tables(topology, options)
     network = build_network(topology, options)
     if options.fibre_latency:
         with located("--fibre-latency"):
@@ -75,51 +72,6 @@ def _with_groups(network: Network, topology: Topology, options: ReadOptions) -> 
         if table.kind == "groups" and (
             table.has("srlg") or "group" in map(str.lower, table.header)
         ):
-            with _optional(table):
+            with optional(table):
                 network = network.with_risk_groups(groups_in(table, network))
     return network
-
-
-def _with_own_nodes(topology: Topology) -> Topology:
-    for table in topology.tables:
-        if table.kind == "nodes":
-            with _optional(table):
-                _, coordinates = read_nodes(table)
-                table.account.tell(table.name, table.options.notes)
-                topology = replace(topology, coordinates=coordinates | topology.coordinates)
-    return topology
-
-
-@contextmanager
-def _optional(table: Table) -> Iterator[None]:
-    """A fault in a table that nobody asked for need not stop the run."""
-    try:
-        yield
-    except InputError as error:
-        warn(f"{error} Until then, {shown(table.label)} is not used.")
-
-
-def _with_listed_nodes(topology: Topology, options: ReadOptions) -> Topology:
-    """Add the nodes table's coordinates. It orders the nodes only if the file itself does not."""
-    if options.nodes is None:
-        return topology
-    listed, coordinates = Recogniser(options).listed_nodes()
-    own = {*topology.nodes, *(end for link in topology.links for end in (link.source, link.target))}
-    merged = set(map(options.merge, own))
-    if strangers := [node for node in listed if options.merge(node) not in merged]:
-        name = options.nodes if is_path(options.nodes) else "the table of nodes"
-        warn(
-            f"{name} lists nodes that {topology.name} lacks: "
-            f"{listing(map(shown, strangers))}.{suggestion(strangers[0], sorted(own - {*listed}))}"
-        )
-    by_merged_name = {options.merge(node): at for node, at in coordinates.items()}
-    placed = {
-        node: by_merged_name[options.merge(node)]
-        for node in own
-        if options.merge(node) in by_merged_name
-    }
-    return replace(
-        topology,
-        nodes=topology.nodes or [node for node in listed if node in own],
-        coordinates=placed | topology.coordinates | coordinates,
-    )

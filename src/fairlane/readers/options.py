@@ -67,6 +67,7 @@ class ReadOptions:
     unbuilt: bool = False
     flags: bool = False
     fair: str = "rate"
+    keep_splits: bool | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -1,11 +1,12 @@
 """Read the paths that flows may use, or that they use today."""
 
 from collections import defaultdict
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fairlane.errors import InputError, counted
+from fairlane.errors import InputError, counted, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
@@ -16,17 +17,25 @@ from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.recognition import Recogniser
 from fairlane.readers.formats.tunnels_table import Tracer, fit_as_tunnels, tunnel_rows
 from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
-from fairlane.readers.options import reading
+from fairlane.readers.options import ReadOptions, reading
+from fairlane.readers.tables.headings import columns_for
 from fairlane.readers.tables.table import Table
 
 _Tunnel = tuple[int, tuple[int, ...]]
 
 
-def read_tunnels(path: PathLike, network: NetworkLike, flows: FlowsLike, **options: Any) -> Paths:
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def read_tunnels(
+    path: "PathLike | DataFrame", network: NetworkLike, flows: FlowsLike, **options: Any
+) -> Paths:
     """Return the paths of a table with one a row, as its `hops`, its `links`, or both.
 
     A row serves the `flow` that it names, or else every one of `flows` between the path's ends in
-    `network`. The keywords match the command's options, such as `column` and `encoding`.
+    `network`. The paths have the table's `share`, or else its `weight` or `rate`, for solving with
+    `keep_splits`. The keywords match the command's options, such as `column` and `encoding`.
 
     >>> with open("tunnels.csv", "w") as file:
     ...     print("hops", "A > B > C", sep="\\n", file=file)
@@ -38,15 +47,18 @@ def read_tunnels(path: PathLike, network: NetworkLike, flows: FlowsLike, **optio
     flows = as_flows(flows, network)
     with reading(options) as how:
         table = Recogniser(how, fit_as_tunnels).table(path)
-        rows, tracer = tunnel_rows(table), Tracer(network, flows)
+        amount = next(filter(table.has, ("share", "rate")), None)
+        rows = tunnel_rows(table, *filter(None, (amount, "unit" * (amount == "rate"))))
+        tracer, amounts = Tracer(network, flows), _shares(table, amount, how)
         review_text(table)
         table.account.tell(table.name, how.notes)
-        tunnels: dict[_Tunnel, None] = {}
+        tunnels: dict[_Tunnel, float] = defaultdict(float)
         idle = []
         for row, fields in enumerate(rows):
             with located(table.cells.place(row)):
                 served, arcs = tracer.tunnel(*fields)
-            tunnels.update(((flow, arcs), None) for flow in served)
+            for flow in served:
+                tunnels[flow, arcs] += 0 if amounts is None else amounts[row]
             if not served:
                 idle.append(row)
         if not tunnels:
@@ -54,9 +66,38 @@ def read_tunnels(path: PathLike, network: NetworkLike, flows: FlowsLike, **optio
                 f"{table.name}: no path joins the ends of any flow. Give this plan's tunnels."
             )
         if idle:
-            paths = counted(len(idle), "path")
-            warn(f"{table.cells.place(idle[0])}: ignored {paths} that no flow can use.")
-    return Paths.of(sorted(tunnels, key=lambda tunnel: tunnel[0]))
+            count = counted(len(idle), "path")
+            warn(f"{table.cells.place(idle[0])}: ignored {count} that no flow can use.")
+        listed = sorted(tunnels, key=lambda tunnel: tunnel[0])
+        paths = Paths.of(listed)
+        if amounts is None or _are_dropped(table, paths, how):
+            return paths
+    return replace(paths, share=np.array([tunnels[tunnel] for tunnel in listed]))
+
+
+def _shares(table: Table, role: str | None, options: ReadOptions) -> Floats | None:
+    try:
+        return _amounts(table, role) if role else None
+    except InputError as error:
+        if options.keep_splits:
+            raise
+        warn(f"{error} Until then, the tunnels have no shares.")
+        return None
+
+
+def _are_dropped(table: Table, paths: Paths, options: ReadOptions) -> bool:
+    """Name the shares that will play no part. A Python caller may ask for them when solving."""
+    is_open = options.keep_splits is None and not (options.flags or options.strict)
+    if options.keep_splits or is_open:
+        return False
+    if len(set(paths.flow.tolist())) < len(paths):
+        columns = sorted(c for role in ("share", "rate") for c in columns_for(role, table.header))
+        warn(
+            f"{table.name}: ignored {listing(shown(table.header[c]) for c in columns)}, since the "
+            "splits are chosen afresh. To score them as they stand, pass --keep-splits. To accept "
+            "that, pass --column ignore=HEADING for each."
+        )
+    return True
 
 
 def read_routing(path: PathLike, network: Network, flows: Flows, **options: Any) -> Routing:
@@ -119,7 +160,8 @@ def _surviving(
 
 def _filled(split: Routing, network: Network, flows: Flows) -> Routing:
     paths, shares = split.paths, split.shares
-    narrowest = np.minimum.reduceat(network.capacity[paths.arcs], paths.start[:-1])
+    capacity = network.bundles.total(network.capacity)
+    narrowest = np.minimum.reduceat(capacity[paths.arcs], paths.start[:-1])
     totals = flows.ceiling
     np.minimum.at(totals, paths.flow, np.where(narrowest > 0, narrowest / shares, np.inf))
     return Routing(paths, np.nan_to_num(totals, posinf=0.0)[paths.flow] * shares)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from fairlane.readers.account import vocabulary as known
 from fairlane.readers.account.evidence import CELLS_SEEN, NUMBER, Column, is_rate
@@ -28,8 +29,12 @@ _UNIT = pattern(f"{SPELT_UNIT}|[kmgt]", re.I)
 _TIME = pattern(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?|1\d{9}(?:\d{3})?")
 _NEUTRAL = ("", "0", "-", "n/a", "none", "no", "false")
 _BOTH_WAYS = ("full", "full-duplex", "fullduplex", "auto")
-_NEVER_RESEMBLED = ("priority name", "circuit", "time", "date", "status", "unit", "direction")
+_NEVER_RESEMBLED = (
+    *("priority name", "circuit", "time", "date", "status", "unit", "direction"),
+    *("bundle", "router id", "sid"),
+)
 _OF_TEXT = ("source", "target", "link id", "flow id", "srlg", "avoid", "priority", "hops", "links")
+_OF_FLAGS = ("transit", "overload")
 _COLUMNS_JUDGED = 200
 
 
@@ -61,6 +66,8 @@ class ColumnJudge:
         column = Column(position, heading, self.table.seen(position))
         if not column.values:
             return ""
+        if wish := self._wish(column):
+            return f"{wish} If it does not matter, pass --column ignore={shown(heading)}."
         role = self._role_by_cells(column) or self._role_by_heading(column)
         if not role and self._may_be_lacking(column):
             role = self.lacking
@@ -90,6 +97,24 @@ class ColumnJudge:
         is_wanted = {UP, PLANNED}.issuperset(map(state_of, column.values))
         return column.has_idle_rows and (self._of_links or not is_wanted)
 
+    def _wish(self, column: Column) -> str:
+        """Name what a column asks for that no plan gives."""
+        parts = known.words_in(column.heading)
+        words = {*parts, *map("".join, pairwise(parts)), column.key}
+        values = {value.lower() for value in column.values}
+        asked = [wish for wish, names in known.WISHES.items() if words & names]
+        if "hops" in self.table.sought and values & known.BACKUP_ROLES:
+            return "It may mark backup paths, but every tunnel may carry traffic at any time."
+        # "Splittable: no" asks for something, and "protected: no" for nothing.
+        idle = ("yes", "true", "1") if words & {"splittable", "unprotected"} else _NEUTRAL
+        if not asked or values <= {*idle, "unprotected"} or column.words & known.OTHER_MATTERS:
+            return ""
+        if self._of_links:  # Here most of these only describe a link.
+            is_protected = words & {"protected", "protection", "backup", "standby"}
+            return "Every link carries traffic and can fail, whatever it says." * bool(is_protected)
+        is_node = "node" in self.table.sought
+        return "" if is_node else f"It may ask for {asked[0]}, which the plan would not give."
+
     def _role_by_cells(self, column: Column) -> str | None:
         table, free, values, words = self.table, self._free, column.values, column.words
         if "unit" in free and all(map(_UNIT.fullmatch, values)):
@@ -110,11 +135,12 @@ class ColumnJudge:
         if column.words & known.DESCRIPTIONS:
             return None
         has_calls, has_numbers = any("(" in value for value in column.values), column.has_numbers
+        fits = {"utility": has_calls} | dict.fromkeys(_OF_FLAGS, column.has_flags)
         roles = [
             role
             for role in self._free
             if role not in _NEVER_RESEMBLED and column.key not in NAMES[role]
-            if (has_calls if role == "utility" else has_numbers or role in _OF_TEXT)
+            if fits.get(role, has_numbers or role in _OF_TEXT)
             if role != "capacity" or self.table.options.capacity is None
         ]
         names = {re.sub(r"\W|\d", "", value.lower()) for value in column.values}

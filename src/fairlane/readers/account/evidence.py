@@ -48,6 +48,8 @@ class Column:
     def has_idle_rows(self) -> bool:
         """Yes and no are a status only under a heading that says so."""
         states, is_headed = list(map(state_of, self.values)), self.words & known.STATUSES
+        if self.words & known.PROTOCOLS:
+            return False
         if self.has_flags:
             return bool(is_headed) and not {UP, None}.issuperset(states)
         if _mostly(states) or (is_headed and any(states)):

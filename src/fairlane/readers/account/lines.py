@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import filterfalse
 from pathlib import PurePath
 
+from fairlane.errors import InputError
 from fairlane.readers.account.ledger import Account
 from fairlane.readers.account.wording import warn
 from fairlane.readers.files.patterns import pattern
@@ -165,8 +167,10 @@ def shown_unit(table: Table, role: str, unit: Unit) -> Unit:
 
 
 def _has_bare_latency(table: Table) -> bool:
-    return any(
-        table.time_unit(role).is_assumed and has_bare_numbers(table, table.roles[role])
-        for role in TIME_ROLES
-        if role in table.roles
-    )
+    with suppress(InputError):  # A unit that is none is reported where the column is read.
+        return any(
+            table.time_unit(role).is_assumed and has_bare_numbers(table, table.roles[role])
+            for role in TIME_ROLES
+            if role in table.roles
+        )
+    return False

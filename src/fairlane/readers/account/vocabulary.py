@@ -48,7 +48,7 @@ LIMITS = _words(
 )
 PATH_RULES = _words(
     "avoid exclude excluded include via through cross forbidden prohibited waypoint waypoints "
-    "affinity path route diverse disjoint splittable"
+    "path route"
 )
 CLASSES = _words("dscp importance criticality precedence urgency klasse classe clase prioridad")
 CLASS_NAMES = _words(
@@ -63,3 +63,20 @@ DIRECTIONS = _words(
     "direction dir directed bidirectional bidir duplex symmetric oneway twoway reverse"
 )
 RATES = _words("capacity bandwidth bw speed demand rate upstream downstream")
+
+
+# A flag for one of these, like rsvp_enabled, says nothing of whether a link carries traffic.
+PROTOCOLS = _words("rsvp ldp mpls te sr lldp cdp bfd lacp snmp netflow macsec ipv shortcuts")
+# What a column may ask for, and no plan gives.
+WISHES = {
+    "protection or a backup path": _words(
+        "protect protected protection unprotected backup standby secondary frr lfa tilfa reroute "
+        "restoration redundant redundancy resilience resiliency"
+    ),
+    "disjoint paths": _words("disjoint disjointness diverse diversity"),
+    "link affinities": _words("affinity affinities admingroup flexalgo"),
+    "preemption": _words("preempt preemption preemptible preemptable"),
+    "a fixed or single path": _words("pinned pin sticky unsplittable splittable corouted"),
+    "multicast": _words("multicast p2mp"),
+}
+BACKUP_ROLES = _words("backup standby secondary protect protection protected 1+1 1:1")

@@ -13,9 +13,12 @@ Locator = Callable[[int], str]
 _IS_FOR_PYTHON = ContextVar("is_for_python", default=False)
 
 
+def worded(message: str) -> str:
+    return with_keywords(message) if _IS_FOR_PYTHON.get() else message
+
+
 def warn(message: str) -> None:
-    message = with_keywords(message) if _IS_FOR_PYTHON.get() else message
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warnings.warn(worded(message), InputWarning, stacklevel=2)
 
 
 @contextmanager

@@ -8,9 +8,9 @@ from fairlane.errors import InputError, counted, listing
 from fairlane.model.links import Link, Module
 from fairlane.model.network import Network
 from fairlane.model.units import parse_capacity
-from fairlane.readers.account.wording import located, shown, warn
+from fairlane.readers.account.wording import located, shown, warn, worded
 from fairlane.readers.assembly.direction import direction, mirrored
-from fairlane.readers.formats.content import Topology
+from fairlane.readers.formats.content import Topology, deferred
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.statuses import DOWN, PLANNED, RETIRED, UP
 
@@ -23,7 +23,7 @@ def build_network(topology: Topology, options: ReadOptions) -> Network:
     topology.account.tell(topology.name, options.notes)
     if not topology.links:
         raise InputError(f"{topology.name}: there are no links. Give a network that has some.")
-    topology = replace(topology, links=_with_modules(topology, options))
+    topology = _with_extras_settled(topology, options)
     topology = replace(topology, links=_with_capacities(topology, options))
     reading, _ = direction(topology, options.links)
     if reading == "mirror":
@@ -37,6 +37,11 @@ def build_network(topology: Topology, options: ReadOptions) -> Network:
             name=topology.title,
             risk_groups=topology.risk_groups,
             junctions=topology.junctions,
+            no_transit=topology.routers.no_transit,
+            router_ids=topology.routers.ids,
+            sids=topology.routers.sids,
+            format=topology.format,
+            unread={what: worded(error) for what, error in topology.unread.items()},
         )
     groups = defaultdict(list)
     for link, names in zip(network.links, topology.groups, strict=False):
@@ -64,20 +69,35 @@ def in_service(topology: Topology, options: ReadOptions) -> Topology:
     kept = [
         row
         for row, state in enumerate(states)
-        if state not in gone or (state == PLANNED and (links[row].modules or options.module))
+        if state not in gone
+        or (state == PLANNED and (links[row].modules or options.module))
+        or (state != RETIRED and links[row].bundle)  # Its bundle's min_links counts on it.
     ]
     ends = (end for link in links for end in (link.source, link.target))
     nodes = list(dict.fromkeys([*topology.nodes, *ends]))
     return replace(topology, links=links, nodes=nodes).take(kept)
 
 
-def _with_modules(topology: Topology, options: ReadOptions) -> list[Link]:
-    """Offer the module of the options on each link that has none and is not down."""
-    links = list(topology.links)
-    if options.module is None:
-        return links
+def _with_extras_settled(topology: Topology, options: ReadOptions) -> Topology:
+    """Offer the options' module, and leave out all latencies or modules if any has a fault."""
+    links, unread = topology.links, dict(topology.unread)
     with located("--module"):
-        size = Module(options.module).size  # type: ignore[arg-type]
+        size = None if options.module is None else Module(options.module).size  # type: ignore[arg-type]
+    if size is not None:
+        with deferred(unread, "modules"):
+            links = _with_modules(topology, size)
+    if "latency" in unread:
+        warn(f"{unread['latency']} Until then, no latency is read, and a limit on it is refused.")
+        links = [replace(link, latency=None) for link in links]
+    if "modules" in unread:
+        warn(f"{unread['modules']} Until then, no module is read, and nothing can be bought.")
+        links = [replace(link, modules=()) for link in links]
+    return replace(topology, links=links, unread=unread)
+
+
+def _with_modules(topology: Topology, size: float) -> list[Link]:
+    """Offer a module on each link that has none and is not down."""
+    links = list(topology.links)
     for row, link in enumerate(links):
         if not link.modules and topology.state(row) != DOWN:
             prices = topology.prices[row] if topology.prices else [1.0]
@@ -113,6 +133,8 @@ def _with_capacities(topology: Topology, options: ReadOptions) -> list[Link]:
             capacity = parse_capacity(options.default_capacity)
     elif not missing or (options.unbuilt and _are_candidates(topology, missing)):
         capacity = 0.0
+    elif options.unbuilt and "modules" in topology.unread:
+        raise InputError(topology.unread["modules"])
     else:
         raise _no_capacity(topology, missing)
     return [

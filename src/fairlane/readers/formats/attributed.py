@@ -11,8 +11,9 @@ from fairlane.errors import InputError
 from fairlane.readers.account.wording import shown
 from fairlane.readers.formats.content import Coordinates, Topology, distinct_names
 from fairlane.readers.formats.link_columns import ROLES, topology_of
+from fairlane.readers.formats.nodes_table import read_routers
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.headings import columns_for
+from fairlane.readers.tables.headings import ROUTER_ROLES, columns_for, role_name
 from fairlane.readers.tables.records import records_table
 from fairlane.readers.tables.statuses import DOWN, UP, state_of
 
@@ -133,6 +134,7 @@ def _apply_nodes(topology: Topology, nodes: Mapping[str, Attributes], options: R
         for role in ("longitude", "latitude", "status")
         if (columns := columns_for(role, keys))
     }
+    used |= _read_routers(topology, nodes, options)
     for key in keys:
         if key in used:
             topology.account.used("node attribute", key, used[key])
@@ -149,6 +151,22 @@ def _apply_nodes(topology: Topology, nodes: Mapping[str, Attributes], options: R
             topology.state(row) if idle.isdisjoint((link.source, link.target)) else DOWN
             for row, link in enumerate(topology.links)
         ]
+
+
+def _read_routers(
+    topology: Topology, nodes: Mapping[str, Attributes], options: ReadOptions
+) -> dict[str, str]:
+    """Give the topology its routers, and return the role of each attribute that this used."""
+    keys = options.column.marked(_keys(nodes.values()))
+    wanted = [keys[column] for role in ROUTER_ROLES for column in columns_for(role, keys)]
+    if not wanted:
+        return {}
+    records = [{key: data.get(key) for key in wanted} for data in nodes.values()]
+    places = [f"{topology.name}, node {shown(node)}" for node in nodes]
+    table = records_table(topology.name, topology.format, records, options, places)
+    table.assign((), ROUTER_ROLES)
+    topology.routers = read_routers(table, list(nodes))
+    return {table.header[column]: role_name(role) for role, column in table.roles.items()}
 
 
 def from_networkx(

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
@@ -55,6 +56,37 @@ class Traffic:
         return self.place(row) if self.place else self.name
 
 
+@dataclass(frozen=True)
+class Routers:
+    """What is stated of nodes as routers: whether they pass traffic on, and their identifiers."""
+
+    transit: Mapping[str, bool] = field(default_factory=dict)
+    ids: Mapping[str, str] = field(default_factory=dict)
+    sids: Mapping[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, network: Network) -> "Routers":
+        return cls(dict.fromkeys(network.no_transit, False), network.router_ids, network.sids)
+
+    @property
+    def no_transit(self) -> list[str]:
+        return [node for node, passes in self.transit.items() if not passes]
+
+    def __or__(self, other: "Routers") -> "Routers":
+        return Routers(
+            {**self.transit, **other.transit},
+            {**self.ids, **other.ids},
+            {**self.sids, **other.sids},
+        )
+
+
+@dataclass(frozen=True)
+class Nodes:
+    names: Sequence[str] = ()
+    coordinates: Coordinates = field(default_factory=dict)
+    routers: Routers = field(default_factory=Routers)
+
+
 @dataclass(eq=False, repr=False)
 class Topology:
     """Links, with NaN where a capacity is not stated.
@@ -63,6 +95,7 @@ class Topology:
     meant, and why. `no_capacity` says why capacities may be absent, and `capacity_in` where they
     may be instead. `states`, `groups` and `prices` have an item for each link, or are empty.
     `tables` came in the same file, and `origin` is the name and label of the links' own table.
+    `unread` has the error of the "latency" or the "modules", if those could not be read.
     """
 
     name: str
@@ -85,6 +118,8 @@ class Topology:
     prices: Sequence[Sequence[float]] = ()
     junctions: Sequence[str] = ()
     risk_groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    routers: Routers = field(default_factory=Routers)
+    unread: dict[str, str] = field(default_factory=dict)
     tables: Sequence[Table] = ()
     origin: tuple[str, str] | None = None
     account: Account = field(default_factory=Account)
@@ -94,7 +129,7 @@ class Topology:
         """Take a network apart, so that options can be applied to it."""
         return cls(
             "the network",
-            "Network",
+            network.format,
             MBIT,
             list(network.links),
             lambda row: f"link {network.links[row].id}",
@@ -104,6 +139,8 @@ class Topology:
             network.name,
             junctions=sorted(network.junctions),
             risk_groups=network.risk_groups,
+            routers=Routers.of(network),
+            unread=dict(network.unread),
         )
 
     def state(self, row: int) -> str:
@@ -124,6 +161,15 @@ class Topology:
         if loops := len(self.links) - len(kept):
             warn(f"{self.name}: dropped {counted(loops, 'link')} from a node to itself.")
         return self.take(kept) if loops else self
+
+
+@contextmanager
+def deferred(unread: dict[str, str], what: str) -> Iterator[None]:
+    """Keep the first error in the "latency" or the "modules" for the jobs that need them."""
+    try:
+        yield
+    except InputError as error:
+        unread.setdefault(what, str(error))
 
 
 def one_matrix(

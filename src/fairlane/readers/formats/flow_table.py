@@ -12,7 +12,7 @@ from fairlane.readers.account.columns import ColumnJudge, review_columns
 from fairlane.readers.account.lines import doubt_volume, review_text, shown_unit
 from fairlane.readers.account.wording import Locator, located, shown, warn
 from fairlane.readers.files.patterns import pattern
-from fairlane.readers.formats.link_columns import one_way_share
+from fairlane.readers.formats.link_extras import one_way_share
 from fairlane.readers.formats.priorities import read_priorities
 from fairlane.readers.formats.purposes import review_others
 from fairlane.readers.tables.cells import Held

@@ -13,8 +13,11 @@ from fairlane.readers.tables.table import Table
 
 _NAME = re.compile(r"([A-Z_]+_TABLE)[\s,;]*")
 _KINDS = {"INTERFACES_TABLE": "pairs", "NODES_TABLE": "nodes", "DEMANDS_TABLE": "pairs"}
-# What pyNTM itself assumes, and so what changes nothing.
-_DEFAULTS = {"rsvp_enabled": "true", "percent_reservable_bandwidth": "100"}
+_RESERVABLE = "percent_reservable_bandwidth"
+_RSVP_DOUBT = (
+    "It limits only RSVP paths, and the plan takes each link's whole capacity. If that is right, "
+    f"pass --column ignore={_RESERVABLE}."
+)
 
 
 def read_model(text: Text, options: ReadOptions) -> list[Table]:
@@ -46,14 +49,13 @@ def _table(name: str, label: str, rows: Sequence[tuple[int, str]], options: Read
         if any(row[len(header) :]):
             raise InputError(f"{place}: there are more cells than headings. Remove the extra ones.")
         record = dict.fromkeys(header, "") | dict(zip(header, row, strict=False))
-        record |= {
-            key: ""
-            for key, usual in _DEFAULTS.items()
-            if record.get(key, "").lower() == usual and key in record
-        }
         if record.get("lon") == record.get("lat") == "0":  # Nodes without a place are put here.
             record |= {"lon": "", "lat": ""}
         records.append(record)
-    table = records_table(name, "pyNTM model", records, options, places)
+    table = records_table(name, "pyNTM model", records, options, places, without=[_RESERVABLE])
+    if _RESERVABLE in header:
+        is_whole = {record[_RESERVABLE] for record in records} <= {"", "100", "100.0"}
+        is_doubted = not (is_whole or options.column.ignores(_RESERVABLE))
+        table.account.unused("column", _RESERVABLE, _RSVP_DOUBT * is_doubted)
     table.kind, table.label, table.column_word = _KINDS[label], label, "column"
     return table

@@ -13,7 +13,7 @@ from fairlane.readers.files.decoding import Text
 from fairlane.readers.files.source import Source
 from fairlane.readers.files.unpacking import ZIP_MARK, only_source, split_sheet
 from fairlane.readers.formats import unsupported
-from fairlane.readers.formats.content import Coordinates, Topology, Traffic
+from fairlane.readers.formats.content import Nodes, Topology, Traffic
 from fairlane.readers.formats.in_memory import is_graph, is_path
 from fairlane.readers.formats.nodes_table import read_nodes
 from fairlane.readers.options import ReadOptions
@@ -161,17 +161,17 @@ class Recogniser:
 
         return read_gml(text.whole(), text.name, self.options)
 
-    def listed_nodes(self) -> tuple[list[str], Coordinates]:
-        """Return the nodes and coordinates of the nodes table, if there is one."""
+    def listed_nodes(self) -> Nodes:
+        """Return what the nodes table says, if there is one."""
         if self.options.nodes is None:
-            return [], {}
+            return Nodes()
         content = Recogniser(self.options, lambda table: table.kind == "nodes").path(
             self.options.nodes
         )
         if isinstance(content, Traffic):
             raise InputError(f"{content.name}: this is traffic. Give --nodes a table of nodes.")
         if isinstance(content, Topology):
-            return list(content.nodes), content.coordinates
+            return Nodes(content.nodes, content.coordinates, content.routers)
         listed = read_nodes(content)
         content.account.tell(content.name, self.options.notes, self._told)
         return listed
@@ -180,14 +180,14 @@ class Recogniser:
         """Return the network's nodes as its file had them, before any merging."""
         merge = self.options.merge
         if merge.unmerged_nodes or self.network is None:
-            return merge.unmerged_nodes or self.listed_nodes()[0]
+            return merge.unmerged_nodes or self.listed_nodes().names
         if merge.renames and not merge.renames.keys() <= set(self.network.nodes):
-            return self.listed_nodes()[0]
+            return self.listed_nodes().names
         return self.network.nodes
 
     def _zhang_order(self, name: str, count: int) -> Sequence[str]:
         """Zhang's order is alphabetical. A links table's is mere order of appearance."""
-        listed = self.listed_nodes()[0]
+        listed = self.listed_nodes().names
         known = self._own_order()
         if not listed and not known and self.network is None:
             warn(

@@ -17,6 +17,7 @@ from fairlane.readers.formats.content import (
     Pair,
     Topology,
     Traffic,
+    deferred,
     number,
     one_matrix,
     position,
@@ -54,6 +55,7 @@ class _Instance:
     places: list[str] = field(default_factory=list)
     max_hops: dict[int, float] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
+    unread: dict[str, str] = field(default_factory=dict)
     demand_ids: list[str] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     rates: list[float] = field(default_factory=list)
@@ -68,11 +70,13 @@ class _Instance:
     ) -> None:
         """`offers` has the capacity and the cost of each module, in the file's unit."""
         self._check(ends, place)
-        priced = [
-            (number(size, "module capacity", place), number(cost, "module cost", place))
-            for size, cost in offers
-        ]
-        modules = tuple(Module(size, cost) for size, cost in priced if size)
+        modules: tuple[Module, ...] = ()
+        with deferred(self.unread, "modules"):
+            priced = [
+                (number(size, "module capacity", place), number(cost, "module cost", place))
+                for size, cost in offers
+            ]
+            modules = tuple(Module(size, cost) for size, cost in priced if size)
         installed = number(capacity, "installed capacity", place)
         self.links.append(Link(*ends, installed or math.nan, id=link_id, modules=modules))
         self.places.append(place)
@@ -133,6 +137,7 @@ class _Instance:
             coordinates=self.coordinates,
             demands=demands if self.pairs else None,
             no_capacity="Their installed capacity is 0, and modules on offer are not capacity. ",
+            unread=self.unread,
             account=self.account,
         ).without_loops()
 

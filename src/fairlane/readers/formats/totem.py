@@ -9,8 +9,10 @@ from fairlane.model.network import Link
 from fairlane.readers.account.wording import located, shown
 from fairlane.readers.formats.content import (
     PATHS_DOUBT,
+    Routers,
     Topology,
     Traffic,
+    deferred,
     number,
     one_matrix,
     position,
@@ -31,8 +33,7 @@ _SECTIONS = {"mpls": PATHS_DOUBT, "bgp": ""}
 def read_domain(root: "Element", name: str, options: ReadOptions) -> Topology:
     unit = _unit(root, name, options)
     delays = root.find("info/units/unit[@type='delay']")
-    with located(name):
-        delay_unit = time_unit("" if delays is None else delays.get("value", ""))
+    unread: dict[str, str] = {}
     nodes = {_id(node, "id", name): node for node in root.iterfind("topology/nodes/node")}
     routing = {link.get("id"): link for link in root.iterfind("igp/links/link")}
     links, places, states, groups = [], [], [], []
@@ -44,8 +45,12 @@ def read_domain(root: "Element", name: str, options: ReadOptions) -> Topology:
             hint = suggestion(end, nodes) or " Add it."
             raise InputError(f"{place}: {shown(end)} is not among the file's nodes.{hint}")
         capacity, weight = _capacity_and_weight(link, routing.get(link_id, link), place)
-        delay = link.findtext("delay")
-        latency = delay_unit.convert(number(delay, "delay", place)) if delay else None
+        latency = None
+        if delay := link.findtext("delay"):
+            with deferred(unread, "latency"):
+                with located(name):
+                    delay_unit = time_unit("" if delays is None else delays.get("value", ""))
+                latency = delay_unit.convert(number(delay, "delay", place))
         links.append(Link(source, target, unit.convert(capacity), weight, link_id, latency))
         is_down = any(_is_down(part, place) for part in (link, nodes[source], nodes[target]))
         states.append(DOWN if is_down else UP)
@@ -57,7 +62,9 @@ def read_domain(root: "Element", name: str, options: ReadOptions) -> Topology:
     }
     topology = Topology(name, "TOTEM domain", unit, links, places.__getitem__, False, list(nodes))
     topology.coordinates, topology.title = coordinates, root.findtext("info/title", "").strip()
-    topology.states, topology.groups = states, groups
+    topology.states, topology.groups, topology.unread = states, groups, unread
+    ids = {node_id: node.findtext("rid", "").strip() for node_id, node in nodes.items()}
+    topology.routers = Routers(ids={node: text for node, text in ids.items() if text})
     for section, doubt in _SECTIONS.items():
         if root.find(f"{section}/*") is not None:
             topology.account.unused("element", section, doubt)

@@ -23,15 +23,14 @@ def fit_as_tunnels(table: Table) -> int:
 
 def tunnel_rows(table: Table, *numbers: str) -> list[tuple[str, ...]]:
     """Return each row's flow, source, target, hops and links. Also assign the roles `numbers`."""
-    roles, cells = table.assign((), (*_ROLES, *numbers)), table.cells
+    roles = table.assign((), (*_ROLES, *numbers))
     if "hops" not in roles and "links" not in roles:
         raise InputError(
             f"{table.name}: there is no 'hops' or 'links' column. Add one, like A > B > D, or "
             "pass --column hops=HEADING."
         )
     review_columns(table, ColumnJudge(table, used=_WRITTEN))
-    columns = [cells.texts(roles[role]) if role in roles else [""] * len(cells) for role in _ROLES]
-    return list(zip(*columns, strict=True))
+    return list(zip(*map(table.texts, _ROLES), strict=True))
 
 
 class Tracer:
@@ -104,7 +103,7 @@ class Tracer:
         arcs = self._arcs_between[tail, head]
         if not arcs:
             raise InputError(f"no link runs from {shown(tail)} to {shown(head)}. Correct the path.")
-        if len(arcs) > 1:
+        if len(set(self._network.bundles.lead[arcs].tolist())) > 1:
             names = listing(shown(self._link_of[arc]) for arc in arcs)
             raise InputError(
                 f"parallel links run from {shown(tail)} to {shown(head)}: {names}. "

@@ -22,6 +22,25 @@ TOTAL = pattern(
 UNCOMPUTED = "#FORMULA that no spreadsheet has computed"
 _SHEET_ERRORS = ("#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!")
 _SENTENCE = pattern(r"[*(\[]|[^\W\d].*(?::|(?: \S+){2}|bps|bit/s)")
+# What people, spreadsheets and databases write for "no value". A bare NA may be North America.
+_PLACEHOLDERS = frozenset(
+    (
+        *(
+            "-",
+            "--",
+            "---",
+            "\N{EN DASH}",
+            "\N{EM DASH}",
+            "?",
+            "n/a",
+            "n.a.",
+            "#n/a",
+            "nan",
+            "<na>",
+        ),
+        *("null", "(null)", "<null>", "\\n", "nil", "none", "unknown", "tbd", "tba"),
+    )
+)
 _PADDING = "\0\u200b"
 
 
@@ -132,6 +151,10 @@ class Chunk(Protocol):
 def clean(cell: str) -> str:
     text = cell.strip().strip(_PADDING).strip()
     return unescape_cell(text) if "'" in text else text
+
+
+def is_placeholder(cell: str) -> bool:
+    return clean(cell).casefold() in _PLACEHOLDERS
 
 
 def uncomputed(what: str) -> InputError:

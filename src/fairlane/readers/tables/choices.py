@@ -22,6 +22,7 @@ _ROLES = {role_name(role): (role,) for role in NAMES if role not in ("method", "
 _OF_MANY_TABLES = {
     *("source", "target", "id", "weight", "status", "unit"),
     *("time", "date", "rate", "node", "group", "srlg"),
+    *("transit", "overload", "router_id", "sid"),
 }
 
 

@@ -37,6 +37,8 @@ _NAMES = {
     "module": "module modules modulesize modulecapacity",
     "module price": "moduleprice moduleprices modulecost",
     "srlg": _SRLG,
+    "bundle": "bundle lag bundleid lagid bundlename lagname portchannel",
+    "min links": "minlinks minimumlinks minactivelinks",
     "flow id": "id flowid flow demandid",
     "demand": f"demand demands maximum max maxrate rate {_TRAFFIC} demandvalue requiredbandwidth",
     "weight": "weight flowweight",
@@ -58,6 +60,10 @@ _NAMES = {
     "node": "node nodename nodeid router name label id site pop city",
     "longitude": "longitude lon long lng x",
     "latitude": "latitude lat y",
+    "transit": "transit istransit",
+    "overload": "overload overloaded overloadbit notransit",
+    "router id": "routerid terouterid",
+    "sid": "sid nodesid prefixsid sidindex",
     "method": "method",
     "flow": "flow flowid",
     "hops": "hops path route nodes",
@@ -70,6 +76,9 @@ _NAMES = {
 NAMES = {role: tuple(names.split()) for role, names in _NAMES.items()}
 RATE_ROLES = ("capacity", "demand", "rate")
 TIME_ROLES = ("latency", "max latency")
+ROUTER_ROLES = ("transit", "overload", "router id", "sid")
+# A fault in these columns stops only the jobs that need them.
+SELDOM_NEEDED = ("latency", "module", "module price")
 IGNORED = "ignored"
 
 _ROLE_NAMES = {

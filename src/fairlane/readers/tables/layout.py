@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fairlane.readers.files.patterns import pattern
-from fairlane.readers.tables.headings import TIME_ROLES, Chosen, columns_for
+from fairlane.readers.tables.headings import ROUTER_ROLES, TIME_ROLES, Chosen, columns_for
 from fairlane.readers.tables.pair_names import is_pair_name
 from fairlane.readers.tables.units import SPELT_TIME, SPELT_UNIT
 
@@ -97,7 +97,8 @@ def header_kind(row: list[str], below: Rows) -> str | None:
         return "wide" if below or _has(row, "time") else None
     if _has(row, "method"):
         return "results"
-    if _has(row, "node") and _has(row, "longitude") and _has(row, "latitude"):
+    is_placed = _has(row, "longitude") and _has(row, "latitude")
+    if _has(row, "node") and (is_placed or any(_has(row, role) for role in ROUTER_ROLES)):
         return "nodes"
     if (_has(row, "hops") and not _has(row, "group")) or (_has(row, "links") and _has(row, "flow")):
         return "tunnels"

@@ -6,6 +6,7 @@ from fairlane.errors import InputError, listing
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.tables.headings import (
     NAMES,
+    SELDOM_NEEDED,
     columns_for,
     is_chosen,
     parse_heading,
@@ -59,16 +60,22 @@ def _check_rivals(name: str, role: str, headings: list[str]) -> None:
         return
     if {parse_heading(text).key for text in headings} in _MEANT_AS_ONE:
         return
-    remedy = f"--column {role_name(role)}=HEADING"
-    if parse_heading(first).key == parse_heading(others[0]).key:
-        raise InputError(
-            f"{name}: the columns {shown(first)} and {shown(others[0])} both give the {role}. "
-            f"Remove or rename one, or choose with {remedy}."
+    if parse_heading(first).key != parse_heading(others[0]).key:
+        warn(
+            f"{name}: took the {role} from the column {shown(first)}, not from "
+            f"{listing(map(shown, others))}. Settle it with --column {role_name(role)}=HEADING."
         )
-    warn(
-        f"{name}: took the {role} from the column {shown(first)}, not from "
-        f"{listing(map(shown, others))}. Settle it with {remedy}."
-    )
+    elif role not in SELDOM_NEEDED:
+        refuse_twins(name, role, headings)
+
+
+def refuse_twins(name: str, role: str, headings: list[str]) -> None:
+    """Refuse a role's headings if nothing ranks the first two."""
+    if len(headings) > 1 and len({parse_heading(text).key for text in headings[:2]}) == 1:
+        raise InputError(
+            f"{name}: the columns {shown(headings[0])} and {shown(headings[1])} both give the "
+            f"{role}. Remove or rename one, or choose with --column {role_name(role)}=HEADING."
+        )
 
 
 def _missing(name: str, role: str, header: list[str], unused: list[str]) -> InputError:

@@ -27,6 +27,15 @@ OUTAGE_IN_TEXT = pattern(
 )
 
 
+_FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "on", "set", "x", "enabled"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "off", "unset", "disabled"), False)
+
+
+def flag_of(word: str) -> bool | None:
+    """Return what a yes or a no means, or None for any other word."""
+    return _FLAGS.get(word.casefold())
+
+
 def state_of(word: str) -> str | None:
     """Return what a status means, or None if it is not known. An empty one is up."""
     # SNMP tools append the code, as in "down(2)".

@@ -1,6 +1,7 @@
 """A table from any kind of file: its header now, and its rows when they are asked for."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,12 +18,14 @@ from fairlane.readers.tables.cells import (
     UNCOMPUTED,
     Cells,
     Chunk,
+    is_placeholder,
     table_too_large,
     uncomputed,
 )
 from fairlane.readers.tables.headings import (
     IGNORED,
     RATE_ROLES,
+    SELDOM_NEEDED,
     TIME_ROLES,
     Chosen,
     columns_for,
@@ -220,22 +223,29 @@ class Table:
             )
             cells.drop([len(cells) - 1])
 
-    def read_numbers(
-        self, units: dict[str, Unit | None], with_gaps: Sequence[str] = ()
-    ) -> dict[str, Floats]:
-        """Return the columns of those of the given roles that the table has.
+    def clear_placeholders(self, *roles: str, least: int = 1) -> None:
+        """Empty the cells that only say "n/a" or the like, where `least` rows say the same."""
+        for cells in (self.cells.columns[self.roles[role]] for role in roles if role in self.roles):
+            if found := {
+                c for c, uses in Counter(cells).items() if uses >= least and is_placeholder(c)
+            }:
+                cells[:] = ["" if cell in found else cell for cell in cells]
 
-        In the roles `with_gaps`, words such as "n/a" are as good as empty.
-        """
+    def texts(self, role: str) -> list[str]:
+        """Return a role's column, which is all empty if the table lacks it."""
+        return self.cells.texts(self.roles[role]) if role in self.roles else [""] * len(self.cells)
+
+    def read_numbers(self, units: dict[str, Unit | None]) -> dict[str, Floats]:
+        """Return the columns of those of the given roles that the table has."""
         columns = {role: self.roles[role] for role in units if role in self.roles}
         for role, column in self.roles.items() if self.format == "xlsx" else ():
-            if UNCOMPUTED in (cells := self.cells.columns[column]):
+            if role not in SELDOM_NEEDED and UNCOMPUTED in (cells := self.cells.columns[column]):
                 with located(self.cells.place(cells.index(UNCOMPUTED))):
                     raise uncomputed(role_name(role))
         self.attach_units(self.cells)
         self.numbers.settle_mark(self.cells, columns.values())
         return {
-            role: self.numbers.read(self.cells, column, role, units[role], role in with_gaps)
+            role: self.numbers.read(self.cells, column, role, units[role])
             for role, column in columns.items()
         }
 
