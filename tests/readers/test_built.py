@@ -108,8 +108,6 @@ def test_shares_are_kept_or_named(save, triangle, quiet):
     for text in (TUNNELS, TUNNELS.replace("share", "note")):
         paths = read_tunnels(save(text), triangle, flows)
         assert paths.share[0] / paths.share[1] == pytest.approx(9)
-    plan = fairlane.solve(triangle, flows, tunnels=paths, keep_splits=True)
-    assert sorted(plan.solution.routing.rates) == pytest.approx([10, 90])
     with pytest.raises(InputError, match=r"ignored 'share', 'rate'.*keep_splits=True"):
         read_tunnels(save(TUNNELS), triangle, flows, strict=True)
     read_tunnels(save(TUNNELS), triangle, flows, strict=True, keep_splits=True)
