@@ -30,10 +30,10 @@ class KeyPaths:
     """Flow f's path ends at point `leaf[f]`. It starts as the empty path at its source."""
 
     def __init__(self, problem: Problem) -> None:
-        network = problem.network
-        self._tail, self._head, self.arc_count = network.tail, network.head, len(network.tail)
-        self._sources = problem.endpoints[0].astype(np.int32)
-        self._size = self._root_count = len(network.nodes)
+        graph = problem.graph
+        self._tail, self._head, self.arc_count = graph.tail, graph.head, len(graph.tail)
+        self._sources = graph.sources.astype(np.int32)
+        self._size = self._root_count = graph.size
         self._trie = self._empty_trie(len(self._sources))
         self._scratch: Floats = np.empty(0)
         self.leaf = self._sources.copy()
