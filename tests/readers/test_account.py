@@ -40,7 +40,7 @@ def with_column(table, heading, cell):
         (read_network, "In microseconds\n" + with_column(LINK, "delay", "5"), "read as ms"),
         (read_network, "here,there,size\nA,B,3\n\n" + LINK, "above the header"),
         (read_history, "time (UTC+2),A>B\n2024-01-01 00:00,1\n", "timezone"),
-        (read_history, "Times are CET\ntime,A>B\n2024-01-01 00:00,1\n", "timezone"),
+        (read_history, "Times are CST\ntime,A>B\n2024-01-01 00:00,1\n", "timezone"),
         (read_history, "time,tz,src,dst,rate\n2024-01-01,+02:00,A,B,1\n", "'tz'.*timezone"),
         (read_history, "time,A>B\n2024-01-01,1\nRates are in kbps\n", "unit='kbps'"),
     ],

@@ -126,7 +126,6 @@ def test_a_loosely_written_unit_is_named_above_or_below(save, line):
         (json.dumps({"next": "2", "results": GRAPH["links"]}), "one page of several"),
         (NETBOX + "C2,Active,A,,1000\n", "line 3: left out 1 circuit"),
         ("site_a,site_z,commit_rate\nA,B,10000000\n", "NetBox keeps it in kbit/s"),
-        ("hostname,remote_hostname,ifSpeed\nA,B,4294967295\n", "ifHighSpeed"),
         ("hostname,remote_hostname,ifHighSpeed\na.net,b,1\nb.net,a,1\n", "'a.net' and 'a'"),
     ],
 )
@@ -216,13 +215,13 @@ def test_a_chosen_heading_keeps_its_unit(save):
             read(heading)
 
 
-def test_only_a_clock_that_is_utc_is_read_as_utc(save):
+def test_a_clock_that_is_unclear_is_taken_as_it_stands(save):
     marked = read_history(save("All times UTC\n" + WIDE), timezone="Asia/Tokyo", strict=True)
     assert str(marked.times[0]) == "2024-01-01T00:00:00"
     assert (
         read_history(save("Exported 2024-03-01 10:00 CET\n" + WIDE), strict=True).timezone is None
     )
-    for heading in ("Time (UTC +02:00)", "Time (Europe/Paris)", "time_local"):
+    for heading in ("Time (IST)", "Time (CEST)", "time_local"):
         with pytest.warns(InputWarning, match="taken as they stand"):
             assert read_history(save(WIDE.replace("time", heading))).timezone is None
 

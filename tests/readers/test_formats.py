@@ -149,7 +149,6 @@ def test_dot_has_defaults_chains_and_hosts(save, quiet):
         ("<?xml version='1.0'?><gexf></gexf>", "GEXF"),
         ("<html><body>", "web page"),
         ('{"a": 1}\n{"a": 2}\n', "JSON Lines"),
-        ("0 1000000000 2000000000 3000000000 0 5000000000 6 7 0\n", "YATES's demands"),
         (b"%PDF-1.7", "PDF"),
         (b"SQLite format 3\0", "SQLite"),
     ],

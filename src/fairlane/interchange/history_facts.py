@@ -78,8 +78,6 @@ def _check_pairs(history: History, peaks: Floats) -> None:
             warn(
                 f"{counted(int(holds.sum()), 'pair')} {finding}: {listing(compress(names, holds))}."
             )
-    if silent := int((np.fmax.reduce(history.rates, axis=1) == 0).sum()):
-        warn(f"{counted(silent, 'interval')} with no traffic at all may be gaps in measurement.")
 
 
 def span(values: Floats, spell: Callable[[float], str] = format_rate) -> str:

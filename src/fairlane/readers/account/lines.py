@@ -7,7 +7,7 @@ from itertools import filterfalse
 from pathlib import PurePath
 
 from fairlane.errors import InputError
-from fairlane.readers.account.ledger import Account
+from fairlane.readers.account.ledger import Account, Part
 from fairlane.readers.account.wording import warn
 from fairlane.readers.files.patterns import pattern
 from fairlane.readers.tables.headings import TIME_ROLES, Chosen
@@ -50,13 +50,15 @@ def review_text(
     for heading in (table.header[column] for column, _ in bare):
         if isinstance(heading, Chosen) and hints_at_unit(heading):
             account.unused("unit in the heading", heading, _SCALE_DOUBT)
-    lines = list(_lines(table))
+    lines, known = list(_lines(table)), set(account.parts)
     taken = units_in_text(table.titles, of_capacity) if table.took_title_unit else []
     is_mixed = len({*units_in_text((line for _, line, _ in lines), of_capacity)}) > 1
     for kind, line, is_own in lines:
         stated = units_in_text([line], of_capacity)
         if line.startswith((GENERATED_MARK, TIMEZONE_MARK)):
             account.used(kind, line, "a mark")
+        elif Part(kind, line, "used", "time zone") in known and not stated:
+            continue
         elif bare and hints_at_unit(line):
             account.unused(kind, line, _SCALE_DOUBT)
         elif stated and kind == "title" and taken:

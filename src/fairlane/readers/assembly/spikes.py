@@ -1,7 +1,6 @@
 """Find a history's faulty intervals, and leave intervals out on request."""
 
 import re
-from itertools import compress
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from fairlane.model.network import Network
 from fairlane.model.period import clock_times, format_time, within
 from fairlane.model.units import format_rate
 from fairlane.readers.account.wording import located, warn
+from fairlane.readers.assembly.outages import outages
 from fairlane.readers.assembly.scale import doubt_scale
 from fairlane.readers.options import ReadOptions
 from fairlane.readers.tables.units import Unit
@@ -40,16 +40,22 @@ def screened(
     if not history.generated:  # It may be made to overload a network.
         doubt_scale(name, history.rates[np.argmax(totals == busy)], unit, network, options)
     spikes = _spikes(history, totals, busy, network)
-    if options.drop_spikes:
-        return _without(history, spikes, name, options)
-    if spikes.any():
+    down = np.zeros_like(spikes) if history.generated else outages(history.rates, totals)
+    if spikes.any() and not options.drop_spikes:
         warn(
             f"{name}: {counted(int(spikes.sum()), 'interval')} may be faulty, with up to "
             f"{format_rate(totals.max())} in all where a busy one has {format_rate(busy)}: "
             f"{_labels(history, spikes)}. To leave them out, pass --drop-spikes, or name them "
             "with --drop-intervals."
         )
-    return history
+    if down.any() and not options.drop_outages:
+        warn(
+            f"{name}: {counted(int(down.sum()), 'interval')} may be a collector's outage, with no "
+            f"traffic on pairs that otherwise have some: {_labels(history, down)}. They count as "
+            "measured. To leave them out, pass --drop-outages, or name them with --drop-intervals."
+        )
+    dropped = (spikes & bool(options.drop_spikes)) | (down & bool(options.drop_outages))
+    return _without(history, dropped, name, options)
 
 
 def _spikes(history: History, totals: Floats, busy: float, network: Network | None) -> Bools:
@@ -127,6 +133,12 @@ def _without(history: History, rows: Bools, name: str, options: ReadOptions) -> 
 
 
 def _labels(history: History, rows: Bools) -> str:
-    if history.times is None:
-        return listing(map(str, compress(range(len(history)), rows)), _MOST_LISTED)
-    return listing(map(format_time, clock_times(history)[rows]), _MOST_LISTED)
+    """Name runs of intervals as --drop-intervals takes them."""
+    times = None if history.times is None else clock_times(history)
+
+    def label(row: int) -> str:
+        return str(row) if times is None else format_time(times[row])
+
+    edges = np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2).tolist()
+    runs = (label(first) + f"..{label(end - 1)}" * (end > first + 1) for first, end in edges)
+    return listing(runs, _MOST_LISTED)

@@ -50,6 +50,12 @@ class Text:
         self._source.data()
         return "".join(self.blocks())
 
+    def lines(self) -> list[str]:
+        """Return the lines of a format that has a row on each, unless they are too many."""
+        if self._source.data().count(b"\n") > limits.TABLE_ROWS:
+            raise limits.too_large(self.name, f"{limits.TABLE_ROWS:,} rows")
+        return self.whole().split("\n")
+
     def blocks(self) -> Iterator[str]:
         """Yield the text in pieces that end where a line ends."""
         decoder, line, pending = self._decoder("strict"), 1, ""

@@ -40,6 +40,8 @@ def entities_refused(name: str) -> InputError:
 
 
 def parse_json(text: str, name: str) -> Any:
+    if text.count("{") > limits.TABLE_ROWS:
+        raise limits.too_large(name, f"{limits.TABLE_ROWS:,} objects")
     with parsed_by_library(name, "JSON"):
         try:
             document = json.loads(text)

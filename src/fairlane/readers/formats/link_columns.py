@@ -13,8 +13,9 @@ from fairlane.readers.account.columns import ColumnJudge, review_columns
 from fairlane.readers.account.lines import review_text, shown_unit
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.formats.content import Topology
-from fairlane.readers.formats.inventories import implied_unit
+from fairlane.readers.formats.librenms import SNMP_UNITS
 from fairlane.readers.formats.link_extras import prepare_extras, read_extras
+from fairlane.readers.formats.netbox import implied_unit
 from fairlane.readers.tables.headings import columns_for, is_chosen, parse_heading
 from fairlane.readers.tables.name_lists import split_groups
 from fairlane.readers.tables.statuses import DOWN, PLANNED, RETIRED, UP, flag_of, state_of
@@ -28,11 +29,18 @@ ROLES = (
 
 
 def topology_of(
-    table: Table, sources: Sequence[str], targets: Sequence[str], harmless: Collection[str] = ()
+    table: Table,
+    sources: Sequence[str],
+    targets: Sequence[str],
+    harmless: Collection[str] = (),
+    read: Collection[str] = (),
 ) -> Topology:
-    """Read a table whose `ROLES` have been assigned. `harmless` headings do not matter."""
+    """Read a table whose `ROLES` have been assigned.
+
+    `harmless` headings do not matter, and those in `read` have been worked into other columns.
+    """
     roles, cells = table.roles, table.cells
-    used = [table.header[column] for column in columns_for("status", table.header)]
+    used = [*read, *(table.header[column] for column in columns_for("status", table.header))]
     if table.options.capacity is not None:
         overruled = roles.pop("capacity", -1)
         overruled_units = table.unit_columns.pop(overruled, -1)
@@ -79,7 +87,9 @@ def _capacity_unit(table: Table) -> Unit:
         return unit
     if re.search(r"[(\[]|bps", table.header[table.roles["capacity"]], re.I):
         return unit
-    return BIT if table.key("capacity") == "linkspeedraw" else implied_unit(table, unit)
+    return {**SNMP_UNITS, "linkspeedraw": BIT}.get(table.key("capacity")) or implied_unit(
+        table, unit
+    )
 
 
 def _states(table: Table) -> list[str]:

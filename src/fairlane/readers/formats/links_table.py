@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 
-from fairlane.errors import InputError, listing
+from fairlane.errors import InputError, counted, listing
 from fairlane.readers.account.wording import shown, warn
-from fairlane.readers.formats import inventories
+from fairlane.readers.formats import librenms, netbox
 from fairlane.readers.formats.content import Topology
 from fairlane.readers.formats.link_columns import ROLES, topology_of
 from fairlane.readers.formats.purposes import review_others
+from fairlane.readers.tables.cells import is_placeholder
+from fairlane.readers.tables.statuses import UP, state_of
 from fairlane.readers.tables.table import Table
 
 _IS_DUPLEX = {
@@ -25,20 +27,58 @@ def read_links(table: Table) -> Topology:
             f"{table.name}: this is a table of {what}, not of links. "
             "Give the network first, with the columns source,target,capacity."
         )
-    inventories.pair_device_ids(table)
+    librenms.pair_device_ids(table)
     roles, cells = table.assign(("source", "target"), (*ROLES, "direction")), table.cells
-    inventories.drop_unterminated(table)
+    librenms.tidy_neighbours(table)
+    _drop_unterminated(table)
+    librenms.clear_unknown_speeds(table)
+    netbox.tell_circuits_apart(table)
     sources, targets = (cells.names(roles[end], end) for end in ("source", "target"))
     _check_spellings(table.name, [*sources, *targets])
-    topology = topology_of(table, sources, targets, inventories.PORT_DETAILS)
+    topology = topology_of(
+        table, sources, targets, librenms.PORT_DETAILS, netbox.settle_rates(table)
+    )
     topology.tables, topology.origin = table.others, (table.name, table.label)
     review_others(table, {*sources, *targets})
     if "capacity" not in roles:
         topology.no_capacity = "There is no 'capacity' column. "
         topology.may_be_flows = table.has("demand") and not topology.capacity_in
     topology.duplex = _duplex(table)
-    inventories.apply_conventions(table, topology)
+    _apply_conventions(table, topology)
     return topology
+
+
+def _drop_unterminated(table: Table) -> None:
+    """An inventory lists circuits that join no two sites: ordered, gone, local or to a provider."""
+    cells, is_netbox = table.cells, netbox.is_netbox(table)
+    if not is_netbox and "status" not in table.roles:
+        return
+    ends = list(zip(table.texts("source"), table.texts("target"), strict=True))
+    statuses = table.texts("status")
+    nothing = {"", *filter(is_placeholder, {end for pair in ends for end in pair})}
+    open_rows = {row for row, pair in enumerate(ends) if not nothing.isdisjoint(pair)}
+    idle = {row for row in open_rows if state_of(statuses[row]) not in (UP, None)}
+    local = {row for row, (one, other) in enumerate(ends) if is_netbox and one == other} - open_rows
+    loose = open_rows - idle if is_netbox else set()
+    if loose:
+        warn(
+            f"{cells.place(min(loose))}: left out {counted(len(loose), 'circuit')} in service "
+            "with a side missing. Fill it in, or remove the row."
+        )
+    for rows, why in ((idle, "out of service and without ends"), (local, "within one site")):
+        table.account.remarks += [f"Left out {counted(len(rows), 'row')} {why}."] * bool(rows)
+    cells.drop(idle | local | loose)
+
+
+def _apply_conventions(table: Table, topology: Topology) -> None:
+    """A row of circuits runs both ways. A row of neighbours is one end's view of a link."""
+    names = [link.circuit or link.id for link in topology.links] if table.key("circuit") else []
+    topology.lists_circuits = bool(names) and len(set(names)) == len(names)
+    if netbox.has_own_rates(table) or (netbox.is_netbox(table) and topology.lists_circuits):
+        topology.custom = "duplex", "each row is a circuit with two sides"
+    elif table.key("target") in librenms.NEIGHBOURS:
+        topology.custom = "mirror", "each row is one end's view of a link"
+        librenms.check_host_names(table.name, [*table.texts("source"), *table.texts("target")])
 
 
 def _duplex(table: Table) -> bool | None:
@@ -59,6 +99,11 @@ def _check_spellings(name: str, nodes: Iterable[str]) -> None:
     spellings: dict[str, list[str]] = {}
     for node in dict.fromkeys(nodes):
         spellings.setdefault("".join(node.casefold().removeprefix("#").split()), []).append(node)
+    if blanks := [node for group in spellings.values() for node in group if is_placeholder(node)]:
+        warn(
+            f"{name}: {listing(map(shown, blanks))} was read as one node, which joins all its "
+            "links. If it stands for a missing end, fill that in, or remove those rows."
+        )
     alike = [
         " and ".join(map(shown, sorted(group))) for group in spellings.values() if len(group) > 1
     ]

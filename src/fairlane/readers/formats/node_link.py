@@ -4,11 +4,11 @@ import re
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from fairlane.errors import InputError, suggestion
+from fairlane.errors import InputError, listing, suggestion
 from fairlane.readers.account.lines import review_remarks
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files.patterns import pattern
-from fairlane.readers.formats import inventories
+from fairlane.readers.formats import netbox
 from fairlane.readers.formats.attributed import AttributedGraph, remarks_in
 from fairlane.readers.formats.content import Topology, Traffic, number, one_matrix
 from fairlane.readers.formats.sndlib import SHARED_CAPACITY
@@ -65,6 +65,12 @@ def _topology(document: Any, name: str, format_name: str, options: ReadOptions) 
     """NetworkX's reader is passed over here: it merges parallel links unless they are declared."""
     if isinstance(document, dict) and "format" in document and "flows" in document:
         raise InputError(f"{name}: this is a plan. Give it to verify, report or explain.")
+    if isinstance(document, dict) and document.keys().isdisjoint(("nodes", "links", "edges")):
+        raise InputError(
+            f"{name}: this is JSON with the members {listing(map(shown, document))}, and no known "
+            'format. Give "nodes" and "links" as networkx.node_link_data writes them, or a list '
+            "of objects with a source and a target."
+        )
     listed = _objects(document, name, "nodes")
     nodes = {_id(node.get("id", index), name): node for index, node in enumerate(listed)}
     if len(nodes) < len(listed):
@@ -121,15 +127,12 @@ def tables_in(document: Any, name: str, options: ReadOptions) -> list[Table]:
     tables = []
     for key, rows in document.items() if isinstance(document, dict) else [("1", document)]:
         if rows and isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
-            flat = [
-                {field: inventories.named(value) for field, value in row.items()} for row in rows
-            ]
-            tables.append(records_table(name, "JSON", flat, options))
+            tables.append(records_table(name, "JSON", netbox.flattened(rows, name), options))
             tables[-1].label = key
             tables[-1].context = remarks_in(document) if isinstance(document, dict) else ()
     if not any(table.kind for table in tables):
         return []
-    inventories.check_complete(document, name)
+    netbox.check_complete(document, name)
     return tables
 
 

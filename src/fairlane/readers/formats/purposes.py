@@ -10,6 +10,12 @@ from fairlane.readers.tables.table import Table
 _DATE_AND_TIME = pattern(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]\d\d?:\d\d")
 _OF_LINKS = pattern("link|circuit|network|topolog|edge|capacit|interface|trunk", re.I)
 _OF_FLOWS = pattern("flow|demand|traffic|forecast|service", re.I)
+# What only links have, for a table that has no capacities.
+_OF_INVENTORIES = ("circuit", "bundle", "module")
+_LINK_HEADINGS = (
+    *("sidea", "aside", "terminationa", "remotehostname", "remotedevice", "remotedeviceid"),
+    *("igpmetric", "ospfmetric", "isismetric", "ospfcost", "igpcost", "igpweight"),
+)
 # The tables of rates, link loads, worst loads and purchases, as fairlane writes them.
 _OF_RESULTS = (
     {"rate", "utility", "status"},
@@ -34,7 +40,10 @@ def is_links_table(table: Table) -> bool:
     ):
         return said_links and "utility" not in keys and not is_timed(table)
     is_flows = not has_capacity and (has_demand or not keys.isdisjoint(("utility", "rate")))
-    return (table.has("capacity") or not keys.isdisjoint(("metric", "ospfweight"))) and not is_flows
+    is_inventory = any(map(table.has, _OF_INVENTORIES)) or not keys.isdisjoint(_LINK_HEADINGS)
+    has_evidence = table.has("capacity") or not keys.isdisjoint(("metric", "ospfweight"))
+    is_other = any(map(table.has, ("demand", "minimum", "priority", "hops"))) or "group" in keys
+    return (has_evidence or (is_inventory and not is_other)) and not is_flows
 
 
 def _is_results(table: Table) -> bool:

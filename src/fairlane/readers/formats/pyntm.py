@@ -21,7 +21,7 @@ _RSVP_DOUBT = (
 
 
 def read_model(text: Text, options: ReadOptions) -> list[Table]:
-    lines = text.whole().split("\n")
+    lines = text.lines()
     starts = [at for at, line in enumerate(lines) if _NAME.fullmatch(line.strip())]
     tables, unread = [], []
     for start, end in pairwise([*starts, len(lines)]):

@@ -1,14 +1,13 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
-from fairlane.errors import InputError, listing
+from fairlane.errors import InputError
 from fairlane.model.network import Network
 from fairlane.readers.account.lines import review_comments
-from fairlane.readers.account.wording import shown, warn
+from fairlane.readers.account.wording import shown
 from fairlane.readers.files.decoding import Text
 from fairlane.readers.files.source import Source
 from fairlane.readers.files.unpacking import ZIP_MARK, only_source, split_sheet
@@ -21,6 +20,10 @@ from fairlane.readers.tables.delimited import open_delimited
 from fairlane.readers.tables.frames import frame_table, is_frame
 from fairlane.readers.tables.several import Fit, choose
 from fairlane.readers.tables.table import Table
+from fairlane.readers.tables.units import default_unit
+
+if TYPE_CHECKING:
+    from fairlane.readers.formats.node_order import NodeOrder
 
 Content = Topology | Traffic | Table
 Found = Content | list[Table]
@@ -136,25 +139,23 @@ class Recogniser:
     def _sndlib(self, text: Text) -> Content:
         from fairlane.readers.formats.sndlib import read_native
 
-        return read_native(text.whole(), text.name, self.options)
+        return read_native(text.lines(), text.name, self.options)
 
     def _repetita(self, text: Text) -> Content:
         from fairlane.readers.formats.repetita import read_repetita
 
-        return read_repetita(text.whole(), text.name, self._own_order)
+        return read_repetita(text.lines(), text.name, lambda: self._order(text).by_position())
 
     def _zhang_topology(self, text: Text) -> Content:
         from fairlane.readers.formats.zhang import read_topology
 
-        return read_topology(text.whole(), text.name)
+        return read_topology(text.lines(), text.name)
 
     def _numbers(self, text: Text) -> Found:
-        from fairlane.readers.formats.zhang import node_count, read_matrices
+        from fairlane.readers.formats.bare_matrices import read_bare_matrices
 
-        if not node_count(text.start()):
-            unsupported.refuse_bare_matrices(text.start(), text.name)
-            return open_delimited(text, self.options)
-        return read_matrices(text.whole(), text.name, lambda n: self._zhang_order(text.name, n))
+        traffic = read_bare_matrices(text, self._order(text), default_unit(self.options))
+        return traffic or open_delimited(text, self.options)
 
     def _gml(self, text: Text) -> Content:
         from fairlane.readers.formats.graph_files import read_gml
@@ -165,9 +166,8 @@ class Recogniser:
         """Return what the nodes table says, if there is one."""
         if self.options.nodes is None:
             return Nodes()
-        content = Recogniser(self.options, lambda table: table.kind == "nodes").path(
-            self.options.nodes
-        )
+        lister = Recogniser(replace(self.options, nodes=None), lambda table: table.kind == "nodes")
+        content = lister.path(self.options.nodes)
         if isinstance(content, Traffic):
             raise InputError(f"{content.name}: this is traffic. Give --nodes a table of nodes.")
         if isinstance(content, Topology):
@@ -176,36 +176,10 @@ class Recogniser:
         content.account.tell(content.name, self.options.notes, self._told)
         return listed
 
-    def _own_order(self) -> Sequence[str]:
-        """Return the network's nodes as its file had them, before any merging."""
-        merge = self.options.merge
-        if merge.unmerged_nodes or self.network is None:
-            return merge.unmerged_nodes or self.listed_nodes().names
-        if merge.renames and not merge.renames.keys() <= set(self.network.nodes):
-            return self.listed_nodes().names
-        return self.network.nodes
+    def _order(self, text: Text) -> "NodeOrder":
+        from fairlane.readers.formats.node_order import NodeOrder
 
-    def _zhang_order(self, name: str, count: int) -> Sequence[str]:
-        """Zhang's order is alphabetical. A links table's is mere order of appearance."""
-        listed = self.listed_nodes().names
-        known = self._own_order()
-        if not listed and not known and self.network is None:
-            warn(
-                f"{name} names no nodes, so they are numbered from 0. Name them with --nodes FILE."
-            )
-            return [str(node) for node in range(count)]
-        nodes = listed or sorted(known)
-        if len(nodes) != count:
-            raise InputError(
-                f"{name}: this has traffic between {count} nodes, but {len(nodes)} are known. "
-                "List them in the file's order with --nodes FILE."
-            )
-        if not listed and list(known) != nodes:
-            warn(
-                f"X files name no nodes, so alphabetical order was assumed: {listing(nodes)}. "
-                "For another order, pass --nodes FILE."
-            )
-        return nodes
+        return NodeOrder(text.name, self.listed_nodes().names, self.network, self.options.merge)
 
 
 def _review_comments(content: Content, text: str, options: ReadOptions) -> None:
@@ -228,9 +202,10 @@ _SIGNATURES = (
     (r"(?:#.*\n\s*)*router[ \t]*\n", Recogniser._zhang_topology),
     (r"(?:#.*\n\s*)*INTERFACES_TABLE[ \t,;]*\n", Recogniser._pyntm),
     (
-        r'(?i)(?:(?:#|//).*\n\s*|/\*(?s:.{0,4000}?)\*/\s*){0,99}+(?:strict\s+)?(?:di)?graph\s*(?:[\w.]+|"[^"]*")?\s*\{',
+        r"(?i)(?:(?:#|//).*\n\s*|/\*(?s:.{0,4000}?)\*/\s*){0,99}+(?:strict\s+)?(?:di)?graph"
+        r'\s*(?:[\w.]+|"(?:[^"\\]|\\.)*+")?\s*(?:\{|/[/*])',
         Recogniser._dot,
     ),
-    (r"[-+0-9.eE \t]{39}", Recogniser._numbers),
+    (r"(?:#.*\n\s*)*+[-+.]?[0-9][-+0-9.eE, \t]*+(?:\n|\Z)", Recogniser._numbers),
     (r"(?:.*\n){0,40}?[ \t]*graph\s*\[", Recogniser._gml),
 )

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from fairlane.errors import InputError, listing
+from fairlane.errors import InputError
 from fairlane.model.network import Link
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.formats.content import (
     Pair,
     Topology,
     Traffic,
+    deferred,
     distinct_names,
     number,
     one_matrix,
@@ -17,9 +19,11 @@ from fairlane.readers.formats.content import (
 )
 from fairlane.readers.tables.units import KBIT
 
+GRAPH = "REPETITA graph"
+
 _SECTION = re.compile(r"(NODES|EDGES|DEMANDS)[ \t]+([0-9]{1,12})[ \t]*$", re.M)
 
-_MICROSECONDS_A_MS = 1000
+_LONGEST_MS = 300  # No link takes longer, yet in microseconds this is a mere 60 km.
 _COLUMNS = {
     "NODES": "label x y",
     "EDGES": "label src dest weight bw delay",
@@ -28,13 +32,15 @@ _COLUMNS = {
 _Row = tuple[str, list[str]]
 
 
-def read_repetita(text: str, name: str, order: Callable[[], Sequence[str]]) -> Topology | Traffic:
+def read_repetita(
+    lines: list[str], name: str, order: Callable[[], Sequence[str]]
+) -> Topology | Traffic:
     """Demands alone take their nodes from `order`, or else keep the positions as names."""
-    sections = _sections(text, name)
+    sections = _sections(lines, name)
     node_rows = sections.get("NODES", [])
     nodes = distinct_names([words[0] for _, words in node_rows], range(len(node_rows)))
     if sections.keys() == {"DEMANDS"}:
-        return _demands(sections["DEMANDS"], name, _checked_order(order(), name))
+        return _demands(sections["DEMANDS"], name, order())
     demands = _demands(sections.get("DEMANDS", []), name, nodes)
     edges = sections.get("EDGES", [])
     links = [
@@ -42,14 +48,13 @@ def read_repetita(text: str, name: str, order: Callable[[], Sequence[str]]) -> T
             *_ends(words, nodes, place),
             KBIT.convert(number(words[4], "bandwidth", place)),
             number(words[3], "weight", place),
-            latency=number(words[5], "delay", place) / _MICROSECONDS_A_MS,
         )
         for place, words in edges
     ]
     places = [position(words[1], words[2], place) for place, words in node_rows]
-    return Topology(
+    topology = Topology(
         name,
-        "REPETITA graph",
+        GRAPH,
         KBIT,
         links,
         lambda row: edges[row][0],
@@ -58,17 +63,33 @@ def read_repetita(text: str, name: str, order: Callable[[], Sequence[str]]) -> T
         # Files without coordinates put every node at the origin.
         coordinates={node: at for node, at in zip(nodes, places, strict=True) if any(at)},
         demands=demands if demands.pairs else None,
-    ).without_loops()
+    )
+    with deferred(topology.unread, "latency"):
+        delays = [number(words[5], "delay", place) for place, words in edges]
+        in_a_ms = 1 if _are_milliseconds(delays, edges, topology) else 1000
+        topology.links = [
+            replace(link, latency=delay / in_a_ms)
+            for link, delay in zip(links, delays, strict=True)
+        ]
+    return topology.without_loops()
 
 
-def _checked_order(nodes: Sequence[str], name: str) -> Sequence[str]:
-    """REPETITA's labels mostly carry their position. Other names may have been reordered."""
-    if not all(str(at) in re.findall("[0-9]+", node) for at, node in enumerate(nodes)):
-        warn(
-            f"{name} names nodes by position, which was taken to count {listing(nodes)}. "
-            "For another order, use the matching graph file, or pass --nodes FILE."
-        )
-    return nodes
+def _are_milliseconds(delays: list[float], edges: list[_Row], topology: Topology) -> bool:
+    """The files made from the Topology Zoo have microseconds, and those from Rocketfuel have ms.
+
+    The latter have no coordinates, and label their edges Link_0, Link_1 and so on.
+    """
+    if topology.coordinates or not 0 < max(delays, default=0) <= _LONGEST_MS:
+        return False
+    if all(words[0].startswith("Link_") for _, words in edges):
+        topology.account.remarks.append("The delays were read as ms, as Rocketfuel's files have.")
+        return True
+    warn(
+        f"{topology.name}: the delays were read as microseconds, so none is over "
+        f"{max(delays) / 1000:g} ms. If they are ms, as in Rocketfuel's files, multiply them "
+        "by 1000."
+    )
+    return False
 
 
 def _demands(rows: list[_Row], name: str, nodes: Sequence[str]) -> Traffic:
@@ -88,11 +109,11 @@ def _ends(words: list[str], nodes: Sequence[str], place: str) -> Pair:
     return (nodes[int(words[1])], nodes[int(words[2])]) if nodes else (words[1], words[2])
 
 
-def _sections(text: str, name: str) -> dict[str, list[_Row]]:
+def _sections(lines: list[str], name: str) -> dict[str, list[_Row]]:
     sections: dict[str, list[_Row]] = {}
     counts: dict[str, int] = {}
     section = ""
-    for index, line in enumerate(map(str.strip, text.split("\n")), 1):
+    for index, line in enumerate(map(str.strip, lines), 1):
         place, words = f"{name}, line {index}", line.split()
         if (start := _SECTION.match(line)) and start[1] not in sections:
             section = start[1]

@@ -150,11 +150,12 @@ def _converted(link: Link, unit: Unit) -> Link:
     return replace(link, capacity=unit.convert(link.capacity), modules=modules)
 
 
-def read_native(text: str, name: str, options: ReadOptions) -> Topology | Traffic:
-    if (kind := re.match(r"\s*\?SNDlib[^\n]{0,40}type: *(\w+)", text)) and kind[1] != "network":
+def read_native(lines: list[str], name: str, options: ReadOptions) -> Topology | Traffic:
+    first = next(filter(str.strip, lines), "")
+    if (kind := re.match(r"\s*\?SNDlib.{0,40}type: *(\w+)", first)) and kind[1] != "network":
         raise InputError(f"{name}: this is an SNDlib {kind[1]} file. Give the network file.")
     instance = _Instance(name, "SNDlib native")
-    for section, line, place in _records(text, name):
+    for section, line, place in _records(lines, name):
         words = line.replace("(", " ( ").replace(")", " ) ").split()
         has_pair = words[1:5:3] == ["(", ")"]
         if section == "META":
@@ -183,10 +184,10 @@ def read_native(text: str, name: str, options: ReadOptions) -> Topology | Traffi
     return instance.content(options)
 
 
-def _records(text: str, name: str) -> Iterator[tuple[str, str, str]]:
+def _records(lines: list[str], name: str) -> Iterator[tuple[str, str, str]]:
     """Yield the section, text and place of each record."""
     section, depth, sections = "", 0, 0
-    for index, raw in enumerate(text.split("\n"), 1):
+    for index, raw in enumerate(lines, 1):
         line = raw.partition("#")[0].strip()
         if not line or line[0] == "?":
             continue

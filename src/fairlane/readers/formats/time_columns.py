@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,9 @@ from fairlane.readers.tables.headings import columns_for, is_chosen, parse_headi
 from fairlane.readers.tables.table import TIMEZONE_MARK, Table
 from fairlane.readers.tables.times import parse_times
 from fairlane.readers.tables.units import Unit
+from fairlane.readers.tables.zones import stated_zone
 
-_UTC = pattern(r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+\u2212±])", re.I)
-_ABOUT_TIMES = pattern(r"\btime(?:s|stamps| ?zone)\b(?!.*\d:\d)(?<!# timezone)", re.I)
+_ABOUT_TIMES = pattern(r"\btime(?:s|stamps| ?zone)\b(?!.*(?<![-+\u2212\d])\d\d?:\d)", re.I)
 
 
 def clock_columns(table: Table, free: list[int]) -> list[int]:
@@ -53,11 +53,22 @@ def read_times(
 ) -> list[Any]:
     with located(lambda row: table.place(lines[row])):
         times: list[Any] = parse_times(stamps, table.options.date_order, table.name)
-    about_times = filter(_ABOUT_TIMES.search, table.titles)
-    says_utc = any(map(_UTC.search, [table.header[clock[-1]], *about_times]))
-    if says_utc and isinstance(times[0], datetime):
-        return [time if time.tzinfo else time.replace(tzinfo=UTC) for time in times]
+    naive = [time for time in times if isinstance(time, datetime) and not time.tzinfo]
+    texts = [("zone in the heading", table.header[column]) for column in reversed(clock)]
+    texts += [("title", line) for line in table.titles if _is_about_times(line)]
+    for kind, text in texts if naive else ():
+        if (zone := stated_zone(text, naive)) is None:
+            continue
+        table.account.used(kind, text, "time zone")
+        if isinstance(zone, str):
+            table.timezone = zone
+            return times
+        return [time if time.tzinfo else time.replace(tzinfo=zone) for time in times]
     return times
+
+
+def _is_about_times(line: str) -> bool:
+    return bool(_ABOUT_TIMES.search(line)) and not line.startswith(TIMEZONE_MARK)
 
 
 def review_timed_text(

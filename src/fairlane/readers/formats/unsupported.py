@@ -1,6 +1,5 @@
 """Formats that are known but not read, so that an error can name them."""
 
-import math
 import re
 
 from fairlane.errors import InputError
@@ -40,6 +39,25 @@ _TEXT = (
         _AS_TABLE,
     ),
 )
+# What routers print. A prompt or a banner may come first, so these may begin on any line.
+_FROM_ROUTER = "List its links in a table of source,target,capacity,weight."
+_ROUTER_OUTPUT = (
+    (r"OSPF(?:v3)? (?:Router with ID|database)|LS age:|Link State ID:", "a router's OSPF database"),
+    (r"(?:IS-IS .{0,40}[Ll]ink.[Ss]tate [Dd]atabase|LSP ?ID +\w)", "a router's IS-IS database"),
+    (
+        r'TED database:|.{0,40}Traffic Engineering [Dd]atabase|\{?\s*"ted"\s*:',
+        "a router's traffic engineering database",
+    ),
+    (r'.{0,40}[<"](?:rpc-reply|(?:isis|ospf|ted)-database-information)', "a router's reply"),
+    (r"Codes: +\w+ - |inet6?\.\d: \d+ destinations", "a router's routing table"),
+    (r"Capability [Cc]odes:|Local Interface +(?:Parent|Chassis)", "a router's list of neighbours"),
+    (r"\S+ is (?:\w+ ){0,1}\w+, line protocol is|Physical interface: ", "a router's interfaces"),
+    (
+        r"(?:interface \S+|router (?:ospf|isis|bgp)\b[^,\n]*|(?:interfaces|protocols) \{)$"
+        r"|set (?:interfaces|protocols) ",
+        "a router's configuration",
+    ),
+)
 
 
 def refuse_binary(head: bytes, name: str) -> None:
@@ -49,16 +67,12 @@ def refuse_binary(head: bytes, name: str) -> None:
 
 
 def refuse_text(start: str, name: str) -> None:
+    for mark, what in _ROUTER_OUTPUT:
+        if re.search(rf"^[ \t]*(?:{mark})", start[:4000], re.M):
+            raise _unsupported(name, what, _FROM_ROUTER)
     for mark, what, remedy in _TEXT:
         if re.match(mark, start[:2000]):
             raise _unsupported(name, what, remedy)
-
-
-def refuse_bare_matrices(start: str, name: str) -> None:
-    count = len(start.partition("\n")[0].split())
-    if count >= 9 and math.isqrt(count) ** 2 == count and not re.search("[^-+0-9.eE\\s]", start):
-        what = "a list of matrices without node names, such as YATES's demands"
-        raise _unsupported(name, what, "Put a header like A>A A>B ... above, and pass its --unit.")
 
 
 def _unsupported(name: str, what: str, remedy: str) -> InputError:

@@ -135,6 +135,9 @@ class _Batch:
     def size(self) -> int:
         return self.batch.nbytes
 
+    def __len__(self) -> int:
+        return len(self.batch)
+
     def cells(self) -> Cells:
         with parsed_by_library(self.name, "Parquet"):
             columns = [_texts(column) for column in self.batch.columns]

@@ -142,6 +142,9 @@ class Chunk(Protocol):
     def size(self) -> int:
         """The bytes that the rows take up now."""
 
+    def __len__(self) -> int:
+        """Return about how many rows there are, if that is known without parsing them."""
+
     def cells(self) -> Cells: ...
 
     def typed(self, keys: list[int], values: list[int], mark: str | None) -> Measurements | None:
@@ -169,9 +172,9 @@ def gather(origin: str, rows: Iterable[tuple[int, list[str]]], width: int) -> Ce
     lines: list[int] = []
     short: list[int] = []
     asides: list[str] = []
-    most_rows = min(limits.TABLE_ROWS, limits.TABLE_CELLS // width)
+    most = most_rows(width)
     for count, (line, row) in enumerate(rows):
-        if count >= most_rows:
+        if count >= most:
             raise table_too_large(f"{origin} {line}")
         if len(row) != width or not row[0].strip() or row[0][0] in "#`":
             if _is_filler(row, width):
@@ -193,6 +196,10 @@ def gather(origin: str, rows: Iterable[tuple[int, list[str]]], width: int) -> Ce
             "The rest was read as empty."
         )
     return Cells(origin, [flat[column::width] for column in range(width)], lines, asides)
+
+
+def most_rows(width: int) -> int:
+    return min(limits.TABLE_ROWS, limits.TABLE_CELLS // max(1, width))
 
 
 def table_too_large(place: str) -> InputError:

@@ -11,11 +11,12 @@ from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
 from fairlane.errors import InputError
+from fairlane.readers.account.wording import shown
 from fairlane.readers.files import limits
 from fairlane.readers.files.decoding import Text
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.cells import TOTAL, Cells, Measurements, clean, gather
-from fairlane.readers.tables.headings import columns_for
+from fairlane.readers.tables.cells import TOTAL, Cells, Measurements, clean, gather, most_rows
+from fairlane.readers.tables.headings import NAMES, Chosen, columns_for
 from fairlane.readers.tables.layout import SAMPLE_ROWS, Layout, find_layout, usual_width
 from fairlane.readers.tables.numbers import NumberReader
 from fairlane.readers.tables.several import table_starts
@@ -37,7 +38,9 @@ def open_delimited(text: Text, options: ReadOptions) -> list[Table]:
     while first.count("\n") < SAMPLE_ROWS and (block := next(blocks, None)) is not None:
         first += block
     dialect = _find_dialect(first, text.name, options)
-    if _is_held_whole(text, dialect) and _has_gap(first := first + "".join(blocks), dialect):
+    if _is_held_whole(text, dialect) and _may_hold_several(
+        first := first + "".join(blocks), dialect
+    ):
         starts = _first_lines(first, dialect.separator, options)
         if len(starts) > 1:
             lines = first.split("\n")
@@ -54,8 +57,10 @@ def _is_held_whole(text: Text, dialect: "_Dialect") -> bool:
     return text.size < _SEARCHED_HISTORY_BYTES or (text.is_whole and not is_timed)
 
 
-def _has_gap(text: str, dialect: "_Dialect") -> bool:
+def _may_hold_several(text: str, dialect: "_Dialect") -> bool:
     """Tell whether a blank line has text after it. One above the header parts no tables."""
+    if text.count("\n") > most_rows(dialect.width):  # Too many to search, or to hold as cells.
+        return False
     above = dialect.sample[dialect.layout.header_row][0] - 1
     return bool(_BLANK_LINE.search(text.split("\n", above)[-1]))
 
@@ -125,6 +130,33 @@ class _Dialect(NamedTuple):
         return usual_width([row for _, row in self.sample])
 
     @property
+    def _widths(self) -> list[int]:
+        """The number of cells in the header, and in each row up to the next blank line."""
+        rows = self.sample[self.layout.header_row :]
+        gaps = (at for at in range(2, len(rows)) if rows[at][0] > rows[at - 1][0] + 1)
+        header, *body = (row for _, row in rows[: next(gaps, len(rows))])
+        return [len(header), *(len(row) for row in body if not row[0].startswith("#"))]
+
+    @property
+    def is_even(self) -> bool:
+        return len(set(self._widths)) == 1
+
+    @property
+    def is_table(self) -> bool:
+        """Tell a header that tops rows of its own width from prose, or from labels and values.
+
+        Known headings are enough, but not between spaces, where any "from" and "to" would pass.
+        """
+        is_sure, (width, *below) = self.layout.is_sure, self._widths
+        if is_sure and self.separator != " ":
+            return True
+        header = self.sample[self.layout.header_row][1]
+        if any(cell.endswith(":") or ": " in cell for cell in header):
+            return False
+        fitting = sum(own == width or (is_sure and 1 < own < width) for own in below)
+        return 2 * fitting > len(below) or (not below and (is_sure or self.separator != " "))
+
+    @property
     def merit(self) -> tuple[int, bool, int]:
         """The earliest header wins: one that was recognised, or that tops rows of its own width."""
         rows = self.sample[self.layout.header_row :]
@@ -138,19 +170,44 @@ def _find_dialect(text: str, name: str, options: ReadOptions) -> _Dialect:
     stated = re.match(r'"?sep=([,;\t|])', start)
     tried: list[_Dialect] = []
     for separator in [*(stated[1] if stated else filter(start.__contains__, ",;\t|")), " "]:
-        if separator == " " and any(dialect.width > 1 for dialect in tried):
-            break
         if rows := _sample(text, separator, name):
             sample = [(line, options.column.marked(row)) for line, row in rows]
-            tried.append(_Dialect(separator, sample, find_layout([row for _, row in sample])))
-            if tried[-1].layout.is_sure and tried[-1].layout.header_row == 0:
-                return tried[-1]
+            dialect = _Dialect(separator, sample, find_layout([row for _, row in sample]))
+            is_plain = separator in ",;|" or (separator == "\t" and dialect.is_even)
+            if is_plain and dialect.layout.is_sure and dialect.layout.header_row == 0:
+                return dialect
+            tried.append(dialect)
     if not tried or not text.strip(' \n\t,;"'):
         raise InputError(f"{name}: the file is empty. Check the export that made it.")
-    best = max(tried, key=lambda dialect: dialect.merit)
+    others = [dialect for dialect in tried if dialect.separator != " "]
+    if tried[-1].separator == " " and _is_lined_up(tried[-1], others):
+        return tried[-1]
+    candidates = [d for d in others if d.width > 1 or d.layout.is_sure] or tried
+    best = max(candidates, key=lambda dialect: dialect.merit)
     if best.separator == " " and not best.layout.is_sure and len(best.sample[0][1]) == 1:
-        return _Dialect(",", best.sample, Layout(None, 0, 1, []))  # One column, with spaces in it.
+        best = _Dialect(",", best.sample, Layout(None, 0, 1, []))  # One column, with spaces in it.
+        if _is_heading(best.sample[0][1][0]):
+            return best
+    if not best.is_table:
+        first_line = text.strip().partition("\n")[0].strip()
+        raise InputError(
+            f"{name}: this is text that begins {shown(first_line)}, and neither a table nor a "
+            "known format. A table has a header, like source,target,capacity, above rows of as "
+            "many cells."
+        )
     return best
+
+
+def _is_lined_up(spaced: _Dialect, others: list[_Dialect]) -> bool:
+    """Columns that were lined up by hand have tabs and spaces in any mix."""
+    rivals = [other for other in others if other.separator != "\t" or other.is_even]
+    if any(r.layout.is_sure or (r.width > 1 and spaced.layout.kind != "pairs") for r in rivals):
+        return False
+    return spaced.layout.is_sure and spaced.width > 1 and spaced.is_even and spaced.is_table
+
+
+def _is_heading(cell: str) -> bool:
+    return isinstance(cell, Chosen) or any(columns_for(role, [cell]) for role in NAMES)
 
 
 def _sample(text: str, separator: str, name: str) -> _Sample:
@@ -198,6 +255,9 @@ class _TextChunk:
     @property
     def size(self) -> int:
         return len(self.text)
+
+    def __len__(self) -> int:
+        return self.text.count("\n")
 
     def cells(self) -> Cells:
         origin = f"{self.name}, line"

@@ -17,7 +17,13 @@ from fairlane.readers.tables.headings import (
 # Roles whose further columns are read too, or are plainly something else.
 _WITHOUT_RIVALS = ("status", "priority name", "circuit", "node", "share")
 # Inventories give both, and the first says it better.
-_MEANT_AS_ONE = ({"ifhighspeed", "ifspeed"}, {"devicea", "terminationa"})
+_MEANT_AS_ONE = (
+    {"ifhighspeed", "ifspeed"},
+    {"devicea", "terminationa"},
+    {"commitrate", "portspeed"},
+    {"hostname", "localdeviceid"},
+    {"remotehostname", "remotedeviceid"},
+)
 
 
 def find_roles(

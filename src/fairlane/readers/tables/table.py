@@ -1,5 +1,6 @@
 """A table from any kind of file: its header now, and its rows when they are asked for."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -19,6 +20,7 @@ from fairlane.readers.tables.cells import (
     Cells,
     Chunk,
     is_placeholder,
+    most_rows,
     table_too_large,
     uncomputed,
 )
@@ -173,23 +175,24 @@ class Table:
     @cached_property
     def cells(self) -> Cells:
         """All the rows."""
+        self.hold(most_rows(len(self.header)))
         whole = Cells(f"{self.name}, {self.row_word}", [[] for _ in self.header], [])
         for part in (chunk.cells() for chunk in self.chunks):
             whole.lines += part.lines
             whole.asides += part.asides
             for column, more in zip(whole.columns, part.columns, strict=True):
                 column += more
-            if len(whole) > min(limits.TABLE_ROWS, limits.TABLE_CELLS // len(self.header)):
-                raise table_too_large(self.name)
         if not self.tidied(whole):
             raise self.no_rows()
         return whole
 
-    def hold(self) -> None:
-        """Take the text from the file now, since the file is about to be closed."""
-        held, size = [], 0
+    def hold(self, most: float = math.inf) -> None:
+        """Take the text from the file now, and refuse over `most` rows before any is parsed."""
+        held, size, rows = [], 0, 0
         for chunk in self.chunks:
             held.append(chunk)
+            if (rows := rows + len(chunk)) > most:
+                raise table_too_large(self.name)
             if (size := size + chunk.size) > limits.DOCUMENT_BYTES:
                 raise limits.document_too_large(self.name)
         self.chunks = held

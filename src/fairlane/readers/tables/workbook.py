@@ -138,6 +138,9 @@ class _Body:
     width: int
     size: int = 0  # Rows come from the workbook, which is in memory, when they are asked for.
 
+    def __len__(self) -> int:
+        return 0  # The size of the unpacked workbook has been checked instead.
+
     def cells(self) -> Cells:
         beside: list[str] = []
         rows = _with_merged_filled(self.rows, self.sheet.markup.merged, self.indent + self.width)
