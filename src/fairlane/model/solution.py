@@ -44,7 +44,10 @@ class Level:
 
 @dataclass(frozen=True, eq=False)
 class Refusal:
-    """Link prices under which none of `flows` could have its step besides those admitted."""
+    """Link prices under which none of `flows` could have its step besides those admitted.
+
+    One without flows only helps to rule out other choices.
+    """
 
     flows: Ints
     arcs: Ints
@@ -56,7 +59,7 @@ class Admission:
     """A choice of which flows of one priority rise above the utility `value`, where not all can.
 
     No other choice lets more than `gap` more of them rise, as far as the solver could tell. The
-    link prices give a bound of that kind that can be checked, though it may be looser.
+    link prices and the refusals give a bound of that kind that can be checked.
     """
 
     value: float

@@ -17,10 +17,27 @@ from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Progress, Solution
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.fixed_routes import fill_fixed_routes
+from fairlane.solvers.ordering import Sorted, with_rules
 from fairlane.solvers.shortest_routes import fixed_splits
+
+# Sorting more flows would use up much of a time limit, and the clock decides their rates anyway.
+_MOST_SORTED_IN_TIME = 20_000
 
 
 def run_method(problem: Problem, exact: ExactSolver, progress: Progress | None) -> Solution:
+    """Where the rates depend on which paths are found first, sort the rows before solving."""
+    options = problem.options
+    is_timed = options.time_limit is not None and len(problem.flows) <= _MOST_SORTED_IN_TIME
+    is_approximate = options.has_router_limits or options.method == "epsilon" or is_timed
+    if options.has_fixed_routes or not is_approximate:
+        return _run(problem, exact, progress)
+    if options.has_router_limits:
+        exact = ExactSolver()  # or the paths of earlier solves would steer the rounding
+    order = Sorted(problem)
+    return order.back.solution(_run(order.problem, exact, progress))
+
+
+def _run(problem: Problem, exact: ExactSolver, progress: Progress | None) -> Solution:
     options = problem.options
     if options.has_fixed_routes:
         if options.routing == "balanced":
@@ -55,6 +72,14 @@ def fill_routes(
 
 def finish(problem: Problem, solution: Solution, previous: Routing | None) -> Solution:
     """Stay close to the previous routing, if there is one, and keep to the routers' limits."""
+    if not problem.options.has_router_limits:
+        return _finish(problem, solution, previous)
+    order = Sorted(problem)
+    previous = None if previous is None else order.forth.routing(previous)
+    return order.back.solution(_finish(order.problem, order.forth.solution(solution), previous))
+
+
+def _finish(problem: Problem, solution: Solution, previous: Routing | None) -> Solution:
     options = problem.options
     if previous is not None:
         from fairlane.solvers.deployment.churn import least_churn
@@ -95,13 +120,14 @@ def _round_keeping_steps(problem: Problem, exact: Solution, previous: Routing | 
     fill = partial(fill_routes, problem, favoured=exact.rates)
     held = held_to_steps(problem, exact.rates)
     try:
-        rounded = round_to_limits(held, exact, previous, fill)
+        rounded = round_to_limits(problem, exact, previous, fill, held)
     except GuaranteeError:
         # The steps crowded out the true minimums, which come first.
         flows = held.flows.replace(minimum=problem.flows.minimum)
-        rounded = round_to_limits(replace(held, flows=flows), exact, previous, fill)
+        held = with_rules(replace(held, flows=flows), problem.rules)
+        rounded = round_to_limits(problem, exact, previous, fill, held)
     flats = problem.flows.utilities.flats
-    is_lost = flats.crossed_by(exact.rates) & ~flats.crossed_by(rounded.rates)
+    is_lost = flats.crossed_by(exact.rates) & flats.ahead_of(rounded.rates)
     if is_lost.any():
         lost = listing(problem.flows.ids[flow] for flow in np.unique(flats.flow[is_lost]))
         warnings.warn(

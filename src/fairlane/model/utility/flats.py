@@ -10,6 +10,7 @@ from fairlane.model.utility.families import Custom, Family, Points, least_rates
 
 # Differences of rate or of utility below this part are rounding, such as where a curve levels off.
 _ROUNDING = 1e-9
+_AT_END = 1e-14
 # A function is looked at here, in parts of its full rate. Shorter stretches may be missed.
 _PROBES = np.concatenate(([0], 0.5 ** np.arange(20, 10, -1), np.arange(1, 1025) / 1024))
 
@@ -36,6 +37,10 @@ class Flats(NamedTuple):
     def crossed_by(self, rates: Floats) -> Bools:
         """Return which stretches lie below the utility that their flow has at its rate."""
         return rates[self.flow] >= self.end
+
+    def ahead_of(self, rates: Floats) -> Bools:
+        """Return which stretches take more rate to cross. At the end of one, a climb takes none."""
+        return np.where(self.jump > 0, self.end, self.end * (1 - _AT_END)) > rates[self.flow]
 
 
 def flats_of(groups: Sequence[tuple[Ints, Family]]) -> Flats:

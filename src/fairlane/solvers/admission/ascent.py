@@ -30,7 +30,7 @@ class Ascent:
     def __init__(self, problem: Problem, carrier: Carrier, favoured: Floats | None = None) -> None:
         self._problem, self._carrier, self._favoured = problem, carrier, favoured
         flows, flats = problem.flows, problem.flows.utilities.flats
-        is_ahead = (flats.end > flows.minimum[flats.flow]) & carrier.reachable[flats.flow]
+        is_ahead = flats.ahead_of(flows.minimum) & carrier.reachable[flats.flow]
         self._flats = flats.take(is_ahead)
         self._is_hopeless = ~self._flats.crossed_by(problem.ceiling)
         self._is_crossed = np.zeros(len(self._flats.flow), dtype=bool)
@@ -152,7 +152,8 @@ class Ascent:
         is_favoured = np.zeros(len(contest), dtype=bool)
         if self._favoured is not None:
             is_favoured = self._favoured[flows] > base[flows]
-        chosen, gap, prices = choose(contest, gains, is_favoured)
+        choice = choose(contest, gains, is_favoured)
+        chosen = choice.chosen
 
         is_admitted = chosen[: len(at_stake)]
         self._is_crossed[at_stake[is_admitted]] = True
@@ -162,8 +163,8 @@ class Ascent:
         self.reached = base.copy()
         self.reached[flats.flow[is_admitted]] = flats.end[is_admitted]
         if not chosen.all():
-            proofs = refusals(contest, chosen, is_refused)
-            self._record(priority, float(height), proofs, gap, prices)
+            proofs = refusals(contest, choice, is_refused)
+            self._record(priority, float(height), proofs, choice.gap, choice.prices)
         return bool(chosen.all())
 
     def _climbers(self, priority: int, height: float) -> Ints:

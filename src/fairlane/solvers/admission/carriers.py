@@ -13,10 +13,10 @@ from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Solution
-from fairlane.solvers.admission.ordering import with_rules
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.fixed_routes import fill_fixed_routes
 from fairlane.solvers.levels.cuts import ROUNDING, Cut, Inequality, Separator
+from fairlane.solvers.ordering import with_rules
 from fairlane.solvers.routing.program import OutOfTime
 from fairlane.solvers.routing.router import Router
 

@@ -35,6 +35,8 @@ class Choice(NamedTuple):
     chosen: Bools
     gap: int
     prices: dict[int, float]
+    is_searched: bool = False
+    """Whether it took the integer program to close the gap, so that its cuts are the proof."""
 
 
 def choose(contest: Contest, gains: Floats, is_favoured: Bools) -> Choice:
@@ -55,12 +57,15 @@ def choose(contest: Contest, gains: Floats, is_favoured: Bools) -> Choice:
                 search.close_gap()
             if steps <= _MOST_STEPS_FOR_TIES:
                 search.break_ties(4 * is_favoured + 2 * (contest.sizes == 0) + gains - thrift / 100)
-    return Choice(search.best, search.gap, search.prices)
+    return Choice(search.best, search.gap, search.prices, search.has_searched and not search.gap)
 
 
-def refusals(contest: Contest, chosen: Bools, is_refused: Bools) -> tuple[Refusal, ...]:
-    """Name a cut for each entrant refused: if there is one, a cut that it does not fit in alone."""
-    is_open = is_refused.copy()
+def refusals(contest: Contest, choice: Choice, is_refused: Bools) -> tuple[Refusal, ...]:
+    """Name a cut for each entrant refused: if there is one, a cut that it does not fit in alone.
+
+    If the choice was searched for, the other cuts follow, with no flows.
+    """
+    chosen, is_open = choice.chosen, is_refused.copy()
     found: dict[int, list[Ints]] = {}
     for others in (np.zeros_like(chosen), chosen):
         barred = [contest.barred(limit, others) for limit in contest.limits]
@@ -68,6 +73,8 @@ def refusals(contest: Contest, chosen: Bools, is_refused: Bools) -> tuple[Refusa
             if len(entrants := barred[row][is_open[barred[row]]]):
                 is_open[entrants] = False
                 found.setdefault(row, []).append(contest.flows[entrants])
+    for row in range(len(contest.limits)) if choice.is_searched else ():
+        found.setdefault(row, [contest.flows[:0]])
     cuts = [contest.limits[row].cut for row in found]
     return tuple(
         Refusal(np.concatenate(flows), cut.arcs, cut.prices)
@@ -87,6 +94,7 @@ class _Search:
         self._is_kept = bool(is_favoured.any() and self.best[is_favoured].all())
         self._bound = float(len(contest))
         self.prices: dict[int, float] = {}
+        self.has_searched = False
 
     @property
     def gap(self) -> int:
@@ -109,6 +117,7 @@ class _Search:
             if not self.gap or (done := program.work) + next_work > _MOST_WORK:
                 return
             proposal = program.whole(worth, self.best, nodes, time_left(self._deadline))
+            self.has_searched = True
             self._bound, next_work = min(self._bound, proposal.bound), program.work - done
             if proposal.parts.sum() <= self.best.sum() and not self._is_over():
                 nodes, next_work = min(nodes * _DEEPER, 2**30), next_work * _DEEPER

@@ -13,8 +13,8 @@ from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Level, Solution
 from fairlane.solvers.admission.ascent import AT_FOOT, Ascent, between_flats, without
 from fairlane.solvers.admission.carriers import FixedRoutes, FreeRoutes, time_left, within
-from fairlane.solvers.admission.ordering import Sorted
 from fairlane.solvers.fixed_routes import fill_fixed_routes
+from fairlane.solvers.ordering import Sorted
 from fairlane.solvers.routing.program import OutOfTime
 
 Method = Callable[[Problem], Solution]
@@ -31,13 +31,15 @@ def admit_on_any_routes(problem: Problem, method: Method) -> Solution:
         ascent.run()
     except OutOfTime:
         assert carrier.checkpoint is not None  # the minimums are routed whatever the time
-        return _finished_on(problem, order.given_routing(carrier.checkpoint))
-    minimum, demand = ascent.bounds()
-    if limit is not None:
-        # If time runs out, earlier classes must still have what they had when steps were chosen.
-        minimum = np.maximum(minimum, ascent.reached)
-    bounds = minimum[order.new_flow], demand[order.new_flow]
-    solution = method(within(problem, *bounds, time_limit=time_left(deadline)))
+        return _finished_on(problem, order.back.routing(carrier.checkpoint))
+    minimum, demand, reached = map(order.back.by_flow, (*ascent.bounds(), ascent.reached))
+    solution = method(within(problem, minimum, demand, time_limit=time_left(deadline)))
+    if solution.claim == "partial" and (solution.rates < reached * (1 - 1e-9)).any():
+        # Flows must keep what they had when steps were chosen. That is no minimum of theirs, so
+        # levels that take it for one prove nothing.
+        floor = np.maximum(minimum, reached)
+        solution = method(within(problem, floor, demand, time_limit=0.0))
+        solution = replace(solution, levels=(), claim="partial")
     return _with_choices(problem, solution, order, ascent)
 
 
@@ -46,11 +48,12 @@ def admit_on_fixed_routes(
 ) -> Solution:
     """Admit steps and water-fill on given splits. Steps that `favoured` rates cross come first."""
     order = Sorted(problem, paths)
-    sorted_paths, origins = order.paths(paths)
+    sorted_paths, origins = order.forth.paths(paths)
     carrier = FixedRoutes(order.problem, sorted_paths, shares[origins])
-    ascent = Ascent(order.problem, carrier, None if favoured is None else favoured[order.old_flow])
+    favoured = None if favoured is None else order.forth.by_flow(favoured)
+    ascent = Ascent(order.problem, carrier, favoured)
     ascent.run()
-    minimum, demand = (bound[order.new_flow] for bound in ascent.bounds())
+    minimum, demand = map(order.back.by_flow, ascent.bounds())
     solution = fill_fixed_routes(within(problem, minimum, demand), paths, shares)
     return _with_choices(problem, solution, order, ascent)
 
@@ -58,6 +61,7 @@ def admit_on_fixed_routes(
 def held_to_steps(problem: Problem, rates: Floats) -> Problem:
     """Return the problem in which flows keep the steps that they have, and get no others."""
     flats = problem.flows.utilities.flats
+    flats = flats.take(flats.ahead_of(problem.flows.minimum))
     return within(problem, *between_flats(problem.flows, flats, flats.crossed_by(rates)))
 
 
@@ -77,6 +81,7 @@ def with_whole_steps(problem: Problem, solution: Solution) -> Solution:
 def _steps_reached(problem: Problem, rates: Floats) -> Floats:
     """Return the end of the last flat stretch that each flow crosses, but for rounding, or 0."""
     flats, step = problem.flows.utilities.flats, np.zeros(len(rates))
+    flats = flats.take(flats.ahead_of(problem.flows.minimum) | flats.crossed_by(rates))
     crossed = flats.take(flats.end * (1 - 1e-10) <= rates[flats.flow])
     np.maximum.at(step, crossed.flow, crossed.end)
     return step
@@ -85,7 +90,7 @@ def _steps_reached(problem: Problem, rates: Floats) -> Floats:
 def _with_choices(problem: Problem, solution: Solution, order: Sorted, ascent: Ascent) -> Solution:
     levels = list(solution.levels)
     if solution.claim != "feasible":
-        earlier = _aligned(problem, list(map(order.given_proof, ascent.levels)), solution)
+        earlier = _aligned(problem, list(map(order.back.proof, ascent.levels)), solution)
         is_proved = np.zeros(len(problem.flows), dtype=bool)
         for level in earlier:
             is_proved[level.flows] = True
@@ -93,10 +98,8 @@ def _with_choices(problem: Problem, solution: Solution, order: Sorted, ascent: A
     solution = replace(
         solution,
         levels=tuple(levels),
-        rejected=_rejected(problem, solution, ascent.bounds()[1][order.new_flow]),
-        admissions=tuple(
-            order.given_admission(one) for _, one in sorted(ascent.admissions.items())
-        ),
+        rejected=_rejected(problem, solution, order.back.by_flow(ascent.bounds()[1])),
+        admissions=tuple(order.back.admission(one) for _, one in sorted(ascent.admissions.items())),
     )
     return with_whole_steps(problem, solution)
 

@@ -56,7 +56,7 @@ class Repair:
         may_add_paths: bool,
     ) -> None:
         self._splits, self._most_paths = splits, most_paths
-        self._candidates = _Candidates(problem) if may_add_paths else None
+        self._candidates = Candidates(problem) if may_add_paths else None
         # The last row is the held one. It counts as a barrier, and adds nothing to the penalty.
         self._quantum = np.vstack([targets.rates, targets.held]) / quanta
         self._weights = np.append(targets.weights, 0.0)
@@ -173,7 +173,7 @@ class Repair:
             del split[old]
 
 
-class _Candidates:
+class Candidates:
     """The paths that one flow might move to."""
 
     def __init__(self, problem: Problem) -> None:

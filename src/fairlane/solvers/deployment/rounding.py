@@ -2,7 +2,7 @@
 
 Each flow's shares are rounded, traffic is moved off the links that this overloads, and the rates
 are made fair again on the resulting splits. Minimum rates are mended first and then each class in
-turn, and no later move may take anything from them.
+turn, and no later move may take anything from them. Last, flows move to any room that is left.
 """
 
 from collections.abc import Callable
@@ -19,9 +19,11 @@ from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Solution
 from fairlane.solvers.deployment.churn import usable_routing
-from fairlane.solvers.deployment.repair import Repair, Splits, Targets
+from fairlane.solvers.deployment.leftovers import Leftovers
+from fairlane.solvers.deployment.repair import Repair, Route, Splits, Targets
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.fixed_routes import fill_fixed_routes
+from fairlane.solvers.ordering import with_rules
 from fairlane.solvers.search.pathfinder import pathfinder_for
 
 Fill = Callable[[Paths, Floats], Solution]
@@ -30,6 +32,7 @@ _FINEST_SPLIT = 2**45
 _LEVEL_WEIGHT = 30.0
 _UNHARMED = 1 - 2e-4
 _NEARLY = 0.99
+_LEFTOVER_ROUNDS = 3
 
 
 class _Limits(NamedTuple):
@@ -40,12 +43,17 @@ class _Limits(NamedTuple):
 
 
 def round_to_limits(
-    problem: Problem, solution: Solution, previous: Routing | None = None, fill: Fill | None = None
+    problem: Problem,
+    solution: Solution,
+    previous: Routing | None = None,
+    fill: Fill | None = None,
+    held: Problem | None = None,
 ) -> Solution:
     """Return a plan within `max_tunnels` and `split_quantum`. One that fits is kept as it is.
 
     The splits of `previous` are kept instead of new ones as long as they do nearly as well.
     `fill` finds the rates on given paths and shares, and is plain water-filling by default.
+    With steps, `held` is the problem in which those of `solution` are minimums.
     """
     fill = fill or partial(fill_fixed_routes, problem)
     options, rates = problem.options, solution.rates
@@ -55,11 +63,15 @@ def round_to_limits(
     if _is_within_limits(solution.routing, *limits):
         rounded = solution
     else:
-        splits, rounded = _Rounding(problem, solution, limits, fill).best(connected)
+        leftovers = Leftovers(problem, solution, quanta)
+        splits, rounded = _Rounding(held or problem, solution, limits, fill).best(connected)
+        splits, rounded = _with_leftovers(leftovers, fill, splits, rounded, _LEFTOVER_ROUNDS)
         if previous is not None:
             splits |= _rounded_splits(usable_routing(problem, rates, previous), *limits)
             with suppress(GuaranteeError):
-                steady = _filled(fill, splits, quanta)
+                _, steady = _with_leftovers(
+                    leftovers, fill, splits, _filled(fill, splits, quanta), 0
+                )
                 if _is_nearly_as_good(problem, steady.rates, rounded.rates, connected):
                     rounded = steady
     lowest = problem.flows.utility_at(rates)[connected].min() if len(connected) else 0.0
@@ -133,10 +145,32 @@ class _Rounding:
             # Shares are free, so the best ones on the chosen tunnels are an exact solve away.
             options = replace(self._problem.options, route_unlisted=False)
             on_tunnels = replace(self._problem, options=options, allowed=_listed(splits)[0])
+            on_tunnels = with_rules(on_tunnels, self._problem.rules)
             with suppress(GuaranteeError):  # filling reports it, with the limits as the cause
                 best = ExactSolver().solve(on_tunnels, None)
                 splits = splits | _rounded_splits(best.routing, *limits)
         return splits, _filled(self._fill, splits, limits.quanta)
+
+
+def _with_leftovers(
+    leftovers: Leftovers, fill: Fill, splits: Splits, filled: Solution, rounds: int
+) -> tuple[Splits, Solution]:
+    """Move every starved flow that has a free path, and in some `rounds` others that would gain."""
+    problem, quanta = leftovers.problem, leftovers.quanta
+    connected = np.setdiff1d(np.arange(len(problem.flows)), filled.unreachable)
+    for turn in np.unique(problem.flows.priority[connected]).tolist():
+        made: set[tuple[int, Route]] = set()
+        for rounds_left in range(rounds, -1, -1):
+            while moves := leftovers.for_starved(filled, turn, made):
+                splits = splits | moves
+                filled = _filled(fill, splits, quanta)
+            if not (rounds_left and (moves := leftovers.for_short(filled, turn))):
+                break
+            refilled = _filled(fill, splits | moves, quanta)
+            if not _is_fairer(problem, refilled.rates, filled.rates, connected):
+                break
+            splits, filled = splits | moves, refilled
+    return splits, filled
 
 
 def _is_fairer(problem: Problem, rates: Floats, other: Floats, connected: Ints) -> bool:
