@@ -75,8 +75,8 @@ def test_the_verdict_says_how_much_of_the_choice_was_proved():
     poor = on_wire(steps(4, 4, 9), [0, 0, 9])
     claimed = verify(rejecting(poor, [0, 1], price=1 / 9)).summary()
     assert "best was NOT proved: another admits at most 1 more" in claimed
-    assert "was not checked" in claimed
-    assert not verify(rejecting(poor, [0, 1], gap=1)).optimal
+    assert "does not show it" in claimed
+    assert not any(verify(rejecting(poor, [0, 1], gap=gap)).optimal for gap in (0, 1))
 
 
 @pytest.mark.parametrize("price", [-1.0, 1e-320, 1e308, np.inf, np.nan])

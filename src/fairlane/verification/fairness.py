@@ -38,14 +38,19 @@ _OWN_ROUNDING = 4 * np.finfo(float).eps
 
 def settled_flows(allocation: Allocation) -> Bools:
     """Return which flows want no more, are unreachable or rejected, or belong to a level."""
-    flows, highest = allocation.flows, highest_rates(allocation.problem)
-    settled = allocation.rates >= highest * (1 - TOLERANCE)
-    if not is_weighted(allocation):
-        settled &= ~(flows.utilities.value(highest) > allocation.utilities + LEAST_JUMP)
+    settled = ~_lack_more_than_rounding(allocation, highest_rates(allocation.problem))
     settled[allocation.solution.unreachable] = settled[allocation.solution.rejected] = True
     for level in allocation.levels:
         settled[level.flows] = True
     return settled
+
+
+def _lack_more_than_rounding(allocation: Allocation, wanted: Floats) -> Bools:
+    """A hair less than the `wanted` rate counts too, if it misses a jump in utility."""
+    lacks = ~(allocation.rates >= wanted * (1 - TOLERANCE))
+    if not is_weighted(allocation):
+        lacks |= allocation.flows.utilities.value(wanted) > allocation.utilities + LEAST_JUMP
+    return lacks
 
 
 class FairnessChecker:
@@ -57,7 +62,7 @@ class FairnessChecker:
         self._routing = allocation.solution.routing
         self._is_used = self._routing.shares > 0
         rates, ceiling = allocation.rates, allocation.problem.ceiling
-        self._is_below_ceiling = rates < ceiling * (1 - TOLERANCE)
+        self._is_below_ceiling = _lack_more_than_rounding(allocation, ceiling)
         self._standing = standing(allocation)
         # An idle flow is measured against the smallest rate that the plan cares to give.
         self._scale = np.maximum(rates, rates[rates > 0].min() if rates.any() else 0)

@@ -23,6 +23,14 @@ def misstatements(allocation: Allocation) -> Iterator[str]:
         limited = np.concatenate([level.flows for level in allocation.levels])
         yield from _repeats(allocation, limited, "in the levels")
     yield from _rounding_misstatements(allocation)
+    if allocation.problem.options.fair == "share":
+        yield from report(
+            ~allocation.flows.utilities.present,
+            lambda flow: (
+                f"the plan states fairness by share, but flow {allocation.flows.ids[flow]!r} has "
+                "no utility, so it is judged by its rate"
+            ),
+        )
     if isinstance(allocation, StoredPlan):
         yield from _stored_misstatements(allocation)
 

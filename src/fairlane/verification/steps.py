@@ -1,10 +1,5 @@
-"""Hard steps: does any flow hold rate that buys nothing, and was each rejection needed?
+"""Hard steps: does any flow hold rate that buys nothing, and was each rejection needed?"""
 
-A cut shows that a step cannot be added to those admitted. Prices also bound how many steps any
-choice could admit. That bound can be above the true most, which only a search can settle.
-"""
-
-import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -12,14 +7,11 @@ import numpy as np
 
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted
-from fairlane.model.arrays import Bools, Floats, Ints
-from fairlane.model.solution import Admission, Level, Refusal
-from fairlane.verification.findings import ROUNDING, TOLERANCE, report
+from fairlane.model.arrays import Bools, Floats
+from fairlane.verification.contest import Contest
+from fairlane.verification.findings import TOLERANCE, report
 from fairlane.verification.standing import is_weighted, stranded
-from fairlane.verification.tolls import Tolls, arc_prices
-
-# A cut with less than this part of its budget left has no room for a utility to start climbing.
-_FULL = 1e-11
+from fairlane.verification.tolls import Tolls
 
 
 class StepChecker:
@@ -43,21 +35,29 @@ class StepChecker:
         return self._best <= self._allocation.utilities
 
     @cached_property
-    def _contests(self) -> list["_Contest"]:
-        """One for each admission, and for any other height at which a step and a level meet."""
-        allocation, flats = self._allocation, self._flows.utilities.flats
+    def _contests(self) -> list[Contest]:
+        """One for each admission, and for each that the plan should have stated."""
         stated = {(one.priority, one.value): one for one in self._solution.admissions}
-        crossed = flats.take(
-            flats.crossed_by(allocation.rates) & (flats.end > self._flows.minimum[flats.flow])
-        )
-        steps = set(zip(self._flows.priority[crossed.flow].tolist(), crossed.height, strict=True))
-        stops = {(level.priority, level.value) for level in allocation.levels if not level.spare}
         return [
-            _Contest(allocation, self._tolls, priority, height, stated.get((priority, height)))
-            for priority, height in sorted(
-                stated.keys() | (steps & stops if not is_weighted(allocation) else set())
-            )
+            Contest(self._allocation, self._tolls, priority, height, stated.get((priority, height)))
+            for priority, height in sorted(stated.keys() | self._choices_made())
         ]
+
+    def _choices_made(self) -> set[tuple[int, float]]:
+        """Return each class and height at which one flow crossed a stretch, and another stopped."""
+        allocation, flows, flats = self._allocation, self._flows, self._flows.utilities.flats
+        if is_weighted(allocation):
+            return set()
+        crossed = flats.take(flats.crossed_by(allocation.rates) & flats.ahead_of(flows.minimum))
+        classes, choices = flows.priority[crossed.flow], set()
+        for priority in np.unique(classes).tolist():
+            is_short = allocation.connected & (flows.priority == priority) & ~self._is_hopeless
+            stops = np.sort(allocation.utilities[is_short])
+            heights = np.unique(crossed.height[classes == priority])
+            below = np.searchsorted(stops, heights * (1 - TOLERANCE))
+            is_met = np.searchsorted(stops, heights * (1 + TOLERANCE), "right") > below
+            choices |= {(priority, height) for height in heights[is_met].tolist()}
+        return choices
 
     def failures(self) -> Iterator[str]:
         allocation, ids = self._allocation, self._flows.ids
@@ -86,8 +86,8 @@ class StepChecker:
 
     @property
     def may_admit_more(self) -> bool:
-        """Whether the plan itself leaves open that another choice of steps is better."""
-        return any(contest.stated_gap and contest.proved_gap for contest in self._contests)
+        """Whether another choice of steps may be better, for all that could be proved."""
+        return any(contest.proved_gap for contest in self._contests)
 
     @property
     def has_choice(self) -> bool:
@@ -120,104 +120,9 @@ class StepChecker:
             yield (
                 f"That this choice is the best was NOT proved: another admits at most {proved:,} "
                 f"more{earlier}."
-                + f" The solver found that {solver} be admitted, which was not checked."
+                + f" The plan states that {solver} be admitted, but does not show it."
                 * (stated < proved)
             )
 
     def _is_short_of_utility(self) -> Bools:
         return self._allocation.utilities < self._best
-
-
-class _Contest:
-    """The flows of one priority that reach a `height` of utility, and could rise above it."""
-
-    def __init__(
-        self,
-        allocation: Allocation,
-        tolls: Tolls,
-        priority: int,
-        height: float,
-        stated: Admission | None,
-    ) -> None:
-        self._allocation, self._tolls = allocation, tolls
-        flows, rates, ceiling = allocation.flows, allocation.rates, allocation.problem.ceiling
-        above, utilities = height * (1 + TOLERANCE), allocation.utilities
-        is_member = allocation.connected & (flows.priority == priority)
-        stand, rise = (self._needs(height, level) for level in (height, math.nextafter(height, 2)))
-        # What no choice at this height may take from a flow.
-        self._base = np.where(flows.priority < priority, ceiling, flows.minimum)
-        self._base = np.minimum(np.where(is_member, stand, self._base), rates)
-        self._contends = is_member & (utilities >= height * (1 - TOLERANCE))
-        self._contends &= (flows.utility_at(ceiling) > above) & (flows.utility_at(stand) <= above)
-        self._size = np.where(self._contends, np.maximum(rise - self._base, 0), 0)
-        self._climbs = self._contends & (flows.utility_at(rise) <= height + TOLERANCE)
-        self._rose = self._contends & (utilities > height) & (rates >= rise)
-        self._rose &= (utilities > above) | (self._size > TOLERANCE * rise)
-        self._is_possible = self._contends.copy()
-
-        self.unsure = 0
-        refused = [self._refused(refusal) for refusal in (stated.refusals if stated else ())]
-        self.refused = np.concatenate([np.zeros(0, np.int64), *refused])
-        for level in allocation.levels:
-            if level.priority == priority and abs(level.value - height) <= TOLERANCE * height:
-                self._refused(level)
-        self.proved_gap = max(self._most(stated) - int(self._rose.sum()), 0)
-        self.stated_gap = self.proved_gap if stated is None else stated.gap
-
-    def _needs(self, height: float, level: float) -> Floats:
-        """Return rates that reach a level. Evaluating them shows that none is too much."""
-        flows = self._allocation.flows
-        if not 0 < level < 1:
-            return flows.minimum
-        rates = np.fmax(flows.utilities.need(level), flows.minimum)
-        is_least = flows.utility_at(rates * (1 - TOLERANCE)) <= height * (1 + TOLERANCE)
-        return np.where(is_least, rates, flows.minimum)
-
-    def _refused(self, cut: Refusal | Level) -> Ints:
-        """Return the cut's flows that it has no room for. Note any that would not fit alone."""
-        prices = arc_prices(cut, len(self._allocation.problem.capacity))
-        budget = self._budget(prices)
-        least, most = self._toll_range(prices)
-        taken = np.where(self._rose, self._size, 0)
-        is_open = bool((self._rose & self._climbs & (least > 0)).any())
-
-        def overfills(tolls: Floats, taken: Floats | float, is_open: bool) -> Bools:
-            paid = np.sum(least * (self._base + taken))
-            full = np.where(self._climbs | is_open, 1 - _FULL, 1 + 4 * np.finfo(float).eps)
-            is_over = (paid + tolls * self._size > budget * full) | (paid > budget * (1 - ROUNDING))
-            return is_over & (tolls > 0) & self._contends & ~self._rose
-
-        self._is_possible &= ~overfills(least, 0.0, False)
-        is_refused = overfills(most, taken, is_open)[cut.flows]
-        if isinstance(cut, Refusal):
-            self.unsure += int((is_refused & ~overfills(least, taken, is_open)[cut.flows]).sum())
-        return cut.flows[is_refused]
-
-    def _most(self, stated: Admission | None) -> int:
-        """Bound the flows that can rise. Each is worth 1, less the price of the rate it takes."""
-        count = int(self._is_possible.sum())
-        if stated is None or not len(stated.arcs):
-            return count
-        prices = arc_prices(stated, len(self._allocation.problem.capacity))
-        tolls, budget = self._toll_range(prices)[0], self._budget(prices)
-        worth = np.maximum(1 - tolls * self._size, 0)[self._is_possible].sum()
-        bound = budget * (1 + ROUNDING) - np.sum(tolls * self._base) + worth + 1e-6
-        return math.floor(bound) if 0 <= bound < count else count
-
-    def _budget(self, prices: Floats) -> float:
-        """Return the price of all capacity, or infinity if the prices prove nothing."""
-        problem, is_priced = self._allocation.problem, prices != 0
-        if not (prices >= 0).all() or np.isinf(problem.network.capacity[is_priced]).any():
-            return math.inf
-        budget = float(np.sum(prices * problem.capacity))
-        return budget if budget > 1e-290 else math.inf  # tinier ones lose their precision
-
-    def _toll_range(self, prices: Floats) -> tuple[Floats, Floats]:
-        """Return the least and the most that each flow's toll can be, or 0 if it has no path."""
-        prices = np.where((prices > 0) & (prices < np.inf), prices, 0)
-        if self._allocation.claim == "fixed-routes":
-            return self._tolls.on_own_routes(prices)
-        tolls = np.zeros(len(self._base))
-        paying = np.flatnonzero(self._allocation.connected & (self._contends | (self._base > 0)))
-        tolls[paying] = self._tolls(prices, paying)
-        return tolls, tolls

@@ -134,15 +134,15 @@ def _free_tolls(problem: Problem, prices: Floats, flows: Ints) -> Floats:
     tail, head, prices = tail[is_up], problem.network.head[is_up], prices[is_up]
     # Nodes that reach each other for free are as one, which leaves a tiny graph.
     is_free = prices == 0
-    free_graph = _graph(tail[is_free], head[is_free], prices[is_free], size)
+    free_graph = cheapest_graph(tail[is_free], head[is_free], prices[is_free], size)
     count, region = connected_components(free_graph, connection="strong")
     sources, targets = region[sources[flows]], region[problem.endpoints[1][flows]]
     origins, row = _distinct(sources, count)
-    graph = _graph(region[tail], region[head], prices, count)
+    graph = cheapest_graph(region[tail], region[head], prices, count)
     return dijkstra(graph, indices=origins)[row, targets]
 
 
-def _graph(tail: Ints, head: Ints, prices: Floats, size: int) -> csr_array:
+def cheapest_graph(tail: Ints, head: Ints, prices: Floats, size: int) -> csr_array:
     """Return a graph with the cheapest of any parallel arcs. A price of 0 is still an arc."""
     cheapest_first = np.argsort(prices)
     cells, first = np.unique((tail.astype(np.int64) * size + head)[cheapest_first], True)

@@ -12,6 +12,7 @@ from fairlane.output import PathLike
 from fairlane.verification.fairness import FairnessChecker, settled_flows
 from fairlane.verification.feasibility import feasibility_failures, rule_breakers
 from fairlane.verification.figures import caveats, misstatements
+from fairlane.verification.shortest_lists import list_failures
 from fairlane.verification.standing import is_weighted
 from fairlane.verification.steps import StepChecker
 from fairlane.verification.tolls import Tolls
@@ -28,8 +29,8 @@ class Verdict:
     optimal: bool
     """Whether the plan was proved max-min fair over all allowed routings.
 
-    With hard steps, that is given which are admitted, and the plan must claim that no choice
-    admits more. `proved` says how much of that claim could be checked.
+    With hard steps, that is given which are admitted, and it was proved that no other choice
+    admits more. Nothing that the plan merely states counts.
     """
     proved: tuple[str, ...]
     """What was proved and what was not, in sentences."""
@@ -61,7 +62,7 @@ class Verdict:
 def verify(plan: Allocation | PathLike) -> Verdict:
     """Check that `plan`, an allocation or a plan file, is feasible and as fair as it claims.
 
-    It solves nothing and shares no code with the solvers. The `Verdict` says what was proved.
+    It shares no code with the solvers. The `Verdict` says what was proved.
 
     >>> verdict = verify(solve(Network([("A", "B", "10G")])))
     >>> verdict.ok, verdict.optimal, verdict.failures
@@ -88,6 +89,7 @@ def _verdict(allocation: Allocation) -> Verdict:
     steps, fairness = StepChecker(allocation, tolls), FairnessChecker(allocation, tolls)
     failures = [*steps.failures(), *(fairness.failures() if allocation.claim != "feasible" else ())]
     if allocation.claim in ("optimal", "partial"):
+        failures += list_failures(allocation.problem)
         if is_weighted(allocation):
             failures.append(f"wmmf ignores utilities, so its plans cannot be {allocation.claim}.")
         elif broken:
@@ -132,9 +134,10 @@ def _routings(allocation: Allocation) -> str:
     problem = allocation.problem
     routings = "all routings"
     if problem.allowed is not None:
-        routings += f" on the {counted(len(problem.allowed), 'path')} listed as allowed"
-        if problem.options.paths is not None:
-            routings += " (not checked to be the shortest)"
+        if (count := problem.options.paths) is None:
+            routings += f" on the {counted(len(problem.allowed), 'path')} listed as allowed"
+        else:
+            routings += f" on each flow's {counted(int(count), 'shortest path')}"
         if free := int((~problem.is_listed).sum()):
             routings += f" and any path of {counted(free, 'unlisted flow')}"
     if problem.options.max_hops is not None:

@@ -1,6 +1,7 @@
 """The levels and admissions of a plan, to records and back."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,9 @@ from fairlane.allocation.plan_file.schema import (
     LevelRecord,
     PriceRecord,
     RefusalRecord,
+    StepCutRecord,
 )
+from fairlane.errors import InputError
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Admission, Level, Refusal
@@ -31,8 +34,18 @@ class ProofWriter:
         return LevelRecord(level.value, level.priority, level.spare, prices, flows)
 
     def admission(self, one: Admission) -> AdmissionRecord:
-        refusals = [RefusalRecord(self._prices(r), self.flows(r.flows)) for r in one.refusals]
+        named = (refusal for refusal in one.refusals if len(refusal.flows))
+        refusals = [RefusalRecord(self._prices(r), self.flows(r.flows)) for r in named]
         return AdmissionRecord(one.value, one.priority, one.gap, self._prices(one), refusals)
+
+    def step_cuts(self, admissions: Iterable[Admission]) -> list[StepCutRecord]:
+        """Return the refusals without flows. They stand apart, as earlier readers allow none."""
+        return [
+            StepCutRecord(number, self._prices(refusal))
+            for number, one in enumerate(admissions)
+            for refusal in one.refusals
+            if not len(refusal.flows)
+        ]
 
     def _prices(self, priced: Level | Admission | Refusal) -> list[PriceRecord]:
         network = self._network
@@ -68,6 +81,17 @@ class ProofReader:
         refusals = [Refusal(self.flows(r.flows), *self._prices(r.prices)) for r in record.refusals]
         arcs, prices = self._prices(record.prices)
         return Admission(record.value, record.priority, record.gap, arcs, prices, tuple(refusals))
+
+    def with_step_cuts(
+        self, admissions: tuple[Admission, ...], records: list[StepCutRecord]
+    ) -> tuple[Admission, ...]:
+        refusals = [list(one.refusals) for one in admissions]
+        for record in records:
+            if record.admission >= len(admissions):
+                raise InputError(f"there is no admission {record.admission}. Remove its cuts.")
+            refusals[record.admission].append(Refusal(self.flows([]), *self._prices(record.prices)))
+        pairs = zip(admissions, refusals, strict=True)
+        return tuple(replace(one, refusals=tuple(own)) for one, own in pairs)
 
     def _prices(self, prices: list[PriceRecord]) -> tuple[Ints, Floats]:
         arcs = self._routes.arcs(

@@ -101,6 +101,9 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
         unreachable = proofs.flows(plan.unreachable)
     with _at("supplement.rejected"):
         rejected = proofs.flows(more.rejected)
+    admissions = _each("supplement.admissions", proofs.admission, more.admissions)
+    with _at("supplement.step_cuts"):
+        admissions = proofs.with_step_cuts(admissions, more.step_cuts)
     rates = np.array(columns["rate"], dtype=float)
     routing = Routing(used.paths(), np.array(columns["path_rate"], dtype=float))
     solution = Solution(
@@ -113,7 +116,7 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
         plan.exact_total_rate,
         None if more.exact_rates is None else np.array(more.exact_rates, dtype=float),
         rejected,
-        _each("supplement.admissions", proofs.admission, more.admissions),
+        admissions,
     )
     stated = np.array(columns["utility"], dtype=float)
     return StoredPlan(problem, solution, stated, np.array(columns["sampled"], dtype=bool))

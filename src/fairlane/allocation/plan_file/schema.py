@@ -114,6 +114,11 @@ class AdmissionRecord(Record):
     refusals: list[RefusalRecord]
 
 
+class StepCutRecord(Record):
+    admission: Annotated[int, Meta(ge=0)]
+    prices: list[PriceRecord]
+
+
 class ModuleRecord(Record):
     size: Amount
     price: Amount
@@ -146,6 +151,7 @@ class Supplement(Struct, omit_defaults=True):
     exact_rates: list[Amount] | None = None
     rejected: list[str] = []
     admissions: list[AdmissionRecord] = []
+    step_cuts: list[StepCutRecord] = []
 
 
 class Version(Struct):

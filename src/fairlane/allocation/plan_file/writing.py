@@ -88,6 +88,7 @@ def _supplement(allocation: Allocation, proofs: ProofWriter) -> Iterator[bytes]:
     supplement.idle_shares = _idle_shares(allocation)
     supplement.rejected = proofs.flows(allocation.solution.rejected)
     supplement.admissions = list(map(proofs.admission, allocation.solution.admissions))
+    supplement.step_cuts = proofs.step_cuts(allocation.solution.admissions)
     parts = [
         b"".join(_array(b'"links"', [part], b"")).rstrip()
         if name == "links"
