@@ -3,12 +3,13 @@
 import pytest
 
 from tests.stress.checks import check
-from tests.stress.instances import FEATURES
+from tests.stress.instances import FEATURES, LATER_FEATURES
 
 
-@pytest.mark.parametrize(("seed", "feature"), list(enumerate(FEATURES)))
+@pytest.mark.parametrize(("seed", "feature"), list(enumerate(FEATURES | LATER_FEATURES)))
 def test_each_feature_is_proved_on_a_large_network_with_wide_ranges(seed, feature):
-    without = {"fixed routes", "router limits"} if feature == "minimums" else {"minimums"}
+    guaranteed = {"minimums", "flats"}
+    without = {"fixed routes", "router limits"} if feature in guaranteed else guaranteed
     assert check(seed, given=["large", "wide", feature], without=without)
 
 
@@ -27,4 +28,4 @@ RARE = {
 
 @pytest.mark.parametrize("seed", RARE.values(), ids=RARE)
 def test_rare_rounding_faults_are_proved(seed):
-    assert check(seed)
+    assert check(seed, without=LATER_FEATURES)

@@ -1,16 +1,24 @@
 """What must hold of the plan for any generated instance."""
 
 import json
+import sys
 import warnings
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from itertools import count
+from random import Random
+from unittest.mock import patch
 
 import numpy as np
 
 from fairlane import Solver, diff, max_concurrent_flow, solve, verify
 from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
 from fairlane.errors import GuaranteeError, UnreachableWarning
-from tests.stress.instances import instance
+from fairlane.verification.tolls import Tolls
+from tests.stress.instances import instance, shuffled
 
-_NOT_OPTIMAL = {"epsilon", "fixed routes", "router limits", "time limit"}
+_NOT_OPTIMAL = {"epsilon", "fixed routes", "router limits", "time limit", "clock"}
+_STEPS = {"steps", "flats"}
 
 
 def check(seed, given=(), without=()):
@@ -24,7 +32,8 @@ def check(seed, given=(), without=()):
         warnings.filterwarnings("ignore", ".*(time ran out|path rules|router limits|is a guess)")
         case = instance(seed, given, without)
         try:
-            _check(case)
+            with ticking(case.tick):
+                _check(case)
         except GuaranteeError:
             if case.features & {"fixed routes", "router limits"}:
                 return False
@@ -32,31 +41,66 @@ def check(seed, given=(), without=()):
     return True
 
 
+@contextmanager
+def ticking(seconds):
+    """Give the solvers a clock that moves only when read, so that time runs out repeatably."""
+    import_module("fairlane.solvers.admission.steps")
+    clock = count(0.0, seconds)
+    with ExitStack() as patches:
+        for name, module in list(sys.modules.items()):
+            if name.startswith("fairlane.solvers") and hasattr(module, "monotonic"):
+                patches.enter_context(patch.object(module, "monotonic", clock.__next__))
+        yield
+
+
 def _check(case):
     cold = _proved(case, solve(case.network, case.flows, **case.keywords), "cold")
     if "saved" in case.features:
         _proved(case, plan_from_document(json.loads(json.dumps(plan_document(cold))), ""), "saved")
-    if "epsilon" in case.features and not case.features & {"steps", "router limits"}:
+    if "epsilon" in case.features and not case.features & {*_STEPS, "router limits"}:
         _check_approximation(case, cold)
+    if "router limits" in case.features and cold.claim != "partial":
+        _check_none_starves(case, cold)
+    if case.keywords.get("time_limit") and not case.tick:
+        unlimited = solve(case.network, case.flows, **case.keywords | {"time_limit": None})
+        _check_same(cold.rates, unlimited.rates, "unreached time limit")
+    if "shuffled" in case.features and not case.tick:
+        *model, keywords, order = shuffled(case.network, case.flows, case.keywords, Random(0))
+        _check_same(solve(*model, **keywords).rates, cold.rates[order], "shuffled")
     if "concurrent" in case.features:
         _check_concurrent_flow(case)
     if not case.features & {"previous", "warm"}:
         return
     solver = Solver(*case.earlier, **case.keywords)
     previous = solver.solve()
-    is_unique = not case.features & (_NOT_OPTIMAL | {"steps"})
     if "warm" in case.features:
         warm = _proved(case, solver.solve(case.network, case.flows), "warm")
-        if is_unique:
-            noise = 1e-9 * cold.rates.max()
-            assert np.allclose(warm.rates, cold.rates, rtol=1e-6, atol=noise), "warm: other rates"
+        if not case.features & {"time limit", "clock"}:
+            _check_same(warm.rates, cold.rates, "warm")
     if "previous" in case.features:
         steady = solve(case.network, case.flows, previous=previous, **case.keywords)
         _proved(case, steady, "previous")
-        if "router limits" not in case.features:
+        if not case.features & {"router limits", "clock"}:
             assert np.array_equal(steady.rates, cold.rates), "previous: other rates"
             allowed = diff(previous, cold).moved + 1e-9 * cold.total_rate
             assert diff(previous, steady).moved <= allowed, "previous: more churn than without"
+
+
+def _check_same(rates, expected, kind):
+    noise = 1e-9 * expected.max()
+    assert np.allclose(rates, expected, rtol=1e-6, atol=noise), f"{kind}: other rates"
+
+
+def _check_none_starves(case, plan):
+    """No idle flow has a path with room for it: for its step, if it has one."""
+    if "fixed routes" in case.features:
+        return
+    problem, flats = plan.problem, plan.flows.utilities.flats
+    room, least = problem.capacity - plan.loads, np.zeros(len(plan.flows))
+    least[flats.flow[flats.start == 0]] = flats.end[flats.start == 0]
+    for flow in np.flatnonzero(plan.limited & (plan.rates == 0) & (least <= problem.ceiling)):
+        is_narrow = room <= least[flow] + 1e-6 * problem.capacity
+        assert Tolls(plan)(is_narrow * 1.0, np.array([flow]))[0] > 0, f"flow {flow} starves"
 
 
 def _check_approximation(case, plan):
@@ -90,5 +134,7 @@ def _check_concurrent_flow(case):
 def _proved(case, plan, kind):
     verdict = verify(plan)
     assert verdict.ok, f"{kind}: {verdict.failures[0]}"
-    assert verdict.optimal or case.features & _NOT_OPTIMAL, f"{kind}: not proved optimal"
+    assert plan.claim == "optimal" or case.features & _NOT_OPTIMAL, f"{kind}: not optimal"
+    if plan.claim == "optimal" and not (case.tick and plan.solution.admission_gap):
+        assert verdict.optimal, f"{kind}: not proved optimal"
     return plan

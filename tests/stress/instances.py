@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 import networkx as nx
+import numpy as np
 
 from fairlane import Flow, Flows, Link, Network, solve
 
@@ -36,13 +37,17 @@ FEATURES = {
     "saved": 0.1,
     "concurrent": 0.04,
 }
+# These are drawn apart, so that a seed without them keeps its problem.
+LATER_FEATURES = {"flats": 0.2, "clock": 0.1, "shuffled": 0.2}
 _EXCLUDES = {
-    "fixed routes": {"epsilon", "previous", "balanced", "max hops", "time limit"},
-    "epsilon": {"time limit"},
+    "fixed routes": {"epsilon", "previous", "balanced", "max hops", "time limit", "clock"},
+    "epsilon": {"time limit", "clock"},
     "tunnels": {"k paths"},
 }
 _USUAL_CAPACITIES = [1e4, 1e4, 4e4, 1e5]
 _WIDE_CAPACITIES = [0.064, 1.544, 100, 1e4, 1e4, 1e5, 4e5, 4e5, 1.6e6]
+# Quarters of these fill links exactly, which is where flat stretches are hardest.
+_ROUND_SIZES = [5e3, 1e4, 1e4, 2e4, 4e4]
 
 
 @dataclass(frozen=True)
@@ -53,12 +58,15 @@ class Instance:
     keywords: dict
     earlier: tuple[Network, Flows]
     """The network and flows before some changes, for a previous plan or a warm solver."""
+    tick: float
+    """The seconds that pass whenever a solver looks at the clock."""
 
 
 def instance(seed, given=(), without=()):
     """Return the problem of this seed, with the features `given` and `without` some others."""
-    random = Random(seed)
+    random, later = Random(seed), Random(f"later {seed}")
     features = {name for name, chance in FEATURES.items() if random.random() < chance}
+    features |= {name for name, chance in LATER_FEATURES.items() if later.random() < chance}
     features = (features | set(given)) - set(without)
     for name, excluded in _EXCLUDES.items():
         if name in features:
@@ -66,9 +74,32 @@ def instance(seed, given=(), without=()):
     network = _network(random, features)
     flows = _flows(random, features, network)
     keywords = _keywords(random, features, network, flows)
-    if "minimums" in features:
-        flows = _with_minimums(random, network, flows, keywords)
-    return Instance(features, network, flows, keywords, _disturbed(random, network, flows))
+    if features & {"minimums", "flats"}:
+        flows = _with_minimums(random, features, network, flows, keywords)
+    earlier = _disturbed(random, network, flows)
+    tick = 10 ** later.uniform(-3, 0) if "clock" in features else 0.0
+    return Instance(features, network, flows, keywords, earlier, tick)
+
+
+def shuffled(network, flows, keywords, random):
+    """Return the problem with all its rows in another order, and where each flow came from."""
+
+    def mixed(rows):
+        return random.sample(list(rows), len(rows))
+
+    links = [
+        replace(link, source=link.target, target=link.source)
+        if network.duplex and random.random() < 0.5
+        else link
+        for link in mixed(network.links)
+    ]
+    network = Network(
+        links, duplex=network.duplex, nodes=mixed(network.nodes), risk_groups=network.risk_groups
+    )
+    if tunnels := keywords.get("tunnels"):
+        keywords = keywords | {"tunnels": {flow: mixed(tunnels[flow]) for flow in mixed(tunnels)}}
+    order = np.array(mixed(range(len(flows))))
+    return network, flows.take(order), keywords, order
 
 
 def _network(random, features):
@@ -98,7 +129,7 @@ def _network(random, features):
 def _flows(random, features, network):
     count = random.randint(15, 70) if "large" in features else random.randint(3, 16)
     classes = [0, 1, 2] if "classes" in features else [0]
-    has_utilities = bool(features & {"power", "shapes", "steps"})
+    has_utilities = bool(features & {"power", "shapes", "steps", "flats"})
     weighted = random.choice([None, 1]) if has_utilities else None
     # Over infinite links, a flow without a demand could take any rate.
     has_infinite_links = math.inf in network.capacity
@@ -107,6 +138,8 @@ def _flows(random, features, network):
         ends, priority = random.sample(network.nodes, 2), random.choice(classes)
         size = 10 ** (random.uniform(-6, 6) if "wide" in features else random.uniform(2.5, 5))
         size = float(f"{size:.4g}")
+        if "flats" in features and random.random() < 0.9:
+            size = random.choice(_ROUND_SIZES)
         is_capped = has_infinite_links or random.random() < 0.7
         if has_utilities and priority != weighted:
             demand = size * random.choice([0.5, 1, 3, 3]) if is_capped else None
@@ -128,6 +161,17 @@ def _utility(random, features, full):
     if "steps" in features:
         texts += [f"step(full={full})"] * len(texts)
         texts.append(f"points(0:0, {full / 4}:0.4, {full / 2}:0.4, {full}:1)")
+    if "flats" in features:
+        a, b, c = full / 4, full / 2, 3 * full / 4
+        texts += [
+            f"step(full={full})",
+            f"points({b}:0, {full}:1)",
+            f"points({a}:0.5, {c}:0.5, {full}:1)",
+            f"points({a}:0.3, {c}:0.3, {full}:1)",
+            f"points(0:0.25, {b}:0.25, {b}:0.5, {full}:1)",
+            f"points({a}:0, {a}:0.5, {b}:0.5, {c}:0.75, {full}:0.75, {full}:1)",
+            f"empirical({a}, {a}, {c}, {full})",
+        ]
     return random.choice(texts)
 
 
@@ -162,13 +206,15 @@ def _keywords(random, features, network, flows):
     keywords = {}
     for name in sorted(features & set(choices)):
         keywords |= random.choice(choices[name])
+    if "clock" in features:
+        keywords["time_limit"] = 1
     if "tunnels" in features:
-        keywords["tunnels"] = _tunnels(random, network, flows)
+        keywords["tunnels"] = tunnels_for(random, network, flows)
         keywords["route_unlisted"] = random.random() < 0.7
     return keywords
 
 
-def _tunnels(random, network, flows):
+def tunnels_for(random, network, flows):
     """Give about half of the flows their shortest paths under a few random lengths."""
     hops = list(zip(network.tail.tolist(), network.head.tolist(), strict=True))
     tunnels = {}
@@ -184,12 +230,18 @@ def _tunnels(random, network, flows):
     return {flow_id: sorted(paths) for flow_id, paths in tunnels.items()}
 
 
-def _with_minimums(random, network, flows, keywords):
+def _with_minimums(random, features, network, flows, keywords):
     """Guarantee parts of rates that can be routed, so that the exact method must meet them."""
     unrelated = {"method", "max_tunnels", "split_quantum", "time_limit", "routing"}
     kept = {name: value for name, value in keywords.items() if name not in unrelated}
     rates = solve(network, flows.replace(utilities=None, priority=0), shorten=False, **kept).rates
-    return flows.replace(minimum=[rate * random.choice([0, 0, 0.01, 0.3, 0.9]) for rate in rates])
+    if "flats" not in features:
+        return flows.replace(minimum=[r * random.choice([0, 0, 0.01, 0.3, 0.9]) for r in rates])
+    minimums = []
+    for rate, full in zip(rates, flows.utilities.full, strict=True):
+        corners = [full * part for part in (0.25, 0.5, 0.75, 1) if full * part <= rate]
+        minimums.append(random.choice(corners) if corners and random.random() < 0.4 else 0)
+    return flows.replace(minimum=minimums)
 
 
 def _disturbed(random, network, flows):
