@@ -40,14 +40,15 @@ def read_history(
 
     With a `network`, a node that it lacks is an error, unless `keep_unknown` or `drop_unknown` is
     set. The other keywords match the command's options, such as `column`, `merge`, `unit`,
-    `timezone`, `duplicates`, `drop_spikes`, `drop_intervals` and `strict`.
+    `timezone`, `duplicates`, `drop_spikes`, `drop_outages`, `drop_intervals` and `strict`.
 
     >>> with open("traffic.csv", "w") as file:
     ...     print("time,A>B", "2024-03-01 08:00,2G", "2024-03-01 08:05,3G", sep="\\n", file=file)
     >>> read_history("traffic.csv", drop_intervals="2024-03-01 08:05").rates.tolist()
     [[2000.0]]
     """
-    paths: list[Any] = [sources] if is_path(sources) or is_frame(sources) else list(sources)
+    given: Any = sources
+    paths = [given] if is_path(given) or is_frame(given) else list(given)
     if not paths:
         raise InputError("a history needs at least one file. Name one.")
     network = None if network is None else read_network(network)

@@ -37,7 +37,8 @@ def listed_groups(path: Any, network: Network, options: ReadOptions) -> dict[str
 
 def groups_in(table: Table, network: Network) -> dict[str, list[str]]:
     roles, cells = table.assign(("group",), _MEMBER_ROLES), table.cells
-    columns = [cells.texts(roles[r]) if r in roles else [""] * len(cells) for r in _MEMBER_ROLES]
+    table.clear_placeholders("group")
+    columns = list(map(table.texts, _MEMBER_ROLES))
     members = _Members(network, table.options)
     groups: dict[str, dict[str, None]] = defaultdict(dict)
     for row, (names, *fields) in enumerate(zip(cells.texts(roles["group"]), *columns, strict=True)):

@@ -27,7 +27,7 @@ from fairlane.readers.tables.units import SPELT_UNIT
 
 _UNIT = pattern(f"{SPELT_UNIT}|[kmgt]", re.I)
 _TIME = pattern(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?|1\d{9}(?:\d{3})?")
-_NEUTRAL = ("", "0", "-", "n/a", "none", "no", "false")
+_NEUTRAL = ("0", "no", "false")
 _BOTH_WAYS = ("full", "full-duplex", "fullduplex", "auto")
 _NEVER_RESEMBLED = (
     *("priority name", "circuit", "time", "date", "status", "unit", "direction"),

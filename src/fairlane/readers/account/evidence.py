@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from itertools import islice
+from itertools import filterfalse, islice
 
 from fairlane.model.units import circuit_rate, split_bundle
 from fairlane.readers.account import vocabulary as known
 from fairlane.readers.files.patterns import pattern
-from fairlane.readers.tables.cells import UNCOMPUTED
+from fairlane.readers.tables.cells import UNCOMPUTED, is_placeholder
 from fairlane.readers.tables.headings import parse_heading
 from fairlane.readers.tables.statuses import UP, state_of
 from fairlane.readers.tables.units import SPELT_UNIT
@@ -21,12 +21,12 @@ _FLAGS = ("yes", "no", "true", "false")
 
 
 class Column:
-    """`values` are the first distinct ones among the `cells`."""
+    """`values` are the first distinct ones among the `cells`, but for placeholders."""
 
     def __init__(self, position: int, heading: str, cells: list[str]) -> None:
         self.position, self.heading, self.cells = position, heading, cells
         distinct = filter(None, map(str.strip, dict.fromkeys(self.cells)))
-        self.values = list(islice(distinct, CELLS_SEEN))
+        self.values = list(islice(filterfalse(is_placeholder, distinct), CELLS_SEEN))
         self.words = frozenset(known.words_in(self.heading))
         self.key = parse_heading(self.heading).key
 

@@ -110,7 +110,8 @@ def _texts(table: Table) -> dict[str, Any]:
     roles, cells = table.roles, table.cells
     columns: dict[str, Any] = {}
     if "flow id" in roles:
-        columns["ids"] = cells.texts(roles["flow id"])
+        table.clear_placeholders("flow id", least=2)
+        columns["ids"] = table.texts("flow id")
     if "utility" in roles:
         given = cells.columns[roles["utility"]]
         columns["utilities"] = texts = list(map(str.strip, given))
@@ -139,11 +140,8 @@ def _own_columns(table: Table, needs_demand: bool) -> dict[str, list[str]]:
     """Return the columns that mean nothing here, which results carry along."""
     roles, cells = table.roles, table.cells
     is_timed = "time" in roles or "date" in roles
-    for role in (
-        "time",
-        "date",
-        *["priority name"] * (table.key("priority name") != "priorityname"),
-    ):
+    is_named = table.key("priority name") == "priorityname"
+    for role in ("time", "date") if is_named else ("time", "date", "priority name"):
         roles.pop(role, None)
 
     def repeats() -> bool:

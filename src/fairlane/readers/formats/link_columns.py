@@ -100,7 +100,7 @@ def _states(table: Table) -> list[str]:
     is_only = is_chosen(table.header[chosen], "status")
     columns = []
     for column in [chosen] if is_only else columns_for("status", table.header):
-        words = ["" if word in ("-", "—") else word for word in table.cells.texts(column)]
+        words = table.cells.texts(column)
         states = {word: state_of(word) for word in Counter(words)}
         if unknown := [word for word, state in states.items() if state is None]:
             count = counted(sum(map(words.count, unknown[:100])), "link")

@@ -61,9 +61,9 @@ def settle_rates(table: Table) -> list[str]:
         if slow := [row for row, speed in enumerate(speeds) if 0 < speed < _whole(rates[row])]:
             warn(
                 f"{table.cells.place(slow[0])}: {shown(table.header[upstream])} is only "
-                f"{format_rate(KBIT.convert(speeds[slow[0]]))}, but "
-                f"{counted(len(slow), 'such circuit')} got the full rate both ways. To give each "
-                "direction its own, `fairlane convert` the file with --links mirror and edit it."
+                f"{format_rate(KBIT.convert(speeds[slow[0]]))}, but a circuit gets its full rate "
+                f"both ways ({counted(len(slow), 'such circuit')}). To give each direction its "
+                "own, run `fairlane convert` with --links mirror, and edit the table."
             )
     return used
 

@@ -13,12 +13,18 @@ from fairlane.model.units import circuit_rate, split_bundle
 from fairlane.readers.account.wording import shown, warn
 from fairlane.readers.files.patterns import pattern
 from fairlane.readers.options import ReadOptions
-from fairlane.readers.tables.cells import UNCOMPUTED, Cells, Number, clean, uncomputed
+from fairlane.readers.tables.cells import (
+    UNCOMPUTED,
+    Cells,
+    Number,
+    clean,
+    is_placeholder,
+    uncomputed,
+)
 from fairlane.readers.tables.units import Unit, find_time_unit, find_unit
 
 GAPS = ("", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None")
 
-_FOLDED_GAPS = frozenset(gap.casefold() for gap in GAPS)
 _UNLIMITED = ("inf", "+inf", "infinite", "infinity", "unlimited", "∞")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _GRAMMARS = {
@@ -132,7 +138,7 @@ class NumberReader:
 
     def one(self, text: str, what: str, unit: Unit | None = None, gaps: bool = False) -> float:
         word = clean(text).casefold()
-        if not word or (gaps and word in _FOLDED_GAPS):
+        if not word or (gaps and (word == "na" or is_placeholder(word))):
             return math.nan
         mark = "." if isinstance(text, Number) else self.mark or "."
         if (number := self._measure(text, mark, what, unit)) is not None:

@@ -37,6 +37,7 @@ def flag_of(word: str) -> bool | None:
 
 
 def state_of(word: str) -> str | None:
-    """Return what a status means, or None if it is not known. An empty one is up."""
+    """Return what a status means, or None if it is not known. An empty one, or a dash, is up."""
     # SNMP tools append the code, as in "down(2)".
-    return _STATES.get(re.sub(r"(?<=[a-z])\(\d\)|[\s_/-]", "", word.casefold())) if word else UP
+    bare = re.sub(r"(?<=[a-z])\(\d\)|[\s_/\u2014-]", "", word.casefold())
+    return _STATES.get(bare) if bare else UP
