@@ -93,6 +93,12 @@ def test_a_bundle_column_that_counts_members_is_named(save):
     assert not network.bundles
 
 
+def test_a_bundle_in_one_row_has_no_members_to_count(save):
+    with pytest.warns(InputWarning, match="line 2: ignored the min_links of 1 link"):
+        network = read_network(save("source,target,capacity,lag,min_links\nA,B,4x10G,ae0,3\n"))
+    assert network.capacity[0] == 40_000
+
+
 def test_a_member_that_is_down_counts_towards_its_bundle(save):
     text = "source,target,lag,min_links,status\nA,B,ae0,2,up\nA,B,ae0,2,down\nB,C,,,up\n"
     assert read_network(save(text), capacity=5).capacity.tolist() == [0, 0, 0, 0, 5, 5]

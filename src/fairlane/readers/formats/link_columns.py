@@ -129,10 +129,23 @@ def _bundles(
             del roles["bundle"]
             names = [""] * len(names)
     if "min links" in roles and not any(names):
-        del roles["min links"]
-    least = table.read_numbers({"min links": None}).get("min links", np.ones(len(names)))
-    counts = [
-        n if name and n and not math.isnan(n) else 1
-        for name, n in zip(names, least.tolist(), strict=True)
+        del roles["min links"]  # It is then named as a limit that is not kept.
+    return names, _min_links(table, list(zip(names, sources, targets, strict=True)))
+
+
+def _min_links(table: Table, members: list[tuple[str, str, str]]) -> list[int]:
+    """An inventory may give a whole bundle one row, whose members then cannot fail one by one."""
+    if "min links" not in table.roles:
+        return [1] * len(members)
+    stated, uses = table.read_numbers({"min links": None})["min links"].tolist(), Counter(members)
+    is_joined = [bool(n) and max(uses[n, s, t], uses[n, t, s]) > 1 for n, s, t in members]
+    if alone := [row for row, least in enumerate(stated) if least > 1 and not is_joined[row]]:
+        warn(
+            f"{table.cells.place(alone[0])}: ignored the min_links of "
+            f"{counted(len(alone), 'link')} with no other in the same bundle. Give each member a "
+            "row, and the bundle's name."
+        )
+    return [
+        least if joined and least and not math.isnan(least) else 1
+        for least, joined in zip(stated, is_joined, strict=True)
     ]
-    return names, counts
