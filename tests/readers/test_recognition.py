@@ -44,6 +44,11 @@ def test_tabs_and_spaces_may_be_mixed(save, text, quiet):
     assert [(link.id, link.capacity) for link in links] == [("2>1", 4000), ("1>2", 4000)]
 
 
+def test_a_space_in_a_name_is_not_a_missing_tab(save):
+    flows = read_flows(save("source\ttarget\tnote\nNew York\tB\nB\tC\tx\n"))
+    assert list(flows.sources) == ["New York", "B"]
+
+
 @pytest.mark.parametrize("joint", [" ", "\t", ",", ", "])
 def test_matrices_without_names_follow_the_nodes(save, joint, quiet):
     text = "\n".join(joint.join(map(str, range(first, first + 9))) for first in (0, 10))

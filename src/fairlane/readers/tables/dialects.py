@@ -40,6 +40,12 @@ class Dialect(NamedTuple):
         return len(set(self._widths)) == 1
 
     @property
+    def fits_rows(self) -> bool:
+        """Whether the separator parts every row, and none into more cells than the header has."""
+        width, *below = self._widths
+        return all(own == width or 1 < own < width for own in below)
+
+    @property
     def is_table(self) -> bool:
         """Tell a header that tops rows of its own width from prose, or from labels and values.
 
@@ -71,7 +77,7 @@ def find_dialect(text: str, name: str, options: ReadOptions) -> Dialect:
         if rows := _sample(text, separator, name):
             sample = [(line, options.column.marked(row)) for line, row in rows]
             dialect = Dialect(separator, sample, find_layout([row for _, row in sample]))
-            is_plain = separator in ",;|" or (separator == "\t" and dialect.is_even)
+            is_plain = separator in ",;|" or (separator == "\t" and dialect.fits_rows)
             if is_plain and dialect.layout.is_sure and dialect.layout.header_row == 0:
                 return dialect
             tried.append(dialect)
@@ -98,7 +104,7 @@ def find_dialect(text: str, name: str, options: ReadOptions) -> Dialect:
 
 def _is_lined_up(spaced: Dialect, others: list[Dialect]) -> bool:
     """Columns that were lined up by hand have tabs and spaces in any mix."""
-    rivals = [other for other in others if other.separator != "\t" or other.is_even]
+    rivals = [other for other in others if other.separator != "\t" or other.fits_rows]
     if any(r.layout.is_sure or (r.width > 1 and spaced.layout.kind != "pairs") for r in rivals):
         return False
     return spaced.layout.is_sure and spaced.width > 1 and spaced.is_even and spaced.is_table
