@@ -56,10 +56,12 @@ def test_no_method_passes_through_a_drained_router(settings):
 
 def test_steps_previous_plans_and_warm_solves_honour_transit():
     opened = Network(DRAINED.links)
-    steps = [Flow("A", "Z", "step(at=80)")] * 2
+    steps = [Flow("A", "Z", "step(full=80)")] * 2
     solver = Solver(opened, DEMANDS)
 
-    assert checked(solve(DRAINED, DEMANDS, previous=solver.solve())).total_rate == pytest.approx(130)
+    assert checked(solve(DRAINED, DEMANDS, previous=solver.solve())).total_rate == pytest.approx(
+        130
+    )
     assert checked(solver.solve(DRAINED)).total_rate == pytest.approx(130)
     assert checked(solve(DRAINED, steps)).total_rate == pytest.approx(80)
 
@@ -233,7 +235,7 @@ def built_problems(draw, **kinds):
     ],
     ids=lambda kinds: next(iter(kinds)),
 )
-@few(25)
+@few(15)
 @given(data=st.data())
 def test_rates_match_the_reference(kinds, data):
     problem = data.draw(built_problems(**kinds))

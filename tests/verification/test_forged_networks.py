@@ -34,7 +34,9 @@ def failures(path):
 
 
 def test_a_path_through_a_node_without_transit_is_refused(forge):
-    path = forge(solve(Network(DIAMOND), [("A", "D")]), lambda t: node(t, "B").update(transit=False))
+    path = forge(
+        solve(Network(DIAMOND), [("A", "D")]), lambda t: node(t, "B").update(transit=False)
+    )
 
     assert "A>B>D of flow 'A>D' passes through a node without transit" in failures(path)
 

@@ -90,7 +90,9 @@ def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:
 
     # Ties go to the next node's name, then to the larger link, so the input's order plays no part.
     names, ids = np.array(network.nodes), np.array([link.id for link in network.links])
-    arcs = np.lexsort((ids[network.arc_link], -network.capacity, names[network.head], tail))
+    arcs = np.lexsort(
+        (ids[network.arc_link], network.latency, -network.capacity, names[network.head], tail)
+    )
     arcs = arcs[is_up[arcs]]
     here, there = to_go[:, tail[arcs]], to_go[:, head[arcs]]
     tables, slots = np.nonzero((there < here) & (there + lengths[arcs] <= here * (1 + _TIE)))

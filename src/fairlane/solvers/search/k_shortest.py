@@ -103,7 +103,7 @@ def _canonical_graph(problem: Problem) -> tuple[_Graph, Ints, Ints]:
     node_rank = np.argsort(np.argsort(np.append(names, names[~network.is_transit]), kind="stable"))
     link_rank = np.argsort(np.argsort([link.id for link in network.links]))[network.arc_link]
     tail, head = node_rank[problem.graph.tail], node_rank[problem.graph.head]
-    arcs = np.lexsort((link_rank, -network.capacity, network.weight, head, tail))
+    arcs = np.lexsort((link_rank, network.latency, -network.capacity, network.weight, head, tail))
     arcs = arcs[problem.capacity[arcs] > 0]
     first = offsets(np.bincount(tail[arcs], minlength=len(node_rank)))
     cost = _whole_costs(network.weight[arcs], len(node_rank))

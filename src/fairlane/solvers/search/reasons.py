@@ -42,8 +42,8 @@ def _for_want_of_transit(
     paths = search.cheapest_paths(is_closed, np.ones_like(is_closed), flows)
     kind = "allowed paths" if problem.rules or problem.options.max_hops else "paths"
     return {
-        flow: f"each of its {kind} {_passes_through(network, paths[path])}"
-        for path, flow in enumerate(flows.tolist())
+        int(flows[path]): f"each of its {kind} {_passes_through(network, paths[path])}"
+        for path in np.flatnonzero(lacks_transit(network, paths)).tolist()
     }
 
 
