@@ -52,3 +52,18 @@ def test_a_format_2_plan_opens_verifies_and_loses_nothing(tmp_path):
     assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(
         (HERE / "plan-2.json").read_bytes()
     )
+
+
+def test_a_format_3_plan_opens_verifies_and_loses_nothing(tmp_path):
+    plan = fairlane.load_plan(HERE / "plan-3.json")
+    fairlane.save_plan(plan, tmp_path / "again.json")
+    network = plan.network
+
+    assert plan.rates == pytest.approx([200 * 7 / 6, 30])
+    assert (network.no_transit, network.sids, plan.flows.growth) == ({"M"}, {"A": 16001}, 1.5)
+    assert network.capacity[:10:2].tolist() == [0, 100, 100, 0, 0]
+    assert plan.problem.allowed.share.tolist() == [0.6, 0.3, 0.1, 1]
+    assert fairlane.verify(plan).failures == ()
+    assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(
+        (HERE / "plan-3.json").read_bytes()
+    )

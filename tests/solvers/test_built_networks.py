@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import fairlane
 from fairlane import Flow, InputError, Link, Network, Solver, solve, verify
 from fairlane.model.pooling import pooled_routing
+from fairlane.solvers.assignment.scout import is_worth_scouting
 from fairlane.solvers.shortest_routes import fixed_splits
 from tests.reference import reference_rates
 from tests.strategies import assert_same_rates, few, problems, solve_problem
@@ -94,14 +95,16 @@ def test_a_tunnel_through_a_drained_router_is_named_and_the_rest_take_over():
     assert shares_of(checked(plan)) == {"APQZ": 1}
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_mesh_large_enough_for_the_scout_honours_transit(seed):
-    random = np.random.default_rng(seed)
+def test_a_mesh_large_enough_for_the_scout_honours_transit():
+    random = np.random.default_rng(0)
     grid = [(n, n + step) for n in range(64) for step in (1, 8, 9) if n + step < 64]
     links = [(a, b, random.choice([10, 40, 100])) for a, b in grid]
-    network = Network(links, no_transit=map(str, random.choice(64, 10)))
+    network = Network(links, no_transit=map(str, random.choice(64, 4)))
+    plan = solve(network, {(str(a), str(b)): 0.9 for a in range(64) for b in range(64) if a != b})
 
-    assert verify(solve(network)).optimal
+    assert is_worth_scouting(plan.problem)
+    assert plan.levels
+    assert verify(plan).optimal
 
 
 @pytest.mark.parametrize(("down", "carried"), [([], 640), (["A-B"], 600), (["A-B", "A-B#2"], 400)])

@@ -301,7 +301,7 @@ class Network:
                 capacity = totals[arc] if self.bundles.lead[arc] == arc else 0.0
                 latency = None if np.isnan(self.latency[arc]) else self.latency[arc]
                 links[self.arc_link[arc]] = replace(
-                    link, capacity=capacity, latency=latency, min_links=1
+                    link, capacity=capacity, weight=self.weight[arc], latency=latency, min_links=1
                 )
         return self._with_links(links)
 

@@ -9,6 +9,7 @@ from fairlane.model.pooling import pooled, spread
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.solvers.next_hop_kernels import walk_next_hops
+from fairlane.solvers.ordering import Sorted
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.listed import usable_paths
 from fairlane.solvers.search.pathfinder import pathfinder_for, without_flow_rules
@@ -29,7 +30,16 @@ def single_paths(problem: Problem) -> tuple[Paths, Floats]:
     """Return each flow's path of least weight, with share 1. The flows' own rules play no part."""
     if problem.allowed is None and problem.options.max_hops is None:
         return _follow_next_hops(problem, split=False)
-    pathfinder, lengths = pathfinder_for(without_flow_rules(problem)), positive_weights(problem)
+    problem = without_flow_rules(problem)
+    if problem.options.paths is not None:  # Their order is already free of the input's.
+        return _cheapest(problem)
+    order = Sorted(problem)
+    paths, shares = _cheapest(order.problem)
+    return order.back.paths(paths)[0], shares
+
+
+def _cheapest(problem: Problem) -> tuple[Paths, Floats]:
+    pathfinder, lengths = pathfinder_for(problem), positive_weights(problem)
     reachable = np.flatnonzero(np.isfinite(pathfinder.tolls(lengths)))
     return pathfinder.cheapest_paths(lengths, 0 * lengths, reachable), np.ones(len(reachable))
 
