@@ -45,7 +45,7 @@ def test_a_name_that_routers_reuse_is_a_bundle_for_each_pair():
     assert network.links_of("x") == network.links_of("bundle:x") == [4, 5]
     assert network.links_of("ae0@C-B") == [2, 3]
     assert network.links_down_with("A-B") == [0, 1]
-    with pytest.raises(InputError, match="ae0@A-B.*ae0@B-C"):
+    with pytest.raises(InputError, match=r"ae0@A-B.*ae0@B-C"):
         network.with_down("ae0")
 
 
