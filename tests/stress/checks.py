@@ -59,7 +59,7 @@ def _check(case):
         _proved(case, plan_from_document(json.loads(json.dumps(plan_document(cold))), ""), "saved")
     if "epsilon" in case.features and not case.features & {*_STEPS, "router limits"}:
         _check_approximation(case, cold)
-    if "router limits" in case.features and cold.claim != "partial":
+    if "router limits" in case.features:
         _check_none_starves(case, cold)
     if case.keywords.get("time_limit") and not case.tick:
         unlimited = solve(case.network, case.flows, **case.keywords | {"time_limit": None})

@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from fairlane import Flow, Flows, Link, Network, solve
+from tests.stress.corners import cornered
 
 # The chance of each feature. They are drawn independently, and then made compatible.
 FEATURES = {
@@ -38,7 +39,7 @@ FEATURES = {
     "concurrent": 0.04,
 }
 # These are drawn apart, so that a seed without them keeps its problem.
-LATER_FEATURES = {"flats": 0.2, "clock": 0.1, "shuffled": 0.2}
+LATER_FEATURES = {"flats": 0.2, "clock": 0.1, "shuffled": 0.2, "tiny": 0.15}
 _EXCLUDES = {
     "fixed routes": {"epsilon", "previous", "balanced", "max hops", "time limit", "clock"},
     "epsilon": {"time limit", "clock"},
@@ -71,11 +72,16 @@ def instance(seed, given=(), without=()):
     for name, excluded in _EXCLUDES.items():
         if name in features:
             features -= {name} if excluded & set(given) else excluded
-    network = _network(random, features)
-    flows = _flows(random, features, network)
+    if "tiny" in features and "large" not in features:
+        features |= {"flats"}
+        network, flows, corners = cornered(random, features)
+    else:
+        network = _network(random, features)
+        flows = _flows(random, features, network)
+        corners = np.outer(flows.utilities.full, [0.25, 0.5, 0.75, 1])
     keywords = _keywords(random, features, network, flows)
     if features & {"minimums", "flats"}:
-        flows = _with_minimums(random, features, network, flows, keywords)
+        flows = _with_minimums(random, features, network, flows, keywords, corners)
     earlier = _disturbed(random, network, flows)
     tick = 10 ** later.uniform(-3, 0) if "clock" in features else 0.0
     return Instance(features, network, flows, keywords, earlier, tick)
@@ -230,18 +236,17 @@ def tunnels_for(random, network, flows):
     return {flow_id: sorted(paths) for flow_id, paths in tunnels.items()}
 
 
-def _with_minimums(random, features, network, flows, keywords):
+def _with_minimums(random, features, network, flows, keywords, corners):
     """Guarantee parts of rates that can be routed, so that the exact method must meet them."""
     unrelated = {"method", "max_tunnels", "split_quantum", "time_limit", "routing"}
     kept = {name: value for name, value in keywords.items() if name not in unrelated}
     rates = solve(network, flows.replace(utilities=None, priority=0), shorten=False, **kept).rates
     if "flats" not in features:
         return flows.replace(minimum=[r * random.choice([0, 0, 0.01, 0.3, 0.9]) for r in rates])
-    minimums = []
-    for rate, full in zip(rates, flows.utilities.full, strict=True):
-        corners = [full * part for part in (0.25, 0.5, 0.75, 1) if full * part <= rate]
-        minimums.append(random.choice(corners) if corners and random.random() < 0.4 else 0)
-    return flows.replace(minimum=minimums)
+    fitting = (own[own <= rate].tolist() for own, rate in zip(corners, rates, strict=True))
+    return flows.replace(
+        minimum=[random.choice(own) if own and random.random() < 0.4 else 0 for own in fitting]
+    )
 
 
 def _disturbed(random, network, flows):

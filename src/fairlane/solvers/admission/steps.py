@@ -79,8 +79,10 @@ def with_whole_steps(problem: Problem, solution: Solution) -> Solution:
 
 
 def _steps_reached(problem: Problem, rates: Floats) -> Floats:
-    """Return the end of the last flat stretch that each flow crosses, but for rounding, or 0."""
+    """Return the last foot or end of a flat stretch that each flow has, but for rounding, or 0."""
     flats, step = problem.flows.utilities.flats, np.zeros(len(rates))
+    at_foot = flats.take(np.abs(rates[flats.flow] - flats.start) <= AT_FOOT * flats.start)
+    np.maximum.at(step, at_foot.flow, np.minimum(at_foot.start, problem.ceiling[at_foot.flow]))
     flats = flats.take(flats.ahead_of(problem.flows.minimum) | flats.crossed_by(rates))
     crossed = flats.take(flats.end * (1 - 1e-10) <= rates[flats.flow])
     np.maximum.at(step, crossed.flow, crossed.end)

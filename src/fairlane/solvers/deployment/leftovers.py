@@ -32,6 +32,11 @@ class Leftovers:
             problem = without_flow_rules(own)
         self._pathfinder, self._candidates = pathfinder_for(problem), Candidates(problem)
 
+    def can_feed(self, filled: Solution) -> bool:
+        """Say whether any flow without a rate has a free path."""
+        classes = np.unique(self.problem.flows.priority).tolist()
+        return any(self.for_starved(filled, priority, set()) for priority in classes)
+
     def for_starved(self, filled: Solution, priority: int, made: set[tuple[int, Route]]) -> Splits:
         """Move the flows of a class that have no rate. No move in `made` is made again."""
         room = self._room(filled, priority)

@@ -60,10 +60,13 @@ def round_to_limits(
     quanta = round(1 / options.split_quantum) if options.split_quantum else _FINEST_SPLIT
     limits = _Limits(int(min(options.max_tunnels or quanta, quanta)), quanta)
     connected = np.setdiff1d(np.arange(len(rates)), solution.unreachable)
-    if _is_within_limits(solution.routing, *limits):
+    leftovers = Leftovers(problem, solution, quanta)
+    is_fair = solution.claim in ("optimal", "fixed-routes")
+    if _is_within_limits(solution.routing, *limits) and (
+        is_fair or not leftovers.can_feed(solution)
+    ):
         rounded = solution
     else:
-        leftovers = Leftovers(problem, solution, quanta)
         splits, rounded = _Rounding(held or problem, solution, limits, fill).best(connected)
         splits, rounded = _with_leftovers(leftovers, fill, splits, rounded, _LEFTOVER_ROUNDS)
         if previous is not None:
