@@ -59,6 +59,12 @@ class Link:
     min_links: int = 1
 
 
+def with_id(link: Link, link_id: str) -> Link:
+    """`replace` would take a third of the time of reading a links table."""
+    fields: dict[str, Any] = vars(link) | {"id": link_id}
+    return Link(**fields)
+
+
 def _module(given: Any) -> Module:
     if isinstance(given, Module):
         return given

@@ -14,7 +14,7 @@ from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.bundles import Bundles
 from fairlane.model.fibre import fibre_latency
 from fairlane.model.link_names import LinkNames
-from fairlane.model.links import Link, Module, checked_link
+from fairlane.model.links import Link, Module, checked_link, with_id
 from fairlane.model.merging import inherited, moved_links, wholly
 from fairlane.model.names import unique_ids
 from fairlane.model.routers import checked_router_ids, checked_sids
@@ -70,9 +70,8 @@ class Network:
         joint = "-" if duplex else ">"
         defaults = [f"{link.source}{joint}{link.target}" for link in checked]
         ids = unique_ids([link.id for link in checked], defaults, "link")
-        # `replace` would take a third of the time of reading a links table.
         self.links = tuple(
-            link if link.id == id_ else Link(**vars(link) | {"id": id_})
+            link if link.id == id_ else with_id(link, id_)
             for link, id_ in zip(checked, ids, strict=True)
         )
         self.duplex = duplex

@@ -44,7 +44,7 @@ def _merged(network: Network, paths: Paths) -> tuple[Paths, Ints]:
     kept, group = np.unique(
         [first.setdefault(key, path) for path, key in enumerate(keys)], return_inverse=True
     )
-    share = None if paths.share is None else np.bincount(group, paths.share)
+    share = None if paths.share is None else np.bincount(group, paths.share).astype(float)
     return replace(moved.take(kept), share=share), group
 
 
