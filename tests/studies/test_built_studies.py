@@ -14,7 +14,7 @@ DEMAND = {("A", "Z"): 200}
 
 @pytest.mark.parametrize("method", ["exact", "ecmp", "ummf"])
 def test_growth_counts_no_path_through_a_drained_router(method):
-    assert fairlane.growth(DRAINED, DEMAND, methods=[method]).factor == pytest.approx(0.5)
+    assert fairlane.growth(DRAINED, DEMAND, methods=[method]).factor() == pytest.approx(0.5)
 
 
 def test_the_concurrent_flow_counts_none_either():
@@ -32,7 +32,7 @@ def test_a_bundle_that_loses_any_member_keeps_the_others(settings):
     carried = 200 if settings else 250
     result = fairlane.growth(BUNDLED, DEMAND, fail="links", **settings)
 
-    assert result.factor == pytest.approx(carried / 200)
+    assert result.factor("link:A-Z") == pytest.approx(carried / 200)
     assert not fairlane.expand(BUNDLED, DEMAND, module=100, fail="links", **settings).purchases
 
 

@@ -85,10 +85,8 @@ def _path_failures(allocation: Allocation) -> Iterator[str]:
     if hop_limit is not None:
         faults[f"has more than the {hop_limit} hops allowed"] = paths.hops > hop_limit
     if problem.allowed is not None:
-        is_allowed = (
-            np.isin(*route_numbers(problem, paths, problem.allowed))
-            | ~problem.is_listed[paths.flow]
-        )
+        used, listed = route_numbers(problem, paths, problem.allowed)
+        is_allowed = np.isin(used, listed) | ~problem.is_listed[paths.flow]
         faults["is not among its allowed paths"] = ~is_allowed
     if (rules := binding_rules(problem)) is not None:
         faults |= rule_breaks(rules, paths)

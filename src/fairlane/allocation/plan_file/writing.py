@@ -138,8 +138,9 @@ def _options(allocation: Allocation, version: int) -> dict[str, Any]:
 def _nodes(network: Network) -> list[NodeRecord]:
     places = {node: at for node, at in network.coordinates.items() if math.isfinite(sum(at))}
     return [
-        NodeRecord(node, *places.get(node, (None, None)), node not in network.no_transit)
+        NodeRecord(node, x, y, node not in network.no_transit)
         for node in network.nodes
+        for x, y in [places.get(node, (None, None))]
     ]
 
 
