@@ -23,6 +23,16 @@ from fairlane.model.units import parse_capacity
 
 _NODE_SETS = ("junctions", "no_transit", "failed_nodes")
 _NODE_VALUES = ("router_ids", "sids")
+_SETTINGS = (
+    "duplex",
+    "nodes",
+    "coordinates",
+    "name",
+    "format",
+    "unread",
+    *_NODE_SETS,
+    *_NODE_VALUES,
+)
 
 
 class Network:
@@ -109,6 +119,15 @@ class Network:
         self.risk_groups = _as_groups(risk_groups or {})
         if self.risk_groups:
             self._names.check_groups()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Keep only what was given, so that a later release can work out the rest its own way."""
+        return {name: vars(self)[name] for name in (*_SETTINGS, "links", "risk_groups", "_pairing")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Network.__init__(self, state["links"], **{k: state[k] for k in _SETTINGS if k in state})
+        self.risk_groups = state.get("risk_groups", {})
+        self._pairing = state.get("_pairing", self._pairing)
 
     def __repr__(self) -> str:
         kind = "duplex" if self.duplex else "directed"
@@ -305,8 +324,7 @@ class Network:
         return self._with_links(links)
 
     def _copy(self, links: Iterable[Link], **changes: Any) -> "Network":
-        kept = ("duplex", "nodes", "coordinates", "name", "format", "unread")
-        settings = {name: getattr(self, name) for name in (*kept, *_NODE_SETS, *_NODE_VALUES)}
+        settings = {name: getattr(self, name) for name in _SETTINGS}
         return Network(links, **settings | changes)
 
     def _with_links(
