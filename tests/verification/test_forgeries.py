@@ -1,15 +1,22 @@
 """Worse plans whose files state that they are optimal. Nothing that is merely stated may count."""
 
 import json
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 from random import Random
 
 import numpy as np
 import pytest
 
-from fairlane import Flow, InputError, Link, Network, solve, verify
+from fairlane import Allocation, Flow, InputError, Link, Network, solve, verify
 from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
+from fairlane.errors import GuaranteeError
+from fairlane.model.solution import Admission, Refusal
+from fairlane.solvers.admission.steps import held_to_steps
 from fairlane.verification.knapsacks import Knapsack, most_that_rise
+from tests.stress.corners import cornered
 from tests.verification.plans import assert_fails, changed, level, on_wire
 from tests.verification.test_steps import rejecting, steps
 
@@ -51,6 +58,13 @@ def test_a_choice_cannot_hide_behind_the_height_of_its_admission(height):
     flows = [{"utility": f"points(1:0.5, {end}:0.5, {end + 0.5}:1)"} for end in ends]
     plan = rejecting(on_wire(flows, [8, 1, 1]), [1, 2], height=height, price=1 / 3)
     assert not verify(plan).optimal
+
+
+def test_a_rounding_error_does_not_admit_a_flow():
+    flows = [{"utility": "points(10:0, 15:1)"}, {"utility": "linear(10)"}]
+    assert not verify(on_wire(flows, [10 + 2e-15, 0], level(0, [0, 1], {0: 1}))).optimal
+    flows = [*steps(10), {"utility": "linear(1)"}, {"utility": "linear(1)"}]
+    assert not verify(on_wire(flows, [10, 1e-14, 1e-14], level(1e-14, [1, 2], {0: 1}))).optimal
 
 
 def test_a_hair_below_a_jump_is_not_spare_capacity():
@@ -145,3 +159,30 @@ def test_the_search_agrees_with_trying_every_choice(seed):
 
     best = max(n for n in range(9) for chosen in combinations(range(8), n) if fits(list(chosen)))
     assert most_that_rise(cuts, climbs, np.zeros(8, dtype=bool)) == best
+
+
+def with_a_random_choice(problem, random):
+    """Solve with steps forced in and out, then claim every link and level as the reason."""
+    flows, flats = problem.flows, problem.flows.utilities.flats
+    reach = np.array([random.choice([0, 0.5, 1]) * full for full in flows.ceiling])
+    forced = solve(problem.network, held_to_steps(problem, reach).flows).solution
+    at_foot = flats.take(np.isclose(forced.rates[flats.flow], flats.start, 1e-12, 0))
+    rejected = np.setdiff1d(at_foot.flow, [f for one in forced.levels for f in one.flows])
+    cuts = [(np.array([arc]), np.ones(1)) for arc in range(len(problem.capacity))]
+    cuts += [(one.arcs, one.prices) for one in forced.levels]
+    refusals = tuple(Refusal(rejected, *cut) for cut in cuts)
+    admissions = [Admission(height, 0, 0, *cuts[0], refusals) for height in set(at_foot.height)]
+    return Allocation(problem, replace(forced, rejected=rejected, admissions=tuple(admissions)))
+
+
+def test_no_forged_choice_of_flat_stretches_passes_unless_it_admits_as_many():
+    outcomes = Counter()
+    for random in map(Random, range(150)):
+        best = solve(*cornered(random, set())[:2])
+        lowest = best.flows.utilities.flats.height.min(initial=1) + 1e-9
+        with suppress(GuaranteeError):
+            forged = with_a_random_choice(best.problem, random)
+            is_worse = (forged.utilities > lowest).sum() < (best.utilities > lowest).sum()
+            outcomes[bool(is_worse), verify(forged).optimal] += 1
+    assert not outcomes[True, True]
+    assert min(outcomes[True, False], outcomes[False, True]) >= 10

@@ -12,6 +12,7 @@ from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.solution import Admission, Level, Refusal
 from fairlane.verification.findings import ROUNDING, TOLERANCE
+from fairlane.verification.standing import LEAST_JUMP
 from fairlane.verification.tolls import Tolls, arc_prices
 
 # A cut with less than this part of its budget left has no room for a utility to start climbing.
@@ -45,6 +46,9 @@ class Contest:
         self._rose = self._contends & (utilities > height) & (rates >= rise)
         self._rose &= (utilities > above) | (self._size > TOLERANCE * rise)
         self._is_possible = self._contends.copy()
+        for level in allocation.levels:
+            if level.value <= height + LEAST_JUMP and self._contends[level.flows].any():
+                self._rose &= ~self._live_on_rounding(level)
 
         self.unsure = 0
         refused = [self._refused(refusal) for refusal in (stated.refusals if stated else ())]
@@ -68,6 +72,13 @@ class Contest:
         rates = np.fmax(flows.utilities.need(level), flows.minimum)
         is_least = flows.utility_at(rates * (1 - TOLERANCE)) <= height * (1 + TOLERANCE)
         return np.where(is_least, rates, flows.minimum)
+
+    def _live_on_rounding(self, level: Level) -> Bools:
+        """Return the flows that seem to climb in a cut which the steps leave no room in."""
+        prices = arc_prices(level, len(self._allocation.problem.capacity))
+        tolls = self._toll_range(prices)[0]
+        paid = np.sum(tolls * (self._base + np.where(self._rose, self._size, 0)))
+        return self._climbs & (tolls > 0) & (paid > self._budget(prices) * (1 - ROUNDING))
 
     def _refused(self, cut: Refusal | Level) -> Ints:
         """Return the cut's flows that it has no room for. Note any that would not fit alone."""

@@ -10,7 +10,7 @@ from fairlane.errors import counted
 from fairlane.model.arrays import Bools, Floats
 from fairlane.verification.contest import Contest
 from fairlane.verification.findings import TOLERANCE, report
-from fairlane.verification.standing import is_weighted, stranded
+from fairlane.verification.standing import LEAST_JUMP, is_weighted, stranded
 from fairlane.verification.tolls import Tolls
 
 
@@ -55,7 +55,7 @@ class StepChecker:
             stops = np.sort(allocation.utilities[is_short])
             heights = np.unique(crossed.height[classes == priority])
             below = np.searchsorted(stops, heights * (1 - TOLERANCE))
-            is_met = np.searchsorted(stops, heights * (1 + TOLERANCE), "right") > below
+            is_met = np.searchsorted(stops, heights + LEAST_JUMP, "right") > below
             choices |= {(priority, height) for height in heights[is_met].tolist()}
         return choices
 
