@@ -74,7 +74,7 @@ def _path_failures(allocation: Allocation) -> Iterator[str]:
     is_broken, has_loop = np.zeros((2, len(paths)), dtype=bool)
     for first in range(0, len(paths), _PATHS_AT_ONCE):
         batch = slice(first, first + _PATHS_AT_ONCE)
-        is_broken[batch], has_loop[batch] = _shape_faults(problem, paths, batch)
+        is_broken[batch], has_loop[batch] = shape_faults(problem, paths, batch)
     faults = {
         "does not lead from its source to its target": is_broken,
         "visits a node twice": has_loop,
@@ -99,7 +99,7 @@ def _path_failures(allocation: Allocation) -> Iterator[str]:
         yield from report(has_fault, lambda path, fault=fault: f"{name(path)} {fault}")  # type: ignore[misc]
 
 
-def _shape_faults(problem: Problem, paths: Paths, batch: slice) -> tuple[Bools, Bools]:
+def shape_faults(problem: Problem, paths: Paths, batch: slice) -> tuple[Bools, Bools]:
     """Return which paths of a batch fail to join their flow's ends, and which have a loop."""
     network, owners = problem.network, paths.flow[batch]
     starts = paths.start[batch.start : batch.stop + 1]

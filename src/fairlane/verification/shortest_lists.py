@@ -8,15 +8,17 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from fairlane.model.pooling import pooled
 from fairlane.model.problem import Problem
+from fairlane.verification.feasibility import shape_faults
 from fairlane.verification.findings import TOLERANCE, report
 from fairlane.verification.tolls import barred_paths, binding_rules, cheapest_graph
+
+_PATHS_AT_ONCE = 8192
 
 _Route = tuple[int, ...]
 _Walk = tuple[int, float, float, int]
@@ -46,6 +48,9 @@ class _Lists:
         assert problem.allowed is not None
         self._problem, self._count, self._listed = problem, count, problem.allowed
         self._is_barred = barred_paths(problem, problem.allowed)
+        for first in range(0, len(problem.allowed), _PATHS_AT_ONCE):
+            batch = slice(first, first + _PATHS_AT_ONCE)
+            self._is_barred[batch] |= np.any(shape_faults(problem, problem.allowed, batch), axis=0)
         self._first = np.searchsorted(problem.allowed.flow, np.arange(len(problem.flows) + 1))
         graph, weight, self._rules = problem.graph, problem.network.weight, binding_rules(problem)
         latency = self._rules.latency if self._rules else np.zeros(len(weight))
@@ -68,10 +73,9 @@ class _Lists:
         source = int(self._problem.graph.sources[flow])
         rows = (row for row in range(*self._first[flow : flow + 2]) if not self._is_barred[row])
         routes = {tuple(self._listed[row].tolist()) for row in rows}
-        routes = {route for route in routes if self._is_path(source, route)}
         self._limit = math.inf
         if len(routes) == self._count:
-            longest = max(sum(self._weight[arc] for arc in route) for route in routes)
+            longest = max(sum(map(self._weight.__getitem__, route)) for route in routes)
             self._limit = longest * (1 - TOLERANCE) - self._rounding
         return len(routes) <= self._count and not self._has_shorter(source, list(routes))
 
@@ -85,32 +89,32 @@ class _Lists:
             self._slowest, self._most_hops = rules.max_latency[flow], rules.max_hops[flow]
             self._avoided = set(np.flatnonzero(rules.avoided[rules.avoid_set[flow]]).tolist())
 
-    def _is_path(self, source: int, route: _Route) -> bool:
-        nodes = [source, *(self._head[arc] for arc in route)]
-        is_joined = all(
-            self._tail[arc] == node for arc, (node, _) in zip(route, pairwise(nodes), strict=True)
-        )
-        return is_joined and nodes[-1] == self._target and len(set(nodes)) == len(nodes)
-
     def _has_shorter(self, source: int, routes: list[_Route]) -> bool:
-        """Go down the tree of the routes' common beginnings, and try to leave it at each node."""
-        waiting: list[tuple[_Walk, list[_Route]]] = [((source, 0.0, 0.0, 0), routes)]
-        while waiting:
-            walk, routes = waiting.pop()
-            node, length, latency, hops = walk
-            if node == self._target:
-                continue
-            onward = defaultdict(list)
-            for route in routes:
-                onward[route[hops]].append(route)
-            passed = {source, *(self._head[arc] for arc in routes[0][:hops])} if hops else {source}
-            exits = [arc for arc in self._leaving[node] if arc not in onward]
-            if self._reaches(self._extended(walk, exits, passed), passed):
-                return True
-            for arc, own in onward.items():
-                sums = length + self._weight[arc], latency + self._latency[arc], hops + 1
-                waiting.append(((self._head[arc], *sums), own))
-        return False
+        """Follow each route, and try to leave it at each node that no earlier one came to alike."""
+        weight, head, length_left = self._weight, self._head, self._to_go[0]
+        for route in routes:
+            node, length, latency, passed, alike = source, 0.0, 0.0, {source}, routes
+            for hops, own in enumerate(route):
+                if alike[0] is route:
+                    exits = [
+                        arc
+                        for arc in self._leaving[node]
+                        if arc != own
+                        and head[arc] not in passed
+                        and length + weight[arc] + length_left[head[arc]] < self._limit
+                        and all(other[hops] != arc for other in alike)
+                    ]
+                    if exits and self._reaches((node, length, latency, hops), exits, passed):
+                        return True
+                if len(alike) > 1:
+                    alike = [other for other in alike if other[hops] == own]
+                node, length, latency = (
+                    head[own],
+                    length + weight[own],
+                    latency + self._latency[own],
+                )
+                passed.add(node)
+        return not routes and self._reaches((source, 0.0, 0.0, 0), self._leaving[source], {source})
 
     def _extended(self, walk: _Walk, arcs: list[int], passed: set[int]) -> list[_Walk]:
         """Return the walks one arc longer that could still reach the target within all limits."""
@@ -126,9 +130,9 @@ class _Lists:
             and arc not in self._avoided
         ]
 
-    def _reaches(self, walks: list[_Walk], passed: set[int]) -> bool:
+    def _reaches(self, start: _Walk, exits: list[int], passed: set[int]) -> bool:
         """Extend the shortest walk first, unless one to its node did as well on all limits."""
-        queue = sorted((walk[1], walk) for walk in walks)
+        queue = sorted((walk[1], walk) for walk in self._extended(start, exits, passed))
         seen: dict[int, list[tuple[float, int]]] = defaultdict(list)
         while queue:
             node, _, latency, hops = walk = heapq.heappop(queue)[1]
