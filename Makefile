@@ -25,8 +25,7 @@ kernels:
 	@$(BIN)/python -m compileall -q src
 
 demo: install
-	$(BIN)/fairlane solve examples/regional/links.csv examples/regional/flows.csv \
-		--nodes examples/regional/nodes.csv --compare ecmp -o plan.html
+	$(BIN)/fairlane solve examples/regional/model.toml --compare ecmp -o plan.html
 
 test: install-dev
 	$(BIN)/pytest

@@ -18,7 +18,7 @@ from fairlane.allocation.result import Allocation
 from fairlane.errors import UnreachableWarning
 from fairlane.planning import solve
 from fairlane.solvers.deployment.rounding import round_to_limits
-from fairlane.studies.operations.difference import diff
+from fairlane.studies.difference.study import diff
 
 T = TypeVar("T")
 

@@ -76,8 +76,8 @@ def test_traffic_inside_a_node_is_dropped_with_a_warning():
 @pytest.mark.parametrize(
     ("network", "flows", "complaint"),
     [
-        ("links.csv", None, "read_network"),
-        (LINE, "flows.csv", "read_flows"),
+        ("links.csv", None, "links.csv: there is no such file"),
+        (LINE, "flows.csv", "flows.csv: there is no such file"),
         (LINE, 5, "not a set of flows"),
         (LINE, np.ones((4, 4)), r"shape \(4, 4\)"),
         (LINE, -DEMANDS, "negative"),

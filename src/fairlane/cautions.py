@@ -73,7 +73,7 @@ def check_bounded(problem: Problem, solution: Solution) -> None:
 
 
 def warn_of_unserved(plan: Plan) -> None:
-    flows, unreachable = plan.flows, plan.solution.unreachable
+    flows, unreachable = plan.flows, np.flatnonzero(~plan.connected & ~plan.excused)
     if len(unreachable):
         guaranteed = int((flows.minimum[unreachable] > 0).sum())
         despite = f", {guaranteed:,} of them despite a minimum" if guaranteed else ""
@@ -95,7 +95,7 @@ def warn_of_unserved(plan: Plan) -> None:
             UnreachableWarning,
             stacklevel=3,
         )
-    if plan.claim != "optimal" and len(broken := np.flatnonzero(plan.breaks_rules)):
+    if len(broken := np.flatnonzero(plan.breaks_rules)):
         options = plan.problem.options
         name = option("keep_splits") if options.keep_splits else options.method
         warnings.warn(

@@ -1,12 +1,14 @@
 """The front of the library: from a network and its flows to an allocation."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy, deepcopy
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, TypeAlias
 
-from fairlane.allocation.result import Allocation
+from fairlane.allocation.groups import Groups
+from fairlane.allocation.result import Allocation, Alternative
+from fairlane.allocation.summary import METHOD_NAMES
 from fairlane.cautions import check_bounded, warn_of_unserved, warn_of_unused_rules
 from fairlane.errors import InputError, counted
 from fairlane.model.flows import Flows
@@ -20,6 +22,10 @@ from fairlane.model.routing import Paths, Routing
 from fairlane.model.shares import by_share
 from fairlane.model.solution import Progress
 from fairlane.model.tunnels import tunnels_by_flow
+from fairlane.modelling.fronts import as_model, takes_model
+from fairlane.modelling.methods import SOLVER_OPTIONS, checked_methods
+from fairlane.modelling.model import Model, ModelLike
+from fairlane.modelling.scenario import Scenario
 from fairlane.output import PathLike
 from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.solvers.compiled.advice import warn_if_slow
@@ -30,8 +36,9 @@ Tunnels: TypeAlias = Paths | Mapping[str, Iterable[Sequence[str]]]
 Previous: TypeAlias = Allocation | Routing | PathLike
 
 
+@takes_model(SOLVER_OPTIONS)
 def solve(
-    network: NetworkLike,
+    network: ModelLike,
     flows: "FlowsLike | None" = None,
     *,
     history: History | None = None,
@@ -39,6 +46,8 @@ def solve(
     fair: Fairness = "rate",
     routing: RoutingGoal = "shortest",
     down: str | Iterable[str] = (),
+    growth: float | str = 1.0,
+    scenario: str | Scenario | None = None,
     headroom: float | str = 0.0,
     spare: bool = False,
     tunnels: Tunnels | None = None,
@@ -53,13 +62,16 @@ def solve(
     time_limit: float | None = None,
     epsilon: float = 0.001,
     shorten: bool = True,
+    compare: str | Iterable[str] = (),
+    by: str | None = None,
     progress: Progress | None = None,
+    **options: Any,
 ) -> Allocation:
     """Share a network so that the worst-off flow is as well off as it can be, then the next.
 
     Args:
-        network: A `Network`, a NetworkX graph, a dict of capacities by pair of nodes, a square
-            array, or a square or long DataFrame.
+        network: A `Model`, whose options the keywords here override. Or a `Network`, a NetworkX
+            graph, a dict of capacities by pair of nodes, a square array, a DataFrame or a file.
         flows: `Flows`, a list of `Flow`, or demands in any of those forms. Without flows or a
             history, every ordered pair of nodes is one unlimited flow.
         history: Measured traffic, to plan a circuit for each of its pairs instead of `flows`.
@@ -67,6 +79,8 @@ def solve(
         fair: What flows without a utility get equally: "rate", or "share" of their demand.
         routing: Carry the fair rates on the "shortest" paths, or "balanced" over the links.
         down: Links, bundles, nodes and risk groups that have failed.
+        growth: A factor on all the traffic.
+        scenario: A `Scenario` to start from, or the name of one of the model's.
         headroom: The part of each link to keep free, like 0.1 or "10%".
         spare: Hand out what is left after flows reach full utility.
         tunnels: For each flow id the only paths that it may use, as lists of nodes, or as a
@@ -82,7 +96,10 @@ def solve(
         time_limit: Seconds after which the rest is filled in without a proof.
         epsilon: The relative accuracy of the "epsilon" method.
         shorten: Set to False to accept any routing of the fair rates, which is faster.
+        compare: Other methods, whose plans are kept as the result's `alternatives`.
+        by: A column of the flows, like "customer", to total them by.
         progress: Called now and then with the flows settled and all flows.
+        options: How to read files and DataFrames, like `priorities`.
 
     Returns:
         The rates, paths and proof. Its `summary()` says what fits and who is short.
@@ -93,14 +110,37 @@ def solve(
     >>> solve(links, {("A", "C"): "12G", ("B", "C"): "4G"}, fair="share").rates.round()
     array([7500., 2500.])
     """
-    given = locals()
-    options = {field.name: given[field.name] for field in fields(Options)}
-    network = as_network(network)
-    flows = as_flows(flows, network, history, fair)
-    if down or down == 0:  # 0 names a node of an array
-        network = network.with_down(down)
-    solver = Solver(network, flows, tunnels=tunnels, **options)
-    return solver.solve(previous=previous, progress=progress)
+    model = as_model(network)
+    first, *others = checked_methods(method)
+    rivals = [*others, *(checked_methods(compare) if compare else ())]
+    if by is not None:
+        Groups.of(model.flows, by)
+    keywords = model.options_among(SOLVER_OPTIONS) | {"method": first}
+    if isinstance(previous, str | os.PathLike):
+        from fairlane.allocation.matching import read_previous
+
+        previous = read_previous(previous, model.network, model.flows, **model.sources.shared)
+    plan = Solver(*model.posed, **keywords).solve(previous=previous, progress=progress)
+    alternatives = (other for rival in rivals for other in _alternatives(model, keywords, rival))
+    return replace(plan, alternatives=tuple(alternatives), by=by)
+
+
+def _alternatives(model: Model, own: dict[str, Any], method: str) -> Iterator[Alternative]:
+    """Kept splits are compared both on their own tunnels and with what any paths could do."""
+    keywords: dict[str, Any] = own | {"method": method, "routing": "shortest", "keep_splits": False}
+    variants: dict[tuple[str, str], Any] = {(method, METHOD_NAMES[method]): keywords}
+    if own.get("keep_splits"):
+        how = "Equal splits" if method == "ecmp" else METHOD_NAMES[method].partition(",")[0]
+        variants = {
+            (f"{method}_on_tunnels", f"{how}, on the same tunnels"): keywords,
+            (method, f"{METHOD_NAMES[method]}, without the tunnels"): keywords | {"tunnels": None},
+        }
+    for (name, title), variant in variants.items():
+        try:
+            yield Alternative(name, title, Solver(*model.posed, **variant).solve())
+        except InputError as refusal:
+            # That the other method cannot do the job is an answer too, and must not cost the plan.
+            yield Alternative(name, title, None, str(refusal))
 
 
 class Solver:
@@ -116,12 +156,19 @@ class Solver:
 
     def __init__(
         self,
-        network: NetworkLike,
+        network: "Model | NetworkLike",
         flows: "FlowsLike | None" = None,
         *,
         tunnels: Tunnels | None = None,
         **options: Any,
     ) -> None:
+        if isinstance(network, Model):
+            own = network.options_among(SOLVER_OPTIONS)
+            own["method"] = checked_methods(network.options.get("method", "exact"))[0]
+            listed, options = own.pop("tunnels", None), own | options
+            tunnels = listed if tunnels is None else tunnels
+            network, posed = network.posed
+            flows = posed if flows is None else flows
         network = as_network(network)
         flows = as_flows(flows, network, fair=options.get("fair", "rate"))
         tunnels = _as_paths(tunnels, network, flows)

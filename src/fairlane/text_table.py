@@ -8,7 +8,7 @@ from fairlane.output import printable
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Cells that are text already. The columns at the positions `numbers` align to the right."""
 
     headings: Sequence[str]

@@ -105,7 +105,7 @@ def test_names_stay_text_in_workbooks_and_notebooks(tmp_path):
     assert book.sheetnames == ["Summary", "Flows", "Links", "Tunnels", "Bottlenecks"]
     assert book["Summary"]["A1"].value == "10 of 16 Gbit/s fits; 1 flow is short"
     assert (book["Flows"]["A2"].value, book["Flows"]["A2"].data_type) == ("=<b>1</b>", "s")
-    assert book["Flows"]["H2"].value == pytest.approx(6000)
+    assert [cell.value for cell in book["Flows"]["H"]] == ["shortfall (Gbit/s)", pytest.approx(6)]
     assert "=&lt;b&gt;1" in plan._repr_html_()
 
 
@@ -114,7 +114,7 @@ def test_a_failure_can_be_opened_by_name():
 
     assert solve(network, [("A", "B")], down="B-A").rates == pytest.approx(3)
     with pytest.warns(UnreachableWarning, match="no path of links that are up"):
-        assert "Down           A-B, A-C, C-B" in solve(network, down=["A-B", "C"]).summary()
+        assert "Down           C, A-B" in solve(network, down=["A-B", "C"]).summary()
 
 
 @pytest.mark.parametrize("method", ["exact", "epsilon", "ummf", "wmmf", "ecmp"])

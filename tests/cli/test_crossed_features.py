@@ -119,7 +119,7 @@ def test_a_purchase_for_urgent_classes_does_not_claim_that_all_fits_through_fail
     ring = {("A", "B"): 10, ("B", "C"): 10, ("C", "A"): 10}
     flows = [Flow("A", "B", demand=5), Flow("A", "B", demand=15, priority=1)]
     first, *_ = fairlane.expand(ring, flows, module=10, fail="links", protect=0).statements()
-    assert first.startswith("20 Mbit/s of traffic fits in the intact network, and the protected 5")
+    assert "20 Mbit/s fits in the intact network, and the protected 5 Mbit/s" in first
 
 
 def test_latency_limits_that_are_not_honoured_are_mentioned_by_plans_and_by_growth(run):

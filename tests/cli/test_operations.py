@@ -68,14 +68,14 @@ def test_sweep_of_groups_and_scales(cli, inputs, tmp_path):
 
 
 def test_sweep_fails_links_unless_told_otherwise(cli, inputs):
-    assert cli("sweep", *inputs).out.splitlines()[1].startswith("Worst of 4 scenarios")
+    assert cli("sweep", *inputs).out.startswith("The worst of 4 scenarios")
 
 
 def test_sweep_of_a_group_of_nodes_with_link_loads(cli, inputs, tmp_path):
     groups, loads = tmp_path / "groups.csv", tmp_path / "loads.csv"
     groups.write_text("group,node\nsite,C\n")
     code, out, _ = cli("sweep", *inputs, "--risk-groups", groups, "--link-loads", loads)
-    assert (code, "Worst of 1 scenario, group:site" in out) == (0, True)
+    assert (code, "worst of 1 scenario is group:site" in out) == (0, True)
     assert list(rows(loads)[0].values())[:6] == ["ab", "A", "B", "exact", "1.0", "intact"]
     assert cli("sweep", *inputs, "--link-loads", inputs[1]).code == 2
 
@@ -84,7 +84,7 @@ def test_growth(cli, inputs, tmp_path):
     inputs[1].write_text("source,target,demand\nA,B,4\n")
     output = tmp_path / "growth.csv"
     code, out, _ = cli("growth", *inputs, "--fail", "links", "--headroom", "50%", "-o", output)
-    assert (code, out.startswith("exact, intact: growth x2. The demands fit")) == (0, True)
+    assert (code, out.startswith("Intact: growth x2. The demands fit")) == (0, True)
     assert list(rows(output)[0].items())[:3] == [
         ("scenario", "link:ab"),
         ("method", "exact"),

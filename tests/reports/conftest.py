@@ -11,7 +11,7 @@ from fairlane.model.links import Module
 from fairlane.model.network import Link, Network
 from fairlane.planning import solve
 from fairlane.studies.expansion.expand import expand
-from fairlane.studies.operations.scenarios import list_scenarios
+from fairlane.studies.scenarios.listing import list_scenarios
 
 MARKUP = (
     "</script><script>window.ran=1</script>",

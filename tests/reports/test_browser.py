@@ -12,7 +12,7 @@ from fairlane.model.units import format_rate, format_share
 from fairlane.planning import solve
 from fairlane.reports import palette
 from fairlane.reports.page.writing import write_report
-from fairlane.studies.operations.sweep import sweep
+from fairlane.studies.sweep.study import sweep
 from tests.chromium import chromium
 
 pytestmark = pytest.mark.browser

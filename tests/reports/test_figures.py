@@ -10,7 +10,7 @@ from fairlane.model.flows import Flow
 from fairlane.planning import solve
 from fairlane.reports.figures.charts import plot_flow_utility, plot_sweep, plot_utilities
 from fairlane.reports.figures.network import plot_network
-from fairlane.studies.operations.sweep import sweep
+from fairlane.studies.sweep.study import sweep
 
 pyplot.switch_backend("agg")
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from fairlane.reports.page.writing import write_report
-from fairlane.studies.operations.scenarios import list_scenarios
-from fairlane.studies.operations.sweep import sweep as run_sweep
+from fairlane.studies.scenarios.listing import list_scenarios
+from fairlane.studies.sweep.study import sweep as run_sweep
 from tests.reports.pages import body
 
 
@@ -44,7 +44,7 @@ def test_a_sweep_that_pools_classes_opens_with_a_warning(classes, page, data_of,
 
 def test_an_expansion_gives_its_answer_its_bound_and_its_reasons(purchase, page, data_of):
     assert write_report(purchase, page).ok
-    assert "<h1>Buy 2 modules on 1 link, for a price of 14</h1>" in body(page)
+    assert ">Buy 2 modules on 1 link, for a price of 14. Then" in body(page)
     assert "the lower bound is 14, a gap of 0%. The bound rests on HiGHS" in body(page)
     shown = data_of(page)["expansion"]
     [bought] = shown["purchases"]
@@ -65,4 +65,4 @@ def test_expand_writes_a_report(cli, page, tmp_path, demand, answer):
     links.write_text("source,target,capacity\nA,B,100\n")
     flows.write_text(f"source,target,demand\nA,B,{demand}\n")
     assert cli("expand", links, flows, "--module", "100M", "-o", page).code == 0
-    assert f"<h1>{answer}" in body(page)
+    assert f">{answer}" in body(page)

@@ -11,9 +11,10 @@ from fairlane.errors import InputError, InputWarning
 from fairlane.model.flows import Flow
 from fairlane.model.links import Link
 from fairlane.model.network import Network
+from fairlane.modelling.scenario import INTACT
 from fairlane.planning import solve
 from fairlane.studies.growth.study import growth
-from fairlane.studies.operations.scenarios import INTACT, list_scenarios
+from fairlane.studies.scenarios.listing import list_scenarios
 from tests.reference import simple_paths
 from tests.strategies import few, problems
 

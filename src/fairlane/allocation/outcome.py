@@ -9,9 +9,11 @@ import numpy as np
 from fairlane.errors import counted
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.flows import Flows
+from fairlane.model.problem import Problem
 from fairlane.model.shares import is_by_share
 from fairlane.model.units import format_amount, format_rate, format_share, unit_for
-from fairlane.text_table import Table
+from fairlane.results.table import RateUnit, Table
+from fairlane.text_table import TextTable
 
 Scale = Literal["share", "utility", "rate", "weighted", "weighted share"]
 _SCALE_NAMES = {
@@ -23,6 +25,13 @@ _SCALE_NAMES = {
 }
 FRACTIONS = ("share", "utility", "weighted share")
 _ROUNDING = 1e-9
+_COLUMNS = {
+    "Class": "text",
+    "Flows": "count",
+    **dict.fromkeys(("Demand", "Carried", "Shortfall"), "rate"),
+    "Short flows": "count",
+    "Worst-off flow": "text",
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,8 @@ class ClassOutcome:
     is everything sent. The `short` flows get less than their demand, and the `unreachable` and the
     `rejected` are among them. `worst` is how the worst-off flow that wants more stands, or the
     worst of all if none does. Its `scale` is the "share" of its demand, its "utility", its "rate",
-    or its rate over its weight ("weighted").
+    or its rate over its weight ("weighted"). Flows that start or end at a failed node are
+    `excused`: no network could carry them, so they count in no other figure.
     """
 
     priority: int
@@ -52,6 +62,8 @@ class ClassOutcome:
     """How many of the flows that want more stand at 0."""
     worst_served: float = 0.0
     """As `worst`, among the flows that are not starved."""
+    excused: int = 0
+    excused_demand: float = 0.0
 
     @property
     def label(self) -> str:
@@ -61,7 +73,7 @@ class ClassOutcome:
     @property
     def demand_text(self) -> str:
         """`demand` with its unit, and the flows that it leaves out."""
-        if self.unlimited == self.flows:
+        if 0 < self.unlimited == self.flows:
             return "unlimited"
         return format_rate(self.demand) + f" + {self.unlimited:,} unlimited" * (self.unlimited > 0)
 
@@ -111,6 +123,14 @@ class Outcome:
         return sum(one.short for one in self.classes)
 
     @property
+    def excused(self) -> int:
+        return sum(one.excused for one in self.classes)
+
+    @property
+    def excused_demand(self) -> float:
+        return sum(one.excused_demand for one in self.classes)
+
+    @property
     def rank(self) -> tuple[tuple[float, ...], ...]:
         """A sort key that puts worse outcomes first, judged by the most urgent class that differs.
 
@@ -134,6 +154,9 @@ class Outcome:
             parts.append(f"with {counted(unlimited, 'unlimited flow')}, {self._total()}")
         elif unlimited:
             parts.append(f"{self._total()} for {counted(unlimited, 'unlimited flow')}")
+        if self.excused:
+            demand = f" ({format_rate(self.excused_demand)})" * bool(self.excused_demand)
+            parts.append(f"not counting {counted(self.excused, 'flow')}{demand} of failed nodes")
         return "; ".join(parts)
 
     def _total(self) -> str:
@@ -152,13 +175,13 @@ class Outcome:
             fits = format_rate(self.demand - self.shortfall)
         return f"{fits} of {demand} {unit} fits"
 
-    def table(self) -> Table:
-        """Return a row a class, for people."""
-        return Table(
-            ("Class", "Flows", "Demand", "Carried", "Shortfall", "Short flows", "Worst-off flow"),
-            [_row(one) for one in self.classes],
-            numbers=(1, 2, 3, 4, 5),
-        )
+    def figures(self, title: str = "") -> Table:
+        """Return a row a class."""
+        return Table.of(title, _COLUMNS, map(_row, self.classes))
+
+    def table(self, unit: RateUnit | None = None) -> TextTable:
+        """Return those rows as text for people."""
+        return self.figures().text(unit or RateUnit(*unit_for(max(self.demand, self.carried))))
 
     def lines(self) -> list[str]:
         """Return that table as lines of text."""
@@ -174,11 +197,12 @@ class Outcome:
         return cls(tuple(ClassOutcome(**one) for one in values["classes"]))
 
 
-def _row(one: ClassOutcome) -> tuple[str, ...]:
-    short = "-" if one.unlimited == one.flows else f"{one.short:,}"
-    shortfall = format_rate(one.shortfall) if one.short else "-"
-    carried = format_rate(one.carried)
-    return one.label, f"{one.flows:,}", one.demand_text, carried, shortfall, short, one.worst_text
+def _row(one: ClassOutcome) -> tuple[Any, ...]:
+    demand = one.demand_text if one.unlimited else one.demand
+    shortfall = one.shortfall if one.short else None
+    short = None if one.unlimited == one.flows else one.short
+    worst = one.worst_text if one.flows else None
+    return one.label, one.flows, demand, one.carried, shortfall, short, worst
 
 
 def format_standing(value: float, scale: Scale) -> str:
@@ -222,14 +246,23 @@ def standings(flows: Flows, rates: Floats, scale: Scale) -> Floats:
     return np.divide(rates, demand, out=np.ones(len(rates)), where=rates < demand)
 
 
-def outcome_of(flows: Flows, rates: Floats, unreachable: Ints, rejected: Ints) -> Outcome:
-    """Describe what `rates` give each class of `flows`."""
+def excused_flows(problem: Problem) -> Bools:
+    """Return which flows start or end at a failed node. Every study lists their traffic apart."""
+    network, (sources, targets) = problem.network, problem.endpoints
+    has_failed = np.array([node in network.failed_nodes for node in network.nodes], bool)
+    return has_failed[sources] | has_failed[targets]
+
+
+def outcome_of(problem: Problem, rates: Floats, unreachable: Ints, rejected: Ints) -> Outcome:
+    """Describe what `rates` give each class."""
+    flows, is_excused = problem.flows, excused_flows(problem)
     demand, lacking = flows.ceiling, shortfalls(flows, rates)
     is_unlimited = np.isinf(demand)
     classes = []
     for priority in np.unique(flows.priority).tolist() if flows.priority.any() else [0]:
         members = flows.priority == priority
         scale = class_scale(flows, members)
+        excused, members = members & is_excused, members & ~is_excused
         standing = standings(flows, rates, scale)
         is_short, has_demand = members & (lacking > 0), members & ~is_unlimited
         wanting = standing[is_short | (members & is_unlimited)]
@@ -251,6 +284,8 @@ def outcome_of(flows: Flows, rates: Floats, unreachable: Ints, rejected: Ints) -
                 unlimited=int((members & is_unlimited).sum()),
                 starved=len(wanting) - len(served),
                 worst_served=float(served.min()) if len(served) else 0.0,
+                excused=int(excused.sum()),
+                excused_demand=float(demand[excused & ~is_unlimited].sum()),
             )
         )
     return Outcome(tuple(classes))

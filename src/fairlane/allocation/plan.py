@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairlane.allocation.outcome import Outcome, outcome_of, shortfalls
+from fairlane.allocation.outcome import Outcome, excused_flows, outcome_of, shortfalls
 from fairlane.errors import InputError
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
+from fairlane.model.routing import Routing
 from fairlane.model.solution import Claim, Level, Solution
 
 
@@ -64,11 +65,30 @@ class Plan:
         return self.solution.routing.loads(len(self.network.tail))
 
     @cached_property
+    def offered_loads(self) -> Floats | None:
+        """On fixed routes, the Mbit/s on each arc if no flow were held back. Otherwise None.
+
+        An unlimited flow has no demand to offer, so it counts with what it gets.
+        """
+        if not self.problem.options.has_fixed_routes:
+            return None
+        routing = self.solution.routing
+        offered = np.where(np.isfinite(self.demands), self.demands, self.rates)
+        return Routing(routing.paths, routing.shares * offered[routing.paths.flow]).loads(
+            len(self.loads)
+        )
+
+    @cached_property
     def connected(self) -> Bools:
         """Which flows have a usable path."""
         connected = np.ones(len(self.flows), dtype=bool)
         connected[self.solution.unreachable] = False
         return connected
+
+    @cached_property
+    def excused(self) -> Bools:
+        """Which flows start or end at a failed node, so that no network could carry them."""
+        return excused_flows(self.problem)
 
     @cached_property
     def limited(self) -> Bools:
@@ -100,14 +120,14 @@ class Plan:
     def outcome(self) -> Outcome:
         """Class by class: the demand, what is carried, and how the worst-off flow stands."""
         solution = self.solution
-        return outcome_of(self.flows, self.rates, solution.unreachable, solution.rejected)
+        return outcome_of(self.problem, self.rates, solution.unreachable, solution.rejected)
 
     @cached_property
     def exact_outcome(self) -> Outcome | None:
         """For a plan rounded to router limits, the outcome before rounding."""
         rates, unreachable = self.solution.exact_rates, self.solution.unreachable
         return (
-            None if rates is None else outcome_of(self.flows, rates, unreachable, unreachable[:0])
+            None if rates is None else outcome_of(self.problem, rates, unreachable, unreachable[:0])
         )
 
     @cached_property
@@ -115,7 +135,7 @@ class Plan:
         """Which flows send over a path that their rules forbid, as only fixed routes can."""
         rules, routing = self.problem.rules, self.solution.routing
         broken = np.zeros(len(self.flows), dtype=bool)
-        if rules is not None:
+        if rules is not None and self.claim != "optimal":
             broken[routing.paths.flow[rules.breaks(routing.paths) & (routing.rates > 0)]] = True
         return broken
 

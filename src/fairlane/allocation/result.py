@@ -1,17 +1,36 @@
 """The result of a solve."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
-from fairlane.allocation import tables
+from fairlane.allocation import groups, tables
 from fairlane.allocation.plan import Plan
-from fairlane.allocation.summary import summarise, summary_html
-from fairlane.output import PathLike
+from fairlane.allocation.summary import bottlenecks, facts, worst_flows
+from fairlane.errors import counted
+from fairlane.results.result import Block, Facts, Result, Tables
+from fairlane.results.table import RateUnit, Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Allocation(Plan):
+class Alternative(NamedTuple):
+    """What another method makes of the same problem: a `plan`, or the reason for none."""
+
+    name: str
+    title: str
+    plan: "Allocation | None"
+    refusal: str = ""
+
+    def headline(self) -> str:
+        outcome = self.plan.outcome.headline() if self.plan else f"no plan, as {self.refusal}"
+        return f"{self.title} instead: {outcome}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Allocation(Plan, Result):
     """A rate and paths for every flow. Arrays follow the order of the flows, or of the arcs.
 
     >>> plan = solve({("A", "B"): "10G"}, {("A", "B"): "4G"})
@@ -21,38 +40,66 @@ class Allocation(Plan):
     [Path(nodes=('A', 'B'), links=('A-B',), rate=4000.0)]
     """
 
-    def __repr__(self) -> str:
-        return f"<Allocation: {self.outcome.headline()} ({self.claim})>"
+    _: KW_ONLY
+    alternatives: tuple[Alternative, ...] = ()
+    """What `compare` asked for."""
+    by: str | None = None
+    """The column of the flows that the table "by" totals."""
 
-    def _repr_html_(self) -> str:
-        return summary_html(self)
+    @property
+    def rate_unit(self) -> RateUnit:
+        return RateUnit.of(self.network)
 
-    def summary(self) -> str:
-        """Return a few lines for people: what fits, who is short, and the bottlenecks."""
-        return summarise(self)
+    def statements(self) -> list[str]:
+        return [self.outcome.headline()]
+
+    def _gist(self) -> str:
+        return f"{self.outcome.headline()} ({self.claim})"
+
+    def _blocks(self, top: int | None) -> Iterator[Block]:
+        yield self.outcome.figures()
+        if self.by is not None:
+            yield self.totals().head(top)
+        yield from (worst_flows(self, top), bottlenecks(self, top), Facts(facts(self)))
+        for other in self.alternatives:
+            yield other.plan.outcome.figures(other.headline()) if other.plan else [other.headline()]
+            if other.plan and (broken := int(other.plan.breaks_rules.sum())):
+                yield [f"It breaks the path rules of {counted(broken, 'flow')} to carry that."]
+
+    def _tables(self) -> Tables:
+        own = {name: partial(make, self) for name, make in tables.TABLES.items()}
+        others = {other.name: other.plan for other in self.alternatives if other.plan}
+        if others:
+            own["comparison"] = partial(tables.comparison, self, others)
+        return own | ({} if self.by is None else {"by": partial(self.totals, "By")})
+
+    def totals(self, title: str = "") -> Table:
+        """Return the demand, what is carried and the shortfall for each value of column `by`."""
+        grouped = groups.Groups.of(self.flows, str(self.by))
+        figures, units = grouped.totals(self), dict(groups.UNITS)
+        for other in self.alternatives:
+            if other.plan:
+                figures[f"{other.name}_shortfall"] = grouped.totals(other.plan)["shortfall"]
+                units[f"{other.name}_shortfall"] = "rate"
+        title = title or f"By {grouped.heading}, the largest shortfall first"
+        return Table(title, grouped.columns(figures), units)
 
     def flow_table(self) -> "DataFrame":
         """Return one row a flow: its rate, utility, status, demand and shortfall."""
-        return tables.frame(tables.flow_columns(self))
+        return self.table("flows")
 
     def path_table(self) -> "DataFrame":
         """Return one row a path: its hops, its rate and its share of the flow."""
-        return tables.frame(tables.path_columns(self))
+        return self.table("tunnels")
 
     def link_table(self) -> "DataFrame":
         """Return one row for each direction of a link: its capacity and load."""
-        return tables.frame(tables.link_columns(self))
+        return self.table("links")
 
     def level_table(self) -> "DataFrame":
         """Return one row a level: its value, how many flows stop there, and its bottlenecks."""
-        return tables.frame(tables.level_columns(self))
+        return self.table("bottlenecks")
 
     def fraction_table(self) -> "DataFrame":
         """Return the paper's routing matrix R: the fraction of each flow on each link it uses."""
-        return tables.frame(tables.fraction_columns(self))
-
-    def to_excel(self, path: PathLike) -> None:
-        """Write a workbook with the summary, flows, links, tunnels and bottlenecks."""
-        from fairlane.allocation.workbook import write_workbook
-
-        write_workbook(self, path)
+        return Table("", tables.fraction_columns(self)).frame()

@@ -12,13 +12,12 @@ from fairlane.allocation.outcome import (
 from fairlane.allocation.plan import Plan
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
+from fairlane.model.network import Network
 from fairlane.model.rules import limits_latency
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate, format_share
-from fairlane.text_table import Table
+from fairlane.results.table import Table
 
-_FLOW_ROWS = 10
-_LEVEL_ROWS = 5
 _ACCEPTANCE = "the share of the history's intervals in which a flow's rate covers its traffic"
 CLAIMS = {
     "optimal": "max-min fair over all allowed routings",
@@ -32,6 +31,7 @@ METHOD_NAMES = {
     "ummf": "Shortest path, fair by utility",
     "wmmf": "Shortest path, fair by weight",
     "ecmp": "Equal-cost shortest paths (ECMP)",
+    "kept-splits": "The tunnels' own splits",
 }
 
 
@@ -68,61 +68,55 @@ def limited_worst_first(plan: Plan) -> Ints:
 
 def wanting_worst_first(plan: Plan, one: ClassOutcome) -> Ints:
     """Return the flows of one class that are short or unlimited, the worst-off first."""
-    wanting = np.flatnonzero((plan.flows.priority == one.priority) & (plan.shortfalls != 0))
+    members = (plan.flows.priority == one.priority) & ~plan.excused
+    wanting = np.flatnonzero(members & (plan.shortfalls != 0))
     standing = standings(plan.flows, plan.rates, one.scale)[wanting]
     return wanting[np.argsort(standing.astype(np.float32), kind="stable")]
-
-
-def summarise(plan: Plan) -> str:
-    blocks = [[plan.outcome.headline()], plan.outcome.lines()]
-    blocks += [[title, *table.lines("  ")] for title, table in _details(plan) if table.rows]
-    blocks.append([f"{label:<14} {text}" for label, text in facts(plan)])
-    return "\n\n".join("\n".join(lines) for lines in blocks)
-
-
-def alternative(plan: Plan) -> str:
-    """Return the outcome of another method, to print below a summary."""
-    title = f"{METHOD_NAMES[plan.problem.options.method]} instead: {plan.outcome.headline()}"
-    lines = [title, *plan.outcome.table().lines("  ")]
-    if broken := int(plan.breaks_rules.sum()):
-        lines.append(f"  It breaks the path rules of {counted(broken, 'flow')} to carry that.")
-    return "\n".join(lines)
-
-
-def summary_html(plan: Plan) -> str:
-    titled = [(plan.outcome.headline(), plan.outcome.table()), *_details(plan)]
-    titled.append(("", Table(("", ""), facts(plan))))
-    return "".join(table.html(title) for title, table in titled if table.rows)
 
 
 def facts(plan: Plan) -> list[tuple[str, str]]:
     """Return labelled lines on what was solved, how, and what the reader must allow for."""
     network, flows, options = plan.network, plan.flows, plan.problem.options
     reading = "full-duplex" if network.duplex else "directed"
-    down = [link.id for link in network.links if not link.capacity and not link.modules]
+    method = "the tunnels' own splits" if options.keep_splits else options.method
     given = ", given which steps are admitted" if len(plan.solution.rejected) else ""
     rounded = ", then rounded to router limits" * (plan.solution.exact_total_rate is not None)
-    broken = np.flatnonzero(plan.breaks_rules) if plan.claim != "optimal" else ()
+    broken = np.flatnonzero(plan.breaks_rules)
     ignores_latency = limits_latency(flows, options) and not network.has_latency
     rows = [
         (
             "Network",
             f"{len(network.nodes):,} nodes, {counted(len(network.links), reading + ' link')}",
         ),
-        ("Down", listing(down)),
+        ("Down", listing(_down(network))),
+        ("Growth", f"{flows.growth:g} times the traffic given" * (flows.growth != 1)),
         ("Headroom", f"{format_share(options.headroom)} of each link" * bool(options.headroom)),
         ("Traffic", "generated, not measured" * flows.generated),
         ("History", flows.period),
         ("Utility", _ACCEPTANCE * bool(flows.period)),
         ("Demand", _meaning_of_demand(plan)),
-        ("Method", f"{options.method}{rounded}: {CLAIMS[plan.claim]}{given}"),
+        ("Method", f"{method}{rounded}: {CLAIMS[plan.claim]}{given}"),
         ("Latency limits", "NOT honoured, as no link has a latency" * ignores_latency),
-        ("No path", listing(flows.ids[flow] for flow in plan.solution.unreachable)),
+        (
+            "No path",
+            listing(flows.ids[flow] for flow in np.flatnonzero(~plan.connected & ~plan.excused)),
+        ),
         ("Steps", _admission(plan)),
         ("Rules broken", listing(flows.ids[flow] for flow in broken)),
         *(("Router limits", loss) for loss in _rounding_losses(plan)),
     ]
     return [(label, text) for label, text in rows if text]
+
+
+def _down(network: Network) -> list[str]:
+    """Name the failed nodes, and the other links that are down. A candidate is not yet built."""
+    dead = network.failed_nodes
+    return [node for node in network.nodes if node in dead] + [
+        network.link_name(at)
+        for at in np.unique(network.arc_link[network.capacity == 0]).tolist()
+        if ((link := network.links[at]).capacity or not link.modules)
+        and not dead & {link.source, link.target}
+    ]
 
 
 def _meaning_of_demand(plan: Plan) -> str:
@@ -166,29 +160,21 @@ def _rounding_losses(plan: Plan) -> list[str]:
     return losses or ["cost no class anything"]
 
 
-def _details(plan: Plan) -> list[tuple[str, Table]]:
-    return [_worst_flows(plan), _bottlenecks(plan)]
-
-
-def _worst_flows(plan: Plan) -> tuple[str, Table]:
-    classes = [one for one in plan.outcome.classes if one.short or one.unlimited][:_FLOW_ROWS]
+def worst_flows(plan: Plan, top: int | None) -> Table:
+    """List the worst-off flows of each class that has any that want more."""
+    classes = [one for one in plan.outcome.classes if one.short or one.unlimited][:top]
     wanting = sum(one.short + one.unlimited for one in plan.outcome.classes)
-    each = _FLOW_ROWS if wanting <= _FLOW_ROWS else min(5, _FLOW_ROWS // len(classes))
+    each = None if top is None or wanting <= top else max(top // max(len(classes), 2), 1)
     rows = [
-        (
-            plan.flows.ids[flow],
-            one.label,
-            format_rate(plan.rates[flow]),
-            format_rate(plan.demands[flow]),
-            _standing(plan, flow, one),
-        )
+        (plan.flows.ids[f], one.label, plan.rates[f], plan.demands[f], _standing(plan, f, one))
         for one in classes
-        for flow in wanting_worst_first(plan, one)[:each]
+        for f in wanting_worst_first(plan, one)[:each]
     ]
     title = "Short flows" if wanting == plan.outcome.short else "Flows that want more"
     if len(rows) < wanting:
-        title += f" (the worst {len(rows)} of {wanting:,})"
-    return title, Table(("Flow", "Class", "Gets", "Demand", "Stands at"), rows, numbers=(2, 3))
+        title += f" (the worst {len(rows):,} of {wanting:,})"
+    units = {"Flow": "text", "Class": "text", "Gets": "rate", "Demand": "rate"}
+    return Table.of(title, units | {"Stands at": "text"}, rows)
 
 
 def _standing(plan: Plan, flow: int, one: ClassOutcome) -> str:
@@ -201,18 +187,30 @@ def _standing(plan: Plan, flow: int, one: ClassOutcome) -> str:
     return format_standing(plan.utilities[flow], one.scale)
 
 
-def _bottlenecks(plan: Plan) -> tuple[str, Table]:
+def _bundled_names(network: Network, arcs: Ints) -> list[str]:
+    """Name each arc, or its bundle once, since members fill together."""
+
+    def name(arc: int) -> str:
+        ends = f"{network.nodes[network.tail[arc]]}>{network.nodes[network.head[arc]]}"
+        bundle = network.links[network.arc_link[arc]].bundle
+        return f"{ends} ({bundle})" if bundle else network.arc_name(arc)
+
+    return list(dict.fromkeys(map(name, arcs.tolist())))
+
+
+def bottlenecks(plan: Plan, top: int | None) -> Table:
     levels = [level for level in plan.levels if len(level.arcs)]
     rows = [
         (
-            listing(map(plan.network.arc_name, level.arcs), most=4),
+            listing(_bundled_names(plan.network, level.arcs), most=4),
             plan.outcome.of(level.priority).label,
             counted(len(level.flows), "flow"),
             format_limit(plan, level),
         )
-        for level in levels[:_LEVEL_ROWS]
+        for level in levels[: top and (top + 1) // 2]
     ]
     title = "Bottlenecks"
     if len(rows) < len(levels):
         title += f" (the first {len(rows)} of {len(levels):,})"
-    return title, Table(("Full links", "Class", "They limit", "Each to"), rows, numbers=(2,))
+    units = {"Full links": "text", "Class": "text", "They limit": "count"}
+    return Table.of(title, units | {"Each to": "text"}, rows)

@@ -1,26 +1,25 @@
-"""An allocation as columns, which become DataFrames or CSV files."""
+"""A plan's tables."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from fairlane.allocation.plan import Plan
+from fairlane.allocation.summary import format_limit
 from fairlane.allocation.weights import whole_weights
-from fairlane.model.arrays import Ints
+from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-Columns = dict[str, Any]
+from fairlane.model.pooling import pooled_routing
+from fairlane.results.table import Columns, Table, units_of
 
 HOP_SEPARATOR = " > "
-
-
-def frame(columns: Columns) -> "DataFrame":
-    from pandas import DataFrame
-
-    return DataFrame(columns)
+LOAD_UNITS = units_of(
+    rate="capacity load carried_load offered_load",
+    share="utilization carried_utilization offered_utilization",
+)
+_UNITS = LOAD_UNITS | units_of(
+    rate="rate demand shortfall", share="share", number="utility level", ms="latency", count="flows"
+)
 
 
 def flow_columns(plan: Plan) -> Columns:
@@ -61,7 +60,8 @@ def _class_names(flows: Flows, rows: Ints) -> Columns:
 
 
 def path_columns(plan: Plan) -> Columns:
-    flows, routing = plan.flows, plan.solution.routing
+    """A bundle is one hop of a tunnel, which its first member stands for."""
+    flows, routing = plan.flows, pooled_routing(plan.network, plan.solution.routing)
     owners = routing.paths.flow.tolist()
     routes = [plan.network.describe(routing.paths[path]) for path in range(len(owners))]
     return {
@@ -86,9 +86,25 @@ def link_columns(plan: Plan) -> Columns:
     return _arc_columns(plan, np.arange(len(loads))) | {
         "capacity": capacity,
         "load": loads,
-        "utilization": np.divide(loads, capacity, out=np.zeros_like(loads), where=capacity > 0),
+        "utilization": utilization(loads, capacity),
         "bottleneck": is_bottleneck,
+        **named_loads(loads, plan.offered_loads, capacity),
     }
+
+
+def named_loads(carried: Floats, offered: Floats | None, capacity: Floats) -> Columns:
+    """Fixed routes hide an overload as lower rates, so what is offered stands beside the load."""
+    offered = np.full(len(carried), np.nan) if offered is None else offered
+    return {
+        "carried_load": carried,
+        "carried_utilization": utilization(carried, capacity),
+        "offered_load": offered,
+        "offered_utilization": utilization(offered, capacity),
+    }
+
+
+def utilization(loads: Floats, capacity: Floats) -> Floats:
+    return np.divide(loads, capacity, out=0 * loads, where=capacity > 0)
 
 
 def level_columns(plan: Plan) -> Columns:
@@ -99,7 +115,15 @@ def level_columns(plan: Plan) -> Columns:
         "level": [level.value for level in levels],
         "flows": [len(level.flows) for level in levels],
         "bottlenecks": [tuple(map(name, level.arcs)) for level in levels],
+        "each_to": [format_limit(plan, level) for level in levels],
     }
+
+
+def comparison(plan: Plan, others: Mapping[str, Plan]) -> Table:
+    """Return each flow's rate beside those of other methods."""
+    rates = {"rate": plan.rates} | {f"{name}_rate": other.rates for name, other in others.items()}
+    figures = {"demand": np.where(np.isfinite(plan.demands), plan.demands, np.nan)} | rates
+    return Table("Comparison", {"id": plan.flows.ids} | figures, dict.fromkeys(figures, "rate"))
 
 
 def fraction_columns(plan: Plan) -> Columns:
@@ -124,3 +148,16 @@ def _arc_columns(plan: Plan, arcs: Ints) -> Columns:
         "source": nodes[network.tail[arcs]],
         "target": nodes[network.head[arcs]],
     }
+
+
+def _flows(plan: Plan) -> Table:
+    own = {"rate", "utility", "demand", "shortfall", "latency"}  # The user's columns have no unit.
+    return Table("Flows", flow_columns(plan), {name: _UNITS[name] for name in own})
+
+
+TABLES: dict[str, Callable[[Plan], Table]] = {
+    "flows": _flows,
+    "links": lambda plan: Table("Links", link_columns(plan), _UNITS),
+    "tunnels": lambda plan: Table("Tunnels", path_columns(plan), _UNITS),
+    "bottlenecks": lambda plan: Table("Bottlenecks", level_columns(plan), _UNITS),
+}

@@ -11,8 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from fairlane.cli.console import make_streams_forgiving, note, show, survive_lost_streams
-from fairlane.cli.groups import expand_groups
-from fairlane.cli.help import grouped_help
+from fairlane.cli.declaring import GroupedCommand
 from fairlane.cli.interrupts import exit_soon_after_interrupt
 from fairlane.errors import FairlaneError, FairlaneWarning, InputError
 from fairlane.model.option_names import naming_flags
@@ -70,7 +69,7 @@ def _build(commands: Sequence[str]) -> typer.Typer:
     app.callback()(_root)
     for name in commands:
         run = import_module(f"fairlane.cli.commands.{name}").run
-        app.command(name, cls=grouped_help(run))(expand_groups(run))
+        app.command(name, cls=GroupedCommand)(run)
     return app
 
 

@@ -1,7 +1,7 @@
 """Keeps every command from destroying its own input, or working for an output it cannot write."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,10 @@ from fairlane.errors import InputError
 from fairlane.output import check_output
 
 
-def guard_outputs(arguments: Mapping[str, Any]) -> None:
-    """Check the parameters called `output` or `*_output` against all the others."""
-    given = list(_paths(arguments))
-    outputs = [path for name, path in given if name.endswith("output")]
-    inputs = [(name, path) for name, path in given if not name.endswith("output")]
+def guard_outputs(given: Mapping[str, Any], written: Iterable[Any]) -> None:
+    """Check each output, or list of them, against every value that might name an input."""
+    inputs = list(_paths(given))
+    outputs = [path for value in written for _, path in _paths({"": value})]
     for position, output in enumerate(outputs):
         check_output(output)
         if any(_is_same(output, other) for other in outputs[:position]):

@@ -14,7 +14,7 @@ from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.units import format_rate
 from fairlane.model.utility.shapes import empirical
-from fairlane.text_table import Table
+from fairlane.text_table import TextTable
 
 Times = NDArray[np.datetime64]
 _PAIRS_SHOWN = 10
@@ -59,7 +59,7 @@ class History:
             (">".join(map(str, self.pairs[k])), *map(format_rate, (means[k], peaks[k])))
             for k in np.argsort(-means, kind="stable")[:_PAIRS_SHOWN]
         ]
-        return Table(("Busiest pairs", "Mean", "Peak"), rows, (1, 2)).html(repr(self)[1:-1])
+        return TextTable(("Busiest pairs", "Mean", "Peak"), rows, (1, 2)).html(repr(self)[1:-1])
 
     def __len__(self) -> int:
         return len(self.rates)

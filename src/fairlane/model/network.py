@@ -238,7 +238,7 @@ class Network:
         """Return a copy in which the named links, bundles, nodes and risk groups have failed."""
         names = _as_names(names)
         down = {link for name in names for link in self.links_of(name)}
-        copy = self._with_links(
+        copy = self.with_links(
             replace(link, capacity=0.0, modules=()) if position in down else link
             for position, link in enumerate(self.links)
         )
@@ -250,7 +250,7 @@ class Network:
         joined = dict(self.risk_groups)
         for name, members in _as_groups(groups).items():
             joined[name] = joined.get(name, ()) + members
-        return self._with_links(self.links, joined)
+        return self.with_links(self.links, joined)
 
     def with_fibre_latency(self) -> "Network":
         """Return a copy in which links without a latency have that of straight fibre."""
@@ -262,7 +262,7 @@ class Network:
                 f"latency cannot be worked out without the coordinates of {listing(unplaced)}. "
                 "Give them in a table of nodes, or give their links a latency."
             )
-        return self._with_links(
+        return self.with_links(
             replace(link, latency=fibre_latency(places[link.source], places[link.target]))
             if link.latency is None
             else link
@@ -276,7 +276,7 @@ class Network:
             changes = {self.link(link_id): value for link_id, value in capacity.items()}
         else:
             changes = dict.fromkeys(range(len(self.links)), parse_capacity(capacity))
-        return self._with_links(
+        return self.with_links(
             replace(link, capacity=changes[index]) if index in changes else link
             for index, link in enumerate(self.links)
         )
@@ -284,7 +284,7 @@ class Network:
     def with_modules(self, modules: Mapping[str, Iterable[Module]]) -> "Network":
         """Return a copy in which the links with these ids have these modules for sale."""
         changes = {self.link(link_id): tuple(offered) for link_id, offered in modules.items()}
-        return self._with_links(
+        return self.with_links(
             replace(link, modules=changes.get(index, link.modules))
             for index, link in enumerate(self.links)
         )
@@ -321,20 +321,22 @@ class Network:
                 links[self.arc_link[arc]] = replace(
                     link, capacity=capacity, weight=self.weight[arc], latency=latency, min_links=1
                 )
-        return self._with_links(links)
+        return self.with_links(links)
 
     def _copy(self, links: Iterable[Link], **changes: Any) -> "Network":
         settings = {name: getattr(self, name) for name in _SETTINGS}
         return Network(links, **settings | changes)
 
-    def _with_links(
+    def with_links(
         self, links: Iterable[Link], risk_groups: Mapping[str, Iterable[str]] | None = None
     ) -> "Network":
+        """Return a copy with other links, and other risk groups if they are given."""
         copy = self._copy(links, risk_groups=risk_groups)
         if self.failed_nodes:  # A node that is given capacity again has been mended.
             live = [link for link in copy.links if link.capacity]
             copy.failed_nodes -= {end for link in live for end in (link.source, link.target)}
-        copy._pairing = self._pairing
+        if len(copy.links) == len(self.links):
+            copy._pairing = self._pairing
         if risk_groups is None:
             copy.risk_groups = self.risk_groups
         return copy

@@ -6,6 +6,8 @@ from pathlib import Path
 from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import METHOD_NAMES
+from fairlane.errors import InputError
+from fairlane.modelling.methods import KEPT_SPLITS
 from fairlane.output import PathLike
 
 Plan = Allocation | PathLike
@@ -24,18 +26,30 @@ def method_name(method: str) -> str:
     return METHOD_NAMES.get(method, str(method))
 
 
+def plan_name(plan: Allocation) -> str:
+    options = plan.problem.options
+    return method_name(KEPT_SPLITS if options.keep_splits else options.method)
+
+
 def labelled_plans(allocation: Allocation, against: Plans) -> dict[str, Allocation]:
     """Name a plan and those to compare it with: by given label, or by method and file."""
     if isinstance(against, Allocation | str | Path):
         against = [against]
     given = against.items() if isinstance(against, Mapping) else ((None, p) for p in against)  # type: ignore[union-attr]
-    plans = {method_name(allocation.problem.options.method): allocation}
+    plans = {plan_name(allocation): allocation}
+    plans |= {other.title: other.plan for other in allocation.alternatives if other.plan}
+    nodes = set(allocation.network.nodes)
     for label, plan in given:
         loaded = as_plan(plan)
-        default = method_name(loaded.problem.options.method)
+        default = plan_name(loaded)
         if loaded is not plan:
             default += f", {Path(str(plan)).name}"
         label = default if label is None else str(label)
+        if 2 * len(nodes.intersection(loaded.network.nodes)) < len(nodes):
+            raise InputError(
+                f"{label}: this is a plan of another network, with other nodes. "
+                "Compare plans of the same network."
+            )
         while label in plans:
             label = f"{label} ({len(plans) + 1})"
         plans[label] = loaded

@@ -9,11 +9,11 @@ from pandas import DataFrame, Series, to_numeric
 
 from fairlane.allocation.outcome import Scale
 from fairlane.errors import InputError, counted
+from fairlane.modelling.scenario import INTACT
 from fairlane.output import PathLike
 from fairlane.readers.results import read_results
 from fairlane.reports.naming import SCALE_TITLES, method_name
-from fairlane.studies.operations.scenarios import INTACT
-from fairlane.studies.operations.sweep_result import Sweep
+from fairlane.studies.sweep.result import Sweep
 from fairlane.studies.traffic.study import Study
 
 SweepSource: TypeAlias = Sweep | DataFrame | PathLike
@@ -94,6 +94,7 @@ def ranked_sweep(
         names |= {one.priority: one.name for one in classes}
     defaults = {"status": "solved", "rule_breaking_flows": None, "note": "", "down": ""}
     rows = rows.assign(**{name: value for name, value in defaults.items() if name not in rows})
+    rows = rows.assign(description=rows.get("description", rows.scenario))
     measures = _class_measures(rows, names)
     if not measures:
         return _pooled(rows, is_utility)

@@ -12,7 +12,7 @@ from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.solvers.deployment import churn
 from fairlane.solvers.routing.shortening import measures_of_length
-from fairlane.studies.operations.difference import diff
+from fairlane.studies.difference.study import diff
 from fairlane.verification.verdict import verify
 from tests.reference import allowed_paths
 from tests.strategies import few, problems, solve_problem, wide_problems

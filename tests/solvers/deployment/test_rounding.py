@@ -11,7 +11,7 @@ from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.readers.histories import read_history
 from fairlane.readers.networks import read_network
-from fairlane.studies.operations.difference import diff
+from fairlane.studies.difference.study import diff
 from fairlane.verification.verdict import verify
 from tests.strategies import few, problems, solve_problem
 

@@ -9,8 +9,9 @@ from fairlane.errors import InputError
 from fairlane.model.flows import Flows
 from fairlane.model.links import Link, Module
 from fairlane.model.network import Network
+from fairlane.modelling.scenario import Scenario
 from fairlane.studies.expansion.expand import expand
-from fairlane.studies.operations.scenarios import Scenario, list_scenarios
+from fairlane.studies.scenarios.listing import list_scenarios
 from tests.purchase_reference import least_price
 
 SEEDS = range(8)

@@ -2,7 +2,7 @@ import numpy as np
 
 from fairlane.model.history import History
 from fairlane.model.period import select_period
-from fairlane.studies.traffic.coverage import describe_selection
+from fairlane.modelling.coverage import describe_selection
 
 
 def test_gaps_missing_samples_and_idle_pairs_are_named():

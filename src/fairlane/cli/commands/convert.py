@@ -1,21 +1,13 @@
-from pathlib import Path
-from typing import Annotated
-
-from typer import Option
-
+from fairlane.cli.any_files import Files, Kind, Names, named_by
 from fairlane.cli.console import note, show
-from fairlane.cli.inputs import AnyFiles
+from fairlane.cli.declaring import options
+from fairlane.cli.given import Given
+from fairlane.modelling.settings import ALL_READING, Setting
 from fairlane.output import check_output
 
 
-def run(
-    *,
-    given: AnyFiles,
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE", help="Write the table (.csv or .csv.gz)."),
-    ] = None,
-) -> None:
+@options(ALL_READING, output=Setting("output", "FILE", "Write the table (.csv or .csv.gz)."))
+def run(given: Given, files: Files, kind: Kind = None, names: Names = None) -> None:
     """Write a network, its nodes, flows or a history as a plain table in Mbit/s.
 
     \b
@@ -28,11 +20,10 @@ def run(
     from fairlane.interchange.identification import identify
     from fairlane.interchange.writing import write_text
 
-    if output is not None:
-        check_output(output, ".csv", ".csv.gz")
-    network, options = given.network(), given.options()
-    text, contents = plain_table(identify(given.files, given.kind, network, options), options)
-    given.reading.check_merges(network)
+    check_output(output := given.get("output"), ".csv", ".csv.gz")
+    network, reading = named_by(names, given), given.sources.options
+    text, contents = plain_table(identify(files, kind, network, reading), reading)
+    given.sources.check_names(network)
     if output is None:
         for piece in text:
             show(piece.removesuffix("\n"))

@@ -3,12 +3,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fairlane.cli.console import note, progress, show
-from fairlane.csv_output import write_csv
-from fairlane.output import check_output
+from fairlane.cli.console import progress
+from fairlane.cli.declaring import options
+from fairlane.cli.given import Given
 
 
+@options("output")
 def run(
+    given: Given,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A plan written by `fairlane solve`.")],
     flow: Annotated[str | None, Argument(metavar="[FLOW]", help="A flow's id.")] = None,
     add: Annotated[
@@ -17,9 +19,6 @@ def run(
     top: Annotated[
         int, Option(metavar="N", min=0, help="Try at most this many single links.")
     ] = 10,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Write the upgrades as CSV.")
-    ] = None,
 ) -> None:
     """Say why a flow gets no more, or rank upgrades for the most urgent class that wants more.
 
@@ -29,10 +28,10 @@ def run(
       fairlane explain plan.json --add 10G
     """
     from fairlane.allocation.plan_file.storage import load_plan
-    from fairlane.studies.operations.explanation import explain
-    from fairlane.studies.operations.upgrades import rank_upgrades
+    from fairlane.studies.explanation.flow import explain
+    from fairlane.studies.explanation.upgrades import rank_upgrades
 
-    check_output(output, ".csv")
+    given.outputs()
     allocation = load_plan(plan)
     with progress("upgrades tried") as report:
         result = (
@@ -40,7 +39,4 @@ def run(
             if flow is None
             else explain(allocation, flow, add=add, top=top, progress=report)
         )
-    show(result.summary())
-    if output:
-        write_csv(output, result.columns())
-        note(f"wrote {output}")
+    given.present(result, top=None if flow is None else 10)

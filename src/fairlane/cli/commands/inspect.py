@@ -1,21 +1,14 @@
-from pathlib import Path
-from typing import Annotated
-
-from typer import Option
-
+from fairlane.cli.any_files import Files, Kind, Names, named_by
 from fairlane.cli.console import show
-from fairlane.cli.inputs import AnyFiles
+from fairlane.cli.declaring import options
+from fairlane.cli.given import Given
 from fairlane.errors import InputError
+from fairlane.modelling.settings import ALL_READING, Setting
 from fairlane.output import check_output, printable
 
 
-def run(
-    *,
-    given: AnyFiles,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Write the report (.txt).")
-    ] = None,
-) -> None:
+@options(ALL_READING, output=Setting("output", "FILE", "Write the report (.txt)."))
+def run(given: Given, files: Files, kind: Kind = None, names: Names = None) -> None:
     """Say what is understood of a file, and what looks suspicious.
 
     \b
@@ -27,18 +20,15 @@ def run(
     from fairlane.interchange.inspection import inspect_files
     from fairlane.interchange.writing import write_text
 
-    if output is not None:
-        check_output(output)
-        if output.suffix.lower() != ".txt":
-            raise InputError(f"{output}: this output is a report. End its name in .txt.")
-    network = given.network()
-    report, doubts = inspect_files(given.files, given.kind, network, given.options())
-    given.reading.check_merges(network)
+    check_output(output := given.get("output"), ".txt")
+    network = named_by(names, given)
+    report, doubts = inspect_files(files, kind, network, given.sources.options)
+    given.sources.check_names(network)
     if output is None:
         show(report)
     else:
         write_text([printable(report), "\n"], output)
-    if doubts and given.reading.strict:
+    if doubts and given.get("strict"):
         raise InputError(
             f"there is {'more than ' * (doubts > 1)}one thing to look at, and --strict is set."
         )

@@ -1,20 +1,19 @@
-"""fairlane report"""
-
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from fairlane.cli.console import note
+from fairlane.cli.declaring import options
+from fairlane.cli.given import Given
+from fairlane.modelling.settings import Setting
 from fairlane.output import check_output
 
 
+@options(output=Setting("output", "FILE", "The page to write (.html). Required."))
 def run(
-    *,
+    given: Given,
     plan_file: Annotated[Path, Argument(metavar="PLAN", help="A saved plan.")],
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="The page to write (.html).")
-    ],
     against: Annotated[
         list[Path] | None,
         Option(metavar="PLAN...", help="Other plans, to compare with class by class."),
@@ -34,7 +33,7 @@ def run(
     """
     from fairlane.reports.page.writing import write_report
 
-    check_output(output, ".html")
+    check_output(output := given.require("output"), ".html")
     verdict = write_report(plan_file, output, against=against or (), sweep=sweep, study=study)
     note(f"wrote {output}")
     if not verdict.ok:

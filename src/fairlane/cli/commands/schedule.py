@@ -1,46 +1,24 @@
-from pathlib import Path
-from typing import Annotated
-
-from typer import Option
-
-from fairlane.cli.console import progress, show
-from fairlane.cli.inputs import CapacityOption, NetworkInput, Reading
-from fairlane.cli.period import Period
-from fairlane.cli.policy import MethodOption, Policy
-from fairlane.cli.training import RequiredHistory, policy_keywords
-from fairlane.output import check_output
+from fairlane.cli.console import progress
+from fairlane.cli.declaring import NETWORK, options
+from fairlane.cli.given import Given
+from fairlane.modelling.settings import PERIOD, POLICY, SCENARIO
 
 
-def run(
-    *,
-    network_input: NetworkInput,
-    history: RequiredHistory,
-    windows: Annotated[
-        str, Option(metavar="N|LIST", help="Equal windows of the day, or a list like 6-18,18-6.")
-    ] = "4",
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Write the schedule (.json).")
-    ] = None,
-    method: MethodOption = "exact",
-    capacity: CapacityOption = None,
-    period: Period,
-    policy: Policy,
-    reading: Reading,
-) -> None:
+@options(
+    *("history", "windows", "method", NETWORK, PERIOD, SCENARIO, POLICY),
+    output="Write the schedule (.json), or its circuits (.csv, .xlsx or .html). Repeatable.",
+)
+def run(given: Given) -> None:
     """Plan circuits from a history, with a plan for each window of the day.
 
     \b
     Example:
       fairlane schedule links.csv --history traffic.csv --windows 6-18,18-6 -o schedule.json
     """
-    from fairlane.studies.traffic.schedule import make_schedule, save_schedule
+    from fairlane.studies.traffic.schedule import make_schedule
 
-    check_output(output, ".json")
-    network = network_input.network(reading, capacity)
-    train = period.select(reading.history(history, network))
-    options = policy_keywords(policy, network, train, reading)
+    given.outputs(".json")
+    model = given.model_of_history(given.sources.in_period)
     with progress("windows") as report:
-        schedule = make_schedule(network, train, windows, progress=report, method=method, **options)
-    if output:
-        save_schedule(schedule, output)
-    show(schedule.summary())
+        schedule = make_schedule(model, progress=report)
+    given.present(schedule)

@@ -1,18 +1,20 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from fairlane.cli.console import note, show
+from fairlane.cli.declaring import options
+from fairlane.cli.given import Given
 from fairlane.csv_output import csv_text, write_csv
+from fairlane.modelling.settings import Setting
 from fairlane.output import check_output
 
 
+@options(output=Setting("output", "FILE", "Write here, not to stdout."))
 def run(
     plan: Annotated[Path, Argument(metavar="PLAN", help="A plan written by `fairlane solve`.")],
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to stdout.")
-    ] = None,
+    given: Given,
 ) -> None:
     """Export a plan's tunnels as CSV: hops, rate, share, class, weight and latency.
 
@@ -25,7 +27,7 @@ def run(
     from fairlane.allocation.plan_file.storage import load_plan
     from fairlane.allocation.tables import path_columns
 
-    check_output(output, ".csv")
+    check_output(output := given.get("output"), ".csv")
     columns = path_columns(load_plan(plan))
     if output:
         write_csv(output, columns)

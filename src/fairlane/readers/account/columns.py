@@ -230,7 +230,7 @@ def review_columns(
     for column, heading in enumerate(table.header):
         if column in roles:
             account.used(kind, heading, roles[column])
-        elif heading in judge.used:
+        elif heading in judge.used or parse_heading(heading).key in judge.used:
             account.used(kind, heading, "")
         elif is_chosen(heading, IGNORED):
             account.unused(kind, heading)

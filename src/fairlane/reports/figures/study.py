@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fairlane.errors import InputError
+from fairlane.modelling.coverage import GENERATED_NOTE
 from fairlane.output import PathLike, atomic_path
 from fairlane.reports.palette import FAINT, GREY, method_colour
-from fairlane.studies.traffic.coverage import GENERATED_NOTE
 from fairlane.studies.traffic.study import Study
 
 # Shapes and dashes keep the methods apart in greyscale, and where their lines coincide.

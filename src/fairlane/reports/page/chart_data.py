@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from fairlane.allocation.result import Allocation
+from fairlane.modelling.coverage import GENERATED_NOTE
 from fairlane.output import printable
 from fairlane.reports import palette
 from fairlane.reports.curves import sorted_charts
 from fairlane.reports.naming import SCALE_TITLES, method_name
 from fairlane.reports.page.packing import Data, rounded
 from fairlane.reports.results import StudySource, study_table
-from fairlane.studies.traffic.coverage import GENERATED_NOTE
 
 _MOST_CHARTS = 8
 _STUDY_CHARTS = {

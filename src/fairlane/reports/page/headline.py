@@ -1,7 +1,7 @@
 """The words at the top of a report: the answer, the classes, and how far to trust them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,10 @@ from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import facts
 from fairlane.errors import counted, listing
 from fairlane.model.units import format_share
-from fairlane.reports.naming import method_name
+from fairlane.reports.naming import plan_name
 from fairlane.studies.expansion.result import Expansion
+from fairlane.studies.scenarios.backdrop import NO_FURTHER_FAILURE
+from fairlane.studies.sweep.result import Sweep
 from fairlane.verification.verdict import Verdict
 
 _PROOFS = {
@@ -22,7 +24,7 @@ _PROOFS = {
     "feasible": ("Feasible only", ""),
 }
 _FAILURES_SHOWN = 3
-_EXPANSION_FACTS = ("Network", "Down", "Not built", "History", "Utility")
+_EXPANSION_FACTS = ("Network", "Down", "Not built", "Traffic", "Growth", "History", "Utility")
 
 
 class Proof(NamedTuple):
@@ -64,6 +66,7 @@ def expansion_headline(
     """Describe a purchase, how sure its price is, and the plan on the network that it makes."""
     plan, gap = expansion.allocation, expansion.gap
     when = "After the purchase, with" if expansion.purchases else "With"
+    start = NO_FURTHER_FAILURE if expansion.terms.base.failed else "nothing failed"
     proof = Proof(
         f"A gap of {format_share(gap)} to the lower bound" if gap else "The least price",
         "caution" if gap else "good",
@@ -72,14 +75,25 @@ def expansion_headline(
     return Headline(
         plan.network.name or "What to buy",
         expansion.headline(),
-        expansion.statements(),
+        expansion.statements()[1:],
         list(_notices(plan, verdict, plans)),
         [
-            (f"{when} nothing failed: {plan.outcome.headline()}", plan.outcome),
+            (f"{when} {start}: {plan.outcome.headline()}", plan.outcome),
             *_alternatives(plan, plans),
         ],
         proof if verdict.ok else _proof(plan, verdict),
         [(label, text) for label, text in _facts(plan) if label in _EXPANSION_FACTS],
+    )
+
+
+def sweep_headline(sweep: Sweep, own: Headline) -> Headline:
+    """Put the sweep's answer above the plan that it starts from."""
+    (_, outcome), *others = own.outcomes
+    return replace(
+        own,
+        answer=sweep.headline(),
+        statements=sweep.statements()[1:],
+        outcomes=[(f"To start with: {outcome.headline()}", outcome), *others],
     )
 
 
@@ -109,7 +123,7 @@ def _alternatives(
 def _facts(plan: Allocation) -> list[tuple[str, str]]:
     """Return the summary's facts, with the method in words and the options that shaped it."""
     options, has_utility = plan.problem.options, plan.flows.utilities.present
-    terms = [method_name(options.method)]
+    terms = [plan_name(plan)]
     if options.fair == "share":
         terms.append("fair by share of demand")
     elif (plan.limited & ~has_utility & np.isfinite(plan.demands)).any():
@@ -132,13 +146,14 @@ def _notices(plan: Allocation, verdict: Verdict, plans: Mapping[str, Allocation]
         yield f"Do not rely on this plan. {' '.join(verdict.failures[:_FAILURES_SHOWN])}"
     if plan.claim == "partial":
         yield "PARTIAL PLAN: time ran out, so a fairer plan may exist. Raise the time limit."
-    if unreachable := len(plan.solution.unreachable):
+    if unreachable := int((~plan.connected & ~plan.excused).sum()):
         yield f"No usable path for {counted(unreachable, 'flow')}."
     if breaking := int(plan.breaks_rules.sum()):
         yield (
             "Fixed routes take no notice of path rules, and break those of "
             f"{counted(breaking, 'flow')}. That traffic is counted as carried."
         )
+    yield from (other.headline() for other in plan.alternatives if other.plan is None)
     own = set(plan.flows.ids)
     if others := [label for label, other in plans.items() if set(other.flows.ids) != own]:
         yield f"Compare with care. These plans are for other flows: {listing(others)}."

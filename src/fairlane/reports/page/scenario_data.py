@@ -1,5 +1,6 @@
 """The parts of a report that are about failures: a sweep, and what an expansion buys."""
 
+import os
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
@@ -8,17 +9,18 @@ import numpy as np
 from pandas import DataFrame, to_numeric
 
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.tables import Columns
-from fairlane.errors import InputError, InputWarning
+from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.network import Network
 from fairlane.model.units import format_rate
+from fairlane.modelling.identity import network_digest
+from fairlane.modelling.scenario import INTACT, Scenario
 from fairlane.output import printable
 from fairlane.reports.naming import method_name
 from fairlane.reports.page.chart_data import series
 from fairlane.reports.page.packing import Data, rounded, texts
 from fairlane.reports.results import Measure, RankedSweep, SweepSource, ranked_sweep
+from fairlane.results.table import Columns
 from fairlane.studies.expansion.result import Expansion, Purchase, format_price
-from fairlane.studies.operations.scenarios import INTACT, Scenario
 
 _WORST_SCENARIOS = 15
 _MOST_CLASSES = 4
@@ -31,37 +33,61 @@ def sweep_data(source: SweepSource, plan: Allocation) -> Data:
     flows, network = plan.flows, plan.network
     sweep = ranked_sweep(source, bool(flows.utilities.present.all()), flows.priority_names)
     rows, measures = sweep.rows, sweep.telling(_MOST_CLASSES)
-    _doubt_traffic(rows, plan)
     numbers = rows.reindex(columns=_NUMBERS).apply(to_numeric, errors="coerce").astype(float)
     names, notes, down = (
         [cell if isinstance(cell, str) else "" for cell in cells]
         for cells in (rows.scenario.map(str), rows.note, rows.down)
     )
     failures = dict(zip(names, down, strict=True))
+    failed = [_named_failure(network, *failure) for failure in failures.items()]
+    _check_network(source, rows, network, dict(zip(failures, failed, strict=True)))
+    _doubt_traffic(rows, plan)
+    labels = dict(zip(rows.scenario, rows.description, strict=True))
     carried = Measure("total_rate", "All flows", "rate")
     return {
         "rows": {name: rounded(numbers[name].to_numpy()) for name in _NUMBERS}
         | {
             "scenario": texts(names),
+            "label": texts(rows.description.map(str)),
             "method": texts(rows.method),
             "methodName": texts(map(method_name, rows.method)),
             "status": texts(rows.status),
             "note": texts(notes),
             "failure": list(map({name: at for at, name in enumerate(failures)}.get, names)),
         },
-        "failures": [_named_failure(network, *failure) for failure in failures.items()],
+        "failures": failed,
         "measures": [
             _measure(one)
             | {"values": rounded(rows[one.column].to_numpy(float)), "starved": _starved(rows, one)}
             for one in measures
         ],
-        "worst": texts(sweep.worst("total_rate", _WORST_SCENARIOS).index),
+        "worst": texts(
+            str(labels[name]) for name in sweep.worst("total_rate", _WORST_SCENARIOS).index
+        ),
         "charts": [
             *(_chart(sweep, one, one.axis_title) for one in measures),
             _chart(sweep, carried, "Carried"),
         ],
         "isPooled": sweep.is_pooled,
     }
+
+
+def _check_network(
+    source: SweepSource, rows: DataFrame, network: Network, failures: dict[str, Data | None]
+) -> None:
+    """Refuse the sweep of another network. An older table can be told only by its names."""
+    if "network" in rows and rows.network.notna().all() and rows.network.all():
+        fault = "other links, capacities or metrics" * any(rows.network != network_digest(network))
+    else:
+        kinds = ("link:", "node:")
+        strays = [name for name, one in failures.items() if not one and name.startswith(kinds)]
+        fault = listing(strays, 3)
+    if fault:
+        place = f"{source}: this is" if isinstance(source, str | os.PathLike) else "this is"
+        raise InputError(
+            f"{place} a sweep of another network than the plan's: it has {fault}. "
+            "Sweep the plan's own network, with the same links down."
+        )
 
 
 def _doubt_traffic(rows: DataFrame, plan: Allocation) -> None:
@@ -125,23 +151,29 @@ def expansion_data(expansion: Expansion) -> Data:
     arcs = {network.arc_name(arc): arc for arc in range(len(network.tail))}
     return {
         "purchases": [
-            _purchase(network, purchase, arcs) | {"failure": position.get(purchase.scenario)}
+            _purchase(expansion, purchase, arcs) | {"failure": position.get(purchase.scenario)}
             for purchase in expansion.purchases
         ],
         "excusedCount": len(excused["id"]),
-        "excused": _excused(excused, scenarios, position),
+        "excused": _excused(expansion, excused, scenarios, position),
         "failures": [_scenario_failure(network, scenario) for scenario in scenarios],
     }
 
 
-def _excused(excused: Columns, scenarios: list[Scenario], position: dict[str, int]) -> Data:
+def _excused(
+    expansion: Expansion, excused: Columns, scenarios: list[Scenario], position: dict[str, int]
+) -> Data:
     """Put first the flows whose ends both work, since only those could be helped."""
     failure = np.array([position[name] for name in excused["scenario"]], dtype=int)
+    dead = [{*expansion.terms.base.nodes, *one.nodes} for one in scenarios]
     ends = zip(failure.tolist(), excused["source"], excused["target"], strict=True)
-    has_failed_end = np.array([bool({s, t} & {*scenarios[at].nodes}) for at, s, t in ends], bool)
+    has_failed_end = np.array([bool({s, t} & dead[at]) for at, s, t in ends], bool)
     rows = np.lexsort((-excused["demand"], has_failed_end))[:_MOST_EXCUSED]
     names = ("scenario", "id", "source", "target")
     return {name: texts(excused[name][row] for row in rows.tolist()) for name in names} | {
+        "label": texts(
+            expansion.terms.backdrop.label(excused["scenario"][r]) for r in rows.tolist()
+        ),
         "demand": rounded(excused["demand"][rows]),
         "failure": failure[rows],
         "hasFailedEnd": has_failed_end[rows],
@@ -152,12 +184,14 @@ def _scenario_failure(network: Network, scenario: Scenario) -> Data:
     return _failure(network, scenario.down(network), scenario.nodes)
 
 
-def _purchase(network: Network, purchase: Purchase, arcs: dict[str, int]) -> Data:
+def _purchase(expansion: Expansion, purchase: Purchase, arcs: dict[str, int]) -> Data:
+    network = expansion.network
     fields = purchase._asdict() | {
         "bottleneck": ";".join(purchase.bottleneck),
         "has": format_rate(purchase.old_capacity) if purchase.old_capacity else "new link",
         "priceText": format_price(purchase.price),
-        "reason": purchase.reason,
+        "reason": purchase.why(expansion.terms.backdrop.label(purchase.scenario)),
+        "name": network.link_name(network.link(purchase.link)),
     }
     return {
         name: printable(value) if isinstance(value, str) else value

@@ -1,5 +1,6 @@
-"""`write_report`: a plan or a purchase as one HTML page that needs no network."""
+"""A result as one HTML page that needs no network."""
 
+from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from typing import Any
 
@@ -14,13 +15,19 @@ from fairlane.reports.maps.layout import lay_out
 from fairlane.reports.naming import Plans, labelled_plans
 from fairlane.reports.page.chart_data import sorted_data, study_data
 from fairlane.reports.page.flow_data import flow_data
-from fairlane.reports.page.headline import expansion_headline, plan_headline
+from fairlane.reports.page.headline import expansion_headline, plan_headline, sweep_headline
 from fairlane.reports.page.network_data import COLOURS, network_data
 from fairlane.reports.page.packing import import_map, packed
 from fairlane.reports.page.scenario_data import expansion_data, sweep_data
 from fairlane.reports.results import StudySource, SweepSource
+from fairlane.results.result import Block, Facts, Result
+from fairlane.results.table import RateUnit, Table
 from fairlane.studies.expansion.result import Expansion
+from fairlane.studies.sweep.result import Sweep
+from fairlane.text_table import TextTable
 from fairlane.verification.verdict import Verdict, verify
+
+_MOST_ROWS = 1000
 
 
 def write_report(
@@ -43,32 +50,80 @@ def write_report(
     True
     """
     check_output(path)
-    plan = _plan_of(allocation)
+    plan = allocation.allocation if isinstance(allocation, Expansion) else as_plan(allocation)
+    return _write_with_map(plan, allocation, path, against, sweep, study)
+
+
+def write_page(result: Result, path: PathLike) -> Verdict | None:
+    """Write any result as a page. One that has a plan gets its map, and the plan's verdict."""
+    if isinstance(result, Allocation | Expansion):
+        return write_report(result, path)
+    if isinstance(result, Sweep) and (plan := result.starting_plan()):
+        return _write_with_map(plan, result, path, (), result, None)
+    first, *others = result.statements()
+    parts = _parts(result.blocks(_MOST_ROWS), result.rate_unit)
+    name = type(result).__name__
+    _write(
+        path, "result", name=name, answer=first.removesuffix("."), statements=others, parts=parts
+    )
+    return None
+
+
+def _write_with_map(
+    plan: Allocation,
+    subject: object,
+    path: PathLike,
+    against: Plans,
+    sweep: SweepSource | None,
+    study: StudySource | None,
+) -> Verdict:
     plans, verdict, layout = labelled_plans(plan, against), verify(plan), lay_out(plan.network)
     data = network_data(plan, layout) | flow_data(plan)
     data |= {
+        "unit": plan.rate_unit._asdict(),
         "proved": plan.claim if verdict.ok else "nothing",
         "sorted": sorted_data(plans),
         "sweep": None if sweep is None else sweep_data(sweep, plan),
         "study": None if study is None else study_data(study),
-        "expansion": None,
+        "expansion": expansion_data(subject) if isinstance(subject, Expansion) else None,
     }
-    if isinstance(allocation, Expansion):
-        data["expansion"] = expansion_data(allocation)
-        headline = expansion_headline(allocation, verdict, plans)
-    else:
-        headline = plan_headline(plan, verdict, plans)
-    page = _render(headline=headline, layout=layout, flow_count=len(plan.flows), data=data)
-    with atomic_path(path) as scratch:
-        scratch.write_text(page, encoding="utf-8")
+    headline, blocks = plan_headline(plan, verdict, plans), list[Block]()
+    if isinstance(subject, Expansion):
+        headline = expansion_headline(subject, verdict, plans)
+    elif isinstance(subject, Sweep):
+        headline, blocks = sweep_headline(subject, headline), [*subject.remarks(_MOST_ROWS)]
+    elif plan.by is not None:
+        blocks = [plan.totals().head(_MOST_ROWS)]
+    _write(
+        path,
+        "page",
+        **{name: getattr(headline, name) for name in ("name", "answer", "statements")},
+        parts=_parts(blocks, plan.rate_unit),
+        headline=headline,
+        unit=plan.rate_unit,
+        layout=layout,
+        flow_count=len(plan.flows),
+        data=data,
+        modules=import_map(),
+        plotly=Markup(get_plotlyjs()),
+    )
     return verdict
 
 
-def _plan_of(given: Allocation | Expansion | PathLike) -> Allocation:
-    return given.allocation if isinstance(given, Expansion) else as_plan(given)
+def _parts(blocks: Iterable[Block], unit: RateUnit) -> Iterator[tuple[str, Any, Any]]:
+    """Yield each block's title, table of text and paragraphs."""
+    for block in blocks:
+        if isinstance(block, Facts):
+            yield "", TextTable(("", ""), block.rows), ()
+        elif len(block):
+            yield (
+                (block.title, block.text(unit), ())
+                if isinstance(block, Table)
+                else ("", None, block)
+            )
 
 
-def _render(**content: Any) -> str:
+def _write(path: PathLike, template: str, **content: Any) -> None:
     templates = Environment(
         loader=PackageLoader(__package__, "assets"),
         autoescape=True,
@@ -78,10 +133,8 @@ def _render(**content: Any) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     templates.filters.update(grouped="{:,}".format, packed=packed)
-    return templates.get_template("page.html.j2").render(
-        colours=COLOURS,
-        modules=import_map(),
-        plotly=Markup(get_plotlyjs()),
-        version=version("fairlane"),
-        **content,
+    page = templates.get_template(f"{template}.html.j2").render(
+        colours=COLOURS, version=version("fairlane"), **content
     )
+    with atomic_path(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")

@@ -18,11 +18,11 @@ class Borders:
     """
 
     def __init__(self, cases: Cases) -> None:
-        self._cases, network = cases, cases.market.network
-        self._tail, self._head = network.tail, network.head
+        self._cases = cases
+        size, self._tail, self._head, *ends = cases[0].problem.graph
         self._exists = cases[0].problem.capacity > 0
-        self._sent = np.zeros((len(network.nodes),) * 2)
-        np.add.at(self._sent, cases.flows.endpoints(network), cases.protected)
+        self._sent = np.zeros((size, size))
+        np.add.at(self._sent, tuple(ends), cases.protected)
         self._usable = np.array([cases.usable(index) for index in range(len(cases))])
         self._explored: set[bytes] = set()
         self._sides: dict[bytes, Bools] = {}
@@ -54,12 +54,14 @@ class Borders:
         """Return the requirements, not returned before, that the counts seem to miss."""
         if not self._sides:
             return []
-        cases, market = self._cases, self._cases.market
+        cases = self._cases
         sides = np.array(list(self._sides.values()))
         borders = sides[:, self._tail] & ~sides[:, self._head] & self._exists
         traffic = ((sides @ self._sent) * ~sides).sum(axis=1)
-        capacity = np.minimum(market.capacity(counts), 2 * self._sent.sum() / self._usable.min())
-        room = borders @ (~cases.down * capacity).T * self._usable
+        left = np.array([cases.left(index, counts) for index in range(len(cases))])
+        room = (
+            borders @ np.minimum(left, 2 * self._sent.sum() / self._usable.min()).T * self._usable
+        )
         worst = room.argmin(axis=1)
         is_thin = room.min(axis=1) < traffic
         found = []

@@ -1,6 +1,6 @@
 """Each scenario as a routing problem, whatever is bought."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,12 +12,13 @@ from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.problem import Problem
+from fairlane.model.units import parse_share
+from fairlane.modelling.scenario import Scenario
 from fairlane.planning import Solver
 from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.pathfinder import pathfinder_for
 from fairlane.solvers.search.reasons import why_unreachable
 from fairlane.studies.expansion.market import Market
-from fairlane.studies.operations.scenarios import Scenario
 
 # With this much more capacity, traffic that fits exactly is not refused for its rounding errors.
 _LEEWAY = 1 + 1e-11
@@ -39,6 +40,9 @@ class Cases:
 
     A flow's k shortest paths and its least latency *shift* as candidates are built. Then a case
     leaves those two rules out, and only `after` applies them.
+
+    With `separate` circuits, a link's failure spares its modules, and each of those scenarios
+    fails one module of its offer.
     """
 
     def __init__(
@@ -47,10 +51,27 @@ class Cases:
         flows: Flows,
         protected: Floats,
         scenarios: Sequence[Scenario],
+        base: Scenario,
         limits: dict[str, Any],
+        separate: Mapping[Scenario, int] | None,
     ) -> None:
-        self.market, self.scenarios, self.flows = market, scenarios, flows
-        self.protected, self._headroom = protected, limits["headroom"]
+        network = market.network
+        smallest = np.full(len(market.spans), np.inf)
+        np.minimum.at(smallest, market.arc_span, network.capacity)
+        # Losing a module is no worse than losing a link that is as large.
+        lost = {
+            scenario: offer
+            for scenario, offer in (separate or {}).items()
+            if market.sizes[offer] > smallest[market.span[offer]]
+        }
+        self.market, self.scenarios, self.flows = market, [*scenarios, *lost], flows
+        self.lost_offer = [-1] * len(scenarios) + list(lost.values())
+        """The offer of which each scenario fails a module, or -1."""
+        self._whole = [base.then(one) for one in scenarios] + [base] * len(lost)
+        self.protected, self.headroom = (
+            protected,
+            parse_share(limits.get("headroom", 0), "headroom"),
+        )
         plain = flows.replace(utilities=None, minimum=0.0)
         self._strict = self._loose = Solver(market.network, plain, **limits)
         unshifting = limits | {"paths": None, "max_stretch": None}
@@ -59,8 +80,14 @@ class Cases:
         )
         if self.shifts:
             self._loose = Solver(market.network, plain, **unshifting)
-        self.down: Bools = np.array([_down(market.network, one) for one in scenarios])
-        """Which arcs each scenario (a row) fails."""
+        self.harmed: Bools = np.array([_down(network, one) for one in self._whole])
+        """Which arcs lose today's capacity in each scenario (a row)."""
+        self.down: Bools = self.harmed.copy()
+        """Which of them lose their modules too."""
+        if separate is not None:
+            is_spared = np.isin(market.arc_span, market.span) & ~self.harmed[0]
+            self.down[[one.kind == "link" for one in self.scenarios]] &= ~is_spared
+        self._has_gaps = market.is_candidate.any() or separate is not None
         self._kept: dict[int, Case] = {}
         self._kept_size = 0
 
@@ -81,7 +108,7 @@ class Cases:
         return case
 
     def _case(self, index: int) -> Case:
-        network = self._network(index, np.ones(len(self.market)))
+        network = self._network(index, np.full(len(self.market), 2.0))
         problem = self._loose.pose(network)
         pathfinder = pathfinder_for(problem)
         finders = [pathfinder]
@@ -91,16 +118,29 @@ class Cases:
         free = np.zeros(len(problem.capacity))
         has_path = np.any([np.isfinite(finder.tolls(free)) for finder in finders], axis=0)
         rates = self.protected if index else self.flows.demand
+        if (growth := self._whole[index].growth) != 1:
+            rates = np.maximum(rates * growth, self.flows.minimum)
         excused = np.flatnonzero(~has_path & (rates > 0))
         return Case(problem, pathfinder, rates * has_path if len(excused) else rates, excused)
 
     def _network(self, index: int, counts: Floats) -> Network:
-        capacity = self.market.capacity(counts) * self.scenarios[index].scale
-        return self.market.with_capacity(np.where(self.down[index], 0.0, capacity))
+        return self.market.with_capacity(self.left(index, counts) * self._whole[index].scale)
+
+    def left(self, index: int, counts: Floats) -> Floats:
+        """Return the capacity that a scenario leaves each arc after a purchase, before scaling."""
+        market = self.market
+        added = market.added(surviving(counts, self.lost_offer[index]))[market.arc_span]
+        return (
+            np.where(self.harmed[index], 0.0, market.network.capacity) + added * ~self.down[index]
+        )
 
     def require_paths(self) -> None:
         """Only a failure excuses a flow. One that the intact network cuts off is an error."""
-        if len(stranded := self[0].excused):
+        stranded = self[0].excused
+        if len(stranded) and self._whole[0].failed:  # then only the whole network can tell
+            whole = self._loose.pose(self.market.expanded(np.ones(len(self.market))))
+            stranded = stranded[np.isinf(pathfinder_for(whole).tolls(0 * whole.capacity))[stranded]]
+        if len(stranded):
             reason = why_unreachable(self.after(0, np.ones(len(self.market))), stranded[:1])[0]
             ids = [self.flows.ids[flow] for flow in stranded]
             raise InputError(
@@ -115,12 +155,12 @@ class Cases:
 
     def usable(self, index: int) -> float:
         """Return the share of capacity that traffic may fill in a scenario."""
-        return self.scenarios[index].scale * (1 - self._headroom)
+        return self._whole[index].scale * (1 - self.headroom)
 
     def capacity(self, index: int, counts: Floats) -> Floats:
         """Return what each arc may carry in a scenario, after a purchase."""
         case = self[index]
-        capacity = self.market.capacity(counts) * self.usable(index)
+        capacity = self.left(index, counts) * self.usable(index)
         capacity[np.isinf(capacity)] = 2 * case.rates.sum() or 1.0
         return np.where(case.problem.capacity > 0, capacity, 0.0)
 
@@ -128,9 +168,14 @@ class Cases:
         """Return a scenario just as `solve` would pose it on the expanded network."""
         case = self[index]
         network = self._network(index, counts)
-        if self.market.is_candidate.any():
+        if self._has_gaps:
             return self._strict.pose(network)
         return replace(case.problem, network=network)
+
+
+def surviving(counts: Floats, lost_offer: int) -> Floats:
+    """Return the counts with one module of an offer failed, if it has any. -1 is no offer."""
+    return np.maximum(counts - (np.arange(len(counts)) == lost_offer), 0.0)
 
 
 def _down(network: Network, scenario: Scenario) -> Bools:

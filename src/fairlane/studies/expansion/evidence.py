@@ -20,6 +20,7 @@ class Evidence:
 
     def add(self, new: Requirement) -> None:
         key = b"|".join(part.tobytes() for part in (new.offers, new.gains, new.given))
+        key += b"|%d" % new.lost_offer
         for offer in new.offers.tolist():
             if new.deficit > self._by_offer[offer].setdefault(key, new).deficit:
                 self._by_offer[offer][key] = new
@@ -36,7 +37,7 @@ class Evidence:
         if self._cases.shifts and (market.built(counts) != market.built(known.counts)).any():
             return False
         usable = self._cases.usable(scenario)
-        return bool((known.loads <= market.capacity(counts) * usable * _FITS).all())
+        return bool((known.loads <= self._cases.left(scenario, counts) * usable * _FITS).all())
 
     def reason(self, offer: int, counts: Floats) -> tuple[Requirement, float] | None:
         """Return the requirement that one module fewer harms most, and the Mbit/s then lacking."""

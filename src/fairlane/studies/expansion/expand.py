@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from time import monotonic
 from typing import Any
 
@@ -12,34 +13,48 @@ from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
+from fairlane.model.option_names import option
 from fairlane.model.options import Options
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_share, parse_share
+from fairlane.modelling.fronts import as_model, takes_model
+from fairlane.modelling.model import Model, ModelLike
+from fairlane.modelling.scenario import Scenario
+from fairlane.modelling.settings import LIMITS
 from fairlane.planning import Tunnels
-from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
-from fairlane.studies.executors import check_workers, worker_pool
+from fairlane.readers.objects import FlowsLike
 from fairlane.studies.expansion.cases import Cases
+from fairlane.studies.expansion.circuits import (
+    check_separable,
+    module_failures,
+    with_circuits,
+    with_its_circuits,
+)
 from fairlane.studies.expansion.evidence import Evidence
 from fairlane.studies.expansion.market import Market, with_module
 from fairlane.studies.expansion.needs import last_protected, needed_flows, protected_rates
-from fairlane.studies.expansion.result import Expansion, Purchase
+from fairlane.studies.expansion.result import Expansion, Purchase, Terms
 from fairlane.studies.expansion.search import Bounds, Search
 from fairlane.studies.expansion.trials import Trials
-from fairlane.studies.operations.scenarios import Scenario, checked_scenarios, list_scenarios
+from fairlane.studies.scenarios.backdrop import Backdrop
+from fairlane.studies.scenarios.listing import scenarios_of
+from fairlane.studies.workers.executors import check_workers, worker_pool
 
 # Workers wait for each other after a batch, but what one batch learns spares the next some work.
 _TRIALS_A_JOB = 4
 _TRIALS_ON_A_CLUSTER = 64
 
 
+@takes_model(["keep_splits"], fair="share", unbuilt=True)
 def expand(
-    network: NetworkLike,
+    network: ModelLike,
     flows: "FlowsLike | None" = None,
     scenarios: Iterable[Scenario] | None = None,
     *,
     history: History | None = None,
     fail: str | Iterable[str] = (),
     module: float | str | None = None,
+    separate_circuits: bool = False,
     growth: float | str = 1.0,
     level: float | str | None = None,
     protect: int | str | None = None,
@@ -55,16 +70,20 @@ def expand(
     scheduler: str | None = None,
     progress: Progress | None = None,
     on_bounds: Bounds | None = None,
+    **options: Any,
 ) -> Expansion:
     """Find the cheapest whole modules that carry the traffic, intact and in every scenario.
 
     Args:
-        network: Links whose `modules` are for sale. One with capacity 0 is a candidate.
+        network: A `Model`, or links whose `modules` are for sale. One with capacity 0 is a
+            candidate.
         flows: The traffic, in any form that `solve` takes. Each flow needs a demand or a utility.
         scenarios: What the traffic must survive, with rerouting. See `list_scenarios`.
         history: Measured traffic, to buy for each of its pairs instead of `flows`.
         fail: Also survive each failure of "links", "nodes" or risk "groups".
         module: A size for sale, at price 1, on every link that lists no module.
+        separate_circuits: Buy each module as a circuit of its own, which fails alone. Otherwise it
+            fails with its link. It fails with its link's nodes and risk groups either way.
         growth: A factor on all the traffic.
         level: The utility that flows with one must reach, like "95%". By default, all they want.
         protect: The last priority, or its class's name, that must fit in the scenarios. Later ones
@@ -76,6 +95,7 @@ def expand(
         scheduler: Route them on the Dask cluster at this address.
         progress: Called with the scenarios routed in the present round, and all scenarios.
         on_bounds: Called now and then with the lower bound and the best price so far.
+        options: `down`, `scenario` and how to read, as in `solve`.
 
     Returns:
         The purchases with their reasons, the expanded network, and the flows that are excused.
@@ -88,28 +108,17 @@ def expand(
     """
     deadline = monotonic() + (math.inf if time_limit is None else time_limit)
     check_workers(jobs, scheduler)
-    limits: dict[str, Any] = {
-        "headroom": parse_share(headroom, "the headroom"),
-        "route_unlisted": route_unlisted,
-        "paths": paths,
-        "max_hops": max_hops,
-        "max_stretch": max_stretch,
-    }
-    Options(time_limit=time_limit, **limits)
-    limits["tunnels"] = tunnels
-    gap, growth = parse_share(gap, "the gap"), parse_share(growth, "the growth factor")
+    Options(time_limit=time_limit)
+    model, gap = as_model(network), parse_share(gap, "the gap")
     level = None if level is None else parse_share(level, "the level")
     if not 0 <= gap < 1:
         raise InputError(f"the gap is {gap:g}. Give at least 0% and under 100%, like 1%.")
-
-    network = as_network(network)
-    flows = as_flows(flows, network, history, "share")
-    market = Market(network if module is None else with_module(network, module))
-    needed, last = needed_flows(flows, growth, level), last_protected(flows, protect)
-    chosen = checked_scenarios(network, scenarios or ())
-    chosen = checked_scenarios(network, chosen + list_scenarios(network, fail=fail))
-    protected = protected_rates(needed, last)
-    cases = Cases(market, needed, protected, chosen, limits)
+    limits, base = _limits(model, separate_circuits), replace(model.base, growth=1.0)
+    market = Market(model.network if module is None else with_module(model.network, module))
+    needed, last = needed_flows(model.posed[1], level), last_protected(model.flows, protect)
+    chosen, protected = scenarios_of(model, scenarios), protected_rates(needed, last)
+    new_circuits = module_failures(market, chosen) if separate_circuits else None
+    cases = Cases(market, needed, protected, chosen, base, limits, new_circuits)
     cases.require_paths()
     warn_of_unused_rules(cases.after(0, np.zeros(len(market))))
 
@@ -120,17 +129,38 @@ def expand(
         excused = search.check(counts)
     bought = np.flatnonzero(counts).tolist()
     purchases = [_purchase(cases, search.evidence, counts, offer) for offer in bought]
+    expanded = with_circuits(market, counts) if separate_circuits else market.expanded(counts)
+    failures = [*chosen, *(one for one, offer in (new_circuits or {}).items() if counts[offer])]
+    if separate_circuits:
+        base, *failures = (with_its_circuits(one, market, counts) for one in [base, *failures])
+    asked = _asked(model.flows, level, last if len(chosen) > 1 else None, cases.headroom)
+    backdrop = Backdrop.of(model, failures, expanded)
     return Expansion(
         tuple(sorted(purchases, key=lambda purchase: -purchase.price)),
         search.lower_bound,
-        market.with_capacity(market.capacity(counts)),
+        expanded,
         needed,
-        tuple(chosen),
-        excused,
-        _terms(flows, growth, level, last if len(chosen) > 1 else None, limits["headroom"]),
-        limits,
-        float(protected.sum()),
+        tuple(failures),
+        {at: flows for at, flows in excused.items() if at < len(chosen)},
+        Terms(asked, limits, cases.headroom, protected, separate_circuits, base, backdrop),
     )
+
+
+def _limits(model: Model, separate_circuits: bool) -> dict[str, Any]:
+    limits = model.options_among(LIMITS)
+    if limits.pop("keep_splits", False):
+        raise InputError(
+            f"a purchase is for traffic that may be rerouted, which {option('keep_splits')} "
+            f"forbids. Drop it, to let flows move among their tunnels."
+        )
+    if model.network.bundles and limits.keys() & {"tunnels", "paths"}:
+        raise InputError(
+            f"with bundles, a purchase cannot keep to {option('tunnels')} or {option('paths')}. "
+            "Drop that, or give each bundle as one link."
+        )
+    if separate_circuits:
+        check_separable(model.network, limits)
+    return limits
 
 
 def _purchase(cases: Cases, evidence: Evidence, counts: Floats, offer: int) -> Purchase:
@@ -141,6 +171,7 @@ def _purchase(cases: Cases, evidence: Evidence, counts: Floats, offer: int) -> P
     if reason := evidence.reason(offer, counts):
         requirement, shortfall = reason
         scenario, arcs = cases.scenarios[requirement.scenario].name, requirement.cut.arcs
+        arcs = arcs[market.capacity(counts)[arcs] > 0]
     return Purchase(
         link.id,
         link.source,
@@ -151,22 +182,18 @@ def _purchase(cases: Cases, evidence: Evidence, counts: Floats, offer: int) -> P
         module=size,
         old_capacity=link.capacity,
         scenario=scenario,
-        bottleneck=tuple(map(network.arc_name, arcs[market.capacity(counts)[arcs] > 0].tolist())),
+        bottleneck=tuple(map(network.arc_name, arcs.tolist())),
         shortfall=max(shortfall, 0.0),
     )
 
 
-def _terms(
-    flows: Flows, growth: float, level: float | None, last: int | None, headroom: float
-) -> tuple[str, ...]:
+def _asked(flows: Flows, level: float | None, last: int | None, headroom: float) -> tuple[str, ...]:
     """Say in sentences what was asked for, where it is not simply every demand."""
     terms = []
     if flows.utilities.present.any():
         is_capped = flows.utilities.present & (flows.demand < flows.utilities.need(level or 1.0))
         unless = ", unless their demand is less" * bool(is_capped.any())
         terms.append(f"Flows with a utility reach {format_share(level or 1)} of it{unless}.")
-    if growth != 1:
-        terms.append(f"That traffic is {growth:g} times what was given.")
     if last is not None and last < flows.priority.max():
         kept = np.unique(flows.priority[flows.priority <= last]).tolist()
         names = ", ".join(flows.priority_names.get(k, f"priority {k}") for k in kept)

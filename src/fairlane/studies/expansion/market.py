@@ -1,9 +1,12 @@
 """What is for sale, and the network that a choice of modules makes."""
 
+from itertools import compress
+
 import numpy as np
 
 from fairlane.errors import InputError, listing
 from fairlane.model.arrays import Bools, Floats, Ints
+from fairlane.model.bundles import bundle_key
 from fairlane.model.links import Module
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
@@ -17,6 +20,7 @@ class Market:
     """
 
     def __init__(self, network: Network) -> None:
+        network.require("modules")
         self.network, self.spans = network, network.spans()
         link_span = np.zeros(len(network.links), dtype=np.int64)
         for position, span in enumerate(self.spans):
@@ -39,6 +43,12 @@ class Market:
         self.prices: Floats = np.array(prices, dtype=float)
         self.is_candidate: Bools = np.isin(np.arange(len(self.spans)), self.span)
         self.is_candidate &= np.bincount(self.arc_span, network.capacity == 0) > 0
+        for link in (network.links[span[0]] for span in compress(self.spans, self.is_candidate)):
+            if any(k.min_links > 1 and bundle_key(k) == bundle_key(link) for k in network.links):
+                raise InputError(
+                    f"link {link.id!r} is for sale but down, in a bundle with a min_links. "
+                    "Give it a capacity, or no module."
+                )
 
     def __len__(self) -> int:
         return len(self.span)
@@ -59,6 +69,17 @@ class Market:
         """Return what one module of each offer adds to the priced capacity of some arcs."""
         return np.bincount(self.arc_span[arcs], prices, len(self.spans))[self.span] * self.sizes
 
+    def expanded(self, counts: Floats) -> Network:
+        """Return the network with each module added to its link's capacity."""
+        links, added = self.network.links, self.added(counts)
+        return self.network.with_capacity(
+            {
+                links[link].id: links[link].capacity + added[span]
+                for span in np.flatnonzero(added).tolist()
+                for link in self.spans[span]
+            }
+        )
+
     def with_capacity(self, capacity: Floats) -> Network:
         """Return the network with other capacities, given by arc."""
         ids = [self.network.links[link].id for link in self.network.arc_link.tolist()]
@@ -67,6 +88,7 @@ class Market:
 
 def with_module(network: Network, size: float | str) -> Network:
     """Return a copy in which links that list no module can have one of this size, at price 1."""
+    network.require("modules")
     links, modules = network.links, (Module(parse_rate(size)),)
     bare = [span for span in network.spans() if not any(links[link].modules for link in span)]
     if bare and any(module.price != 1 for link in links for module in link.modules):

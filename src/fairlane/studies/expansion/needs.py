@@ -1,6 +1,5 @@
 """The traffic that a purchase must carry."""
 
-import math
 import warnings
 
 import numpy as np
@@ -11,11 +10,9 @@ from fairlane.model.flows import Flows
 from fairlane.model.option_names import option
 
 
-def needed_flows(flows: Flows, growth: float, level: float | None) -> Flows:
+def needed_flows(flows: Flows, level: float | None) -> Flows:
     """Return the flows with the rate that each must get as its demand."""
-    if not 0 < growth < math.inf:
-        raise InputError(f"the growth factor is {growth:g}. Give a number above 0, like 1.3.")
-    wanted = growth * _wanted(flows, level)
+    wanted = _wanted(flows, level)
     is_unlimited = np.isinf(wanted)
     if (endless := np.flatnonzero(is_unlimited & (flows.minimum == 0))).size:
         raise InputError(
@@ -31,8 +28,7 @@ def needed_flows(flows: Flows, growth: float, level: float | None) -> Flows:
             stacklevel=3,
         )
     needs = np.maximum(np.where(is_unlimited, 0.0, wanted), flows.minimum)
-    # Utilities speak of today's rates, and would cap the grown ones.
-    return flows.replace(demand=needs, utilities=flows.utilities if growth == 1 else None)
+    return flows.replace(demand=needs)
 
 
 def _wanted(flows: Flows, level: float | None) -> Floats:

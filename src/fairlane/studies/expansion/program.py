@@ -1,7 +1,7 @@
 """The small MILP: the cheapest counts that meet the requirements known so far."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from time import monotonic
 from typing import Any
@@ -36,7 +36,7 @@ class Program:
         costs = market.prices / self._unit
         highs.check(self._solver.changeColsCost(len(market), self._offers, costs))
         self._rows: dict[bytes, tuple[int, float]] = {}
-        self._is_built_column: dict[int, int] = {}
+        self._any_columns: dict[tuple[int, ...], int] = {}
         self.bound = 0.0
 
     def add(self, requirement: Requirement, refused: Floats | None = None) -> None:
@@ -44,9 +44,15 @@ class Program:
         columns = requirement.offers
         gains, least = requirement.in_whole_modules()
         if refused is not None:
-            least = max(least, float(gains @ refused[columns]) + _CLEARLY)
+            least = max(least, float(gains @ requirement.working(refused)) + _CLEARLY)
+        if (lost := requirement.lost_offer) >= 0:
+            columns, gains = (
+                np.append(columns, self._has_any([lost])),
+                np.append(gains, -gains[columns == lost]),
+            )
         if len(given := requirement.given):
-            columns = np.append(columns, [self._is_built(span) for span in given.tolist()])
+            built = [self._has_any(np.flatnonzero(self._market.span == span)) for span in given]
+            columns = np.append(columns, built)
             gains, least = np.append(gains, np.full(len(given), -least)), least * (1 - len(given))
         key = columns.tobytes() + gains.tobytes()
         if key not in self._rows:
@@ -126,11 +132,11 @@ class Program:
         highs.check(self._solver.addRow(least, math.inf, len(columns), columns, values))
         return self._solver.getNumRow() - 1
 
-    def _is_built(self, span: int) -> int:
-        """Return a column that must be 1 if a candidate gets any module."""
-        if span not in self._is_built_column:
-            column = self._is_built_column[span] = self._solver.getNumCol()
+    def _has_any(self, offers: Iterable[int]) -> int:
+        """Return a column that must be 1 if any module of these offers is bought."""
+        if (key := tuple(offers)) not in self._any_columns:
+            column = self._any_columns[key] = self._solver.getNumCol()
             highs.check(self._solver.addVar(0.0, 1.0))
-            for offer in np.flatnonzero(self._market.span == span):
+            for offer in key:
                 self._add_row(np.array([column, offer]), np.array([self._most[offer], -1.0]), 0.0)
-        return self._is_built_column[span]
+        return self._any_columns[key]

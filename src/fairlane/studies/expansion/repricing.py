@@ -14,7 +14,7 @@ def requirement_of(cases: Cases, index: int, prices: Floats) -> Requirement:
     """Return what some arc prices ask of a scenario. Any prices give a true requirement."""
     prices = prices * (cases[index].problem.capacity > 0)
     traffic = _traffic(cases, index, prices)
-    return Requirement.of(cases.market, index, cases.usable(index), Cut.of(prices), traffic)
+    return Requirement.of(cases, index, Cut.of(prices), traffic)
 
 
 def lifted(cases: Cases, index: int, cut: Cut, was_down: Bools, price: float) -> Floats:
@@ -33,7 +33,7 @@ def in_other_scenarios(cases: Cases, found: Requirement) -> Iterator[Requirement
     """A border that is too thin when one of its links fails is likely so when another does."""
     was_down = cases.down[found.scenario]
     prices = lifted(cases, 0, found.cut, was_down, found.cut.prices.max())
-    for index in np.flatnonzero(cases.down[:, prices > 0].any(axis=1)).tolist():
+    for index in np.flatnonzero(cases.harmed[:, prices > 0].any(axis=1)).tolist():
         if index != found.scenario:
             requirement = requirement_of(cases, index, prices)
             if requirement.deficit > 1e-9 * requirement.traffic:

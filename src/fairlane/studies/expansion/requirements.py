@@ -6,6 +6,7 @@ import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
 from fairlane.solvers.levels.cuts import Cut
+from fairlane.studies.expansion.cases import Cases, surviving
 from fairlane.studies.expansion.market import Market
 
 # A deficit this small beside the traffic is rounding. The router lets it pass too.
@@ -17,7 +18,8 @@ class Requirement(NamedTuple):
     """A cut in one scenario, as a rule on counts: sum(gains * counts[offers]) >= deficit.
 
     `traffic` is the sum of rates times tolls, and `deficit` is what today's capacity leaves of it.
-    The rule lapses unless all the candidates in `given` are built.
+    The rule lapses unless all the candidates in `given` are built. One module of `lost_offer` has
+    failed, and does not count.
     """
 
     scenario: int
@@ -27,16 +29,20 @@ class Requirement(NamedTuple):
     gains: Floats
     deficit: float
     given: Ints = _NONE
+    lost_offer: int = -1
 
     @classmethod
-    def of(
-        cls, market: Market, scenario: int, usable: float, cut: Cut, traffic: float
-    ) -> "Requirement":
-        """`usable` is the share of capacity that the scenario may fill."""
+    def of(cls, cases: Cases, scenario: int, cut: Cut, traffic: float) -> "Requirement":
+        market, usable, lost = cases.market, cases.usable(scenario), cases.lost_offer[scenario]
         gains = usable * market.gains(cut.arcs, cut.prices)
-        deficit = traffic - usable * float(cut.prices @ market.network.capacity[cut.arcs])
-        offers = np.flatnonzero(gains)
-        return cls(scenario, cut, traffic, offers, gains[offers], deficit)
+        today = cases.left(scenario, np.zeros(len(market)))[cut.arcs]
+        deficit, offers = traffic - usable * float(cut.prices @ today), np.flatnonzero(gains)
+        lost = lost if lost in offers else -1
+        return cls(scenario, cut, traffic, offers, gains[offers], deficit, lost_offer=lost)
+
+    def working(self, counts: Floats) -> Floats:
+        """Return the counts of its `offers` that help."""
+        return (counts if self.lost_offer < 0 else surviving(counts, self.lost_offer))[self.offers]
 
     @property
     def is_plain(self) -> bool:
@@ -53,13 +59,13 @@ class Requirement(NamedTuple):
 
     def lack(self, counts: Floats) -> float:
         """Return the deficit that remains after a purchase, or a number up to 0 if none does."""
-        return self.deficit - _ROUNDING * self.traffic - float(self.gains @ counts[self.offers])
+        return self.deficit - _ROUNDING * self.traffic - float(self.gains @ self.working(counts))
 
     def shortfall(self, counts: Floats) -> float:
         """Return the least Mbit/s that would have to be added to meet the rule, or up to 0."""
         lack = self.lack(counts)
         if lack > 0:
-            lack = self.deficit - float(self.gains @ counts[self.offers])
+            lack = self.deficit - float(self.gains @ self.working(counts))
         return lack / (float(self.cut.prices.max(initial=0.0)) or 1.0)
 
     def in_whole_modules(self) -> tuple[Floats, float]:
@@ -79,5 +85,6 @@ class Requirement(NamedTuple):
         """Add to `counts` the cheapest whole modules of one offer that cover the lack."""
         if (lack := self.lack(counts)) > 0:
             more = np.ceil(lack / self.gains)
+            more += (self.offers == self.lost_offer) * np.maximum(1 - counts[self.offers], 0)
             best = np.argmin(more * prices[self.offers])
             counts[self.offers[best]] += more[best]

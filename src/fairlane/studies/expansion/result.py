@@ -1,7 +1,7 @@
 """What to buy and why, as a table and as a few lines for people."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,18 +9,25 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.tables import Columns, frame
 from fairlane.errors import counted, listing
-from fairlane.model.arrays import Ints
+from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
+from fairlane.model.option_names import option
 from fairlane.model.units import format_rate, format_share
-from fairlane.planning import solve
-from fairlane.studies.operations.scenarios import INTACT, Scenario
-from fairlane.studies.sections import Block, Summarised, section
+from fairlane.modelling.scenario import INTACT, Scenario
+from fairlane.planning import Solver
+from fairlane.results.result import Block, Result, Tables
+from fairlane.results.table import Columns, RateUnit, Table, columns_of, units_of
+from fairlane.studies.expansion.ecmp import ecmp_fault
+from fairlane.studies.scenarios.backdrop import NO_FURTHER_FAILURE, Backdrop
+from fairlane.studies.scenarios.notes import excused_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_KINDS = {"link": "link failure", "node": "node failure", "group": "risk group failure"}
+_UNITS = units_of(rate="added module old_capacity shortfall demand", number="price")
 
 
 class Purchase(NamedTuple):
@@ -51,18 +58,32 @@ class Purchase(NamedTuple):
     @property
     def reason(self) -> str:
         """What would go wrong with one module fewer, in words."""
+        return self.why(self.scenario)
+
+    def why(self, label: str) -> str:
+        """Return the `reason`, with the scenario called `label`."""
         if not self.shortfall:
             return "not known: time ran out"
-        kind, _, name = self.scenario.partition(":")
-        when = "with nothing failed" if self.scenario == INTACT.name else f"in {self.scenario}"
-        if name and kind in ("link", "node", "group"):
-            when = f"if {kind} {name} fails"
         fate = f"cannot cross {listing(self.bottleneck, 3)}" if self.bottleneck else "has no path"
-        return f"{when}, {format_rate(self.shortfall)} {fate}"
+        return f"{_when(label)}, {format_rate(self.shortfall)} {fate}"
+
+
+class Terms(NamedTuple):
+    """What a purchase was asked to do."""
+
+    sentences: tuple[str, ...]
+    limits: Mapping[str, Any]
+    headroom: float
+    protected: Floats
+    """The Mbit/s that each flow must get under a failure."""
+    separate_circuits: bool
+    base: Scenario
+    """What is down throughout."""
+    backdrop: Backdrop
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Expansion(Summarised):
+class Expansion(Result):
     """The `purchases`, dearest first, and the `network` that they make. See `expand`.
 
     >>> expansion = expand({("A", "B"): "100G"}, {("A", "B"): "250G"}, module="100G")
@@ -81,10 +102,11 @@ class Expansion(Summarised):
     scenarios: tuple[Scenario, ...]
     """The intact network, then the others."""
     _excused: Mapping[int, Ints]
-    _terms: tuple[str, ...]
-    _limits: Mapping[str, Any]
-    _protected: float
-    """The Mbit/s that must fit under a failure."""
+    terms: Terms
+
+    @property
+    def rate_unit(self) -> RateUnit:
+        return RateUnit.of(self.network)
 
     @property
     def price(self) -> float:
@@ -106,16 +128,17 @@ class Expansion(Summarised):
 
     @cached_property
     def allocation(self) -> Allocation:
-        """The traffic routed on the expanded network, with nothing failed."""
-        return solve(self.network, self.flows, **self._limits)
+        """The traffic routed on the expanded network, with no further failure."""
+        return Solver(self.terms.base.apply(self.network), self.flows, **self.terms.limits).solve()
 
-    def columns(self) -> Columns:
-        columns = {name: [getattr(p, name) for p in self.purchases] for name in Purchase._fields}
-        return columns | {"bottleneck": [";".join(p.bottleneck) for p in self.purchases]}
-
-    def table(self) -> "DataFrame":
-        """Return one row a purchase."""
-        return frame(self.columns())
+    def _tables(self) -> Tables:
+        columns = columns_of(self.purchases, Purchase._fields)
+        columns["bottleneck"] = list(map(";".join, columns["bottleneck"]))
+        columns["description"] = list(map(self.terms.backdrop.label, columns["scenario"]))
+        return {
+            "purchases": lambda: Table("Purchases", columns, _UNITS),
+            "excused": lambda: Table("Excused", self.excused_columns(), _UNITS),
+        }
 
     def excused_columns(self) -> Columns:
         rows = np.concatenate([np.zeros(0, np.int64), *self._excused.values()]).tolist()
@@ -129,7 +152,7 @@ class Expansion(Summarised):
 
     def excused_table(self) -> "DataFrame":
         """Return one row for each scenario and flow that it cuts off."""
-        return frame(self.excused_columns())
+        return self.table("excused")
 
     def _gist(self) -> str:
         if not self.purchases:
@@ -142,87 +165,93 @@ class Expansion(Summarised):
         links = len({purchase.link for purchase in self.purchases})
         return f"{counted(modules, 'module')} on {counted(links, 'link')}"
 
-    def headline(self) -> str:
-        """Return the answer in one line."""
-        if not self.purchases:
-            return "Buy nothing"
-        return f"Buy {self._amount()}, for a price of {format_price(self.price)}"
-
     def statements(self) -> list[str]:
-        """Return sentences on what fits after the purchase, and on what terms."""
-        traffic = f"{format_rate(self.flows.demand.sum())} of traffic fits"
-        return [
-            f"{'Then ' * bool(self.purchases)}{traffic} {self._when()}.",
-            *self._exceptions(),
-            *self._terms,
-            *["The traffic is generated, not measured."] * self.flows.generated,
-        ]
+        buy = f"buy {self._amount()}, for a price of {format_price(self.price)}. Then"
+        traffic = format_rate(self.flows.demand.sum())
+        first = f"{buy if self.purchases else 'buy nothing:'} {traffic} fits {self._where()}"
+        provisos = list(self._provisos())
+        first += f", but {', and '.join(provisos)}." if provisos else "."
+        return self.terms.backdrop.sentences([first, *self._details(), *self.terms.sentences])
 
-    def _blocks(self, top: int | None) -> list[Block]:
-        fits, *terms = self.statements()
-        return [
-            [f"{self.headline()}{'.' if self.purchases else ':'} {fits}", *terms],
-            section(
-                "Purchases, dearest first",
-                ("link", "has", "buy", "price", "with one module fewer"),
-                map(_purchase_cells, self.purchases),
-                top,
-                numbers=(1, 2, 3),
-            ),
-            section(
-                "Excused: flows that a failure cuts off whatever is bought",
-                ("scenario", "traffic", "flows", "largest first"),
-                self._excused_rows(),
-                top,
-                numbers=(1, 2),
-            ),
-            self.assurance(),
-        ]
-
-    def _when(self) -> str:
-        kinds = Counter(map(_kind, self.scenarios[1:]))
+    def _where(self) -> str:
+        kinds = Counter(one.kind for one in self.scenarios[1:])
+        start = "as it is" if self.terms.base.failed else "in the intact network"
         if not kinds:
-            return "in the intact network. No failure was considered"
-        parts = " and ".join(counted(count, kind) for kind, count in kinds.items())
-        joint = " and,"
-        if self._protected < self.flows.demand.sum():
-            joint = f", and the protected {format_rate(self._protected)} of it,"
-        singly = ", taken one at a time" * (kinds.total() > 1)
-        return f"in the intact network{joint} with rerouting, in {parts}{singly}"
+            return f"{start} (no failure was considered)"
+        parts = " and ".join(counted(n, _KINDS.get(kind, "scenario")) for kind, n in kinds.items())
+        protected = self.terms.protected.sum()
+        joint = f", and the protected {format_rate(protected)} of it"
+        joint = joint if protected < self.flows.demand.sum() else " and"
+        return f"{start}{joint} in {parts}{', one at a time' * (kinds.total() > 1)}"
 
-    def _exceptions(self) -> list[str]:
-        lines = []
-        if self._cut_off:
-            lines.append(
-                f"But some flows are cut off in {counted(len(self._cut_off), 'scenario')}. "
-                "Only more candidate links, or looser path rules, could keep them connected."
-            )
-        if any(len(flows) > len(self._cut_off.get(at, ())) for at, flows in self._excused.items()):
-            lines.append("Flows that start or end at a failed node are excused.")
-        return lines
+    def _provisos(self) -> Iterator[str]:
+        if self._ecmp_fault:
+            yield "only with rerouting that ECMP will not do"
+        if cut_off := len(self._lost[0]):
+            yield f"some flows are cut off in {counted(cut_off, 'scenario')}"
+        if self._lost[1]:
+            yield "not counting the traffic of failed nodes"
+
+    def _details(self) -> Iterator[str]:
+        if self._ecmp_fault:
+            scenario, fault = self._ecmp_fault
+            when = _when(self.terms.backdrop.label(scenario.name))
+            yield f"After the purchase, ECMP {fault} {when}."
+        if self._lost[0]:
+            yield "Only more candidate links, or looser path rules, could keep all flows connected."
 
     @cached_property
-    def _cut_off(self) -> dict[int, Ints]:
-        """The excused flows whose ends both still work, largest first, by scenario."""
-        (sources, targets), cut_off = self.flows.endpoints(self.network), {}
-        for scenario, flows in self._excused.items():
-            failed = [self.network.node(node) for node in self.scenarios[scenario].nodes]
-            rest = flows[~np.isin(sources[flows], failed) & ~np.isin(targets[flows], failed)]
-            if len(rest):
-                cut_off[scenario] = rest[np.argsort(-self.flows.demand[rest], kind="stable")]
-        return cut_off
+    def _ecmp_fault(self) -> tuple[Scenario, str] | None:
+        terms, network = self.terms, self.terms.base.apply(self.network)
+        return ecmp_fault(network, self.flows, terms.protected, self.scenarios, terms.headroom)
 
-    def _excused_rows(self) -> list[tuple[str, ...]]:
-        demand = self.flows.demand
-        return [
-            (
-                self.scenarios[scenario].name,
-                format_rate(demand[flows].sum()),
-                f"{len(flows):,}",
-                listing((self.flows.ids[flow] for flow in flows), 3),
+    @cached_property
+    def _lost(self) -> tuple[dict[str, Ints], dict[str, Ints]]:
+        """The excused flows whose ends both work, and the others, largest first, by scenario."""
+        (sources, targets), cut_off, dead = self.flows.endpoints(self.network), {}, {}
+        for at, flows in self._excused.items():
+            scenario = self.terms.base.then(self.scenarios[at])
+            label, failed = (
+                self.terms.backdrop.label(scenario.name),
+                [*map(self.network.node, scenario.nodes)],
             )
-            for scenario, flows in sorted(self._cut_off.items(), key=lambda x: -demand[x[1]].sum())
+            flows = flows[np.argsort(-self.flows.demand[flows], kind="stable")]
+            is_dead = np.isin(sources[flows], failed) | np.isin(targets[flows], failed)
+            cut_off[label], dead[label] = flows[~is_dead], flows[is_dead]
+        return {k: v for k, v in cut_off.items() if len(v)}, {
+            k: v for k, v in dead.items() if len(v)
+        }
+
+    def _blocks(self, top: int | None) -> Iterator[Block]:
+        (cut_off, dead), demand, ids = self._lost, self.flows.demand, self.flows.ids
+        yield Table.of(
+            "Purchases, dearest first",
+            {"link": "text", "has": "rate", "buy": "number", "price": "number"}
+            | {"with one module fewer": "text"},
+            map(self._cells, self.purchases),
+            top,
+        )
+        rows = [
+            (k, demand[f].sum(), len(f), listing((ids[one] for one in f), 3))
+            for k, f in cut_off.items()
         ]
+        yield Table.of(
+            "Excused: flows that a failure cuts off whatever is bought",
+            {"scenario": "text", "traffic": "rate", "flows": "count", "largest first": "text"},
+            sorted(rows, key=lambda row: -row[1]),
+            top,
+        )
+        yield excused_table({k: (len(f), demand[f].sum()) for k, f in dead.items()}, top)
+        yield [*self.assurance(), *self.terms.backdrop.notes]
+
+    def _cells(self, purchase: Purchase) -> tuple[Any, ...]:
+        return (
+            self.network.link_name(self.network.link(purchase.link)),
+            purchase.old_capacity or "new link",
+            f"{purchase.modules:,} x {self.rate_unit.show(purchase.module)}",
+            format_price(purchase.price),
+            purchase.why(self.terms.backdrop.label(purchase.scenario)),
+        )
 
     def assurance(self) -> list[str]:
         """Return sentences on what was checked, and how far the price may be from the least."""
@@ -230,10 +259,20 @@ class Expansion(Summarised):
         if not self.purchases:
             return [checked]
         verdict = "A cheaper purchase may exist" if self.gap else "No purchase is cheaper"
+        remedy = []
+        if any(one.kind == "link" for one in self.scenarios):
+            if self.terms.separate_circuits:
+                verdict += ", with each module a circuit that fails alone"
+            else:
+                verdict += ", if a module fails with the link that it is added to"
+                remedy = [
+                    f"Modules that fail alone may cost less: see {option('separate_circuits')}."
+                ]
         return [
             checked,
             f"{verdict}: the lower bound is {format_price(self.lower_bound)}, a gap of "
             f"{format_share(self.gap)}. The bound rests on HiGHS, not on fairlane's own proof.",
+            *remedy,
         ]
 
 
@@ -241,17 +280,9 @@ def format_price(price: float) -> str:
     return f"{price:,.2f}".removesuffix(".00") if price >= 1 else f"{price:.3g}"
 
 
-def _kind(scenario: Scenario) -> str:
-    prefix = scenario.name.partition(":")[0]
-    kinds = {"link": "link failure", "node": "node failure", "group": "risk group failure"}
-    return kinds.get(prefix, "scenario")
-
-
-def _purchase_cells(purchase: Purchase) -> tuple[str, ...]:
-    return (
-        purchase.link,
-        format_rate(purchase.old_capacity) if purchase.old_capacity else "new link",
-        f"{purchase.modules:,} x {format_rate(purchase.module)}",
-        format_price(purchase.price),
-        purchase.reason,
-    )
+def _when(label: str) -> str:
+    kind, _, name = label.partition(":")
+    if name and kind in _KINDS:
+        return f"if {kind} {name} fails"
+    starts = {INTACT.name: "with nothing failed", NO_FURTHER_FAILURE: f"with {label}"}
+    return starts.get(label, f"in {label}")

@@ -41,7 +41,8 @@ class Search:
         self._cases, self._market = cases, cases.market
         self._run, self._batch, self._progress, self._bounds = run, batch, progress, bounds
         least_usable = min(map(cases.usable, range(len(cases))))
-        most = np.ceil(cases.flows.demand.sum() / least_usable / self._market.sizes) + 1
+        traffic = cases.flows.demand.sum() * max(one.growth for one in cases.scenarios)
+        most = np.ceil(traffic / least_usable / self._market.sizes) + 1
         self._program = Program(self._market, most)
         self.evidence = Evidence(cases)
         self._borders = Borders(cases)
@@ -159,7 +160,7 @@ class Search:
 
     def _hopeless(self, requirement: Requirement) -> InputError:
         network, cut = self._market.network, requirement.cut
-        name = self._cases.scenarios[requirement.scenario].name
+        name = self._cases.scenarios[requirement.scenario].label(network)
         where = f"in the scenario {name}" if requirement.scenario else "in the intact network"
         return InputError(
             f"no purchase can carry the traffic: {where}, "

@@ -79,12 +79,14 @@ class Trials:
         """A router puts no price on a link that is down, so candidates first get a sliver."""
         capacity = self._cases.capacity(index, counts)
         sizes = np.concatenate((capacity, self._market.sizes, [case.rates.sum()]))
-        is_thin = (case.problem.capacity > 0) & (self._market.network.capacity == 0)
+        is_thin = (case.problem.capacity > 0) & (self._cases.left(index, 0 * counts) == 0)
         slivers = is_thin * _SLIVER * sizes[sizes > 0].min()
         cuts, loads = self._route(case.problem, np.maximum(capacity, slivers), case.rates)
         if is_whole and not cuts and (self._cases.shifts or loads[capacity == 0].any()):
             return self._try_as_built(index, case, counts)
-        return [self._requirement(index, *cut) for cut in cuts.items()], None if cuts else loads
+        return [
+            Requirement.of(self._cases, index, *cut) for cut in cuts.items()
+        ], None if cuts else loads
 
     def _try_as_built(
         self, index: int, case: Case, counts: Floats
@@ -97,15 +99,12 @@ class Trials:
         unmet = []
         for cut, traffic in cuts.items():
             if self._cases.shifts:
-                requirement = self._requirement(index, cut, traffic)
+                requirement = Requirement.of(self._cases, index, cut, traffic)
                 unmet.append(requirement.as_built(market, counts, market.arc_span[is_unbuilt]))
             else:
                 prices = lifted(self._cases, index, cut, is_unbuilt, cut.prices.sum() or 1.0)
                 unmet.append(requirement_of(self._cases, index, prices))
         return unmet, None
-
-    def _requirement(self, index: int, cut: Cut, traffic: float) -> Requirement:
-        return Requirement.of(self._market, index, self._cases.usable(index), cut, traffic)
 
     def _route(
         self, problem: Problem, capacity: Floats, rates: Floats
@@ -131,7 +130,8 @@ class Trials:
                 unreachable = np.flatnonzero(~router.reachable)
                 solution = Solution(rates, router.routing(), (), "feasible", unreachable)
                 options = replace(problem.options, time_limit=0.0)  # so it need not claim fairness
-                allocation = Allocation(replace(problem, options=options), solution)
+                flows = problem.flows.replace(demand=rates)
+                allocation = Allocation(replace(problem, flows=flows, options=options), solution)
                 failures = verify(allocation).failures
         if failures:
             raise SolveError(

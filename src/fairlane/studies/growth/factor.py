@@ -14,10 +14,12 @@ import numpy as np
 
 from fairlane.errors import SolveError
 from fairlane.model.arrays import Bools, Floats, Ints
+from fairlane.model.pooling import pooled
 from fairlane.model.problem import Problem
+from fairlane.model.routing import Routing
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.routing.router import Router
-from fairlane.studies.fixed_loads import FIXED_ROUTE_METHODS, offered_routing, rule_breakers
+from fairlane.solvers.shortest_routes import fixed_splits
 
 # How much more each trial asks for. Far beyond what fits, the LP works hard for weak cuts.
 _STRIDE = 1.3
@@ -49,8 +51,9 @@ class FactorFinder:
         return twin
 
     def find(self, problem: Problem) -> Limit:
-        if problem.options.method in FIXED_ROUTE_METHODS:
+        if problem.options.has_fixed_routes:
             return _on_fixed_routes(problem, self._demands)
+        members, problem = problem.network, pooled(problem)
         if self._router is None or not self._router.suits(problem):
             self._router = Router(problem)
         router = self._router
@@ -63,7 +66,8 @@ class FactorFinder:
             return Limit(math.inf, _NONE, router.reachable)
         factor, cut = self._search(problem, router, demands)
         arcs = cut.arcs[np.argsort(-cut.prices, kind="stable")]
-        return Limit(factor, arcs[problem.capacity[arcs] > 0], router.reachable)
+        arcs = np.concatenate([np.flatnonzero(members.bundles.lead == arc) for arc in arcs])
+        return Limit(factor, arcs[members.capacity[arcs] > 0], router.reachable)
 
     def _search(self, problem: Problem, router: Router, demands: Floats) -> tuple[float, Cut]:
         separator = Separator(problem, router.pathfinder)
@@ -93,11 +97,12 @@ def _bound(separator: Separator, cut: Cut, demands: Floats) -> float:
 
 
 def _on_fixed_routes(problem: Problem, demands: Floats) -> Limit:
-    routing = offered_routing(problem, demands)
+    paths, shares = fixed_splits(problem)
     capacity = problem.network.capacity * (1 - problem.options.headroom)
-    loads = routing.loads(len(capacity))
+    loads = Routing(paths, shares * demands[paths.flow]).loads(len(capacity))
     factors = np.divide(capacity, loads, out=np.full(len(loads), np.inf), where=loads > 0)
     factor = float(factors.min())
     arcs = np.flatnonzero(np.isfinite(factors) & (factors <= factor * (1 + _TIE)))
-    reachable = np.bincount(routing.paths.flow, minlength=len(demands)) > 0
-    return Limit(factor, arcs, reachable, rule_breakers(problem, routing.paths))
+    reachable = np.bincount(paths.flow, minlength=len(demands)) > 0
+    breakers = np.unique(paths.flow[problem.rules.breaks(paths)]) if problem.rules else _NONE
+    return Limit(factor, arcs, reachable, breakers)

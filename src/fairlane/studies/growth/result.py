@@ -1,21 +1,18 @@
 """The growth factors that were found, as a table and as a few lines for people."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from fairlane.allocation.tables import Columns, frame
 from fairlane.errors import InputError, counted, listing
 from fairlane.model.flows import Flows
 from fairlane.model.units import format_rate, format_share
-from fairlane.studies.operations.notes import rule_warning
-from fairlane.studies.operations.scenarios import INTACT
-from fairlane.studies.sections import Block, Summarised, section
-from fairlane.studies.traffic.coverage import GENERATED_NOTE
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from fairlane.modelling.scenario import INTACT
+from fairlane.results.result import Block, Result, Tables
+from fairlane.results.table import RateUnit, Table, columns_of, units_of
+from fairlane.studies.scenarios.backdrop import Backdrop
+from fairlane.studies.scenarios.notes import excused_table, rule_warning
 
 _ROUNDING = 1e-9
 _PEAKS_NOTE = "Each pair's demand is its largest sample, though the peaks need not coincide."
@@ -37,23 +34,27 @@ class GrowthRow(NamedTuple):
     failed_node_flows: int
     rule_breaking_flows: int
     note: str
+    failed_node_demand: float = 0.0
 
 
 @dataclass(frozen=True, repr=False)
-class Growth(Summarised):
+class Growth(Result):
     """A row for each scenario and method, worst first."""
 
     rows: tuple[GrowthRow, ...]
     methods: tuple[str, ...]
     generated: bool
     from_history: bool = False
+    backdrop: Backdrop = field(default=Backdrop(), compare=False)
 
     @classmethod
-    def of(cls, rows: list[GrowthRow], flows: Flows) -> "Growth":
-        methods = tuple(dict.fromkeys(row.method for row in rows))
-        return cls(
-            tuple(sorted(rows, key=_worst_first)), methods, flows.generated, bool(flows.period)
-        )
+    def of(cls, rows: list[GrowthRow], flows: Flows, backdrop: Backdrop) -> "Growth":
+        methods, ranked = (*dict.fromkeys(row.method for row in rows),), sorted(rows, key=_rank)
+        return cls(tuple(ranked), methods, flows.generated, bool(flows.period), backdrop)
+
+    @property
+    def rate_unit(self) -> RateUnit:
+        return self.backdrop.rate_unit
 
     @property
     def intact(self) -> float:
@@ -73,13 +74,12 @@ class Growth(Summarised):
                 return row.growth
         raise InputError(f"there is no row for {scenario!r} by that method. See table().")
 
-    def columns(self) -> Columns:
-        columns = {name: [getattr(row, name) for row in self.rows] for name in GrowthRow._fields}
-        return {**columns, "bottlenecks": ["; ".join(row.bottlenecks) for row in self.rows]}
-
-    def table(self) -> "DataFrame":
-        """Return one row a scenario and method."""
-        return frame(self.columns())
+    def _tables(self) -> Tables:
+        columns = columns_of(self.rows, GrowthRow._fields)
+        columns["bottlenecks"] = list(map("; ".join, columns["bottlenecks"]))
+        columns["description"] = list(map(self.backdrop.label, columns["scenario"]))
+        units = units_of(rate="cut_off_demand failed_node_demand", number="growth connected_growth")
+        return {"scenarios": lambda: Table("Scenarios", columns, units)}
 
     def _rows_of(self, method: str) -> list[GrowthRow]:
         return [row for row in self.rows if row.method == method]
@@ -88,46 +88,46 @@ class Growth(Summarised):
         has_failures = len(self.rows) > len(self.methods)
         return f"{_factor(self.intact)} intact" + f", {_factor(self.worst)} at worst" * has_failures
 
-    def _blocks(self, top: int | None) -> list[Block]:
-        others = [row for row in self.rows if row.scenario != INTACT.name]
-        whole = [row for row in others if not row.cut_off_flows]
-        return [
-            *(list(self._answer(method)) for method in self.methods),
-            section(
-                "Scenarios that cut flows off, so that no growth fits",
-                ("scenario", "method", "demand cut off", "growth of the rest", "flows"),
-                (_cut_off_cells(row) for row in others if row.cut_off_flows),
+    def statements(self) -> list[str]:
+        return self.backdrop.sentences(line for one in self.methods for line in self._answer(one))
+
+    def _blocks(self, top: int | None) -> Iterator[Block]:
+        others, label = [r for r in self.rows if r.scenario != INTACT.name], self.backdrop.label
+        yield Table.of(
+            "Scenarios that cut flows off, so that no growth fits",
+            {"scenario": "text", "method": "text", "demand cut off": "rate"}
+            | {"growth of the rest": "number", "flows": "text"},
+            ((label(row.scenario), *_cut_off_cells(row)) for row in others if row.cut_off_flows),
+            top,
+        )
+        for method in self.methods:
+            yield Table.of(
+                f"Growth that fits under {method}, worst first",
+                {"scenario": "text", "growth": "number", "stopped by": "text"},
+                (
+                    (label(row.scenario), _factor(row.growth), listing(row.bottlenecks, 4))
+                    for row in others
+                    if row.method == method and not row.cut_off_flows
+                ),
                 top,
-                numbers=(2, 3),
-            ),
-            *(
-                section(
-                    f"Growth that fits under {method}, worst first",
-                    ("scenario", "growth", "stopped by"),
-                    (_cells(row) for row in whole if row.method == method),
-                    top,
-                    numbers=(1,),
-                )
-                for method in self.methods
-            ),
-            ["Flows that start or end at a failed node are left out."]
-            * any(row.failed_node_flows for row in others),
-            [_PEAKS_NOTE] * self.from_history,
-            [GENERATED_NOTE] * self.generated,
-        ]
+            )
+        lost = {label(r.scenario): (r.failed_node_flows, r.failed_node_demand) for r in self.rows}
+        yield excused_table(lost, top)
+        yield [_PEAKS_NOTE] * self.from_history + [*self.backdrop.notes]
 
     def _answer(self, method: str) -> Iterable[str]:
         rows = self._rows_of(method)
         [intact] = (row for row in rows if row.scenario == INTACT.name)
         others = [row for row in rows if row is not intact]
-        yield f"{method}, intact: {_verdict(intact)}"
+        under, label = f"under {method}, " * (self.methods != ("exact",)), self.backdrop.label
+        yield f"{under}{label(INTACT.name)}: {_verdict(intact)}"
         if intact.bottlenecks:
             yield f"Stopped by {listing(intact.bottlenecks, 8)}."
         if others:
             fitting = sum(row.growth >= 1 - _ROUNDING for row in others)
             count = counted(len(others), "scenario")
             yield f"As they are, the demands fit in {fitting:,} of {count}."
-            yield f"At worst, {others[0].scenario}: {_verdict(others[0])}"
+            yield f"At worst, {label(others[0].scenario)}: {_verdict(others[0])}"
         if most := max(row.rule_breaking_flows for row in rows):
             yield rule_warning(method, intact.rule_breaking_flows, most)
 
@@ -148,13 +148,9 @@ def _verdict(row: GrowthRow) -> str:
     return f"growth {factor}. The demands fit, and can all grow by {_change(row)}."
 
 
-def _cells(row: GrowthRow) -> tuple[str, ...]:
-    return row.scenario, _factor(row.growth), listing(row.bottlenecks, 4)
-
-
-def _cut_off_cells(row: GrowthRow) -> tuple[str, ...]:
-    demand, rest = format_rate(row.cut_off_demand), _factor(row.connected_growth)
-    return row.scenario, row.method, demand, rest, row.note.removeprefix("cut off: ")
+def _cut_off_cells(row: GrowthRow) -> tuple[Any, ...]:
+    rest = _factor(row.connected_growth)
+    return row.method, row.cut_off_demand, rest, row.note.removeprefix("cut off: ")
 
 
 def _factor(factor: float) -> str:
@@ -170,6 +166,6 @@ def _change(row: GrowthRow) -> str:
     return format_share(round(abs(row.growth - 1), 9))
 
 
-def _worst_first(row: GrowthRow) -> tuple[float, ...]:
+def _rank(row: GrowthRow) -> tuple[float, ...]:
     figures = row.growth, -row.cut_off_demand, row.connected_growth
     return tuple(float(f"{figure:.8g}") for figure in figures)

@@ -2,38 +2,37 @@
 
 import warnings
 from collections.abc import Iterable
-from contextlib import closing
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from fairlane.allocation.outcome import excused_flows
 from fairlane.cautions import warn_of_unused_rules
 from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
-from fairlane.model.options import Options
-from fairlane.model.problem import Problem
 from fairlane.model.solution import Progress
+from fairlane.modelling.fronts import as_model, takes_model
+from fairlane.modelling.methods import SOLVER_OPTIONS, keywords_by_method
+from fairlane.modelling.model import ModelLike
+from fairlane.modelling.scenario import Scenario
+from fairlane.modelling.settings import LIMITS, ROUTER_LIMITS
 from fairlane.planning import Solver, Tunnels
-from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
-from fairlane.studies.executors import check_workers, run_tasks
+from fairlane.readers.objects import FlowsLike
 from fairlane.studies.growth.factor import FactorFinder
 from fairlane.studies.growth.result import Growth, GrowthRow
-from fairlane.studies.methods import checked_methods
-from fairlane.studies.operations.notes import flow_notes
-from fairlane.studies.operations.scenarios import (
-    INTACT,
-    Scenario,
-    checked_scenarios,
-    list_scenarios,
-)
+from fairlane.studies.scenarios.backdrop import Backdrop
+from fairlane.studies.scenarios.listing import scenarios_of
+from fairlane.studies.scenarios.notes import flow_notes
+from fairlane.studies.scenarios.running import run_scenarios
 
 
+@takes_model(SOLVER_OPTIONS, fair="share")
 def growth(
-    network: NetworkLike,
+    network: ModelLike,
     flows: "FlowsLike | None" = None,
     scenarios: Iterable[Scenario] = (),
     *,
@@ -51,7 +50,7 @@ def growth(
     It is found for the intact network, for each of `scenarios`, and for each failure of the kinds
     in `fail` ("links", "nodes", "groups"), by each of `methods`: "exact", "ecmp", "ummf" or "wmmf".
     `jobs`, `scheduler` and `progress` are as in `sweep`. `network`, `flows`, `history`, `tunnels`,
-    `headroom` and the limits on paths are as in `solve`.
+    `down`, `growth`, `headroom` and the limits on paths are as in `solve`.
 
     The result has the `intact` and the `worst` factor, and a row for each scenario and method.
 
@@ -60,27 +59,19 @@ def growth(
     >>> result.intact, result.worst, result.rows[0].scenario
     (3.75, 1.25, 'link:A-B')
     """
-    check_workers(jobs, scheduler)
-    network = as_network(network)
-    flows = as_flows(flows, network, history, "share")
-    methods = checked_methods(methods, options)
-    given = [*checked_scenarios(network, scenarios), *list_scenarios(network, fail=fail)]
-    tasks = [(one, method) for one in checked_scenarios(network, given) for method in methods]
+    model = as_model(network)
+    by_method = keywords_by_method(model, methods, LIMITS)
+    _refuse_inexact(options, by_method)
+    chosen, (network, flows) = scenarios_of(model, scenarios), model.posed
     demands = _demands(flows)
-    cases = {
-        method: _Case(Solver(network, flows, tunnels=tunnels, method=method, **options), demands)
-        for method in methods
+    trials = {
+        name: _Trial(Solver(network, flows, **own), network, name, demands, FactorFinder(demands))
+        for name, own in by_method.items()
     }
-    warn_of_unused_rules(Problem(network, flows, Options(**options)))
-    rows = {(INTACT, method): case.intact() for method, case in cases.items()}
-    waiting = tasks[len(methods) :]
-    find_warm = partial(_row_from_copy, cases, network)
-    with closing(run_tasks(find_warm, waiting, jobs=jobs, scheduler=scheduler)) as finished:
-        for position, row in finished:
-            rows[waiting[position]] = row
-            if progress:
-                progress(len(rows), len(tasks))
-    return Growth.of([rows[task] for task in tasks], flows)
+    warn_of_unused_rules(next(iter(trials.values())).solver.pose())
+    rows = dict(run_scenarios(model, trials, chosen, progress))
+    in_order = [rows[scenario, method] for scenario in chosen for method in trials]
+    return Growth.of(in_order, flows, Backdrop.of(model, chosen))
 
 
 def _demands(flows: Flows) -> Floats:
@@ -98,52 +89,41 @@ def _demands(flows: Flows) -> Floats:
     return demands
 
 
-class _Case:
-    """One method. Every scenario starts from a copy of what the intact network taught it."""
+@dataclass(frozen=True)
+class _Trial:
+    solver: Solver
+    network: Network
+    method: str
+    demands: Floats
+    finder: FactorFinder
 
-    def __init__(self, solver: Solver, demands: Floats) -> None:
-        self._solver, self._demands, self._finder = solver, demands, FactorFinder(demands)
+    def copy(self) -> "_Trial":
+        return replace(self, finder=self.finder.copy())
 
-    def intact(self) -> GrowthRow:
-        problem = self._solver.pose()
-        _check_options(problem)
-        return self._row(self._finder, problem, INTACT)
-
-    def under(self, scenario: Scenario, network: Network) -> GrowthRow:
-        return self._row(self._finder.copy(), self._solver.pose(scenario.apply(network)), scenario)
-
-    def _row(self, finder: FactorFinder, problem: Problem, scenario: Scenario) -> GrowthRow:
-        limit, flows = finder.find(problem), problem.flows
-        is_lost = ~limit.reachable & (self._demands > 0)
-        is_excused = is_lost & scenario.ends_at_failed_node(flows)
-        cut_off = np.flatnonzero(is_lost & ~is_excused)
+    def run(self, scenario: Scenario) -> GrowthRow:
+        problem = self.solver.pose(scenario.apply(self.network))
+        limit = self.finder.find(problem)
+        is_lost, is_excused = ~limit.reachable & (self.demands > 0), excused_flows(problem)
+        cut_off, factor = np.flatnonzero(is_lost & ~is_excused), limit.factor / scenario.growth
         return GrowthRow(
             scenario.name,
-            problem.options.method,
-            growth=0.0 if len(cut_off) else limit.factor,
+            self.method,
+            growth=0.0 if len(cut_off) else factor,
             bottlenecks=tuple(map(problem.network.arc_name, limit.arcs)),
-            connected_growth=limit.factor,
+            connected_growth=factor,
             cut_off_flows=len(cut_off),
-            cut_off_demand=float(self._demands[cut_off].sum()),
-            failed_node_flows=int(is_excused.sum()),
+            cut_off_demand=float(self.demands[cut_off].sum()) * scenario.growth,
+            failed_node_flows=int((is_lost & is_excused).sum()),
             rule_breaking_flows=len(limit.rule_breakers),
             note=flow_notes(problem, cut_off, limit.rule_breakers),
+            failed_node_demand=float(self.demands[is_excused].sum()) * scenario.growth,
         )
 
 
-def _row_from_copy(
-    cases: dict[str, _Case], network: Network, task: tuple[Scenario, str]
-) -> GrowthRow:
-    scenario, method = task
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return cases[method].under(scenario, network)
-
-
-def _check_options(problem: Problem) -> None:
-    options = problem.options
-    if options.method == "epsilon":
+def _refuse_inexact(options: dict[str, Any], methods: Iterable[str]) -> None:
+    if "epsilon" in methods:
         raise InputError("growth has no epsilon method. Use exact, ecmp, ummf or wmmf.")
-    if options.has_router_limits or options.time_limit is not None:
+    if any(options.get(name) is not None for name in (*ROUTER_LIMITS, "time_limit")):
         raise InputError(
             "growth is exact, so it takes no router limits and no time limit. For a rounded plan, "
             "give its tunnels instead."

@@ -12,20 +12,25 @@ from fairlane.model.flows import Flows
 from fairlane.model.history import History, checked_history, measured_pairs
 from fairlane.model.network import Network
 from fairlane.model.options import for_rates_only
+from fairlane.model.pooling import pooled
 from fairlane.model.solution import Progress
+from fairlane.modelling.fronts import as_model, takes_model
+from fairlane.modelling.methods import SOLVER_OPTIONS, keywords_by_method
+from fairlane.modelling.model import ModelLike
+from fairlane.modelling.scenario import Scenario
 from fairlane.planning import Solver
-from fairlane.readers.objects import NetworkLike, as_network
-from fairlane.studies.executors import run_tasks
-from fairlane.studies.methods import checked_methods, options_by_method
+from fairlane.results.table import RateUnit
 from fairlane.studies.traffic.capacities import Capacities
 from fairlane.studies.traffic.evaluation import evaluate
 from fairlane.studies.traffic.excess import excess_demand
 from fairlane.studies.traffic.least_excess import LeastExcess
 from fairlane.studies.traffic.study import Study, Trial
+from fairlane.studies.workers.executors import run_tasks
 
 
+@takes_model(SOLVER_OPTIONS)
 def compare_methods(
-    network: NetworkLike,
+    network: ModelLike,
     train: History,
     test: History,
     *,
@@ -48,12 +53,12 @@ def compare_methods(
     >>> compare_methods(network, train, test, capacities="50%,100%")
     <Study: 2 capacities, exact, ummf, wmmf>
     """
-    network = as_network(network)
-    steps = Capacities.parse(capacities)
-    methods = checked_methods(methods, options)
-    train, test = measured_pairs(train), checked_history(test)
-    keywords: dict[Any, Any] = {None: options} | options_by_method(methods, options)
-    work = _Work(network, steps, train.flows(), train, test, reroute, keywords)
+    model, steps = as_model(network), Capacities.parse(capacities)
+    train, test = map(model.base.history, (measured_pairs(train), checked_history(test)))
+    keywords: dict[Any, Any] = keywords_by_method(model, methods)
+    methods = tuple(keywords)
+    keywords[None] = model.options_among(SOLVER_OPTIONS) | {"keep_splits": False}
+    work = _Work(model.network, model.base, steps, train.flows(), train, test, reroute, keywords)
     # One solver stays warm along a stretch, so there are no more stretches than workers.
     stretches = np.array_split(steps.values, len(steps.values) if scheduler else max(jobs, 1))
     tasks = [_Task(m, s.tolist()) for m in (*methods, None) for s in stretches if len(s)]
@@ -74,6 +79,7 @@ def compare_methods(
         least_excess={value: results[value, None] for value in steps.values},
         flow_ids=work.flows.ids,
         generated=train.generated or test.generated,
+        _rate_unit=RateUnit.of(steps.apply(model.network, steps.values[-1])),
     )
 
 
@@ -86,6 +92,7 @@ class _Task(NamedTuple):
 @dataclass(frozen=True)
 class _Work:
     network: Network
+    base: Scenario
     capacities: Capacities
     flows: Flows
     train: History
@@ -102,13 +109,15 @@ class _Work:
         return outcomes, {str(warning.message): warning.category for warning in caught}
 
     def _outcomes(self, task: _Task) -> list[Trial] | list[float]:
-        networks = [self.capacities.apply(self.network, value) for value in task.values]
+        networks = [
+            self.base.apply(self.capacities.apply(self.network, value)) for value in task.values
+        ]
         options = for_rates_only(self.options[task.method])
         solver = Solver(networks[-1], self.flows, **options)
         if task.method is None:
             least = LeastExcess(self.train.rates, len(self.network.tail))
             problem = solver.pose()
-            return [least.solve(replace(problem, network=network)) for network in networks]
+            return [least.solve(pooled(replace(problem, network=network))) for network in networks]
         return [self._trial(solver, network) for network in networks]
 
     def _trial(self, solver: Solver, network: Network) -> Trial:

@@ -9,20 +9,24 @@ import numpy as np
 
 from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.tables import Columns, frame
 from fairlane.model.arrays import Floats
 from fairlane.model.history import History, checked_history, describe_span
 from fairlane.model.solution import Progress
+from fairlane.modelling.coverage import GENERATED_NOTE
 from fairlane.output import PathLike, atomic_path
-from fairlane.studies.sections import Block, Summarised, section
+from fairlane.results.result import Block, Facts, Result, Tables
+from fairlane.results.table import MBIT, Columns, RateUnit, Table, units_of
 from fairlane.studies.traffic import rerouting
 from fairlane.studies.traffic.circuits import Circuits, line_up
-from fairlane.studies.traffic.coverage import GENERATED_NOTE
 from fairlane.studies.traffic.excess import mean_share, overflow, share
 from fairlane.studies.traffic.schedule import Schedule
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_UNITS = units_of(
+    rate="rate mean_traffic offered", share="promised achieved excess_demand direct rerouted lost"
+)
 
 
 def evaluate(
@@ -42,25 +46,39 @@ def evaluate(
     >>> evaluate(solve(network, history=history), history)
     <Evaluation: excess demand 0.00%>
     """
-    circuits = line_up(
-        plan if isinstance(plan, Schedule) else as_plan(plan), checked_history(history)
-    )
+    plan = plan if isinstance(plan, Schedule) else as_plan(plan)
+    circuits = line_up(plan, checked_history(history))
     traffic = circuits.traffic
     excess = overflow(traffic.rates, circuits.rates)
     if not reroute:
-        return Evaluation(circuits, excess, None)
+        return Evaluation(circuits, excess, None, plan.rate_unit)
     # A circuit whose sample is missing may be full, so it offers nothing.
     unused = np.where(traffic.rates < circuits.rates, circuits.rates - traffic.rates, 0.0)
-    return Evaluation(circuits, excess, rerouting.reroute(traffic.pairs, excess, unused, progress))
+    rerouted = rerouting.reroute(traffic.pairs, excess, unused, progress, plan.network.no_transit)
+    return Evaluation(circuits, excess, rerouted, plan.rate_unit)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evaluation(Summarised):
+class Evaluation(Result):
     """Scores overall, for each pair and for each interval. Shares run from 0 to 1."""
 
     _circuits: Circuits
     _excess: Floats
     _rerouted: Floats | None
+    _rate_unit: RateUnit = MBIT
+
+    @property
+    def rate_unit(self) -> RateUnit:
+        return self._rate_unit
+
+    def statements(self) -> list[str]:
+        return [f"{self.excess_demand:.2%} of the traffic is above its circuit's rate."]
+
+    def _tables(self) -> Tables:
+        return {
+            "flows": lambda: Table("Flows", self._flow_columns, _UNITS),
+            "intervals": lambda: Table("Intervals", self._interval_columns, _UNITS),
+        }
 
     def _gist(self) -> str:
         return f"excess demand {self.excess_demand:.2%}"
@@ -98,11 +116,11 @@ class Evaluation(Summarised):
 
     def flow_table(self) -> "DataFrame":
         """Return one row a pair: acceptance promised and achieved, and its own excess demand."""
-        return frame(self._flow_columns)
+        return self.table("flows")
 
     def interval_table(self) -> "DataFrame":
         """Return one row an interval: the Mbit/s offered, and the shares that were carried."""
-        return frame(self._interval_columns)
+        return self.table("intervals")
 
     @cached_property
     def _flow_columns(self) -> Columns:
@@ -163,7 +181,7 @@ class Evaluation(Summarised):
         notes = [GENERATED_NOTE] if self._circuits.traffic.generated else []
         return [self._totals(), self._worst_flows(top), notes]
 
-    def _totals(self) -> list[str]:
+    def _totals(self) -> Facts:
         overall = self.overall()
         kinds, counts = np.unique(self._flow_columns["status"], return_counts=True)
         pairs = (
@@ -181,7 +199,7 @@ class Evaluation(Summarised):
         if self._rerouted is not None:
             carried = "{direct:.2%} direct, {rerouted:.2%} re-routed, {lost:.2%} lost"
             rows["Re-routing"] = carried.format_map(overall)
-        return [f"{label:<16} {text}" for label, text in rows.items()]
+        return Facts(list(rows.items()))
 
     def _worst_flows(self, top: int | None) -> Block:
         flows = self._flow_columns
@@ -189,9 +207,8 @@ class Evaluation(Summarised):
         worst = short[np.argsort(flows["achieved"][short], kind="stable")]
         figures = ("promised", "achieved", "excess_demand")
         rows = [(flows["id"][k], *(_percent(flows[f][k]) for f in figures)) for k in worst]
-        return section(
-            "Least accepted pairs", ("pair", "promised", "achieved", "excess"), rows, top
-        )
+        units = dict.fromkeys(("promised", "achieved", "excess"), "number")
+        return Table.of("Least accepted pairs", {"pair": "text", **units}, rows, top)
 
 
 def _percent(value: float) -> str:

@@ -4,7 +4,7 @@ The circuits form a graph of their own. In each interval a maximum multi-commodi
 graph carries as much excess as the unused capacity allows. Its columns are chains of circuits.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 import numpy as np
@@ -25,9 +25,10 @@ def reroute(
     excess: Floats,
     unused: Floats,
     progress: Progress | None = None,
+    no_transit: Collection[str] = (),
 ) -> Floats:
     """Return the Mbit/s re-routed in each interval. The matrices are intervals by pairs."""
-    overlay = _Overlay(pairs)
+    overlay = _Overlay(pairs, no_transit)
     rerouted = np.zeros(len(excess))
     overflowing = np.flatnonzero(excess.any(axis=1) & unused.any(axis=1))
     for done, interval in enumerate(overflowing, 1):
@@ -40,12 +41,15 @@ def reroute(
 class _Overlay:
     """The LP has a row for each pair's excess, then one for each pair's unused capacity."""
 
-    def __init__(self, pairs: Sequence[tuple[str, str]]) -> None:
+    def __init__(self, pairs: Sequence[tuple[str, str]], no_transit: Collection[str]) -> None:
         nodes, ends = np.unique(np.array(pairs, dtype=object).ravel(), return_inverse=True)
-        self._sources, self._targets = ends.reshape(-1, 2).T.astype(np.int32)
-        self._pair_at = {(s, t): pair for pair, (s, t) in enumerate(ends.reshape(-1, 2).tolist())}
+        ends = ends.reshape(-1, 2)
+        # Circuits enter a node without transit at a second vertex, which none leaves.
+        ends[:, 1] += len(nodes) * np.array([target in no_transit for _, target in pairs])
+        self._sources, self._targets = ends.T.astype(np.int32)
+        self._pair_at = {(s, t): pair for pair, (s, t) in enumerate(ends.tolist())}
         numbered = (np.arange(1.0, len(pairs) + 1), (self._sources, self._targets))
-        self._graph = csr_array(numbered, shape=(len(nodes), len(nodes)))
+        self._graph = csr_array(numbered, shape=(ends.max() + 1,) * 2)
         self._edge_pairs = self._graph.data.astype(np.int64) - 1
         self._program = PackingProgram(2 * len(pairs))
 

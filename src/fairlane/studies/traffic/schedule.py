@@ -14,17 +14,21 @@ import numpy as np
 
 from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
 from fairlane.allocation.result import Allocation
-from fairlane.errors import InputError, InputWarning, listing
+from fairlane.errors import InputError, InputWarning, counted, listing
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, clock_times, measured_pairs
+from fairlane.model.network import Network
+from fairlane.model.option_names import option
 from fairlane.model.period import MINUTES_A_DAY, Hours, parse_windows
 from fairlane.model.solution import Progress
-from fairlane.model.units import format_rate
+from fairlane.modelling.coverage import GENERATED_NOTE
+from fairlane.modelling.fronts import as_model, takes_model
+from fairlane.modelling.methods import SOLVER_OPTIONS, checked_methods
+from fairlane.modelling.model import ModelLike
 from fairlane.output import PathLike, atomic_path
 from fairlane.planning import Solver
-from fairlane.readers.objects import NetworkLike
-from fairlane.studies.sections import Block, Summarised, section
-from fairlane.studies.traffic.coverage import GENERATED_NOTE
+from fairlane.results.result import Block, Result, Tables
+from fairlane.results.table import RateUnit, Table
 
 FORMAT = 1
 
@@ -35,7 +39,7 @@ class Window(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Schedule(Summarised):
+class Schedule(Result):
     """Plans for windows of the day that do not overlap, on the clock of `timezone`."""
 
     windows: tuple[Window, ...]
@@ -47,19 +51,48 @@ class Schedule(Summarised):
     def _gist(self) -> str:
         return listing(str(window.hours) for window in self.windows)
 
-    def _blocks(self, top: int | None) -> list[Block]:
-        title = f"Schedule ({self.timezone})" if self.timezone else "Schedule"
-        rows = [
-            (str(hours), f"{plan.min_utility:.2%}", format_rate(plan.total_rate), plan.claim)
-            for hours, plan in self.windows
+    @property
+    def network(self) -> Network:
+        return self.windows[0].plan.network
+
+    @property
+    def rate_unit(self) -> RateUnit:
+        return self.windows[0].plan.rate_unit
+
+    def statements(self) -> list[str]:
+        lowest = min(plan.min_utility for _, plan in self.windows)
+        return [
+            f"In {counted(len(self.windows), 'window')}, the worst-served pair's circuit covers "
+            f"{lowest:.2%} of its samples."
         ]
-        table = section(title, ("window", "lowest acceptance", "all circuits", "claim"), rows)
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        table = Table.of(
+            f"Schedule ({self.timezone})" if self.timezone else "Schedule",
+            {"window": "text", "lowest acceptance": "number", "all circuits": "rate"}
+            | {"claim": "text"},
+            ((str(h), f"{p.min_utility:.2%}", p.total_rate, p.claim) for h, p in self.windows),
+        )
         return [table, [GENERATED_NOTE] * self.windows[0].plan.flows.generated]
 
+    def save(self, path: PathLike) -> None:
+        """Do as `save_schedule` does."""
+        save_schedule(self, path)
 
+    def _tables(self) -> Tables:
+        rows = (
+            (str(hours), *circuit)
+            for hours, plan in self.windows
+            for circuit in zip(plan.flows.ids, plan.rates, plan.utilities, strict=True)
+        )
+        units = {"window": "text", "id": "text", "rate": "rate", "acceptance": "share"}
+        return {"circuits": lambda: Table.of("Circuits", units, rows)}
+
+
+@takes_model(SOLVER_OPTIONS, ["method"])
 def make_schedule(
-    network: NetworkLike,
-    history: History,
+    network: ModelLike,
+    history: History | None = None,
     windows: int | str = 4,
     *,
     progress: Progress | None = None,
@@ -77,9 +110,14 @@ def make_schedule(
     """
     spans = _parse(str(windows))
     _check_windows(spans)
-    history = measured_pairs(history)
+    model = as_model(network)
+    if model.history is None:
+        raise InputError(f"a schedule is made from traffic over time. Give {option('history')}.")
+    history = model.base.history(measured_pairs(model.history))
     flows = [_window_flows(history, hours) for hours in spans]
-    solver = Solver(network, flows[0], **options)
+    method = checked_methods(model.options.get("method", "exact"))[0]
+    options = model.options_among(SOLVER_OPTIONS) | {"method": method}
+    solver = Solver(model.base.apply(model.network), flows[0], **options)
     planned = []
     for hours, window_flows in zip(spans, flows, strict=True):
         planned.append(Window(hours, solver.solve(flows=window_flows)))

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fairlane.allocation.tables import frame
+import numpy as np
+
 from fairlane.model.arrays import Floats
-from fairlane.studies.sections import Block, Summarised, section
+from fairlane.modelling.coverage import GENERATED_NOTE
+from fairlane.results.result import Block, Result, Tables
+from fairlane.results.table import MBIT, Columns, RateUnit, Table, units_of
 from fairlane.studies.traffic.capacities import Capacities
-from fairlane.studies.traffic.coverage import GENERATED_NOTE
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -30,7 +32,7 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Summarised):
+class Study(Result):
     """Trials by capacity value and method, and the least training excess by capacity value."""
 
     capacities: Capacities
@@ -39,24 +41,46 @@ class Study(Summarised):
     least_excess: dict[float, float]
     flow_ids: list[str]
     generated: bool
+    _rate_unit: RateUnit = MBIT
+
+    @property
+    def rate_unit(self) -> RateUnit:
+        return self._rate_unit
+
+    def statements(self) -> list[str]:
+        value = self.capacities.values[-1]
+        lowest = (f"{m} {self.trials[value, m].figures['min_utility']:.2%}" for m in self.methods)
+        return [
+            f"At capacity {self.capacities.label(value)}, the worst-served pair's circuit covers "
+            f"this much of its training samples: {', '.join(lowest)}."
+        ]
 
     def _gist(self) -> str:
         return f"{len(self.capacities.values)} capacities, {', '.join(self.methods)}"
 
-    def table(self) -> "DataFrame":
-        """Return one row a capacity and method."""
+    def _tables(self) -> Tables:
+        units = units_of(rate="capacity total_rate rate")
+        return {
+            "trials": lambda: Table("Trials", self._trial_columns(), units),
+            "flows": lambda: Table("Flows", self._flow_columns(), units),
+        }
+
+    def _trial_columns(self) -> Columns:
         rows = [self._keys(*key) | self._figures(*key) | self._origin for key in self.trials]
-        return frame({name: [row[name] for row in rows] for name in rows[0]})
+        return {name: [row[name] for row in rows] for name in rows[0]}
+
+    def _flow_columns(self) -> Columns:
+        columns: Columns = {}
+        for key, trial in self.trials.items():
+            flows: Columns = {"id": self.flow_ids, "rate": trial.rates, "utility": trial.utilities}
+            for name, cells in (self._keys(*key) | flows | self._origin).items():
+                cells = np.broadcast_to(cells, len(self.flow_ids)).tolist()
+                columns.setdefault(name, []).extend(cells)
+        return columns
 
     def flow_table(self) -> "DataFrame":
         """Return one row a capacity, method and flow."""
-        from pandas import concat
-
-        parts = []
-        for (value, method), trial in self.trials.items():
-            flows = {"id": self.flow_ids, "rate": trial.rates, "utility": trial.utilities}
-            parts.append(frame(self._keys(value, method) | flows | self._origin))
-        return concat(parts, ignore_index=True)
+        return self.table("flows")
 
     def _figures(self, value: float, method: str) -> dict[str, Any]:
         figures, least = self.trials[value, method].figures, self.least_excess[value]
@@ -92,4 +116,5 @@ class Study(Summarised):
             (self.capacities.label(value), *(f"{share:6.2%}" for share in shares))
             for value, *shares in zip(self.capacities.values, *columns.values(), strict=True)
         ]
-        return section(_TITLES[figure], ("capacity", *columns), rows)
+        units = dict.fromkeys(columns, "number")
+        return Table.of(_TITLES[figure], {"capacity": "text", **units}, rows)

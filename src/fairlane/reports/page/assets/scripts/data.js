@@ -11,4 +11,4 @@ export const { nodes, arcs, levels, bands, style } = data; // network_data.py
 export const { flows, classes, paths, refusals, curves } = data; // flow_data.py
 export const { sorted, study } = data; // chart_data.py
 export const { sweep, expansion } = data; // scenario_data.py
-export const { proved } = data;
+export const { proved, unit } = data;

@@ -1,5 +1,7 @@
 // Numbers and names as text. Rates and shares read as they do in model/units.py.
 
+import { unit } from "data";
+
 const formatter = (options) => new Intl.NumberFormat("en-US", options).format;
 const whole = formatter({ maximumFractionDigits: 0 });
 const fourDigits = formatter({ maximumSignificantDigits: 4 });
@@ -21,13 +23,14 @@ export const milliseconds = (value) => `${amount(value)} ms`;
 /** The unit that suits a rate: its `name`, and its `size` in Mbit/s. */
 export const unitFor = (value) => UNITS.find(({ from }) => Math.abs(value || 1) >= from * 0.99995);
 
-export function rate(value) {
-  const { size, name } = unitFor(value);
-  return `${amount(value / size)} ${name}`;
-}
+/** In the page's one unit, which suits its network. */
+export const rate = (value) => `${amount(value / unit.size)} ${unit.name}`;
 
 /** As in "100G", where room is short. */
-export const briefRate = (value) => rate(value).replace(/ (.?)bit\/s$/, "$1");
+export function briefRate(value) {
+  const { size, name } = unitFor(value);
+  return amount(value / size) + name.replace("bit/s", "");
+}
 
 /** A percentage that shows 0% and 100% only when they are true. */
 export function percent(share) {

@@ -15,7 +15,7 @@ export function sweepTable(onChoose) {
   return new Table("sweep", {
     size: rows.scenario.length,
     columns: [
-      textColumn("Scenario", at(rows.scenario), "name"),
+      textColumn("Scenario", at(rows.label), "name"),
       new Set(rows.method).size > 1 && textColumn("Method", at(rows.methodName)),
       rows.status.some((_, row) => statusOf(row) !== "solved") && textColumn("Status", statusOf),
       ...measures.map(({ heading, scale, values, starved }) =>
@@ -33,7 +33,7 @@ export function sweepTable(onChoose) {
       ...measures.map(({ column, values }) => [column, at(values)]),
     ],
     words: (row) =>
-      [rows.scenario[row], rows.method[row], rows.methodName[row], statusOf(row)].join(" "),
+      [rows.label[row], rows.method[row], rows.methodName[row], statusOf(row)].join(" "),
     pageSize: 10,
     onChoose,
   });
@@ -47,7 +47,7 @@ export function purchaseTable(onChoose) {
   return new Table("purchases", {
     size: purchases.length,
     columns: [
-      textColumn("Link", of("link"), "name"),
+      textColumn("Link", of("name"), "name"),
       numberColumn("Has", of("old_capacity"), (_, row) => purchases[row].has),
       numberColumn("Buy", of("added"), (_, row) => modules(row)),
       numberColumn("Price", of("price"), (_, row) => purchases[row].priceText),
@@ -69,7 +69,7 @@ export function excusedTable(onChoose) {
   return new Table("excused", {
     size: excused.id.length,
     columns: [
-      textColumn("Scenario", at(excused.scenario), "name"),
+      textColumn("Scenario", at(excused.label), "name"),
       textColumn("Flow", at(excused.id)),
       numberColumn("Demand", at(excused.demand), rate),
       textColumn("Why", (row) =>

@@ -32,13 +32,13 @@ export function scenarioView(row) {
     of("note") && `${capitalised(of("note")).replace(/\.$/, "")}.`,
     !failure && "The links that fail cannot be found in this plan's network.",
   );
-  return failureView(`Scenario ${of("scenario")}`, caption, failure ?? NO_FAILURE);
+  return failureView(`Scenario ${of("label")}`, caption, failure ?? NO_FAILURE);
 }
 
 export function excusedView(row) {
   const of = (column) => expansion.excused[column][row];
   const caption = `It cuts off ${of("id")}, from ${of("source")} to ${of("target")}.`;
-  return failureView(`Scenario ${of("scenario")}`, caption, expansion.failures[of("failure")]);
+  return failureView(`Scenario ${of("label")}`, caption, expansion.failures[of("failure")]);
 }
 
 /** A pin for each link bought, with what all its sizes of module add. */
@@ -77,7 +77,7 @@ export function purchaseView(row) {
   const failure = expansion.failures[purchase.failure] ?? NO_FAILURE;
   const subject = endsOf([...purchase.arcs, ...purchase.cut, ...failure.arcs]);
   return {
-    title: `Why buy on ${purchase.link}`,
+    title: `Why buy on ${purchase.name}`,
     caption: `With one module fewer: ${purchase.reason}.`,
     keys: ["bought", ...failureKeys(failure), ...(purchase.cut.length ? ["shortage"] : [])],
     subject,

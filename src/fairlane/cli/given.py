@@ -1,0 +1,123 @@
+"""What a command was given: its flags, over the options of a model file."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from fairlane.cli.console import note, show
+from fairlane.cli.guard import guard_outputs
+from fairlane.errors import FairlaneWarning, InputError
+from fairlane.modelling.settings import OUTPUTS, Setting
+from fairlane.output import check_output
+
+if TYPE_CHECKING:
+    from fairlane.modelling.model import Model
+    from fairlane.modelling.sources import Sources
+    from fairlane.results.result import Result
+
+_WORDING: dict[str, Any] = {"notes": note, "flags": True}
+_TABLE_NEEDS = {"by": "by", "comparison": "compare"}
+
+
+class Given:
+    def __init__(
+        self, declared: Mapping[str, Setting], values: dict[str, Any], others: dict[str, Any]
+    ) -> None:
+        """`values` are those of the `declared` options and the model. `others` may name files."""
+        self._source, self._declared = values.pop("network", None), declared
+        self._flags = {k: v for k, v in values.items() if v not in (None, []) and v is not False}
+        for name in [name for name in self._flags if name.startswith("no_")]:
+            self._flags[name.removeprefix("no_")] = not self._flags.pop(name)
+        in_file = {"network": self._source}
+        if self._source and self._source.lower().endswith(".toml"):
+            from fairlane.modelling.model_file import read_model_file
+
+            in_file = read_model_file(self._source)
+        self._values = in_file | self._flags
+        if self.get("strict"):  # For the warnings that come after reading, too.
+            warnings.simplefilter("error", FairlaneWarning)
+        written = [name for name, one in declared.items() if one.kind.startswith("output")]
+        inputs = {name: v for name, v in self._values.items() if name not in OUTPUTS} | others
+        guard_outputs(inputs | {"model": self._source}, map(self.get, written))
+        for name in written:
+            if declared[name].kind == "output" and name != "output":
+                check_output(self.get(name), ".csv")
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._values.get(name, default)
+
+    def among(self, *names: str) -> dict[str, Any]:
+        """Return those of these options that are set, as keywords."""
+        return {name: self._values[name] for name in names if name in self._values}
+
+    def is_flag(self, name: str) -> bool:
+        """Say whether an option stands on the command line."""
+        return name in self._flags
+
+    def require(self, name: str) -> Any:
+        if name not in self._values:
+            metavar = self._declared[name].metavar
+            raise InputError(f"--{name.replace('_', '-')} is missing. Give it, with {metavar}.")
+        return self._values[name]
+
+    @cached_property
+    def sources(self) -> "Sources":
+        """For a command that reads its inputs one by one."""
+        from fairlane.modelling.sources import Sources
+
+        return Sources(self.among(*self._declared) | _WORDING)
+
+    def model(self, **reading: Any) -> "Model":
+        """Read the model. `reading` is how this command needs it read."""
+        from fairlane.modelling.model import Model
+
+        # A module makes candidates of planned links, which only a purchase should see.
+        unused = {} if "module" in self._declared else {"module": None}
+        model = Model.load(self._source, **self._flags | _WORDING | unused | reading)
+        for path in self.get("output", ()):
+            if path.lower().endswith(".xlsx"):
+                from fairlane.results.workbook import check_rows
+
+                check_rows(path, len(model.flows))
+        return model
+
+    def model_of_history(
+        self, choose: Callable[..., Any] = lambda whole: whole, **own: Any
+    ) -> "Model":
+        """Read a network and a history, of which `choose` keeps part. Any flows are left out."""
+        from fairlane.modelling.model import READ_ONCE, Model
+
+        files, network = self.require("history"), self.sources.network(self.get("network"), **own)
+        history = choose(self.sources.history(files, network))
+        kept = self.among(*self._declared.keys() - READ_ONCE, "scenarios")
+        model = Model(network, history=history, **kept)
+        model.sources = self.sources
+        return model.replace(growth=self._flags["growth"]) if "growth" in self._flags else model
+
+    def outputs(self, *suffixes: str) -> list[str]:
+        """Check `-o` and `--table` before any work. Every result has a page, workbook and table."""
+        for path in self.get("output", ()):
+            check_output(path, *suffixes, ".csv", ".html", ".xlsx")
+        if (table := self.get("table")) and "table" in self._declared:
+            choices = self._declared["table"].metavar.split("|")
+            if table not in choices:
+                raise InputError(f"there is no table {table!r}. Use {' or '.join(choices)}.")
+            if table in _TABLE_NEEDS and not self.get(_TABLE_NEEDS[table]):
+                raise InputError(f"the table {table!r} needs --{_TABLE_NEEDS[table]}. Add that.")
+        return list(self.get("output", ()))
+
+    def present(
+        self, result: "Result", top: int | None = 10, done: Iterable[object] = (), **tables: str
+    ) -> None:
+        """Write the outputs that are not `done`, and print. `tables` go by the options for them."""
+        from fairlane.reports.saving import write_result
+
+        chosen = self.get("table") if "table" in self._declared else None
+        files = [(path, chosen) for path in self.get("output", ())]
+        for path, table in files + [(self.get(name), table) for name, table in tables.items()]:
+            if path is not None:
+                if path not in done:
+                    write_result(result, path, table)
+                note(f"wrote {path}")
+        show(result.summary(self.get("top", top) if "top" in self._declared else top))

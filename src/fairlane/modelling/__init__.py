@@ -1,0 +1,1 @@
+"""The `Model` that every study takes, from files, objects or a model file."""

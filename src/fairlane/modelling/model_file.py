@@ -1,0 +1,135 @@
+"""The model file: TOML that names the input files, and holds options and named scenarios."""
+
+import datetime
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from fairlane.errors import InputError, suggestion
+from fairlane.model.options import Options
+from fairlane.model.units import parse_share
+from fairlane.modelling.settings import SETTINGS, Kind, split_commas
+from fairlane.output import PathLike
+from fairlane.readers.files.decoding import Text
+from fairlane.readers.files.source import Source
+
+FORMAT = 1
+_KINDS: dict[str, Kind] = {name: setting.kind for name, setting in SETTINGS.items()} | {
+    "network": "file",
+    "flows": "file",
+    "unbuilt": "flag",
+    "format": "count",
+}
+_SCENARIO_KINDS: dict[str, Kind] = {"down": "texts", "growth": "text", "scale": "text"}
+_SHARES = ("growth", "gap", "level", "load", "swing")
+_SOLVER_OPTIONS = {field.name for field in fields(Options)} - {"method", "keep_splits"}
+_EXAMPLES = {"flag": "true or false", "count": "a whole number", "number": "a number"}
+
+
+def is_model_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".toml")
+
+
+def read_model_file(path: PathLike) -> dict[str, Any]:
+    """Return its values by the options' names. `scenarios` holds such a dict for each name."""
+    file = _File(Path(path))
+    document = dict(file.document)
+    scenarios = document.pop("scenarios", {})
+    values = file.values(document, _KINDS, "")
+    if values.pop("format", FORMAT) != FORMAT:
+        raise InputError(f"{path}: only format {FORMAT} is known. Upgrade fairlane.")
+    if "network" not in values:
+        raise InputError(f'{path}: no network is named. Add a line like network = "links.csv".')
+    if not (isinstance(scenarios, dict) and all(isinstance(s, dict) for s in scenarios.values())):
+        raise InputError(f"{path}: give each scenario a heading like [scenarios.maintenance].")
+    named = {name: file.values(table, _SCENARIO_KINDS, name) for name, table in scenarios.items()}
+    return values | {"scenarios": named}
+
+
+class _File:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            with path.open("rb") as file:
+                self._text = Text(Source(str(path), file), None).whole().lstrip("\ufeff")
+            self.document = tomllib.loads(self._text)
+        except OSError as error:
+            raise InputError(
+                f"{path}: cannot be read ({error.strerror}). Check the name."
+            ) from None
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(
+                f'{path}: {error}. Write lines like headroom = "10%", with text in straight '
+                "quotes, and / between folders."
+            ) from None
+
+    def values(
+        self, table: Mapping[str, Any], kinds: Mapping[str, Kind], scenario: str
+    ) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for key, value in table.items():
+            with self._at(key, scenario):
+                name = key.replace("-", "_")
+                if name in values:
+                    raise InputError("this is given twice. Keep one.")
+                if name not in kinds:
+                    raise InputError(_unknown(name, kinds, bool(scenario)))
+                values[name] = self._converted(value, kinds[name])
+                _check(name, values[name])
+        return values
+
+    @contextmanager
+    def _at(self, key: str, scenario: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            heading = re.search(rf"^\s*\[.*{re.escape(scenario)}", self._text, re.M)
+            start = heading.end() if scenario and heading else 0
+            found = re.compile(rf"^[ \t]*[\"'\[]?{re.escape(key)}\b", re.M).search(
+                self._text, start
+            )
+            line = f", line {self._text.count(chr(10), 0, found.start()) + 1}" if found else ""
+            raise InputError(f"{self._path}{line}, {key}: {error}") from None
+
+    def _converted(self, value: Any, kind: Kind) -> Any:
+        if kind in ("texts", "files", "outputs"):
+            if isinstance(value, dict) and kind == "texts":  # merge = { OLD = "NEW" }
+                value = [f"{key}={one}" for key, one in value.items()]
+            each: Kind = "text" if kind == "texts" else "file"
+            return [self._converted(v, each) for v in (value if type(value) is list else [value])]
+        wanted: Any = {"flag": (bool,), "count": (int,), "number": (int, float)}.get(kind)
+        wanted = wanted or (str, int, float, datetime.date, datetime.datetime)
+        if type(value) not in wanted:
+            raise InputError(f"{value!r} will not do. Give {_EXAMPLES.get(kind, 'one text')}.")
+        if kind in _EXAMPLES:
+            return value
+        is_path = kind != "text" and not str(value).startswith("topohub:")
+        return str(self._path.parent / Path(str(value)).expanduser()) if is_path else str(value)
+
+
+def _unknown(name: str, kinds: Mapping[str, Kind], is_scenario: bool) -> str:
+    if is_scenario and name in _KINDS:
+        return f"a scenario takes only {', '.join(kinds)}. Move this above the first [heading]."
+    hint = suggestion(name, [*kinds, "scenarios"]) or " See a command's --help for the names."
+    return f"there is no such option.{hint}"
+
+
+def _check(name: str, value: Any) -> None:
+    """Refuse a value here, where its line is known."""
+    if name in _SOLVER_OPTIONS:
+        Options(**{name: value})
+    elif name in _SHARES:
+        parse_share(value, "the value")
+    elif name in ("method", "compare"):
+        methods: list[Any] = split_commas(value)
+        for method in methods:
+            Options(method=method)
+    elif name in SETTINGS and re.fullmatch(r"[a-z]+(\|[a-z]+)+", SETTINGS[name].metavar):
+        choices = SETTINGS[name].metavar.split("|")
+        if strays := [one for one in split_commas(value) if one not in choices]:
+            raise InputError(f"{strays[0]!r} is not a choice. Use {' or '.join(choices)}.")

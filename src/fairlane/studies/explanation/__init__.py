@@ -1,0 +1,1 @@
+"""Why flows get no more, and which upgrades would help."""

@@ -1,1 +1,0 @@
-"""Questions about a plan: failures, explanations, upgrades and differences."""

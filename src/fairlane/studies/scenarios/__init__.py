@@ -1,0 +1,1 @@
+"""Listing what may fail, and running a study under each scenario."""

@@ -1,0 +1,1 @@
+"""What breaks: the plan under each of many scenarios."""
