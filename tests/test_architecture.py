@@ -27,6 +27,7 @@ ORDER = [
     "verification",
     "studies",
     "reports",
+    "server",
     "cli",
 ]
 
