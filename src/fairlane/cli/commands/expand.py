@@ -5,14 +5,20 @@ from collections.abc import Callable
 from fairlane.cli.console import note, progress
 from fairlane.cli.declaring import MODEL, options
 from fairlane.cli.given import Given
-from fairlane.modelling.settings import LIMITS, WORKERS
+from fairlane.modelling.settings import LIMITS, WORKERS, Setting
 
 _NOTE_SECONDS = 5.0
 
 
 @options(
     *("fail", "module", "separate_circuits", "level", "protect", "gap", "top", "excused"),
-    *(MODEL, [name for name in LIMITS if name != "keep_splits"], WORKERS),
+    *(MODEL, LIMITS, WORKERS),
+    method=Setting(
+        "texts",
+        "exact|ecmp|ummf",
+        "Buy for traffic that may be rerouted (exact), or that stays on equal-cost or single "
+        "shortest paths.",
+    ),
     time_limit="Return the best purchase found in about this time.",
     output="Write a report (.html), a workbook (.xlsx), the purchases (.csv) or a plan on the new "
     "network (.json). Repeatable.",
@@ -41,7 +47,7 @@ def run(given: Given) -> None:
 
 def _noting_bounds() -> Callable[[float, float], None]:
     """Return a callback that stays silent unless the search takes a while and has news."""
-    from fairlane.studies.expansion.result import format_price
+    from fairlane.studies.expansion.purchase import format_price
 
     due, last = time.monotonic() + _NOTE_SECONDS, ""
 

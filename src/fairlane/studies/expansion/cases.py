@@ -73,6 +73,9 @@ class Cases:
             parse_share(limits.get("headroom", 0), "headroom"),
         )
         plain = flows.replace(utilities=None, minimum=0.0)
+        if has_fixed_routes(limits):  # which take no notice of the flows' rules
+            plain = plain.replace(max_latency=np.inf, max_hops=np.inf, avoid=None)
+            limits = limits | {"max_stretch": None}
         self._strict = self._loose = Solver(market.network, plain, **limits)
         unshifting = limits | {"paths": None, "max_stretch": None}
         self.shifts = bool(market.is_candidate.any()) and any(
@@ -157,6 +160,11 @@ class Cases:
         """Return the share of capacity that traffic may fill in a scenario."""
         return self._whole[index].scale * (1 - self.headroom)
 
+    def most(self) -> Floats:
+        """Return more modules of each offer than any purchase needs."""
+        traffic = self.flows.demand.sum() * max(one.growth for one in self.scenarios)
+        return np.ceil(traffic / min(map(self.usable, range(len(self)))) / self.market.sizes) + 1
+
     def capacity(self, index: int, counts: Floats) -> Floats:
         """Return what each arc may carry in a scenario, after a purchase."""
         case = self[index]
@@ -171,6 +179,10 @@ class Cases:
         if self._has_gaps:
             return self._strict.pose(network)
         return replace(case.problem, network=network)
+
+
+def has_fixed_routes(limits: Mapping[str, Any]) -> bool:
+    return bool(limits.get("keep_splits")) or limits.get("method", "exact") != "exact"
 
 
 def surviving(counts: Floats, lost_offer: int) -> Floats:

@@ -12,12 +12,14 @@ from fairlane.model.arrays import Floats
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
 from fairlane.modelling.scenario import Scenario
+from fairlane.studies.expansion.cases import has_fixed_routes
 from fairlane.studies.expansion.market import Market
 
 
 def check_separable(network: Network, limits: Mapping[str, Any]) -> None:
     """Refuse the rules under which a new circuit is more than capacity beside its link."""
     clashes = [option(name) for name in ("tunnels", "paths", "max_stretch") if name in limits]
+    clashes += ["a fixed route"] * has_fixed_routes(limits)
     clashes += ["a bundle's min_links"] * any(link.min_links > 1 for link in network.links)
     if clashes:
         raise InputError(

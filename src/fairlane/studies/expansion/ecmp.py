@@ -1,27 +1,28 @@
 """Whether a purchase also does for a network that routes by ECMP alone."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from fairlane.errors import FairlaneWarning, InputError, counted
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
-from fairlane.model.units import format_amount, unit_for
+from fairlane.model.units import format_amount, format_rate, unit_for
 from fairlane.modelling.scenario import Scenario
 from fairlane.planning import Solver
 
 
-def ecmp_fault(
+def fixed_route_fault(
     network: Network,
     flows: Flows,
     protected: Floats,
     scenarios: Sequence[Scenario],
-    headroom: float,
+    keywords: Mapping[str, Any],
 ) -> tuple[Scenario, str] | None:
-    """Return the first scenario in which ECMP would not do, and what it would do there."""
+    """Return the first scenario in which a solver's fixed routes would not do, and why."""
     plain = flows.replace(utilities=None, minimum=0.0)
-    solver = Solver(network, plain, method="ecmp", headroom=headroom)
+    solver = Solver(network, plain, **keywords)
     for index, scenario in enumerate(scenarios):
         traffic = scenario.traffic(plain.replace(demand=protected) if index else plain)
         try:
@@ -31,8 +32,12 @@ def ecmp_fault(
             return scenario, "could not be checked"
         if plan.limited.any():
             size, unit = unit_for(plan.outcome.demand)
-            lacking = format_amount(plan.shortfalls[plan.limited].sum() / size)
-            return scenario, f"would drop {lacking} {unit}"
+            carried, demand = (
+                format_amount(r / size) for r in (plan.total_rate, plan.outcome.demand)
+            )
+            if carried == demand:
+                return scenario, f"would drop {format_rate(plan.outcome.shortfall)}"
+            return scenario, f"would carry only {carried} of {demand} {unit}"
         if broken := int(plan.breaks_rules.sum()):
             return scenario, f"would break the path rules of {counted(broken, 'flow')}"
     return None

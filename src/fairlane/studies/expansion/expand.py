@@ -1,7 +1,9 @@
 """`expand`: from a network, what is for sale and the traffic, to the cheapest purchase."""
 
 import math
+import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 from typing import Any
@@ -9,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fairlane.cautions import warn_of_unused_rules
-from fairlane.errors import InputError
+from fairlane.errors import FairlaneWarning, InputError
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
@@ -18,12 +20,13 @@ from fairlane.model.options import Options
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_share, parse_share
 from fairlane.modelling.fronts import as_model, takes_model
+from fairlane.modelling.methods import checked_methods
 from fairlane.modelling.model import Model, ModelLike
 from fairlane.modelling.scenario import Scenario
 from fairlane.modelling.settings import LIMITS
 from fairlane.planning import Tunnels
 from fairlane.readers.objects import FlowsLike
-from fairlane.studies.expansion.cases import Cases
+from fairlane.studies.expansion.cases import Cases, has_fixed_routes
 from fairlane.studies.expansion.circuits import (
     check_separable,
     module_failures,
@@ -31,9 +34,11 @@ from fairlane.studies.expansion.circuits import (
     with_its_circuits,
 )
 from fairlane.studies.expansion.evidence import Evidence
-from fairlane.studies.expansion.market import Market, with_module
+from fairlane.studies.expansion.fixed import cheapest_for_fixed_routes
+from fairlane.studies.expansion.market import Market, with_module, without_candidates
 from fairlane.studies.expansion.needs import last_protected, needed_flows, protected_rates
-from fairlane.studies.expansion.result import Expansion, Purchase, Terms
+from fairlane.studies.expansion.purchase import Purchase
+from fairlane.studies.expansion.result import Expansion, Terms
 from fairlane.studies.expansion.search import Bounds, Search
 from fairlane.studies.expansion.trials import Trials
 from fairlane.studies.scenarios.backdrop import Backdrop
@@ -53,6 +58,7 @@ def expand(
     *,
     history: History | None = None,
     fail: str | Iterable[str] = (),
+    method: str = "exact",
     module: float | str | None = None,
     separate_circuits: bool = False,
     growth: float | str = 1.0,
@@ -81,6 +87,8 @@ def expand(
         scenarios: What the traffic must survive, with rerouting. See `list_scenarios`.
         history: Measured traffic, to buy for each of its pairs instead of `flows`.
         fail: Also survive each failure of "links", "nodes" or risk "groups".
+        method: "exact" buys for traffic that may be rerouted. "ecmp" or "ummf" buy for those fixed
+            routes, as `keep_splits` does for the tunnels' own, and build no candidate.
         module: A size for sale, at price 1, on every link that lists no module.
         separate_circuits: Buy each module as a circuit of its own, which fails alone. Otherwise it
             fails with its link. It fails with its link's nodes and risk groups either way.
@@ -113,8 +121,10 @@ def expand(
     level = None if level is None else parse_share(level, "the level")
     if not 0 <= gap < 1:
         raise InputError(f"the gap is {gap:g}. Give at least 0% and under 100%, like 1%.")
-    limits, base = _limits(model, separate_circuits), replace(model.base, growth=1.0)
+    limits, base = _limits(model, method, separate_circuits), replace(model.base, growth=1.0)
     market = Market(model.network if module is None else with_module(model.network, module))
+    is_fixed = has_fixed_routes(limits)
+    whole, market = market, without_candidates(market) if is_fixed else market
     needed, last = needed_flows(model.posed[1], level), last_protected(model.flows, protect)
     chosen, protected = scenarios_of(model, scenarios), protected_rates(needed, last)
     new_circuits = module_failures(market, chosen) if separate_circuits else None
@@ -122,14 +132,23 @@ def expand(
     cases.require_paths()
     warn_of_unused_rules(cases.after(0, np.zeros(len(market))))
 
-    batch = _TRIALS_ON_A_CLUSTER if scheduler else 1 if jobs == 1 else _TRIALS_A_JOB * jobs
-    with worker_pool(Trials(cases), jobs=min(jobs, len(cases)), scheduler=scheduler) as run:
-        search = Search(cases, run, batch, progress, on_bounds)
-        counts = search.cheapest(gap, deadline)
-        excused = search.check(counts)
-    bought = np.flatnonzero(counts).tolist()
-    purchases = [_purchase(cases, search.evidence, counts, offer) for offer in bought]
+    if is_fixed:
+        counts, evidence, excused = cheapest_for_fixed_routes(cases, jobs, scheduler, progress)
+        lower_bound = float(counts @ market.prices)
+    else:
+        batch = _TRIALS_ON_A_CLUSTER if scheduler else 1 if jobs == 1 else _TRIALS_A_JOB * jobs
+        with worker_pool(Trials(cases), jobs=min(jobs, len(cases)), scheduler=scheduler) as run:
+            search = Search(cases, run, batch, progress, on_bounds)
+            counts = search.cheapest(gap, deadline)
+            evidence, excused, lower_bound = (
+                search.evidence,
+                search.check(counts),
+                search.lower_bound,
+            )
+    purchases = [_purchase(cases, evidence, counts, k) for k in np.flatnonzero(counts).tolist()]
     expanded = with_circuits(market, counts) if separate_circuits else market.expanded(counts)
+    if market is not whole:  # The candidates are still on offer.
+        expanded = expanded.with_modules({k.id: k.modules for k in whole.network.links})
     failures = [*chosen, *(one for one, offer in (new_circuits or {}).items() if counts[offer])]
     if separate_circuits:
         base, *failures = (with_its_circuits(one, market, counts) for one in [base, *failures])
@@ -137,22 +156,28 @@ def expand(
     backdrop = Backdrop.of(model, failures, expanded)
     return Expansion(
         tuple(sorted(purchases, key=lambda purchase: -purchase.price)),
-        search.lower_bound,
+        lower_bound,
         expanded,
         needed,
         tuple(failures),
         {at: flows for at, flows in excused.items() if at < len(chosen)},
-        Terms(asked, limits, cases.headroom, protected, separate_circuits, base, backdrop),
+        Terms(asked, limits, protected, separate_circuits, base, backdrop),
+        _rerouted(model, chosen, progress) if is_fixed else None,
     )
 
 
-def _limits(model: Model, separate_circuits: bool) -> dict[str, Any]:
-    limits = model.options_among(LIMITS)
-    if limits.pop("keep_splits", False):
-        raise InputError(
-            f"a purchase is for traffic that may be rerouted, which {option('keep_splits')} "
-            f"forbids. Drop it, to let flows move among their tunnels."
-        )
+def _rerouted(model: Model, chosen: list[Scenario], progress: Progress | None) -> Expansion | None:
+    """Return the purchase for the same scenarios with rerouting, if the path rules allow one."""
+    free = model.replace(method="exact", keep_splits=False, fail=None)
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=FairlaneWarning):
+        return expand(free, scenarios=chosen, progress=progress)
+    return None
+
+
+def _limits(model: Model, method: str, separate_circuits: bool) -> dict[str, Any]:
+    limits = model.options_among(LIMITS) | {"method": checked_methods(method)[0]}
+    if limits["method"] == "epsilon":
+        raise InputError("a purchase has no epsilon method. Use exact, ecmp or ummf.")
     if model.network.bundles and limits.keys() & {"tunnels", "paths"}:
         raise InputError(
             f"with bundles, a purchase cannot keep to {option('tunnels')} or {option('paths')}. "

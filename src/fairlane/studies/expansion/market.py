@@ -99,6 +99,14 @@ def with_module(network: Network, size: float | str) -> Network:
     return network.with_modules({links[link].id: modules for span in bare for link in span})
 
 
+def without_candidates(market: Market) -> Market:
+    """Return the market in which only links that exist are for sale."""
+    ids = [
+        market.network.links[k].id for s in compress(market.spans, market.is_candidate) for k in s
+    ]
+    return Market(market.network.with_modules(dict.fromkeys(ids, ()))) if ids else market
+
+
 def _prices_by_size(network: Network, span: tuple[int, ...]) -> dict[float, float]:
     """A module serves both directions and is paid once, so either direction may list it."""
     prices: dict[float, float] = {}

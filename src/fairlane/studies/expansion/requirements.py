@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairlane.errors import InputError, listing
 from fairlane.model.arrays import Floats, Ints
+from fairlane.model.units import format_rate
 from fairlane.solvers.levels.cuts import Cut
 from fairlane.studies.expansion.cases import Cases, surviving
 from fairlane.studies.expansion.market import Market
@@ -88,3 +90,16 @@ class Requirement(NamedTuple):
             more += (self.offers == self.lost_offer) * np.maximum(1 - counts[self.offers], 0)
             best = np.argmin(more * prices[self.offers])
             counts[self.offers[best]] += more[best]
+
+
+def hopeless(cases: Cases, requirement: Requirement) -> InputError:
+    """Describe a requirement that no offer can meet."""
+    network, cut = cases.market.network, requirement.cut
+    name = cases.scenarios[requirement.scenario].label(network)
+    where = f"in the scenario {name}" if requirement.scenario else "in the intact network"
+    return InputError(
+        f"no purchase can carry the traffic: {where}, "
+        f"{format_rate(requirement.deficit / cut.prices.max())} too much must cross "
+        f"{listing(map(network.arc_name, cut.arcs.tolist()))}, where no module is for sale. "
+        "Give one of these links a module, add a candidate link, or ask for less."
+    )

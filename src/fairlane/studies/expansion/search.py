@@ -8,15 +8,13 @@ from time import monotonic
 
 import numpy as np
 
-from fairlane.errors import InputError, listing
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.solution import Progress
-from fairlane.model.units import format_rate
 from fairlane.studies.expansion.borders import Borders
 from fairlane.studies.expansion.cases import Cases
 from fairlane.studies.expansion.evidence import Evidence
 from fairlane.studies.expansion.program import Program
-from fairlane.studies.expansion.requirements import Requirement
+from fairlane.studies.expansion.requirements import Requirement, hopeless
 from fairlane.studies.expansion.trials import Finding, Kind, Trial
 
 # Split modules are given up once a round raises the bound by less than this factor.
@@ -40,10 +38,7 @@ class Search:
         """`run` runs trials, and is given `batch` of them at a time."""
         self._cases, self._market = cases, cases.market
         self._run, self._batch, self._progress, self._bounds = run, batch, progress, bounds
-        least_usable = min(map(cases.usable, range(len(cases))))
-        traffic = cases.flows.demand.sum() * max(one.growth for one in cases.scenarios)
-        most = np.ceil(traffic / least_usable / self._market.sizes) + 1
-        self._program = Program(self._market, most)
+        self._program = Program(self._market, cases.most())
         self.evidence = Evidence(cases)
         self._borders = Borders(cases)
         self._best: Floats | None = None
@@ -153,21 +148,10 @@ class Search:
 
     def _learn(self, requirement: Requirement, start: Floats | None) -> None:
         if not len(requirement.offers) and not len(requirement.given):
-            raise self._hopeless(requirement)
+            raise hopeless(self._cases, requirement)
         self.evidence.add(requirement)
         is_refused = start is not None and requirement.lack(start) > 0
         self._program.add(requirement, start if is_refused else None)
-
-    def _hopeless(self, requirement: Requirement) -> InputError:
-        network, cut = self._market.network, requirement.cut
-        name = self._cases.scenarios[requirement.scenario].label(network)
-        where = f"in the scenario {name}" if requirement.scenario else "in the intact network"
-        return InputError(
-            f"no purchase can carry the traffic: {where}, "
-            f"{format_rate(requirement.deficit / cut.prices.max())} too much must cross "
-            f"{listing(map(network.arc_name, cut.arcs.tolist()))}, where no module is for sale. "
-            "Give one of these links a module, add a candidate link, or ask for less."
-        )
 
     def _is_within(self, gap: float) -> bool:
         return self._best is not None and self.price - self.lower_bound <= (gap + 1e-9) * self.price
