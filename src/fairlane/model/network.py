@@ -22,7 +22,7 @@ from fairlane.model.spans import Pairing, with_circuits_from_ids
 from fairlane.model.units import parse_capacity
 
 _NODE_SETS = ("junctions", "no_transit", "failed_nodes")
-_NODE_VALUES = ("router_ids", "sids")
+_NODE_VALUES = ("router_ids", "sids", "max_segments")
 _SETTINGS = (
     "duplex",
     "nodes",
@@ -30,6 +30,7 @@ _SETTINGS = (
     "name",
     "format",
     "unread",
+    "adjacency_sids",
     *_NODE_SETS,
     *_NODE_VALUES,
 )
@@ -44,9 +45,10 @@ class Network:
     `(longitude, latitude)`. `risk_groups` maps a name to the links and nodes that fail together.
     `junctions` are nodes that only pass traffic on, so they are left out of "all pairs".
     `no_transit` nodes send and receive, but pass nothing on. `router_ids` and `sids` map nodes to
-    their router ids and segment identifiers. Readers note the file's `format`, and in `unread` the
-    error of a column ("latency" or "modules") that only some jobs need. `with_down` notes the
-    `failed_nodes`.
+    their router ids and segment identifiers, and `max_segments` to the longest segment list that
+    they can push. `adjacency_sids` maps a link's id to its label at its source. Readers note the
+    file's `format`, and in `unread` the error of a column ("latency" or "modules") that only some
+    jobs need. `with_down` notes the `failed_nodes`.
 
     Solvers see *arcs*, one for each direction of a link, as the arrays `tail`, `head`, `capacity`,
     `weight`, `latency` (NaN where it is not known) and `arc_link`. Duplex link k has the arcs 2k
@@ -73,6 +75,8 @@ class Network:
         format: str = "",
         unread: Mapping[str, str] | None = None,
         failed_nodes: Iterable[str] = (),
+        max_segments: Mapping[str, int] | None = None,
+        adjacency_sids: Mapping[str, int] | None = None,
     ) -> None:
         checked = [checked_link(link, row) for row, link in enumerate(links)]
         if not duplex:
@@ -98,6 +102,8 @@ class Network:
         closed = [no_transit] if isinstance(no_transit, str) else no_transit
         self.no_transit = frozenset(map(str, closed))
         self.router_ids, self.sids = checked_router_ids(router_ids), checked_sids(sids)
+        self.max_segments = dict(max_segments or {})
+        self.adjacency_sids = dict(adjacency_sids or {})
         self.failed_nodes = frozenset(map(str, failed_nodes))
         for node in (*sorted(self.no_transit | self.failed_nodes), *self.router_ids, *self.sids):
             self.node(node)
