@@ -33,7 +33,7 @@ DIRECTIVES = {
     "show_performance_hints": not CHECKS_BOUNDS,
 }
 # Fused multiply-adds would round differently from the same kernel run as Python.
-UNIX_FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+UNIX_FLAGS = ["-O3", "-g0", "-ffp-contract=off"]
 
 
 class Kernel(Extension):

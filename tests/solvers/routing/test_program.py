@@ -61,7 +61,7 @@ def test_what_a_huge_flow_sends_over_a_tiny_link_is_kept():
 
 def test_highs_alone_reaches_the_same_rates_and_length(mesh, monkeypatch):
     expected = solve(mesh)
-    monkeypatch.setattr(dense, "_MOST_ROWS", -1)
+    monkeypatch.setattr(dense, "_MOST_TIGHT_ROWS", -1)
 
     plan = solve(mesh)
 

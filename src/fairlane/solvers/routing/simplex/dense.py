@@ -11,9 +11,7 @@ from fairlane.solvers.routing.simplex.dense_kernels import Simplex
 from fairlane.solvers.routing.simplex.elastic import TIGHT, ElasticProgram, Vertex
 
 # Beyond these, HiGHS's sparse factors beat a dense inverse.
-_MOST_ROWS = 700
-_MOST_TIGHT_ROWS = 150
-_MOST_WORK_A_STEP = 8_000
+_MOST_TIGHT_ROWS = 800
 # Most reduced costs tie at 0. A run parts them by about this much, and the next one checks it.
 _PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-11, 1e-12)
 _STEPS_A_ROW = 20
@@ -23,13 +21,13 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 def solve_dense(program: ElasticProgram, states: Ints) -> Vertex | None:
     """Solve from any states, or return None if the inverse fills up or rounding defeats it."""
     count, rows = len(program.cost), len(program.limit)
-    if rows > _MOST_ROWS or np.count_nonzero(states[count:] == TIGHT) > _MOST_TIGHT_ROWS:
+    if np.count_nonzero(states[count:] == TIGHT) > _MOST_TIGHT_ROWS:
         return None
     vertex = Vertex(np.zeros(count + rows), np.zeros(rows), states.copy())
-    simplex = Simplex(program.matrix, program[1:], *vertex)
+    simplex = Simplex(program.matrix, program[1:], tuple(vertex), _MOST_TIGHT_ROWS)
     shifts = _shifts(program.upper, rows)
     for perturbation in _PERTURBATIONS:
-        steps = simplex.run(perturbation * shifts, _STEPS_A_ROW * (rows + 10), _MOST_WORK_A_STEP)
+        steps = simplex.run(perturbation * shifts, _STEPS_A_ROW * (rows + 10))
         if steps < 0:
             return None
         if not steps:

@@ -24,14 +24,16 @@ from fairlane.solvers.compiled.types import (
 
 _ZERO = cython.declare(cython.double, 1e-12)
 _LEAST_PIVOT = cython.declare(cython.double, 1e-7)
-_RECENT = cython.declare(cython.double, 0.1)
 _DUAL_TOLERANCE = cython.declare(cython.double, 1e-9)
 
 
 @cython.final
 @cython.cclass
 class Simplex:
-    """`inverse[row, place]` is what one more unit of a row's limit adds to `basic[place]`."""
+    """Only the tight rows and the basic columns have a part in the inverse, so slack is cheap.
+
+    `inverse[slot, place]` is what one more unit of row `tight[slot]` adds to `basic[place]`.
+    """
 
     start: Int32s
     rows: Int32s
@@ -49,55 +51,57 @@ class Simplex:
     state: MutInts
     count: Int
     size: Int
-    work: float
+    rank: Int
     basic: MutInts
     place_of: MutInts
+    tight: MutInts
+    slot_of: MutInts
     inverse: MutFloatRows
     weight: MutFloats
     reduced: MutFloats
     pivot_row: MutFloats
     by_place: MutFloats
     by_row: MutFloats
+    overlap: MutFloats
+    overlap_by_row: MutFloats
     listed: MutInts
     ratio: MutFloats
 
-    def __init__(
-        self, matrix: tuple, vectors: tuple, value: MutFloats, price: MutFloats, state: MutInts
-    ) -> None:
+    def __init__(self, matrix: tuple, vectors: tuple, vertex: tuple, most_rank: Int) -> None:
         self.start, self.rows, self.entries = matrix
         self.cost, self.upper, self.limit, self.penalty, self.tolerance = vectors
-        self.value, self.price, self.state = value, price, state
-        self.count, self.size = len(self.cost), len(price)
-        self.work = 0.0
+        self.value, self.price, self.state = vertex
+        self.count, self.size, self.rank = len(self.cost), len(self.price), 0
         self.row_start = np.zeros(self.size + 2, np.int32)
         self.row_columns, self.row_entries = np.empty_like(matrix[1]), np.empty_like(matrix[2])
-        self.basic, self.place_of = np.arange(self.count, len(value)), np.arange(self.size)
-        self.inverse, self.weight = np.eye(self.size), np.ones(self.size)
-        self.reduced, self.pivot_row, self.ratio = np.zeros((3, len(value)))
-        self.by_place, self.by_row = np.zeros((2, self.size))
-        self.listed = np.empty(len(value) + 1, np.int64)
+        room = min(self.count, self.size, most_rank) + 2
+        self.inverse = np.empty((room, room))
+        self.basic, self.tight = np.empty((2, room), np.int64)
+        self.place_of, self.slot_of = np.full(len(self.value), -1), np.full(self.size, -1)
+        self.weight = np.ones(len(self.value))
+        self.reduced, self.pivot_row, self.ratio = np.zeros((3, len(self.value)))
+        self.by_place, self.overlap = np.zeros((2, room))
+        self.by_row, self.overlap_by_row = np.zeros((2, self.size))
+        self.listed = np.empty(len(self.value) + 1, np.int64)
         with cython.nogil:
             self._transpose()
             self._invert()
 
-    def run(self, shifts: Floats, most_steps: Int, most_work: float) -> Int:
-        """Work the vertex out afresh, and improve it. Return the steps taken, or -1 on failure.
-
-        It also fails once recent steps have changed over `most_work` entries of the inverse each.
-        """
+    def run(self, shifts: Floats, most_steps: Int) -> Int:
+        """Work the vertex out afresh, and improve it. Return the steps taken, or -1 on failure."""
         steps: Int = 0
         with cython.nogil:
             if not self._find_prices():
                 steps = -1
             self._find_values()
-            place = self._most_infeasible()
-            if place >= 0:
+            leaving = self._most_infeasible()
+            if leaving >= 0:
                 for variable in range(len(self.value)):
                     self._perturb(variable, shifts[variable])
-            while place >= 0 and steps >= 0:
-                goes_on: Bool = steps < most_steps and self.work < most_work
-                steps = steps + 1 if goes_on and self._step(place) else -1
-                place = self._most_infeasible()
+            while leaving >= 0 and steps >= 0:
+                goes_on: Bool = steps < most_steps and self.rank < len(self.basic)
+                steps = steps + 1 if goes_on and self._step(leaving) else -1
+                leaving = self._most_infeasible()
         return steps
 
     @cython.cfunc
@@ -124,15 +128,16 @@ class Simplex:
                 self._express(column)
                 best, largest = -1, _LEAST_PIVOT
                 for row in range(self.size):
-                    is_open: Bool = self.place_of[row] >= 0 and self.state[self.count + row] == 0
-                    if is_open and fabs(self.by_place[row]) > largest:
-                        best, largest = row, fabs(self.by_place[row])
+                    if fabs(self.by_row[row]) > largest and self.state[self.count + row] == 0:
+                        best, largest = row, fabs(self.by_row[row])
                 if best >= 0:
-                    self._exchange(best, column)
+                    self._open(best)
+                    self.by_place[self.rank - 1], self.by_row[best] = self.by_row[best], 0.0
+                    self._exchange(self.rank - 1, column)
                 else:
                     self.state[column] = 1
         for row in range(self.size):
-            if self.place_of[row] >= 0 and self.state[self.count + row] == 0:
+            if self.slot_of[row] < 0 and self.state[self.count + row] == 0:
                 self.state[self.count + row] = 1
 
     @cython.cfunc
@@ -164,15 +169,13 @@ class Simplex:
     @cython.cfunc
     @cython.nogil
     def _refine_prices(self) -> Void:
-        for place in range(self.size):
-            is_column: Bool = self.basic[place] < self.count
-            self.by_place[place] = self._reduced_cost(self.basic[place]) if is_column else 0.0
-        for row in range(self.size):
-            if self.place_of[row] < 0:
-                error: float = 0.0
-                for place in range(self.size):
-                    error += self.inverse[row, place] * self.by_place[place]
-                self.price[row] -= error
+        for place in range(self.rank):
+            self.by_place[place] = self._reduced_cost(self.basic[place])
+        for slot in range(self.rank):
+            error: float = 0.0
+            for place in range(self.rank):
+                error += self.inverse[slot, place] * self.by_place[place]
+            self.price[self.tight[slot]] -= error
 
     @cython.cfunc
     @cython.inline
@@ -188,7 +191,7 @@ class Simplex:
     def _release_row(self, tolerance: float) -> Bool:
         """Let the tight row whose price is furthest out of range replace a column, if any is."""
         worst: Int = -1
-        best: Int = -1
+        best: Int = 0
         for row in range(self.size):
             excess: float = max(-self.price[row], self.price[row] - self.penalty[row])
             if excess > tolerance:
@@ -196,9 +199,8 @@ class Simplex:
         if worst < 0:
             return False
         self._express(self.count + worst)
-        for place in range(self.size):
-            is_larger: Bool = best < 0 or fabs(self.by_place[place]) > fabs(self.by_place[best])
-            if self.basic[place] < self.count and is_larger:
+        for place in range(self.rank):
+            if fabs(self.by_place[place]) > fabs(self.by_place[best]):
                 best = place
         self.state[self.basic[best]] = 1
         self.state[self.count + worst] = 1 if self.price[worst] < 0 else -1
@@ -216,77 +218,132 @@ class Simplex:
                 self.by_row[row] = self.limit[row] - self.value[self.count + row]
             for column in range(self.count):
                 if self.value[column] != 0:
-                    self._take_from_rows(column, self.value[column])
-            self._absorb_rows()
+                    self._take_from_rows(self.by_row, column, self.value[column])
+            self._solve()
+            self._move(1.0)
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
-    def _take_from_rows(self, column: Int, amount: float) -> Void:
+    def _take_from_rows(self, by_row: MutFloats, column: Int, amount: float) -> Void:
         for entry in range(self.start[column], self.start[column + 1]):
-            self.by_row[self.rows[entry]] -= amount * self.entries[entry]
+            by_row[self.rows[entry]] -= amount * self.entries[entry]
 
     @cython.cfunc
     @cython.nogil
-    def _absorb_rows(self) -> Void:
-        """Move the basic variables so as to make up what `by_row` holds."""
-        for place in range(self.size):
+    def _solve(self) -> Void:
+        """Make up `by_row` from basic variables: `by_place`, and the slack left in `by_row`."""
+        for place in range(self.rank):
             self.by_place[place] = 0.0
-        for row in range(self.size):
-            if self.by_row[row] != 0:
-                self._add_row(row, self.by_row[row])
-        for place in range(self.size):
-            self.value[self.basic[place]] += self.by_place[place]
+        for slot in range(self.rank):
+            factor = self.by_row[self.tight[slot]]
+            if factor != 0:
+                for place in range(self.rank):
+                    self.by_place[place] += factor * self.inverse[slot, place]
+        self._leave_slack(self.by_place, self.by_row)
 
     @cython.cfunc
-    @cython.inline
     @cython.nogil
-    def _add_row(self, row: Int, factor: float) -> Void:
-        if self.place_of[row] >= 0:
-            self.by_place[self.place_of[row]] += factor
-        else:
-            for place in range(self.size):
-                self.by_place[place] += factor * self.inverse[row, place]
+    def _leave_slack(self, by_place: MutFloats, by_row: MutFloats) -> Void:
+        for place in range(self.rank):
+            if by_place[place] != 0 and self.basic[place] < self.count:
+                self._take_from_rows(by_row, self.basic[place], by_place[place])
+        for slot in range(self.rank):
+            by_row[self.tight[slot]] = 0.0
+
+    @cython.cfunc
+    @cython.nogil
+    def _move(self, amount: float) -> Void:
+        """Add a multiple of the last solution to the basic variables."""
+        for place in range(self.rank):
+            self.value[self.basic[place]] += amount * self.by_place[place]
+        for row in range(self.size):
+            self.value[self.count + row] += amount * self.by_row[row]
 
     @cython.cfunc
     @cython.nogil
     def _express(self, variable: Int) -> Void:
-        """Put a variable's column, in terms of the basis, in `by_place`."""
-        for place in range(self.size):
-            self.by_place[place] = 0.0
+        """Solve for a variable's column."""
+        for row in range(self.size):
+            self.by_row[row] = 0.0
         if variable >= self.count:
-            self._add_row(variable - self.count, 1.0)
+            self.by_row[variable - self.count] = 1.0
         else:
-            for entry in range(self.start[variable], self.start[variable + 1]):
-                self._add_row(self.rows[entry], self.entries[entry])
+            self._take_from_rows(self.by_row, variable, -1.0)
+        self._solve()
+
+    @cython.cfunc
+    @cython.nogil
+    def _open(self, row: Int) -> Void:
+        """Give a row that is not tight the last slot, and its slack the last place."""
+        last: Int = self.rank
+        found: Int = 0
+        for entry in range(self.row_start[row], self.row_start[row + 1]):
+            self.listed[found] = self.place_of[self.row_columns[entry]]
+            self.ratio[found] = self.row_entries[entry]
+            found += self.listed[found] >= 0
+        for slot in range(last):
+            total: float = 0.0
+            for index in range(found):
+                total -= self.ratio[index] * self.inverse[slot, self.listed[index]]
+            self.inverse[slot, last], self.inverse[last, slot] = total, 0.0
+        self.inverse[last, last], self.rank = 1.0, last + 1
+        self.tight[last], self.slot_of[row] = row, last
+        self.basic[last], self.place_of[self.count + row] = self.count + row, last
+
+    @cython.cfunc
+    @cython.nogil
+    def _close(self, row: Int) -> Void:
+        """Take out a row whose slack has a place. The last slot and place fill the gaps."""
+        slot, place, last = self.slot_of[row], self.place_of[self.count + row], self.rank - 1
+        for other in range(self.rank):
+            self.inverse[slot, other] = self.inverse[last, other]
+        for other in range(last):
+            self.inverse[other, place] = self.inverse[other, last]
+        self.tight[slot], self.basic[place] = self.tight[last], self.basic[last]
+        self.slot_of[self.tight[slot]], self.place_of[self.basic[place]] = slot, place
+        self.slot_of[row], self.place_of[self.count + row], self.rank = -1, -1, last
 
     @cython.cfunc
     @cython.nogil
     def _exchange(self, place: Int, variable: Int) -> Void:
-        """Put the variable last expressed in a place of the basis."""
-        touched: Int = 0
+        """Put the variable last expressed in a place of the basis.
+
+        A `weight` is the squared length of a variable's part of the whole inverse. Its update
+        needs that part's `overlap` with the one that leaves (Forrest and Goldfarb, 1992).
+        """
         pivot = self.by_place[place]
         self.by_place[place] -= 1
-        self.work *= 1 - _RECENT
-        for other in range(self.size):
-            self.listed[touched] = other
-            touched += fabs(self.by_place[other]) > _ZERO
+        for other in range(self.rank):
+            self.overlap[other] = 0.0
+            if fabs(self.by_place[other]) < _ZERO:
+                self.by_place[other] = 0.0
+        for slot in range(self.rank):
+            own = self.inverse[slot, place]
+            if fabs(own) > _ZERO:
+                factor: float = own / pivot
+                for other in range(self.rank):
+                    old = self.inverse[slot, other]
+                    self.overlap[other] += factor * old
+                    self.inverse[slot, other] = old - factor * self.by_place[other]
         for row in range(self.size):
-            if self.inverse[row, place] != 0:
-                factor = self.inverse[row, place] / pivot
-                self.work += _RECENT * touched
-                for index in range(touched):
-                    other = self.listed[index]
-                    old = self.inverse[row, other]
-                    new: float = old - factor * self.by_place[other]
-                    new = new if fabs(new) > _ZERO else 0.0
-                    self.inverse[row, other] = new
-                    self.weight[other] += new * new - old * old
-        if self.basic[place] >= self.count:
-            self.place_of[self.basic[place] - self.count] = -1
+            self.overlap_by_row[row] = 0.0
+        self._leave_slack(self.overlap, self.overlap_by_row)
+        weight: float = self.overlap[place] / pivot
+        for other in range(self.rank):
+            self._reweigh(self.basic[other], self.by_place[other], self.overlap[other], weight)
+        for row in range(self.size):
+            self._reweigh(self.count + row, self.by_row[row], self.overlap_by_row[row], weight)
+        self.place_of[self.basic[place]] = -1
+        self.basic[place], self.place_of[variable], self.weight[variable] = variable, place, weight
         if variable >= self.count:
-            self.place_of[variable - self.count] = place
-        self.basic[place] = variable
+            self._close(variable - self.count)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    def _reweigh(self, variable: Int, share: float, overlap: float, weight: float) -> Void:
+        self.weight[variable] += share * (share * weight - 2 * overlap)
 
     @cython.cfunc
     @cython.inline
@@ -315,30 +372,34 @@ class Simplex:
     def _most_infeasible(self) -> Int:
         best: Int = -1
         steepest: float = 0.0
-        for place in range(self.size):
-            excess = fabs(self._excess(self.basic[place]))
-            if excess > self.tolerance[self.basic[place]]:
-                slope = excess * excess / max(self.weight[place], 1e-4)
+        for index in range(self.rank + self.size):
+            variable = self.basic[index] if index < self.rank else self.count + index - self.rank
+            excess = fabs(self._excess(variable))
+            if excess > self.tolerance[variable]:
+                slope = excess * excess / max(self.weight[variable], 1e-4)
                 if slope > steepest:
-                    best, steepest = place, slope
+                    best, steepest = variable, slope
         return best
 
     @cython.cfunc
     @cython.nogil
-    def _step(self, place: Int) -> Bool:
+    def _step(self, leaving: Int) -> Bool:
         """Move the prices until a basic variable is back in its range. Say whether they could."""
-        leaving: Int = self.basic[place]
+        if leaving >= self.count:
+            self._open(leaving - self.count)
+        place = self.place_of[leaving]
         excess = self._excess(leaving)
         sign = 1.0 if excess < 0 else -1.0
         # A row's own price may cross its whole range, and then it only changes sides.
         entering: Int = leaving
         length: float = INF if leaving < self.count else self.penalty[leaving - self.count]
-        for row in range(self.size):
-            rise = self.pivot_row[self.count + row] = sign * self.inverse[row, place]
-            if rise != 0:
+        for slot in range(self.rank):
+            row, rise = self.tight[slot], sign * self.inverse[slot, place]
+            if fabs(rise) > _ZERO:
+                self.pivot_row[self.count + row] = rise
                 for entry in range(self.row_start[row], self.row_start[row + 1]):
                     self.pivot_row[self.row_columns[entry]] += rise * self.row_entries[entry]
-                if self.place_of[row] < 0 and fabs(rise) > _LEAST_PIVOT:
+                if self.count + row != leaving and fabs(rise) > _LEAST_PIVOT:
                     price = self.reduced[self.count + row]
                     room = max(price if rise < 0 else self.penalty[row] - price, 0.0)
                     if room < length * fabs(rise):
@@ -363,6 +424,7 @@ class Simplex:
             self.pivot_row[variable] = 0.0
         if entering == leaving:
             self.state[leaving] = -self.state[leaving]
+            self._close(leaving - self.count)
         else:
             self._replace(place, entering, side, excess > 0)
         return True
@@ -412,11 +474,12 @@ class Simplex:
             self.by_row[row] = 0.0
         for index in range(count):
             column = self.listed[index]
-            self._take_from_rows(column, self.state[column] * self.upper[column])
+            self._take_from_rows(self.by_row, column, self.state[column] * self.upper[column])
             self.value[column] = self.upper[column] if self.state[column] > 0 else 0.0
             self.state[column] = -self.state[column]
         if count:
-            self._absorb_rows()
+            self._solve()
+            self._move(1.0)
 
     @cython.cfunc
     @cython.nogil
@@ -426,8 +489,7 @@ class Simplex:
         bound = self.upper[leaving] if leaving < self.count and was_above else 0.0
         self._express(entering)
         amount = (self.value[leaving] - bound) / self.by_place[place]
-        for other in range(self.size):
-            self.value[self.basic[other]] -= amount * self.by_place[other]
+        self._move(-amount)
         self.value[leaving] = bound
         self.value[entering] += amount
         self.state[leaving] = 0 if leaving >= self.count else -1 if was_above else 1
