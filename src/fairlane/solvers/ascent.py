@@ -17,7 +17,7 @@ from fairlane.solvers.levels.stages import Stage, stages
 _GROWTH_AT_ONCE = 1e6
 # How many times a horizon's rates may fail to route: one just above the accepted levels, and any
 # other. Cuts that are found without routing count for a fraction.
-_ATTEMPTS_NEAR = 20
+_ATTEMPTS_NEAR = 60
 _ATTEMPTS_FAR = 4
 _QUICK_ROUND = 0.2
 

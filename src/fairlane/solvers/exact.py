@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fairlane.errors import SolveError
+from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Progress, Solution
 from fairlane.solvers.ascent import Ascent, Oracle, Watch
@@ -18,7 +19,7 @@ from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
 from fairlane.solvers.levels.local_search import LocalSearch, is_worth_searching
-from fairlane.solvers.levels.narrowing import narrowed
+from fairlane.solvers.levels.narrowing import narrowed, without_parts
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths, seconds_to_finish
 from fairlane.solvers.routing.choice import final_routing
 from fairlane.solvers.routing.program import OutOfTime
@@ -117,9 +118,16 @@ class _Run:
         if self._search and self.rounds and (cuts := self._search.near_tight_cuts(filling)):
             return cuts
         self.rounds += 1
-        violations = partial(self._separator.violations, filling.rates, filling.stage.needs.floor)
-        cuts = self._router.route(filling.rates, violations, filling.cuts)
+        cuts = self._router.route(filling.rates, partial(self._violations, filling), filling.cuts)
         return self._search.improved(cuts, filling) if self._search and cuts else cuts
+
+    def _violations(self, filling: Filling, prices: Floats) -> dict[Cut, float]:
+        separator, rates = self._separator, filling.rates
+        if self._search:
+            prices = without_parts(Cut.of(prices), filling.cuts, rates, separator).on_arcs(
+                len(prices)
+            )
+        return separator.violations(rates, filling.stage.needs.floor, prices)
 
     def _route_minimums(self) -> None:
         rates, router = self._minimums, self._router

@@ -15,6 +15,7 @@ from fairlane.solvers.levels.toll_kernels import paid, paid_until
 _RISING = 2**31 - 1
 _SAMPLE = 20_000
 _GROWTH_TO_THE_TOP = 1e3
+_LEAST_GROWTH = 0.2
 _FEW_PAYERS = 1000
 _SHARE_LEFT_OUT = 0.9
 
@@ -93,7 +94,10 @@ class Filling:
         stride = 1 + len(wanting) // _SAMPLE if factor < _GROWTH_TO_THE_TOP else 1
         wanting = wanting[::stride]
         needs = self.stage.needs.take(wanting)
-        total = factor * (self.rates[wanting].sum() or from_rest / stride)
+        present = self.rates[wanting].sum()
+        total = factor * (present or from_rest / stride)
+        if not self.steps:
+            total = max(total, present + _LEAST_GROWTH * self.rates.sum() / stride)
         bounds = self.horizon, needs.top
         level, _ = level_that_fills(needs, np.ones(len(wanting)), total, bounds, 0.02 * total)
         return max(level, math.nextafter(self.horizon, math.inf))

@@ -8,7 +8,6 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling
-from fairlane.solvers.levels.narrowing import without_parts
 from fairlane.solvers.search.dijkstra import adjacency, distances
 from fairlane.solvers.search.regroup_kernels import Regrouper
 
@@ -34,7 +33,7 @@ class LocalSearch:
     def __init__(self, problem: Problem, separator: Separator) -> None:
         self._problem, self._separator, self._zones = problem, separator, separator.zones
         self._nodes = np.arange(problem.graph.size)
-        self._shapes: dict[Cut, tuple[Ints, Floats]] = {}
+        self._shapes: dict[Cut, tuple[Ints, Floats] | None] = {}
         self._horizon = 0.0
         self._exhausted: set[Cut] = set()
         self._random = np.random.default_rng(0)
@@ -47,14 +46,9 @@ class LocalSearch:
         return self._better_than([c for c in filling.cuts if c not in self._exhausted], filling)
 
     def improved(self, violated: list[Cut], filling: Filling) -> list[Cut]:
-        """Return violated cuts without their tight parts, and more that are like them."""
-        separator = self._separator
-        if len(violated) == 1 and not separator.is_one_border(violated[0]):
-            rest = without_parts(violated[0], filling.cuts, filling.rates, separator)
-            prices, floor = rest.on_arcs(len(separator.capacity)), filling.stage.needs.floor
-            violated = list(separator.violations(filling.rates, floor, prices)) or violated
+        """Return violated cuts and more that are like them."""
         # Links and traffic are often much the same both ways, and then so are bottlenecks.
-        shapes = [self._shape(cut) for cut in violated]
+        shapes = filter(None, map(self._shape, violated))
         opposites = [cut for zone, between in shapes for cut in self._cuts(zone, between.T)]
         violated = violated + self._violated(opposites, filling)
         return list(dict.fromkeys(self._better_than(violated, filling) + violated))
@@ -79,19 +73,22 @@ class LocalSearch:
         regrouper, found = self._regrouper, []
         regrouper.use(filling.rates)
         for cut in cuts:
-            zone, between = self._shape(cut)
-            zone, least = zone.copy(), self._noise * between.max()
-            if len(between) <= _MOST_ZONES and regrouper.improve(zone, between, _PATIENCE, least):
-                found += self._cuts(zone, between)
-            else:
-                self._exhausted.add(cut)
+            if shape := self._shape(cut):
+                zone, between = shape[0].copy(), shape[1]
+                if regrouper.improve(zone, between, _PATIENCE, self._noise * between.max()):
+                    found += self._cuts(zone, between)
+                    continue
+            self._exhausted.add(cut)
         return self._violated(found, filling)
 
-    def _shape(self, cut: Cut) -> tuple[Ints, Floats]:
-        """Return each node's zone, and the tolls between zones."""
+    def _shape(self, cut: Cut) -> tuple[Ints, Floats] | None:
+        """Return each node's zone and the tolls between zones, unless there are too many."""
         if cut not in self._shapes:
-            zone, between = self._zones.shrink(cut.on_arcs(len(self._problem.capacity)))
-            self._shapes[cut] = zone, np.minimum(between, between[between < np.inf].max())
+            prices, self._shapes[cut] = cut.on_arcs(len(self._problem.capacity)), None
+            zone, count = self._zones.of_nodes(prices)
+            if count <= _MOST_ZONES:
+                between = self._zones.between(zone, count, prices)
+                self._shapes[cut] = zone, np.minimum(between, between[between < np.inf].max())
         return self._shapes[cut]
 
     def _cuts(self, zone: Ints, between: Floats) -> list[Cut]:

@@ -20,15 +20,17 @@ _UNNOTICED = 1e-8
 # Under limits on paths each try asks for every flow's toll, so single links are tried only up to
 # this many flows x links.
 _MOST_WORK = 100_000
+# Subtracting needs tables from each zone to each.
+_MOST_ZONES = 1000
 
 
 def without_parts(cut: Cut, parts: list[Cut], rates: Floats, separator: Separator) -> Cut:
     """Subtract those of `parts` that leave the cut as violated. Flows must have all paths open."""
-    if not parts:
-        return cut
     zones, prices = separator.zones, cut.on_arcs(len(separator.capacity))
-    zone, between = zones.shrink(prices)
-    traffic = zones.traffic(zone, len(between), rates)
+    zone, count = zones.of_nodes(prices)
+    if not parts or count > _MOST_ZONES:
+        return cut
+    between, traffic = zones.between(zone, count, prices), zones.traffic(zone, count, rates)
     network = zone[zones.tail], zone[zones.head], separator.capacity
     # A late cut often repeats an earlier one but for a few links, and those show its share.
     parts = parts[::-1]

@@ -7,16 +7,11 @@ import numpy as np
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
-from fairlane.solvers.levels.cuts import Cut, total_prices
+from fairlane.solvers.levels.cuts import Cut
 from fairlane.solvers.routing.bundles import Bundles
 from fairlane.solvers.routing.program import CLEAR_GAIN, LEAST_GAIN, PathProgram
 from fairlane.solvers.search.forest import Pathfinder
 from fairlane.solvers.search.pathfinder import keeps_paths
-
-# No routing that fits crosses a tight cut needlessly. So paths that do are shunned, for as long as
-# each round leaves at most this share of the overload.
-_PROGRESS = 0.95
-_TIGHT_CUT_TOLL = 3.0
 
 
 class Router:
@@ -76,7 +71,7 @@ class Router:
         if not rates.any():
             program.bundles.amounts[:] = program.loads[:] = 0
             return []
-        has_new_detours, overload = False, np.inf
+        has_new_detours = False
         while True:
             prices = program.balance(has_new_detours).prices
             if program.fits():
@@ -85,11 +80,7 @@ class Router:
             if sum(violated.values()) > 0.99 * program.objective:
                 return list(violated)  # they explain all the overload, so no path could help
             lengths = prices + program.tiebreak([cut.arcs for cut in tight])
-            is_improving, overload = program.objective < _PROGRESS * overload, program.objective
-            choices = [lengths]
-            if tight and is_improving:
-                choices.insert(0, lengths + _TIGHT_CUT_TOLL * total_prices(tight, len(prices)))
-            has_new_detours = any(program.add_detours(each, CLEAR_GAIN) for each in choices)
+            has_new_detours = program.add_detours(lengths, CLEAR_GAIN)
             if violated:
                 return list(violated)
             if not has_new_detours and not program.add_detours(prices, LEAST_GAIN):

@@ -145,7 +145,7 @@ class Regrouper:
     @cython.nogil
     def _start(self, sums: MutFloatRows, largest: Int) -> Void:
         """Work out `part[z, n]`: what node n would add to the excess if it were in zone z."""
-        count, size = len(self.between), len(self.zone)
+        part, count, size = self.part, len(self.between), len(self.zone)
         for node in range(size):
             own = self.zone[node]
             self.free_from[node] = self.foreign[node] = 0
@@ -166,9 +166,7 @@ class Regrouper:
                 to: float = self.between[here, there]
                 back: float = self.between[there, here]
                 for node in range(size):
-                    self.part[here, node] += (
-                        to * sums[there, node] + back * sums[count + there, node]
-                    )
+                    part[here, node] += to * sums[there, node] + back * sums[count + there, node]
 
     @cython.cfunc
     @cython.nogil

@@ -11,8 +11,8 @@ from fairlane.solvers.compiled.types import (
     Floats,
     Int,
     Int32s,
+    IntRows,
     Ints,
-    MutBoolRows,
     MutBools,
     MutFloatRows,
     MutFloats,
@@ -61,6 +61,7 @@ def free_zones(first: Ints, arcs: Ints, heads: Ints, prices: Floats, zone: MutIn
 
 def list_payers(
     zone: Ints,
+    row: Ints,
     between: FloatRows,
     runs: Ints,
     sources: Ints,
@@ -76,11 +77,11 @@ def list_payers(
     charges: MutBools = np.zeros(len(between), np.bool_)
     with cython.nogil:
         for start in range(len(between)):
-            for end in range(len(between)):
+            for end in range(between.shape[1]):
                 if 0 < between[start, end] < INF:
                     charges[start] = True
         for run in range(len(runs) - 1):
-            start = zone[sources[runs[run]]]
+            start = row[sources[runs[run]]]
             if charges[start]:
                 for flow in range(runs[run], runs[run + 1]):
                     toll = between[start, zone[targets[flow]]]
@@ -97,46 +98,40 @@ def add_by_zones(
             totals[zone[starts[index]], zone[ends[index]]] += amounts[index]
 
 
-def worst_balls(
-    between: FloatRows,
-    sent: FloatRows,
-    held: FloatRows,
-    centres: Ints,
-    ratios: MutFloats,
-    is_inside: MutBoolRows,
-) -> None:
-    """Grow a ball from and to each centre. Keep the radius with the most traffic over capacity."""
-    count = len(between)
-    distance: MutFloats = np.empty(count)
-    is_outside: MutBools = np.empty(count, np.bool_)
-    nearest: Int
-    traffic: float
-    capacity: float
-    is_inbound: Bool
-    is_border: Bool
+def worst_balls(radii: FloatRows, traffic: tuple, arcs: tuple) -> tuple[np.ndarray, np.ndarray]:
+    """For each row of radii by zone, find the ball that sends the most for what its arcs hold.
+
+    `traffic` and `arcs` are (starts, ends, amounts). Return each ball's ratio and radius.
+    """
+    orders: IntRows = np.argsort(radii, kind="stable")
+    places = np.argsort(orders)
+    sent: FloatRows = _leaving(places, traffic[0], traffic[1], traffic[2])
+    held: FloatRows = _leaving(places, arcs[0], arcs[1], arcs[2])
+    ratios: MutFloats = np.zeros(len(radii))
+    edges: MutFloats = np.zeros(len(radii))
     with cython.nogil:
-        for ball in range(len(ratios)):
-            centre, is_inbound = centres[ball // 2], ball % 2 == 1
-            for zone in range(count):
-                distance[zone] = between[zone, centre] if is_inbound else between[centre, zone]
-                is_outside[zone] = True
-            traffic, capacity, nearest = 0.0, 0.0, centre
-            for _ in range(count - 1):
-                joining, nearest = nearest, -1
-                is_outside[joining] = False
-                for zone in range(count):
-                    if zone != joining:
-                        sign = 1.0 if is_outside[zone] else -1.0
-                        tail = joining if is_outside[zone] != is_inbound else zone
-                        traffic += sign * sent[tail, joining + zone - tail]
-                        capacity += sign * held[tail, joining + zone - tail]
-                    if is_outside[zone] and (nearest < 0 or distance[zone] < distance[nearest]):
-                        nearest = zone
-                is_border = distance[joining] + 1e-9 < distance[nearest] < INF
-                if is_border and capacity > 0 and traffic > ratios[ball] * capacity:
-                    ratios[ball] = traffic / capacity
-                    for zone in range(count):
-                        is_inside[ball, zone] = is_outside[zone] == is_inbound
+        for ball in range(len(radii)):
+            for last in range(radii.shape[1] - 1):
+                inner, outer = radii[ball, orders[ball, last]], radii[ball, orders[ball, last + 1]]
+                is_border: Bool = -INF < inner + 1e-9 < outer < INF and held[ball, last] > 0
+                if is_border and sent[ball, last] > ratios[ball] * held[ball, last]:
+                    ratios[ball], edges[ball] = sent[ball, last] / held[ball, last], inner
+    return np.asarray(ratios), np.asarray(edges)
+
+
+def _leaving(places: IntRows, starts: Ints, ends: Ints, amounts: Floats) -> np.ndarray:
+    """For each order of the zones, and each place in it, sum what goes from there or before on."""
+    changes: MutFloatRows = np.zeros((len(places), places.shape[1]))
+    with cython.nogil:
+        for index in range(len(amounts)):
+            start, end, amount = starts[index], ends[index], amounts[index]
+            if amount > 0 and start != end:
+                for order in range(len(places)):
+                    first, last = places[order, start], places[order, end]
+                    forwards: float = amount * (first < last)
+                    changes[order, first] += forwards
+                    changes[order, last] -= forwards
+    return np.cumsum(changes, axis=1)
 
 
 def label_pieces(tail: Ints, head: Ints, joins: Bools, piece: MutInts) -> None:

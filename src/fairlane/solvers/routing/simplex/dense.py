@@ -40,5 +40,5 @@ def _shifts(upper: Floats, rows: int) -> Floats:
     """Return a different number for each variable. Ties go to wide columns, which saves steps."""
     shifts = 1 + np.arange(len(upper) + rows) * _GOLDEN_RATIO % 1
     mean = upper.sum() / len(upper) or 1.0
-    shifts[: len(upper)] /= np.minimum(upper / mean, 100) + 0.01
+    shifts[: len(upper)] /= np.sqrt(np.minimum(upper / mean, 100) + 0.01)
     return shifts
