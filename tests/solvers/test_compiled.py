@@ -21,8 +21,7 @@ plans = [fairlane.solve(network)]
 assert not {"scipy", "pandas", "networkx"} & set(sys.modules)
 for options in ({"paths": 3}, {"max_hops": 2}, {"method": "ecmp"}, {"routing": "balanced"}):
     plans.append(fairlane.solve(network, **options))
-always = lambda *_: True
-with patch.multiple("fairlane.solvers.exact", is_worth_scouting=always, is_worth_searching=always):
+with patch("fairlane.solvers.exact.is_worth_scouting", return_value=True):
     plans.append(fairlane.solve(network))
 print(json.dumps([[*plan.rates, *plan.loads] for plan in plans]))
 """

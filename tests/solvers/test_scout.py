@@ -1,4 +1,4 @@
-"""The scout and the local search change how soon the answer comes, and never the answer."""
+"""The scout changes how soon the answer comes, and never the answer."""
 
 from itertools import count
 from unittest.mock import patch
@@ -23,9 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fairlane.errors.FairlaneWarning
 
 
 def scouting(is_on):
-    return patch.multiple(
-        exact, is_worth_scouting=lambda *_: is_on, is_worth_searching=lambda *_: is_on
-    )
+    return patch.object(exact, "is_worth_scouting", return_value=is_on)
 
 
 def torus(side, seed, capacities, demand):

@@ -16,10 +16,9 @@ from fairlane.solvers.levels.stages import Stage, stages
 # With cuts for every level at hand, all levels are first tried at once.
 _GROWTH_AT_ONCE = 1e6
 # How many times a horizon's rates may fail to route: one just above the accepted levels, and any
-# other. Cuts that are found without routing count for a fraction.
+# other.
 _ATTEMPTS_NEAR = 60
 _ATTEMPTS_FAR = 4
-_QUICK_ROUND = 0.2
 
 
 class Oracle(Protocol):
@@ -27,8 +26,6 @@ class Oracle(Protocol):
 
     growth: float
     """How much more traffic each horizon should ask for."""
-    rounds: int
-    """How often it has routed."""
 
     @property
     def searches(self) -> int:
@@ -99,7 +96,7 @@ class Ascent:
         self.is_frozen |= filling.frozen
         self.cuts |= {step.cut: step.level for step in filling.steps}
 
-    def _advance(self, filling: Filling, pool: CutPool, growth: float, attempts: float) -> None:
+    def _advance(self, filling: Filling, pool: CutPool, growth: float, attempts: int) -> None:
         """Raise the horizon, and add cuts until the rates below it are accepted.
 
         Cuts learnt far above the lowest doubtful level are soon overturned. So when attempts run
@@ -108,7 +105,7 @@ class Ascent:
         capacity, oracle = self._problem.capacity, self._oracle
         pool.move_horizon(filling.level_of_growth(growth, capacity[capacity > 0].min()))
         added: list[Cut] = []
-        lowest, rounds = math.inf, oracle.rounds
+        lowest = math.inf
         while violated := oracle.objections(filling):
             if violated == added:
                 raise SolveError(
@@ -116,8 +113,7 @@ class Ascent:
                 )
             added = violated
             lowest = min(lowest, pool.add(dict.fromkeys(violated, 0.0)))
-            attempts -= 1 if oracle.rounds > rounds else _QUICK_ROUND
-            rounds = oracle.rounds
+            attempts -= 1
             if attempts <= 0:
                 pool.move_horizon(math.nextafter(lowest, math.inf))
                 lowest, attempts = math.inf, _ATTEMPTS_FAR

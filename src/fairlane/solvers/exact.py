@@ -8,17 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Progress, Solution
-from fairlane.solvers.ascent import Ascent, Oracle, Watch
+from fairlane.solvers.ascent import Ascent
 from fairlane.solvers.assignment.scout import Scout, is_worth_scouting
 from fairlane.solvers.levels.cut_pool import Guesses
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
-from fairlane.solvers.levels.local_search import LocalSearch, is_worth_searching
 from fairlane.solvers.levels.narrowing import narrowed, without_parts
 from fairlane.solvers.partial import Checkpoint, finish_on_known_paths, seconds_to_finish
 from fairlane.solvers.routing.choice import final_routing
@@ -58,8 +56,8 @@ class ExactSolver:
         if self._separator is None or not self._separator.suits(problem):
             self._separator = Separator(problem, router.pathfinder)
         run = _Run(problem, router, self._separator, deadline, progress)
-        solution = run.solve(self._cuts, is_cold)
-        self._router, self._cuts = router, run.cuts
+        solution, self._cuts = run.solve(self._cuts, is_cold)
+        self._router = router
         return solution
 
 
@@ -76,34 +74,36 @@ class _Run:
     ) -> None:
         self._problem, self._router, self._separator = problem, router, separator
         self._deadline, self._progress = deadline, progress
-        is_searching = is_worth_searching(problem, separator)
-        self._search = LocalSearch(problem, separator) if is_searching else None
         self._minimums = np.where(router.reachable, problem.flows.minimum, 0.0)
-        self.cuts: Guesses = {}
-        self.rounds = 0
         self.growth = _GROWTH if len(problem.capacity) > _FEW_ARCS else _GROWTH_IF_SMALL
 
-    def solve(self, guesses: Guesses, is_cold: bool) -> Solution:
-        problem, router = self._problem, self._router
-        at_once = bool(guesses) and self._deadline == math.inf
+    def solve(self, guesses: Guesses, is_cold: bool) -> tuple[Solution, Guesses]:
+        """Return the solution, and its tight cuts as guesses for the next solve."""
+        problem, router, separator = self._problem, self._router, self._separator
         self._route_minimums()
-        last_call = self._deadline
+        last_call, at_once = self._deadline, bool(guesses)
         if last_call < math.inf:
-            last_call -= seconds_to_finish(router)
-        if is_cold and self._search and is_worth_scouting(problem) and monotonic() < last_call:
-            guesses, at_once = self._scout(self._search, last_call)
+            last_call, at_once = last_call - seconds_to_finish(router), False
+        may_scout = is_cold and separator.has_all_paths and monotonic() < last_call
+        if may_scout and is_worth_scouting(problem):
+            guesses, at_once = self._scout(last_call)
+
         router.program.deadline = last_call
-        ascent = self._ascent(self, self._watch)
-        self.cuts = ascent.cuts
+        ascent = Ascent(problem, router.reachable, separator, self, self._watch)
         try:
             rates = ascent.run(self._minimums, guesses, at_once)
         except OutOfTime:
-            return finish_on_known_paths(problem, self._checkpoint)
+            return finish_on_known_paths(problem, self._checkpoint), ascent.cuts
+
         router.program.deadline = self._deadline
-        routing = final_routing(router.program, list(self.cuts))
+        routing = final_routing(router.program, list(ascent.cuts))
+        levels = tuple(narrowed(ascent.levels, rates, separator))
         unreachable = np.flatnonzero(~router.reachable)
-        levels = tuple(narrowed(ascent.levels, rates, self._separator))
-        return Solution(rates, routing, levels, "optimal", unreachable)
+        return Solution(rates, routing, levels, "optimal", unreachable), ascent.cuts
+
+    def objections(self, filling: Filling) -> list[Cut]:
+        """Route the filling's rates, or return cuts that they violate."""
+        return self._router.route(filling.rates, partial(self._violations, filling), filling.cuts)
 
     @property
     def searches(self) -> int:
@@ -113,50 +113,32 @@ class _Run:
     def utilization(self) -> float:
         return self._router.utilization
 
-    def objections(self, filling: Filling) -> list[Cut]:
-        # Cuts that were handed down are often complete, so they get one try without a search.
-        if self._search and self.rounds and (cuts := self._search.near_tight_cuts(filling)):
-            return cuts
-        self.rounds += 1
-        cuts = self._router.route(filling.rates, partial(self._violations, filling), filling.cuts)
-        return self._search.improved(cuts, filling) if self._search and cuts else cuts
-
     def _violations(self, filling: Filling, prices: Floats) -> dict[Cut, float]:
         separator, rates = self._separator, filling.rates
-        if self._search:
-            prices = without_parts(Cut.of(prices), filling.cuts, rates, separator).on_arcs(
-                len(prices)
-            )
+        if separator.has_all_paths and filling.steps:
+            # The LP's prices include cuts that are known to be tight, and those hide the new one.
+            rest = without_parts(Cut.of(prices), filling.cuts, rates, separator)
+            prices = rest.on_arcs(len(prices))
         return separator.violations(rates, filling.stage.needs.floor, prices)
 
     def _route_minimums(self) -> None:
         rates, router = self._minimums, self._router
-        if violated := router.route(
-            rates, partial(self._separator.violations, rates, 0 * rates), []
-        ):
+        violations = partial(self._separator.violations, rates, 0 * rates)
+        if violated := router.route(rates, violations, []):
             raise unmet_guarantees(self._problem, self._separator.inequality(violated[0]))
         if self._deadline < math.inf:
             self._checkpoint = Checkpoint(deepcopy(router), rates, [], ~router.reachable)
 
-    def _scout(self, search: LocalSearch, last_call: float) -> tuple[Guesses, bool]:
+    def _scout(self, last_call: float) -> tuple[Guesses, bool]:
         """Give the router the scout's paths. Return its cuts, and whether they seem to be all."""
         now = monotonic()
         deadline = now + _SCOUTS_SHARE_OF_TIME * (last_call - now)
-        scout = Scout(self._problem, self._separator, search, deadline)
-        ascent = self._ascent(scout, self._report)
-        try:
-            ascent.run(self._minimums, {}, at_once=False)
-            is_complete = scout.is_confident
-        except (OutOfTime, SolveError):  # the LP reports any fault that is real
-            is_complete = False
+        scout = Scout(self._problem, self._separator, deadline)
+        findings = scout.explore(self._minimums, self._router.reachable, self._report)
         self._router.adopt(scout.paths())
         if not self._minimums.any():
             self._route_minimums()
-        return ascent.cuts | scout.cuts, is_complete
-
-    def _ascent(self, oracle: Oracle, watch: Watch) -> Ascent:
-        reachable = self._router.reachable
-        return Ascent(self._problem, reachable, self._separator, oracle, watch)
+        return findings
 
     def _report(self, ascent: Ascent, filling: Filling, is_accepted: bool) -> None:
         if self._progress and not is_accepted:
@@ -164,6 +146,7 @@ class _Run:
             self._progress(int(settled), len(filling.rates))
 
     def _watch(self, ascent: Ascent, filling: Filling, is_accepted: bool) -> None:
+        """Report progress, and under a time limit remember each horizon that is routed."""
         self._report(ascent, filling, is_accepted)
         if is_accepted and self._deadline < math.inf:
             levels = ascent.levels + proofs(filling.stage, filling.steps)

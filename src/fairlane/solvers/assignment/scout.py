@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairlane.errors import SolveError
+from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
+from fairlane.solvers.ascent import Ascent, Watch
 from fairlane.solvers.assignment.coarse import CoarseNetwork, cluster
+from fairlane.solvers.assignment.local_search import LocalSearch
 from fairlane.solvers.assignment.passes import Passes
+from fairlane.solvers.levels.cut_pool import Guesses
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling
-from fairlane.solvers.levels.local_search import LocalSearch
 from fairlane.solvers.routing.program import OutOfTime
 
 Rounds = Iterator[list[Cut]]
@@ -25,7 +29,8 @@ class _Effort(NamedTuple):
 
 # With fewer independent circles than this, the LP has few choices and is quick on its own.
 _FEWEST_CIRCLES, _FEWEST_CIRCLES_A_NODE = 75, 0.25
-_MOST_NODES_X_ARCS = 20_000_000
+# The scout keeps tables of sources by arcs, and of nodes by nodes.
+_MOST_NODES_X_ARCS, _MOST_PAIRS_A_FLOW = 20_000_000, 50
 
 # The rest only steer the search. A cut missed on the way still shows at the top.
 _ON_THE_WAY, _AT_THE_TOP, _AFTER_PINNING = _Effort(2, 5e-3), _Effort(4, 1e-3), _Effort(8, 3e-4)
@@ -42,29 +47,34 @@ _LARGE_FLOWS, _MUCH_TRAFFIC = (0.02, 0.004), 0.3
 
 
 def is_worth_scouting(problem: Problem) -> bool:
+    """Say whether the network is a mesh with many flows."""
     nodes, arcs = len(problem.network.nodes), np.count_nonzero(problem.capacity)
     is_mesh = arcs / 2 - nodes >= max(_FEWEST_CIRCLES, _FEWEST_CIRCLES_A_NODE * nodes)
-    return bool(is_mesh and nodes * arcs <= _MOST_NODES_X_ARCS)
+    is_busy = nodes**2 <= _MOST_PAIRS_A_FLOW * len(problem.flows)
+    fits = nodes * arcs <= _MOST_NODES_X_ARCS
+    return bool(is_mesh and is_busy and fits)
 
 
 class Scout:
-    """An oracle that accepts rates once it finds nothing against them. `cuts` are tight."""
+    """An oracle that accepts rates once it finds nothing against them. All paths must be open."""
 
     growth = 1.6
 
-    def __init__(
-        self,
-        problem: Problem,
-        separator: Separator,
-        search: LocalSearch,
-        deadline: float,
-    ) -> None:
-        self._problem, self._separator, self._search = problem, separator, search
-        self._deadline, self._passes = deadline, Passes(problem)
+    def __init__(self, problem: Problem, separator: Separator, deadline: float) -> None:
+        self._problem, self._separator, self._deadline = problem, separator, deadline
+        self._passes, self._search = Passes(problem), LocalSearch(problem, separator)
         self._rounds: Rounds = iter(())
         self._task: tuple[Filling, float] | None = None
-        self.cuts: dict[Cut, float] = {}
-        self.rounds = 0
+        self._tight: dict[Cut, float] = {}
+
+    def explore(self, minimums: Floats, reachable: Bools, watch: Watch) -> tuple[Guesses, bool]:
+        """Go up all the levels. Return the tight cuts, and whether few can be missing."""
+        ascent = Ascent(self._problem, reachable, self._separator, self, watch)
+        try:
+            ascent.run(minimums, {}, at_once=False)
+        except (OutOfTime, SolveError):  # the LP reports any fault that is real
+            return ascent.cuts | self._tight, False
+        return ascent.cuts, self._passes.overload < _DOUBTFUL_OVERLOAD
 
     @property
     def searches(self) -> int:
@@ -74,15 +84,10 @@ class Scout:
     def utilization(self) -> float:
         return 1 + min(self._passes.overload, 0.0)
 
-    @property
-    def is_confident(self) -> bool:
-        """Whether the last rates came so close to fitting that few cuts can be missing."""
-        return self._passes.overload < _DOUBTFUL_OVERLOAD
-
     def objections(self, filling: Filling) -> list[Cut]:
         if self._task != (filling, filling.horizon):
             self._task, self._rounds = (filling, filling.horizon), self._examine(filling)
-        self.cuts = {step.cut: step.level for step in filling.steps}
+        self._tight = {step.cut: step.level for step in filling.steps}
         if monotonic() > self._deadline:
             raise OutOfTime
         return next(self._rounds, [])
@@ -109,7 +114,6 @@ class Scout:
             if has_new_rates:
                 yield from self._search_locally(filling)
                 passes.carry(filling.rates, filling.cuts)
-            self.rounds += 1
             effort, before = _ON_THE_WAY if len(filling.wanting) else _AT_THE_TOP, passes.overload
             fits = self._make_fit(effort, margin, _MARGIN_KEPT)
             margin = max(margin * _MARGIN_KEPT**effort.passes, _LEAST_MARGIN)
@@ -135,8 +139,7 @@ class Scout:
         return False
 
     def _search_locally(self, filling: Filling) -> Rounds:
-        search, prices = self._search, self._passes.prices(share_of_tolls=0.0)
-        while cuts := search.near_tight_cuts(filling) or search.round_balls(prices, filling):
+        while cuts := self._search.near_tight_cuts(filling):
             yield cuts
 
     def _search_coarsely(self, filling: Filling, size: int) -> Generator[list[Cut], None, bool]:
@@ -146,8 +149,7 @@ class Scout:
         coarse = CoarseNetwork.of(self._problem, zones, zone, self._deadline)
         has_found = False
         while coarse and (cuts := self._separator.excesses(coarse.cuts(rates), rates, floor)):
-            yield self._search.improved(list(cuts), filling)
-            while near := self._search.near_tight_cuts(filling):
-                yield near
+            yield list(cuts)
+            yield from self._search_locally(filling)
             has_found = True
         return has_found

@@ -6,25 +6,14 @@ import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.problem import Problem
+from fairlane.solvers.assignment.regroup_kernels import Regrouper
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling
-from fairlane.solvers.search.dijkstra import adjacency, distances
-from fairlane.solvers.search.regroup_kernels import Regrouper
+from fairlane.solvers.search.dijkstra import adjacency
 
-_FEWEST_NODES, _MOST_NODES = 40, 2500
-_MOST_PAIRS_A_FLOW = 50
 # These only steer the search.
 _MOST_ZONES = 40
 _PATIENCE = 12
-_BALLS = 12
-_BORDER = np.array([[0.0, 1.0], [0.0, 0.0]])
-
-
-def is_worth_searching(problem: Problem, separator: Separator) -> bool:
-    """The search knows no limits on paths, and its work grows with the number of pairs of nodes."""
-    nodes = len(problem.network.nodes)
-    is_dense = nodes**2 <= _MOST_PAIRS_A_FLOW * len(problem.flows)
-    return separator.has_all_paths and _FEWEST_NODES <= nodes <= _MOST_NODES and is_dense
 
 
 class LocalSearch:
@@ -32,11 +21,9 @@ class LocalSearch:
 
     def __init__(self, problem: Problem, separator: Separator) -> None:
         self._problem, self._separator, self._zones = problem, separator, separator.zones
-        self._nodes = np.arange(problem.graph.size)
         self._shapes: dict[Cut, tuple[Ints, Floats] | None] = {}
         self._horizon = 0.0
         self._exhausted: set[Cut] = set()
-        self._random = np.random.default_rng(0)
 
     def near_tight_cuts(self, filling: Filling) -> list[Cut]:
         """Return violated cuts near the tight ones. One that gives none waits for a new horizon."""
@@ -44,28 +31,6 @@ class LocalSearch:
             self._horizon, self._exhausted = filling.horizon, set()
             self._shapes = {cut: self._shapes[cut] for cut in filling.cuts if cut in self._shapes}
         return self._better_than([c for c in filling.cuts if c not in self._exhausted], filling)
-
-    def improved(self, violated: list[Cut], filling: Filling) -> list[Cut]:
-        """Return violated cuts and more that are like them."""
-        # Links and traffic are often much the same both ways, and then so are bottlenecks.
-        shapes = filter(None, map(self._shape, violated))
-        opposites = [cut for zone, between in shapes for cut in self._cuts(zone, between.T)]
-        violated = violated + self._violated(opposites, filling)
-        return list(dict.fromkeys(self._better_than(violated, filling) + violated))
-
-    def round_balls(self, prices: Floats, filling: Filling) -> list[Cut]:
-        """Return violated borders near those of balls, under `prices`, round a few nodes."""
-        regrouper, found = self._regrouper, []
-        regrouper.use(filling.rates)
-        lengths = prices + 1e-3 * self._random.uniform(0.3, 1, len(prices))
-        centres = self._random.permutation(self._nodes)[:_BALLS]
-        for order in np.argsort(distances(self._zones.graph, lengths, centres), kind="stable"):
-            for zone, excess in regrouper.fullest_balls(order):
-                excess += regrouper.improve(zone, _BORDER, _PATIENCE, self._noise)
-                if excess > self._noise:
-                    found.append(zone)
-        sides = {zone.tobytes(): zone for zone in found}.values()
-        return self._violated([c for zone in sides for c in self._cuts(zone, _BORDER)], filling)
 
     def _better_than(self, cuts: list[Cut], filling: Filling) -> list[Cut]:
         if not cuts:
@@ -79,7 +44,7 @@ class LocalSearch:
                     found += self._cuts(zone, between)
                     continue
             self._exhausted.add(cut)
-        return self._violated(found, filling)
+        return list(self._separator.excesses(found, filling.rates, filling.stage.needs.floor))
 
     def _shape(self, cut: Cut) -> tuple[Ints, Floats] | None:
         """Return each node's zone and the tolls between zones, unless there are too many."""
@@ -99,9 +64,6 @@ class LocalSearch:
         prices = between[zone[graph.tail], zone[graph.head]] * (self._problem.capacity > 0)
         return [Cut.of(prices)]
 
-    def _violated(self, cuts: list[Cut], filling: Filling) -> list[Cut]:
-        return list(self._separator.excesses(cuts, filling.rates, filling.stage.needs.floor))
-
     @cached_property
     def _noise(self) -> float:
         capacity = self._problem.capacity
@@ -109,12 +71,12 @@ class LocalSearch:
 
     @cached_property
     def _regrouper(self) -> Regrouper:
-        (_, tail, head, sources, targets), capacity = self._problem.graph, self._problem.capacity
+        (size, tail, head, sources, targets), capacity = self._problem.graph, self._problem.capacity
         ends = np.concatenate((tail, head))
         others = np.concatenate((head, tail))
-        pairs, slot = np.unique(ends * len(self._nodes) + others, return_inverse=True)
+        pairs, slot = np.unique(ends * size + others, return_inverse=True)
         out, into = np.array([np.bincount(way, capacity, len(pairs)) for way in np.split(slot, 2)])
-        node, neighbour = np.divmod(pairs, len(self._nodes))
-        graph = adjacency(len(self._nodes), node, neighbour, out + into > 0)
-        links = graph.first, graph.head, out[graph.arc], into[graph.arc]
+        node, neighbour = np.divmod(pairs, size)
+        graph = adjacency(size, node, neighbour, out + into > 0)
+        links = graph.first, graph.head, out[graph.arc]
         return Regrouper(links, sources, targets)

@@ -5,7 +5,6 @@ import numpy as np
 
 from fairlane.solvers.compiled.types import (
     INF,
-    Bool,
     FloatRows,
     Floats,
     Int,
@@ -22,15 +21,12 @@ from fairlane.solvers.compiled.types import (
 class Regrouper:
     """A cut's *excess* sums traffic less capacity over all pairs of nodes, times their toll.
 
-    Node n has links with `neighbour[first[n]:first[n + 1]]`. They hold `held_out` towards the
-    neighbour and `held_in` from it. `outward[u, v]` and `inward[v, u]` are traffic less capacity
-    from u to v, and `totals` has the sums of their rows.
+    Node n has links with `neighbour[first[n]:first[n + 1]]`. `outward[u, v]` and `inward[v, u]` are
+    traffic less capacity from u to v, and `totals` has the sums of their rows.
     """
 
     first: Ints
     neighbour: Ints
-    held_out: Floats
-    held_in: Floats
     sources: Ints
     targets: Ints
     rates: MutFloats
@@ -44,7 +40,7 @@ class Regrouper:
     foreign: MutInts
 
     def __init__(self, links: tuple, sources: Ints, targets: Ints) -> None:
-        self.first, self.neighbour, self.held_out, self.held_in = links
+        self.first, self.neighbour, held = links
         self.sources, self.targets, self.rates = sources, targets, np.zeros(len(sources))
         count = len(self.first) - 1
         self.free_from, self.foreign = np.zeros((2, count), np.int64)
@@ -52,7 +48,7 @@ class Regrouper:
         self.totals = np.zeros((2, count))
         for node in range(count):
             for slot in range(self.first[node], self.first[node + 1]):
-                self._add(node, self.neighbour[slot], -self.held_out[slot])
+                self._add(node, self.neighbour[slot], -held[slot])
 
     def use(self, rates: Floats) -> None:
         """Take on new rates. Most are usually the same as the last."""
@@ -62,35 +58,6 @@ class Regrouper:
                     change: float = rates[flow] - self.rates[flow]
                     self._add(self.sources[flow], self.targets[flow], change)
                     self.rates[flow] = rates[flow]
-
-    def fullest_balls(self, order: Ints) -> list:
-        """Cut `order` in two where most traffic crosses for the capacity: forwards, then backwards.
-
-        Return each node's side, 0 for the one that sends, and the excess.
-        """
-        exchanged: MutFloats = np.zeros(len(order))
-        place: MutInts = np.argsort(order)
-        excess: MutFloats = np.zeros(2)
-        held: MutFloats = np.zeros(2)
-        best: MutFloatRows = np.full((2, 3), -INF)
-        with cython.nogil:
-            for size in range(1, len(order)):
-                node = order[size - 1]
-                for slot in range(self.first[node], self.first[node + 1]):
-                    is_inside: Bool = place[self.neighbour[slot]] < size
-                    held[0] += -self.held_in[slot] if is_inside else self.held_out[slot]
-                    held[1] += -self.held_out[slot] if is_inside else self.held_in[slot]
-                for way in range(2):
-                    excess[way] += self.totals[way, node] - exchanged[node]
-                    if held[way] > 0 and excess[way] / held[way] > best[way, 0]:
-                        best[way, 0] = excess[way] / held[way]
-                        best[way, 1], best[way, 2] = size, excess[way]
-                for other in range(len(order)):
-                    exchanged[other] += self.outward[node, other] + self.inward[node, other]
-        return [
-            ((np.asarray(place) >= best[0, 1]).astype(np.int64), best[0, 2]),
-            ((np.asarray(place) < best[1, 1]).astype(np.int64), best[1, 2]),
-        ]
 
     def improve(self, zone: MutInts, between: FloatRows, patience: Int, least: float) -> float:
         """Move nodes to neighbouring zones, in place, and return by how much the excess grew.
