@@ -39,7 +39,7 @@ FEATURES = {
     "concurrent": 0.04,
 }
 # These are drawn apart, so that a seed without them keeps its problem.
-LATER_FEATURES = {"flats": 0.2, "clock": 0.1, "shuffled": 0.2, "tiny": 0.15}
+LATER_FEATURES = {"flats": 0.2, "clock": 0.1, "shuffled": 0.2, "tiny": 0.15, "as built": 0.15}
 _EXCLUDES = {
     "fixed routes": {"epsilon", "previous", "balanced", "max hops", "time limit", "clock"},
     "epsilon": {"time limit", "clock"},
@@ -79,6 +79,8 @@ def instance(seed, given=(), without=()):
         network = _network(random, features)
         flows = _flows(random, features, network)
         corners = np.outer(flows.utilities.full, [0.25, 0.5, 0.75, 1])
+    if "as built" in features:
+        network = _as_built(later, network)
     keywords = _keywords(random, features, network, flows)
     if features & {"minimums", "flats"}:
         flows = _with_minimums(random, features, network, flows, keywords, corners)
@@ -99,9 +101,7 @@ def shuffled(network, flows, keywords, random):
         else link
         for link in mixed(network.links)
     ]
-    network = Network(
-        links, duplex=network.duplex, nodes=mixed(network.nodes), risk_groups=network.risk_groups
-    )
+    network = _relinked(network, links, nodes=mixed(network.nodes))
     if tunnels := keywords.get("tunnels"):
         keywords = keywords | {"tunnels": {flow: mixed(tunnels[flow]) for flow in mixed(tunnels)}}
     order = np.array(mixed(range(len(flows))))
@@ -261,7 +261,18 @@ def _disturbed(random, network, flows):
         for link in network.links
     ]
     demand = [demand * random.choice([1, 1, 1, 0.5, 2]) for demand in flows.demand]
-    return (
-        Network(links, duplex=network.duplex, risk_groups=network.risk_groups),
-        flows.replace(demand=demand, minimum=0.0),
-    )
+    return _relinked(network, links), flows.replace(demand=demand, minimum=0.0)
+
+
+def _as_built(random, network):
+    """Give some links a second member in a bundle, and take transit from a node."""
+    links = list(network.links)
+    for row in random.sample(range(len(links)), 1 + len(links) // 3):
+        link = links[row] = replace(links[row], bundle=f"ae{row}")
+        links.append(replace(link, id=f"m{row}", capacity=link.capacity * random.choice([1, 0.25])))
+    return _relinked(network, links, no_transit=[random.choice(network.nodes)])
+
+
+def _relinked(network, links, **changes):
+    kept = {name: getattr(network, name) for name in ("duplex", "risk_groups", "no_transit")}
+    return Network(links, **kept | changes)

@@ -76,7 +76,8 @@ class Leftovers:
     def _moves(
         self, flows: Ints, least: Floats, room: Floats, made: set[tuple[int, Route]]
     ) -> Splits:
-        sharers, moves = np.ones(len(room)), {}
+        sharers = np.ones(len(room))
+        moves: Splits = {}
         for flow, rate in zip(flows.tolist(), least.tolist(), strict=True):
             route = self._widest(flow, np.where(room >= rate, room / sharers, 0.0))
             if route and (flow, route) not in made:
@@ -92,7 +93,7 @@ class Leftovers:
         narrowest = 0.0
         while narrowest < self.problem.ceiling[flow]:
             is_narrow = width <= narrowest * _WORTH_A_MOVE
-            route = self._candidates.cheapest(flow, is_narrow * 1.0)
+            route = self._candidates.cheapest(flow, is_narrow.astype(float))
             if is_narrow[list(route)].any():
                 break
             best, narrowest = route, width[list(route)].min()
