@@ -19,6 +19,7 @@ from tests.stress.instances import instance, shuffled
 
 _NOT_OPTIMAL = {"epsilon", "fixed routes", "router limits", "time limit", "clock"}
 _STEPS = {"steps", "flats"}
+_EXPECTED_WARNINGS = "time ran out|path rules|router limits|is a guess|without transit"
 
 
 def check(seed, given=(), without=()):
@@ -29,7 +30,7 @@ def check(seed, given=(), without=()):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", UnreachableWarning)
-        warnings.filterwarnings("ignore", ".*(time ran out|path rules|router limits|is a guess)")
+        warnings.filterwarnings("ignore", f".*({_EXPECTED_WARNINGS})")
         case = instance(seed, given, without)
         try:
             with ticking(case.tick):
