@@ -13,6 +13,7 @@ from fairlane.allocation.plan import Plan
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
 from fairlane.model.network import Network
+from fairlane.model.origin import origin
 from fairlane.model.rules import limits_latency
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate, format_share
@@ -91,7 +92,7 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
         ("Down", listing(_down(network))),
         ("Growth", f"{flows.growth:g} times the traffic given" * (flows.growth != 1)),
         ("Headroom", f"{format_share(options.headroom)} of each link" * bool(options.headroom)),
-        ("Traffic", "generated, not measured" * flows.generated),
+        ("Traffic", f"{origin(flows.marks)}, not measured" * bool(flows.marks)),
         ("History", flows.period),
         ("Utility", _ACCEPTANCE * bool(flows.period)),
         ("Demand", _meaning_of_demand(plan)),

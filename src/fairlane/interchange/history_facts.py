@@ -8,6 +8,7 @@ import numpy as np
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.history import History
+from fairlane.model.origin import origin
 from fairlane.model.period import clock_times, format_time
 from fairlane.model.units import format_rate
 from fairlane.readers.account.wording import warn
@@ -23,7 +24,7 @@ def history_facts(history: History, files: Iterable[Content]) -> Facts:
     size = f"{counted(len(history), 'interval')} of {counted(len(history.pairs), 'pair')}"
     yield (
         "holds",
-        f"{'generated ' * history.generated}traffic: {size} among {counted(len(nodes), 'node')}",
+        f"{origin(history.marks)} traffic: {size} among {counted(len(nodes), 'node')}".lstrip(),
     )
     yield "nodes", listing(nodes)
     yield "direction", "one way, from each pair's first node (a matrix's row) to its second"

@@ -16,6 +16,7 @@ from fairlane.model.bundles import bundle_key
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
+from fairlane.model.origin import origin
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike
 from fairlane.readers.account.lines import shown_unit
@@ -194,7 +195,7 @@ def _check_connected(network: Network) -> None:
 def _flows(flows: Flows, file: Content) -> Facts:
     pairs = set(zip(flows.sources, flows.targets, strict=True))
     nodes = counted(len({*flows.sources, *flows.targets}), "node")
-    kind = "generated flow" if flows.generated else "flow"
+    kind = f"{origin(flows.marks)} flow".lstrip()
     yield "holds", f"{counted(len(flows), kind)} on {counted(len(pairs), 'pair')} of {nodes}"
     yield (
         "direction",

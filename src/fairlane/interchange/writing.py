@@ -15,6 +15,7 @@ from fairlane.csv_output import csv_text
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
+from fairlane.model.origin import Marked
 from fairlane.model.utility.notation import format_utility
 from fairlane.output import PathLike, atomic_path
 from fairlane.readers.formats.content import Nodes
@@ -22,9 +23,8 @@ from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_networ
 from fairlane.readers.tables.cells import is_placeholder
 from fairlane.readers.tables.headings import columns_for
 from fairlane.readers.tables.pair_names import pair_name
-from fairlane.readers.tables.table import GENERATED_MARK, TIMEZONE_MARK
+from fairlane.readers.tables.table import ORIGIN_MARKS, TIMEZONE_MARK
 
-_GENERATED_LINE = f"{GENERATED_MARK}: not measured\n"
 _VALUES_AT_ONCE = 500_000
 
 
@@ -160,17 +160,20 @@ def flows_text(flows: Flows) -> Iterator[str]:
         ):
             columns["priority_name"] = names
     columns |= {heading: cells for heading, cells in flows.extra.items() if heading not in columns}
-    yield _GENERATED_LINE * flows.generated + csv_text(columns)
+    yield _origin_lines(flows) + csv_text(columns)
+
+
+def _origin_lines(traffic: Marked) -> str:
+    return "".join(f"{ORIGIN_MARKS[mark]}: not measured\n" for mark in traffic.marks)
 
 
 def history_text(history: History) -> Iterator[str]:
-    if history.generated:
-        yield _GENERATED_LINE
+    yield _origin_lines(history)
     if history.timezone not in (None, "UTC"):
         yield f"{TIMEZONE_MARK}{history.timezone}\n"
     clock = "interval" if history.times is None else "timestamp"
     yield csv_text(dict.fromkeys([clock, *(pair_name(*pair) for pair in history.pairs)], ()))
-    labels = _time_labels(history)
+    labels = time_labels(history)
     step = max(1, _VALUES_AT_ONCE // max(1, len(history.pairs)))
     for first in range(0, len(history), step):
         # JSON arrays of numbers are CSV rows, and msgspec writes them far quicker than `csv`.
@@ -180,7 +183,7 @@ def history_text(history: History) -> Iterator[str]:
         yield "".join(f"{label},{row}\n" for label, row in lines)
 
 
-def _time_labels(history: History) -> list[str]:
+def time_labels(history: History) -> list[str]:
     if history.times is None:
         return [str(row) for row in range(len(history))]
     seconds = history.times.astype("datetime64[s]")

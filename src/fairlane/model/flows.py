@@ -22,16 +22,17 @@ from fairlane.model.flow_columns import (
 )
 from fairlane.model.names import unique_ids
 from fairlane.model.network import Network
+from fairlane.model.origin import Marked
 from fairlane.model.utility.table import Utilities
 
 
-class Flows:
+class Flows(Marked):
     """An immutable table of flows, one array a column. A scalar stands for a whole column.
 
     A flow with a utility is as well off as that utility says, and takes no more than it needs to
     reach 1. Any other flow is as well off as its rate over its `weight`. No flow gets more than
     its `demand` or less than its `minimum`, and `priority` 0 is served first. `generated`
-    marks traffic that was made up rather than measured, so that results can say so.
+    marks traffic that was made up, and `estimated` what was inferred, so that results can say so.
 
     A flow's paths take at most `max_latency` ms and `max_hops` links, and keep off the nodes, links
     and risk groups that `avoid` names: a list, or text with ";" between. `extra` holds columns of
@@ -66,8 +67,10 @@ class Flows:
         period: str = "",
         fair: str = "rate",
         growth: float = 1.0,
+        estimated: bool = False,
     ) -> None:
-        self.generated, self.period, self.growth = generated, period, growth
+        self.generated, self.estimated = generated, estimated
+        self.period, self.growth = period, growth
         self.priority_names = dict(priority_names or {})
         self.sources = list(map(str, sources))
         self.targets = list(map(str, targets))
@@ -215,7 +218,7 @@ class Flows:
     def replace(self, **columns: Any) -> "Flows":
         """Return a copy with new `utilities`, `demand`, `weight`, `priority` or other columns."""
         copy = object.__new__(Flows)
-        copy.generated, copy.period, copy._located = self.generated, self.period, self._located
+        vars(copy).update(self.marks, period=self.period, _located=self._located)
         copy.sources, copy.targets, copy.ids = self.sources, self.targets, self.ids
         copy.extra, copy.priority_names, copy.avoid = self.extra, self.priority_names, self.avoid
         copy.growth = self.growth
@@ -251,7 +254,6 @@ class Flows:
             [rename(self.targets[row], self.targets[row]) for row in rows],
             ids=[self.ids[row] for row in rows],
             utilities=self.utilities.take(rows),
-            generated=self.generated,
             avoid=[tuple(rename(name, name) for name in self.avoid[row]) for row in rows]
             if any(self.avoid)
             else None,
@@ -259,6 +261,7 @@ class Flows:
             priority_names=self.priority_names,
             period=self.period,
             growth=self.growth,
+            **self.marks,
             **{name: getattr(self, name)[rows] for name in NUMBER_COLUMNS},
         )
 

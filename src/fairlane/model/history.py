@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from fairlane.errors import InputError, InputWarning, counted, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
+from fairlane.model.origin import Marked, origin
 from fairlane.model.units import format_rate
 from fairlane.model.utility.shapes import empirical
 from fairlane.text_table import TextTable
@@ -21,12 +22,12 @@ _PAIRS_SHOWN = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class History:
+class History(Marked):
     """Traffic in Mbit/s: `rates[t, p]` is pair p at `times[t]`, or NaN where it is missing.
 
     `times` is None for matrices without timestamps. If `timezone` is None, the times are readings
     of an unnamed clock. Otherwise they are UTC, and `timezone` names the clock on which dates and
-    hours are chosen.
+    hours are chosen. `generated` and `estimated` are as for `Flows`.
 
     >>> History(None, [("A", "B"), ("B", "A")], [[10, 4], [30, 5], [20, 6]])
     <History: 2 pairs, 3 intervals>
@@ -37,6 +38,7 @@ class History:
     rates: Floats
     timezone: str | None = None
     generated: bool = False
+    estimated: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rates", np.asarray(self.rates, dtype=float))
@@ -95,8 +97,8 @@ class History:
             # A pair that is always zero wants nothing, so any weight will do.
             demand=np.where(means > 0, np.inf, 0.0),
             weight=np.where(means > 0, means, 1.0),
-            generated=self.generated,
             period=describe_span(self),
+            **self.marks,
         )
 
 
@@ -144,7 +146,7 @@ def format_time(time: np.datetime64) -> str:
 
 def describe_span(history: History) -> str:
     """Count the intervals, and give the first and the last."""
-    kind = "generated interval" if history.generated else "interval"
+    kind = f"{origin(history.marks)} interval".lstrip()
     count = counted(len(history), kind)
     if history.times is None or not len(history):
         return count

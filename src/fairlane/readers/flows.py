@@ -80,7 +80,7 @@ def flows_of(
     rows = _rows(content, recogniser, needs_demand=history is None)
     if network is not None:
         rows = on_network(rows, name, network, options)
-    if not (rows.flows.generated or isinstance(content, Flows)):
+    if not (rows.flows.marks or isinstance(content, Flows)):
         doubt_scale(name, rows.flows.demand, rows.unit, network, options)
     if history is not None:
         rows = with_history(rows, history, options)

@@ -275,6 +275,7 @@ def _flows(columns: dict[str, list[Any]], plan: PlanRecord) -> Flows:
         priority=columns["priority"],
         minimum=columns["minimum"],
         generated=plan.generated,
+        estimated=plan.estimated is True,
         avoid=columns["avoid"] if any(columns["avoid"]) else None,
         growth=plan.supplement.growth or 1.0,
         period=plan.supplement.period,

@@ -170,6 +170,8 @@ class PlanRecord(Version):
     unreachable: list[str]
     levels: list[LevelRecord]
     generated: bool = False
+    estimated: Any = False
+    """Only `true` is the mark. Anything else is a user's own note."""
     exact_min_utility: float | None = None
     exact_total_rate: float | None = None
     supplement: Supplement = field(default_factory=Supplement)

@@ -39,8 +39,7 @@ def plan_text(allocation: Allocation) -> Iterator[bytes]:
     proofs = ProofWriter(allocation.problem)
     header: dict[str, Any] = {"format": _format(allocation), "claim": solution.claim}
     header["options"] = _options(allocation, header["format"])
-    if allocation.flows.generated:
-        header["generated"] = True
+    header |= allocation.flows.marks
     for name in ("exact_min_utility", "exact_total_rate"):
         if getattr(solution, name) is not None:
             header[name] = getattr(solution, name)

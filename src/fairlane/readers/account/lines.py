@@ -13,7 +13,7 @@ from fairlane.readers.files.patterns import pattern
 from fairlane.readers.tables.headings import TIME_ROLES, Chosen
 from fairlane.readers.tables.stated_units import hints_at_unit, units_in_text
 from fairlane.readers.tables.statuses import OUTAGE_IN_TEXT, UP, state_of
-from fairlane.readers.tables.table import GENERATED_MARK, TIMEZONE_MARK, Table
+from fairlane.readers.tables.table import ORIGIN_MARKS, TIMEZONE_MARK, Table
 from fairlane.readers.tables.units import Unit
 
 ZONE = pattern(
@@ -55,7 +55,7 @@ def review_text(
     is_mixed = len({*units_in_text((line for _, line, _ in lines), of_capacity)}) > 1
     for kind, line, is_own in lines:
         stated = units_in_text([line], of_capacity)
-        if line.startswith((GENERATED_MARK, TIMEZONE_MARK)):
+        if line.startswith((*ORIGIN_MARKS.values(), TIMEZONE_MARK)):
             account.used(kind, line, "a mark")
         elif Part(kind, line, "used", "time zone") in known and not stated:
             continue

@@ -85,7 +85,7 @@ def demand_rows(traffic: Traffic, options: ReadOptions) -> FlowRows:
             ids=ids,
             demand=rates,
             max_hops=hops,
-            generated=traffic.generated,
+            **traffic.marks,
         )
     return FlowRows(
         flows,
@@ -132,6 +132,6 @@ def with_history(rows: FlowRows, history: "History", options: ReadOptions) -> Fl
     weight = np.where(rows.has_weight, flows.weight, measured.weight[picked])
     demand = np.minimum(flows.demand, np.maximum(measured.demand[picked], flows.minimum))
     flows = flows.replace(utilities=measured.utilities.take(picked), weight=weight, demand=demand)
-    flows.generated |= history.generated
+    vars(flows).update(history.marks)
     flows.period = measured.period
     return rows._replace(flows=flows)

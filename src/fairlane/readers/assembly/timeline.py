@@ -77,14 +77,14 @@ class Timeline:
         times = moments.astype("datetime64[us]") if is_timed else None
         if times is not None and not (moments % 1_000_000).any():
             times = times.astype("datetime64[s]")
-        generated = any(part.traffic.generated for part in self._parts)
+        marks = {mark: True for part in self._parts for mark in part.traffic.marks}
         if empty := [part.traffic.name for part in self._parts if not len(part.columns)]:
             warn(
                 f"{counted(len(empty), 'file')} with no demands read as all zero: "
                 f"{listing(empty, 3)}. If nothing was measured then, leave them out."
             )
         rates = self._rates(rows, len(moments))
-        history = History(times, tuple(self.pairs), rates, zone, generated)
+        history = History(times, tuple(self.pairs), rates, zone, **marks)
         return _without_self_pairs(history, self._options)
 
     def _ticks(self) -> tuple[Ints, bool, str | None]:

@@ -46,7 +46,7 @@ class Traffic:
     sparse: bool = False
     ids: Sequence[str] | None = None
     timezone: str | None = None
-    generated: bool = False
+    marks: Mapping[str, Any] = field(default_factory=dict)
     max_hops: Sequence[float] | None = None
     parts_in: Sequence[str] = ()
     lacks_clock: bool = False

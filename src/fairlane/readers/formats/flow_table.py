@@ -76,9 +76,7 @@ def read_flow_rows(table: Table, needs_demand: bool = True) -> FlowRows:
     review_text(table, [(roles[role], unit) for role, unit in units.items() if role in roles])
     review_others(table)
     with located(cells.place):
-        flows = Flows(
-            sources, targets, generated=table.is_generated, fair=table.options.fair, **columns
-        )
+        flows = Flows(sources, targets, fair=table.options.fair, **table.marks, **columns)
     return FlowRows(flows, cells.place, has_weight, shown_unit(table, "demand", units["demand"]))
 
 

@@ -62,7 +62,7 @@ def read_square(table: Table) -> Traffic:
         [pairs[index] for index in kept],
         rates.reshape(1, -1)[:, kept],
         [time] if time else None,
-        generated=table.is_generated,
+        marks=table.marks,
         account=table.account,
     )
 

@@ -31,7 +31,7 @@ from fairlane.readers.tables.headings import IGNORED, columns_for, is_chosen
 from fairlane.readers.tables.measurements import measurements
 from fairlane.readers.tables.numbers import GAPS
 from fairlane.readers.tables.pair_names import speller, split_pair
-from fairlane.readers.tables.table import TIMEZONE_MARK, Table
+from fairlane.readers.tables.table import BASIS, TIMEZONE_MARK, Table
 from fairlane.readers.tables.times import time_in_name
 from fairlane.readers.tables.units import UNIT_OR_AMOUNT, Unit, stated_unit
 
@@ -91,7 +91,9 @@ def _review_unpaired(table: Table, columns: list[int]) -> None:
     numeric = []
     for column in filter(table.header.__getitem__, columns):
         heading = table.header[column]
-        if is_chosen(heading, IGNORED) or TOTAL.fullmatch(heading):
+        if heading.casefold() == BASIS and table.marks:
+            table.account.used("column", heading, "a mark")
+        elif is_chosen(heading, IGNORED) or TOTAL.fullmatch(heading):
             table.account.unused("column", heading)
         elif (cells := set(table.seen(column)) - {*GAPS}) and all(c[0].isalpha() for c in cells):
             table.account.unused("column", heading, ColumnJudge(table).doubt(column))
@@ -199,6 +201,6 @@ def _traffic(
         times,
         lambda row: f"{origin} {lines[row]}",
         timezone=zones[0] if zones else table.timezone,
-        generated=table.is_generated,
+        marks=table.marks,
         account=table.account,
     )

@@ -6,9 +6,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
+from fairlane.model.origin import MARKS
 from fairlane.readers.account.ledger import Account
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.files import limits
@@ -46,7 +48,9 @@ from fairlane.readers.tables.stated_units import (
 )
 from fairlane.readers.tables.units import SPELT_TIME, Unit, default_unit, stated_unit, time_unit
 
-GENERATED_MARK = "# generated traffic"
+ORIGIN_MARKS = {mark: f"# {mark} traffic" for mark in MARKS}
+BASIS = "basis"
+"""The heading of a column that holds such a mark, as a sheet or a DataFrame can."""
 TIMEZONE_MARK = "# timezone: "
 
 # An export's "# generated on 2004-03-01" is about the file, not about its traffic.
@@ -169,8 +173,14 @@ class Table:
         return stated[0]
 
     @property
-    def is_generated(self) -> bool:
-        return any(map(_GENERATED.match, self.titles))
+    def marks(self) -> dict[str, Any]:
+        """How the traffic came about, if the table says that it was not measured."""
+        columns = [at for at, text in enumerate(self.header) if text.casefold() == BASIS]
+        said = {cell.strip().casefold() for column in columns for cell in self.seen(column)}
+        for title in self.titles:
+            said.update(["generated"] * bool(_GENERATED.match(title)))
+            said.update(mark for mark, line in ORIGIN_MARKS.items() if title.startswith(line))
+        return {mark: True for mark in MARKS if mark in said}
 
     @cached_property
     def cells(self) -> Cells:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from fairlane.model.network import Network
-from fairlane.modelling.coverage import GENERATED_NOTE
+from fairlane.model.origin import origin_notes
 from fairlane.modelling.model import Model
 from fairlane.modelling.scenario import INTACT, Scenario
 from fairlane.results.table import RateUnit
@@ -27,7 +27,7 @@ class Backdrop(NamedTuple):
         labels = {one.name: one.label(network or model.network) for one in scenarios}
         if model.base.failed or model.base.scale != 1:
             labels[INTACT.name] = NO_FURTHER_FAILURE
-        notes = (GENERATED_NOTE,) * model.flows.generated
+        notes = tuple(origin_notes(model.flows.marks))
         return cls(labels, model.base.describe(model.network), RateUnit.of(model.network), notes)
 
     def label(self, scenario: str) -> str:

@@ -11,6 +11,7 @@ from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.history import History, clock_times
 from fairlane.model.option_names import option
+from fairlane.model.origin import origin
 from fairlane.model.utility.families import Empirical
 from fairlane.studies.traffic.schedule import Schedule
 
@@ -28,6 +29,7 @@ class Circuits:
     """The planned acceptance probability, or NaN where the plan was not made from a history."""
     planned: Bools
     """Which pairs have a flow in some plan."""
+    plan_marks: set[str]
 
 
 def line_up(plan: Allocation | Schedule, history: History) -> Circuits:
@@ -41,11 +43,14 @@ def line_up(plan: Allocation | Schedule, history: History) -> Circuits:
     traffic = _with_pairs(history, list(planned))
     has_circuit = np.arange(len(traffic.pairs)) < len(planned)
     _report_mismatches(traffic, has_circuit, set(plans[0].network.nodes))
-    if plans[0].flows.generated and not history.generated:
-        _warn("the plan was made from generated traffic.")
+    marks = set(plans[0].flows.marks)
+    if words := origin(marks - history.marks.keys()):
+        _warn(f"the plan was made from {words} traffic.")
     columns = {pair: column for column, pair in enumerate(traffic.pairs)}
     rates, promised = zip(*(_by_pair(each, columns) for each in plans), strict=True)
-    return Circuits(traffic, np.array(rates)[in_force], np.array(promised)[in_force], has_circuit)
+    return Circuits(
+        traffic, np.array(rates)[in_force], np.array(promised)[in_force], has_circuit, marks
+    )
 
 
 def _with_pairs(history: History, pairs: list[Pair]) -> History:

@@ -78,8 +78,8 @@ def compare_methods(
         trials={(v, method): results[v, method] for v in steps.values for method in methods},
         least_excess={value: results[value, None] for value in steps.values},
         flow_ids=work.flows.ids,
-        generated=train.generated or test.generated,
         _rate_unit=RateUnit.of(steps.apply(model.network, steps.values[-1])),
+        **train.marks | test.marks,
     )
 
 

@@ -11,8 +11,8 @@ from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats
 from fairlane.model.history import History, checked_history, describe_span
+from fairlane.model.origin import origin_notes
 from fairlane.model.solution import Progress
-from fairlane.modelling.coverage import GENERATED_NOTE
 from fairlane.output import PathLike, atomic_path
 from fairlane.results.result import Block, Facts, Result, Tables
 from fairlane.results.table import MBIT, Columns, RateUnit, Table, units_of
@@ -112,7 +112,7 @@ class Evaluation(Result):
             "rerouted": rerouted,
             "lost": None if rerouted is None else max(0.0, excess - rerouted),
             "generated": self._circuits.traffic.generated,
-        }
+        } | self._circuits.traffic.marks
 
     def flow_table(self) -> "DataFrame":
         """Return one row a pair: acceptance promised and achieved, and its own excess demand."""
@@ -164,7 +164,7 @@ class Evaluation(Result):
         return columns | self._origin(len(traffic))
 
     def _origin(self, rows: int) -> Columns:
-        return {"generated": np.full(rows, True)} if self._circuits.traffic.generated else {}
+        return {mark: np.full(rows, True) for mark in self._circuits.traffic.marks}
 
     def save(self, path: PathLike) -> None:
         """Write the overall figures and both tables as one JSON file."""
@@ -178,7 +178,9 @@ class Evaluation(Result):
             scratch.write_bytes(msgspec.json.encode(document) + b"\n")
 
     def _blocks(self, top: int | None) -> list[Block]:
-        notes = [GENERATED_NOTE] if self._circuits.traffic.generated else []
+        marks = self._circuits.traffic.marks
+        notes = origin_notes(marks)
+        notes += origin_notes(self._circuits.plan_marks - marks.keys(), "The plan's traffic")
         return [self._totals(), self._worst_flows(top), notes]
 
     def _totals(self) -> Facts:

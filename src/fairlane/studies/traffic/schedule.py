@@ -19,9 +19,9 @@ from fairlane.model.flows import Flows
 from fairlane.model.history import History, clock_times, measured_pairs
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
+from fairlane.model.origin import origin_notes
 from fairlane.model.period import MINUTES_A_DAY, Hours, parse_windows
 from fairlane.model.solution import Progress
-from fairlane.modelling.coverage import GENERATED_NOTE
 from fairlane.modelling.fronts import as_model, takes_model
 from fairlane.modelling.methods import SOLVER_OPTIONS, checked_methods
 from fairlane.modelling.model import ModelLike
@@ -73,7 +73,7 @@ class Schedule(Result):
             | {"claim": "text"},
             ((str(h), f"{p.min_utility:.2%}", p.total_rate, p.claim) for h, p in self.windows),
         )
-        return [table, [GENERATED_NOTE] * self.windows[0].plan.flows.generated]
+        return [table, origin_notes(self.windows[0].plan.flows.marks)]
 
     def save(self, path: PathLike) -> None:
         """Do as `save_schedule` does."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fairlane.model.arrays import Floats
-from fairlane.modelling.coverage import GENERATED_NOTE
+from fairlane.model.origin import Marked, origin_notes
 from fairlane.results.result import Block, Result, Tables
 from fairlane.results.table import MBIT, Columns, RateUnit, Table, units_of
 from fairlane.studies.traffic.capacities import Capacities
@@ -32,7 +32,7 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Result):
+class Study(Result, Marked):
     """Trials by capacity value and method, and the least training excess by capacity value."""
 
     capacities: Capacities
@@ -40,8 +40,9 @@ class Study(Result):
     trials: dict[tuple[float, str], Trial]
     least_excess: dict[float, float]
     flow_ids: list[str]
-    generated: bool
+    generated: bool = False
     _rate_unit: RateUnit = MBIT
+    estimated: bool = False
 
     @property
     def rate_unit(self) -> RateUnit:
@@ -66,14 +67,14 @@ class Study(Result):
         }
 
     def _trial_columns(self) -> Columns:
-        rows = [self._keys(*key) | self._figures(*key) | self._origin for key in self.trials]
+        rows = [self._keys(*key) | self._figures(*key) | self.marks for key in self.trials]
         return {name: [row[name] for row in rows] for name in rows[0]}
 
     def _flow_columns(self) -> Columns:
         columns: Columns = {}
         for key, trial in self.trials.items():
             flows: Columns = {"id": self.flow_ids, "rate": trial.rates, "utility": trial.utilities}
-            for name, cells in (self._keys(*key) | flows | self._origin).items():
+            for name, cells in (self._keys(*key) | flows | self.marks).items():
                 cells = np.broadcast_to(cells, len(self.flow_ids)).tolist()
                 columns.setdefault(name, []).extend(cells)
         return columns
@@ -93,10 +94,6 @@ class Study(Result):
         capacity = self.trials[value, method].mean_capacity
         return {"capacity": capacity, "scale": value, "method": method}
 
-    @property
-    def _origin(self) -> dict[str, bool]:
-        return {"generated": True} if self.generated else {}
-
     def series(self, figure: str, method: str) -> list[float]:
         """Return one column of the table for one method, by rising capacity."""
         return [self._figures(value, method)[figure] for value in self.capacities.values]
@@ -106,7 +103,7 @@ class Study(Result):
         sections = [self._section(figure) for figure in _TITLES if figure in trials[0].figures]
         if any(trial.figures["claim"] == "partial" for trial in trials):
             sections.append(["PARTIAL: time ran out in some solves. See the claim column."])
-        return [*sections, [GENERATED_NOTE] * self.generated]
+        return [*sections, origin_notes(self.marks)]
 
     def _section(self, figure: str) -> Block:
         columns = {method: self.series(figure, method) for method in self.methods}
