@@ -203,6 +203,8 @@ def _network(record: NetworkRecord, more: Supplement) -> Network:
             no_transit=[node.id for node in record.nodes if not node.transit],
             router_ids=router_ids,
             sids=sids,
+            max_segments=more.max_segments,
+            adjacency_sids=more.adjacency_sids,
             failed_nodes=more.failed_nodes,
         )
     with _at("supplement.risk_groups"):

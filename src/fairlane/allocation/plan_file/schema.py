@@ -141,6 +141,8 @@ class Supplement(Struct, omit_defaults=True):
     junctions: list[str] = []
     router_ids: dict[str, str] = {}
     sids: dict[str, int] = {}
+    max_segments: dict[str, int] = {}
+    adjacency_sids: dict[str, int] = {}
     failed_nodes: list[str] = []
     growth: Annotated[float, Meta(gt=0)] | None = None
     idle_shares: list[Amount] | None = None

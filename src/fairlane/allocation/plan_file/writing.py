@@ -82,6 +82,8 @@ def _supplement(allocation: Allocation, proofs: ProofWriter) -> Iterator[bytes]:
     supplement = supplement_of(allocation)
     network, growth = allocation.network, allocation.flows.growth
     supplement.router_ids, supplement.sids = network.router_ids, network.sids
+    supplement.max_segments = network.max_segments
+    supplement.adjacency_sids = network.adjacency_sids
     supplement.failed_nodes = sorted(network.failed_nodes)
     supplement.growth = None if growth == 1 else float(growth)
     supplement.idle_shares = _idle_shares(allocation)

@@ -40,6 +40,8 @@ def build_network(topology: Topology, options: ReadOptions) -> Network:
             no_transit=topology.routers.no_transit,
             router_ids=topology.routers.ids,
             sids=topology.routers.sids,
+            max_segments=topology.routers.max_segments,
+            adjacency_sids=topology.routers.adjacency_sids,
             format=topology.format,
             unread={what: worded(error) for what, error in topology.unread.items()},
         )

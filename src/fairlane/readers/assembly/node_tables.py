@@ -29,7 +29,7 @@ def with_node_tables(topology: Topology, options: ReadOptions) -> Topology:
     routers, name = topology.routers, topology.name
     ids = _if_sound(checked_router_ids, routers.ids, name, "router id")
     sids = _if_sound(checked_sids, routers.sids, name, "SID")
-    return replace(topology, routers=Routers(routers.transit, ids, sids))
+    return replace(topology, routers=replace(routers, ids=ids, sids=sids))
 
 
 @contextmanager
@@ -104,7 +104,8 @@ def _by_own_names(routers: Routers, own: Mapping[str, None], options: ReadOption
         }
         return renamed | {node: value for node, value in values.items() if node in own}
 
-    return Routers(moved(routers.transit, None), moved(routers.ids, 1), moved(routers.sids, 1))
+    ids, sids = moved(routers.ids, 1), moved(routers.sids, 1)
+    return Routers(moved(routers.transit, None), ids, sids, moved(routers.max_segments, 1))
 
 
 def _if_sound(check: Callable[[Any], Any], values: Any, name: str, what: str) -> Any:

@@ -63,10 +63,13 @@ class Routers:
     transit: Mapping[str, bool] = field(default_factory=dict)
     ids: Mapping[str, str] = field(default_factory=dict)
     sids: Mapping[str, int] = field(default_factory=dict)
+    max_segments: Mapping[str, int] = field(default_factory=dict)
+    adjacency_sids: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, network: Network) -> "Routers":
-        return cls(dict.fromkeys(network.no_transit, False), network.router_ids, network.sids)
+        transit, ids = dict.fromkeys(network.no_transit, False), network.router_ids
+        return cls(transit, ids, network.sids, network.max_segments, network.adjacency_sids)
 
     @property
     def no_transit(self) -> list[str]:
@@ -77,6 +80,8 @@ class Routers:
             {**self.transit, **other.transit},
             {**self.ids, **other.ids},
             {**self.sids, **other.sids},
+            {**self.max_segments, **other.max_segments},
+            {**self.adjacency_sids, **other.adjacency_sids},
         )
 
 
