@@ -10,8 +10,8 @@ from fairlane.allocation.matching import routing_for
 from fairlane.model.flows import Flow
 from fairlane.model.network import Network
 from fairlane.planning import solve
-from fairlane.solvers.deployment import churn
-from fairlane.solvers.routing.shortening import measures_of_length
+from fairlane.solvers.routing.choosing import easing
+from fairlane.solvers.routing.choosing.goals import measures_of_length
 from fairlane.studies.difference.study import diff
 from fairlane.verification.verdict import verify
 from tests.reference import allowed_paths
@@ -94,9 +94,8 @@ def test_it_keeps_as_much_as_an_lp_over_every_path(strategy, data):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_admitting_few_flows_at_a_time_changes_nothing(seed, monkeypatch):
-    monkeypatch.setattr(churn, "_FLOWS_A_ROUND", 2)
-    monkeypatch.setattr(churn, "_ROWS_BEFORE_RESTART", 3)
+def test_easing_changes_nothing(seed, monkeypatch):
+    monkeypatch.setattr(easing, "_STEPS_ALONE", -1)
     ring = [(str(n), str((n + step) % 6), 10 + n) for n in range(6) for step in (1, 2)[: 1 + n % 2]]
     problem = solve(Network(ring)).problem
     assert_least_churn(problem, solve(*disturbed(problem, seed)))

@@ -1,12 +1,15 @@
 """Which routing carries the fair rates: the shortest class by class, or a balanced one."""
 
+from contextlib import nullcontext
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 import pytest
 
 from fairlane import Flow, InputError, Link, Network, Solver, solve, verify
-from fairlane.solvers.routing import program
+from fairlane.solvers.routing import choice, program
+from fairlane.solvers.routing.choosing import blocks, easing
 from tests.solvers.routing.path_lp import PathLP, random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::fairlane.UnreachableWarning")
@@ -37,6 +40,23 @@ def assert_best_routing(plan):
 def test_routings_match_plain_linear_programs(rules, routing):
     for seed in range(8):
         network, flows, keywords = random_case(seed, rules)
+        assert_best_routing(solve(network, flows, routing=routing, **keywords))
+
+
+@pytest.mark.filterwarnings(
+    "error::fairlane.FairlaneWarning", "ignore::fairlane.UnreachableWarning"
+)
+@pytest.mark.parametrize("has_copies", [True, False])
+@pytest.mark.parametrize("rules", RULES)
+def test_what_large_networks_get_chooses_as_well(rules, has_copies, monkeypatch):
+    monkeypatch.setattr(easing, "_STEPS_ALONE", -1)
+    monkeypatch.setattr(choice, "suppress", lambda _: nullcontext())  # no second, careful attempt
+    if not has_copies:
+        monkeypatch.setattr(blocks, "_FREE_EDGES", 0)
+        monkeypatch.setattr(blocks, "_EDGES_A_FLOW", 7)
+    for seed in range(8, 14):
+        network, flows, keywords = random_case(seed, rules)
+        routing = ["shortest", "balanced"][seed % 2]
         assert_best_routing(solve(network, flows, routing=routing, **keywords))
 
 
@@ -82,6 +102,46 @@ def test_twin_paths_share_the_load(shorten):
     plan = solve(SQUARE, [Flow("A", "D", demand=100)], routing="balanced", shorten=shorten)
 
     assert [path.rate for path in plan.paths(0)] == pytest.approx([50, 50])
+
+
+def twins(sizes, **last):
+    """Circuits from A to B that carry 90, behind an uplink whose 90% is the peak."""
+    links = [Link("A", "B", size, id=f"c{n}", latency=2) for n, size in enumerate(sizes)]
+    links[-1] = replace(links[-1], **last)
+    return Network([*links, Link("S", "A", 100, latency=1)])
+
+
+@pytest.mark.parametrize("sizes", [(400, 400), (400, 100), (100, 10, 400, 100)])
+@pytest.mark.parametrize(
+    "keywords", [{}, {"shorten": False}, {"max_hops": 2}, {"paths": 4}, {"method": "epsilon"}]
+)
+def test_twin_circuits_have_one_utilisation(sizes, keywords):
+    flows = [Flow("S", "B", demand=70), Flow("S", "B", id="bulk", demand=20, priority=1)]
+
+    plan = solve(twins(sizes), flows, routing="balanced", **keywords)
+
+    even = np.multiply(sizes, plan.total_rate / sum(sizes))
+    assert plan.loads[plan.network.head == plan.network.nodes.index("B")] == pytest.approx(even)
+    assert verify(plan).ok
+
+
+def test_a_longer_circuit_is_no_twin():
+    plan = solve(twins((400, 400), latency=3), [Flow("S", "B", demand=90)], routing="balanced")
+
+    assert [path.links[-1] for path in plan.paths(0)] == ["c0"]
+
+
+def test_twins_are_as_even_as_rules_and_old_paths_allow():
+    network, free = twins((400, 400)), Flow("S", "B", id="free", demand=30)
+    bound = Flow("S", "B", id="bound", demand=60)
+    previous = solve(network.with_down(["c1"]), [bound])
+
+    for plan in (
+        solve(network, [replace(bound, avoid=("c1",)), free], routing="balanced"),
+        solve(network, [bound, free], routing="balanced", previous=previous),
+    ):
+        assert [path.links[-1] for path in plan.paths("bound")] == ["c0"]
+        assert [path.links[-1] for path in plan.paths("free")] == ["c1"]
 
 
 def test_a_link_that_a_demand_fills_exactly_does_not_stop_the_balancing():

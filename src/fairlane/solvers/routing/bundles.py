@@ -15,8 +15,8 @@ from fairlane.solvers.routing.detours import Detours
 from fairlane.solvers.routing.key_paths import KeyPaths
 from fairlane.solvers.search.forest import SIGNATURE_MASK, Forest, Pathfinder, arc_signatures, trace
 
-# Odd numbers that spread bundles and groups over the signatures.
-_BUNDLE_TAG, _GROUP_TAG = 0x9E3779B97F4B, 0x2545F4914F6D
+# An odd number that spreads bundles over the signatures.
+_BUNDLE_TAG = 0x9E3779B97F4B
 
 
 class Offers(NamedTuple):
@@ -93,19 +93,15 @@ class Bundles:
         rates: Floats,
         most: int,
         keeps: Bools,
-        groups: Ints | None,
     ) -> None:
         """Add the `most` bundles of the greatest worth. Of the old detours, only `keeps` stay.
 
         Flows that leave a bundle in the basis take copies of its detours along, so the LP keeps
         the solution that it has. Other flows start afresh, and so bundle with more of their kind.
-        Flows of different `groups` share no bundle.
         """
         forest, flows, worth, change = offered
         origin, in_basis = np.full(self.count + 1, -1), self.owner[self.is_basic]
         origin[in_basis + 1] = in_basis
-        if groups is not None:
-            change = (change + groups[flows] * _GROUP_TAG) & SIGNATURE_MASK
         kinds, first, total = kernels.classify(
             flows, worth, change, self.bundle_of, origin * _BUNDLE_TAG & SIGNATURE_MASK
         )
@@ -117,13 +113,6 @@ class Bundles:
         paths = Paths(examples, *trace(forest.leaf[examples], forest.parent, forest.via))
         detours = Detours.between(keys.paths(examples), paths, arc_signatures(keys.arc_count))
         self._regroup(origins, keeps, rates, detours, new_bundle[best])
-
-    def separate(self, groups: Ints, rates: Floats) -> None:
-        """Split the bundles that hold flows of several groups."""
-        members = np.flatnonzero(self.bundle_of >= 0)
-        pairs = self.bundle_of[members] + self.count * groups[members]
-        pairs, self.bundle_of[members] = np.unique(pairs, return_inverse=True)
-        self._regroup(pairs % max(self.count, 1), np.ones(len(self.owner), bool), rates)
 
     def _take_census(self, rates: Floats) -> None:
         self._totals, self._sizes = kernels.census(self.bundle_of, rates, self.count)

@@ -1,39 +1,52 @@
 """Which of the routings of the fair rates a plan gets."""
 
-import math
 import warnings
 from collections.abc import Callable
-from copy import deepcopy
-from functools import partial
+from contextlib import suppress
 
 from fairlane.errors import FairlaneWarning, SolveError
 from fairlane.model.routing import Routing
 from fairlane.solvers.levels.cuts import Cut
 from fairlane.solvers.routing.balancing import balance
+from fairlane.solvers.routing.choosing.dealing import routing_of
+from fairlane.solvers.routing.choosing.goals import measures_of_length, shorten
+from fairlane.solvers.routing.choosing.program import TreeProgram
+from fairlane.solvers.routing.choosing.start import Start
 from fairlane.solvers.routing.program import OutOfTime, PathProgram
-from fairlane.solvers.routing.shortening import shorten
 
 
 def final_routing(program: PathProgram, tight: list[Cut]) -> Routing:
     """Balance and shorten the rates last routed, as the options ask. They fill the `tight` cuts."""
-    options, steps = program.problem.options, dict[str, Callable[[PathProgram], None]]()
-    if options.routing == "balanced":
-        steps["balanced"] = partial(balance, tight=[cut.arcs for cut in tight])
-    if options.shorten:
-        steps["shortened"] = shorten
-    for done, step in steps.items() if program.rates.any() else ():
-        may_fail = program.deadline < math.inf or program.is_coarse
-        before = deepcopy(program) if may_fail else None
-        try:
-            step(program)
-            if before and not program.keeps_promise():
-                raise SolveError("rounding errors overload a link.")
-        except (OutOfTime, SolveError) as error:
-            if before is None:
-                raise
-            _warn(done, error)
-            return before.routing()
-    return program.routing()
+    problem, routing = program.problem, program.routing()
+    is_balanced = problem.options.routing == "balanced"
+    if not (program.rates.any() and (is_balanced or problem.options.shorten)):
+        return routing
+    step = "balanced"
+    try:
+        if is_balanced:
+            balance(program, [cut.arcs for cut in tight])
+            routing = program.routing()
+        step = "shortened" if problem.options.shorten else step
+        start = Start.of(problem, program.rates, routing, program.limits, tight)
+        return rerouted(start._replace(deadline=program.deadline), shorten)
+    except (OutOfTime, SolveError) as error:
+        _warn(step, error)
+        return routing
+
+
+def rerouted(
+    start: Start, pursue: Callable[[TreeProgram], None], old: Routing | None = None
+) -> Routing:
+    """Return the routing that `pursue` leaves in a program. Its goals may reward `old` paths."""
+
+    def attempt(start: Start) -> Routing:
+        program = TreeProgram(start, measures_of_length(start.problem)[0], old)
+        pursue(program)
+        return routing_of(program.settled(), start)
+
+    with suppress(SolveError):
+        return attempt(start)
+    return attempt(start._replace(is_careful=True))
 
 
 def _warn(done: str, error: Exception) -> None:

@@ -16,17 +16,6 @@ from fairlane.solvers.compiled.types import (
 _SIGNATURE_MASK = cython.declare(cython.longlong, 0x3FFFFFFFFFFFFFFF)
 
 
-def lengths(start: Ints, arcs: Int32s, signs: Floats, arc_lengths: Floats) -> np.ndarray:
-    totals: MutFloats = np.empty(len(start) - 1)
-    with cython.nogil:
-        for detour in range(len(totals)):
-            total = 0.0
-            for entry in range(start[detour], start[detour + 1]):
-                total += signs[entry] * arc_lengths[arcs[entry]]
-            totals[detour] = total
-    return np.asarray(totals)
-
-
 def add_loads(start: Ints, arcs: Int32s, signs: Floats, amounts: Floats, loads: MutFloats) -> None:
     with cython.nogil:
         for detour in range(len(amounts)):
@@ -146,22 +135,19 @@ def _collect(
 
 
 def columns(
-    start: Ints, arcs: Int32s, signs: Floats, arc_row: Int32s, dense: Floats, bundle_row: Ints
+    start: Ints, arcs: Int32s, signs: Floats, arc_row: Int32s, bundle_row: Ints
 ) -> tuple[np.ndarray, ...]:
     """Return the LP's matrix by columns.
 
-    `dense` holds its first rows, one after another. `arc_row` and `bundle_row` are -1 for no row.
+    `arc_row` and `bundle_row` are -1 for no row.
     """
     count: Int = len(bundle_row)
     first: MutInt32s = np.zeros(count + 1, np.int32)
-    rows: MutInt32s = np.empty(len(arcs) + len(dense) + count, np.int32)
+    rows: MutInt32s = np.empty(len(arcs) + count, np.int32)
     values: MutFloats = np.empty(len(rows))
     size: Int = 0
     with cython.nogil:
         for detour in range(count):
-            for row in range(len(dense) // count):
-                rows[size], values[size] = row, dense[row * count + detour]
-                size += values[size] != 0
             for entry in range(start[detour], start[detour + 1]):
                 arc = arc_row[arcs[entry]]
                 rows[size], values[size] = arc, signs[entry]

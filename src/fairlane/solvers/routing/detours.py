@@ -36,10 +36,6 @@ class Detours(NamedTuple):
         start, arcs, signs = kernels.gather(*self[:3], picks, *more[:3])
         return Detours(start, arcs, signs, np.concatenate((self.signature[picks], more.signature)))
 
-    def lengths(self, arc_lengths: Floats) -> Floats:
-        """Return how much longer each detour makes a path."""
-        return kernels.lengths(*self[:3], arc_lengths)
-
     def added_to(self, loads: Floats, amounts: Floats) -> Floats:
         """Return the loads after each detour has taken its amount."""
         loads = loads.copy()

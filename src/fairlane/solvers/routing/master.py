@@ -8,7 +8,7 @@ watched from when a solution overloads it until it has had slack for a while.
 """
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -37,40 +37,13 @@ _CRUMB = 1e-10
 _LEAST_PRICE = 1e-9
 _WATCHED_SOLVES = 12
 _FEW_ARCS = 64
-_NOTHING = np.zeros(0)
-
-
-class Costs(NamedTuple):
-    """What to minimise besides overload, and what to hold while doing so."""
-
-    lengths: Floats
-    """By detour."""
-    penalty: float = 1.0
-    """A factor on the penalties for overload."""
-    held: Floats = _NOTHING
-    """Rows of lengths by detour. Each row times the amounts must stay within its `room`."""
-    room: Floats = _NOTHING
-    tolerance: Floats = _NOTHING
-    """By how much rounding may miss each `room`."""
-
-
-class Aim(Protocol):
-    """Lengths to minimise, which have to follow the key paths as those change."""
-
-    key_length: float
-
-    def costs(self) -> Costs: ...
-
-    def note_swaps(self, moved: Floats) -> None:
-        """Hear that detours, with these rates, are about to become key paths."""
 
 
 class Optimum(NamedTuple):
     objective: float
-    """The penalties, and the length that the detours add to the key paths."""
+    """The sum of the penalties."""
     prices: Floats
     """How much the objective would fall with one more Mbit/s on each arc."""
-    held_prices: Floats
     loads: Floats
     full_detours: Ints
     """For each bundle that leaves its key path unused, the detour that carries most."""
@@ -97,7 +70,6 @@ class Master:
 
     def forget_basis(self) -> None:
         self._arc_states: Ints = np.full(len(self._slack_solves), SLACK)
-        self._held_states: Ints = np.zeros(0, np.int64)
 
     def use(self, capacity: Floats) -> None:
         """Take on new capacities."""
@@ -120,24 +92,15 @@ class Master:
         self._capacity = self._given + is_stretched * self.leeway / 2
 
     def solve(
-        self,
-        bundles: Bundles,
-        totals: Floats,
-        key_loads: Floats,
-        costs: Costs | None,
-        has_new_detours: bool,
+        self, bundles: Bundles, totals: Floats, key_loads: Floats, has_new_detours: bool
     ) -> Optimum:
-        """Minimise length plus penalties, and leave the amounts and the basis in `bundles`."""
-        capacity = self._capacity
-        if not bundles.count or (costs is None and (key_loads <= capacity).all()):
-            return self._on_key_paths(bundles, key_loads, costs or Costs(_NOTHING))
-        costs = costs or Costs(np.zeros(len(bundles.owner)))
-        count, held = len(bundles.owner), len(costs.room)
-        if len(self._held_states) != held:
-            self._held_states = np.full(held, SLACK)
-        model = _Model(bundles, totals, costs, self.crumb)
+        """Minimise the penalties, and leave the amounts and the basis in `bundles`."""
+        capacity, count = self._capacity, len(bundles.owner)
+        if not bundles.count or (key_loads <= capacity).all():
+            return self._on_key_paths(bundles, key_loads)
+        model = _Model(bundles, totals, self.crumb)
         detour_states = np.where(bundles.is_basic, BASIC, AT_ZERO)
-        hard_states = np.concatenate((self._held_states, np.full(len(model.shared), SLACK)))
+        hard_states = np.full(len(model.shared), SLACK)
         is_watched = self._slack_solves < (_WATCHED_SOLVES if len(capacity) > _FEW_ARCS else np.inf)
         is_missed = bundles.detours.added_to(key_loads, bundles.amounts) > capacity
         while True:
@@ -156,55 +119,54 @@ class Master:
                 break
 
         bundles.amounts, bundles.is_basic = vertex.values, detour_states == BASIC
-        self._held_states = hard_states[:held]
         duals, prices = vertex.prices * (vertex.prices > _LEAST_PRICE), np.zeros(len(capacity))
         prices[arcs] = duals[len(hard_states) :]
-        objective = self._note_overloads(loads, costs) + weighted_sum(costs.lengths, vertex.values)
-        return Optimum(objective, prices, duals[:held], loads, model.full_detours(bundles, vertex))
+        full = model.full_detours(bundles, vertex)
+        return Optimum(self._note_overloads(loads), prices, loads, full)
 
-    def _on_key_paths(self, bundles: Bundles, loads: Floats, costs: Costs) -> Optimum:
+    def _on_key_paths(self, bundles: Bundles, loads: Floats) -> Optimum:
         """Return the optimum when no detour is needed, or there is none."""
         is_over = loads > self._capacity + self.leeway / 4
         self._arc_states = np.where(is_over, OVER, SLACK)
         bundles.amounts[:] = bundles.is_basic[:] = 0
-        prices, none = is_over * self.penalties * costs.penalty, np.zeros(0, np.int64)
-        return Optimum(self._note_overloads(loads, costs), prices, 0 * costs.room, loads, none)
+        prices, none = is_over * self.penalties, np.zeros(0, np.int64)
+        return Optimum(self._note_overloads(loads), prices, loads, none)
 
-    def _note_overloads(self, loads: Floats, costs: Costs) -> float:
+    def _note_overloads(self, loads: Floats) -> float:
         """Count how long each arc has had slack, and return the sum of the penalties."""
         self._slack_solves += 1
         self._slack_solves *= self._arc_states == SLACK
         overloads = (loads - self._capacity) * (self._arc_states == OVER)
-        return costs.penalty * weighted_sum(self.penalties, overloads)
+        return weighted_sum(self.penalties, overloads)
 
 
 class _Model:
-    """The columns, and the rows that must hold: the held ones, and then those of bundles."""
+    """The columns, and the rows that must hold: those of bundles with several detours."""
 
-    def __init__(self, bundles: Bundles, totals: Floats, costs: Costs, crumb: float) -> None:
+    def __init__(self, bundles: Bundles, totals: Floats, crumb: float) -> None:
         is_shared = np.bincount(bundles.owner, minlength=bundles.count) > 1
         self.shared = is_shared.nonzero()[0]
-        self._detours, self._costs, self._upper = bundles.detours, costs, totals[bundles.owner]
-        self._limits = np.concatenate((costs.room, totals[self.shared]))
+        self._detours, self._upper = bundles.detours, totals[bundles.owner]
+        self._limits = totals[self.shared]
         self.size = len(self._upper) + len(self._limits)
         row = np.full(bundles.count, -1)
-        row[self.shared] = np.arange(len(costs.room), len(self._limits))
+        row[self.shared] = np.arange(len(self.shared))
         self._bundle_row = row[bundles.owner]
-        errors = ROUNDING * self._upper, costs.tolerance, ROUNDING * totals[self.shared]
-        self._leeway = np.concatenate(errors) + crumb
+        # A huge bundle gets no more leeway than a crumb, since its detour may cross a tiny link.
+        self._leeway = np.append(np.zeros(len(self._upper)), ROUNDING * self._limits) + crumb
 
     def watching(
         self, arcs: Ints, room: Floats, penalties: Floats, leeway: Floats
     ) -> ElasticProgram:
-        costs, hard = self._costs, len(self._limits)
+        hard = len(self._limits)
         arc_row = np.full(len(room), -1, np.int32)
         arc_row[arcs] = np.arange(hard, hard + len(arcs))
         return ElasticProgram(
-            columns(*self._detours[:3], arc_row, costs.held.ravel(), self._bundle_row),
-            costs.lengths,
+            columns(*self._detours[:3], arc_row, self._bundle_row),
+            np.zeros(len(self._upper)),
             self._upper,
             np.concatenate((self._limits, room[arcs])),
-            np.concatenate((np.full(hard, np.inf), costs.penalty * penalties[arcs])),
+            np.concatenate((np.full(hard, np.inf), penalties[arcs])),
             np.concatenate((self._leeway, leeway[arcs])) / 4,
         )
 

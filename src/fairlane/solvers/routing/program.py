@@ -14,7 +14,7 @@ from fairlane.model.routing import Routing
 from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.routing.bundles import Bundles, offers
 from fairlane.solvers.routing.key_paths import KeyPaths
-from fairlane.solvers.routing.master import Aim, Master, Optimum
+from fairlane.solvers.routing.master import Master, Optimum
 from fairlane.solvers.routing.unbundling import make_whole, sweep_crumbs, unbundle
 from fairlane.solvers.search.pathfinder import pathfinder_for
 
@@ -23,14 +23,12 @@ CLEAR_GAIN = 1e-6
 LEAST_GAIN = 1e-8
 
 # The overload that plans may have, relative to capacity.
-_PROMISED = 1e-9
+PROMISED = 1e-9
 _MOST_STALLED_ROUNDS = 200
 _MOST_POLISHES = 3
 _LEADING_SHARE = 0.9
 # These only steer the search. Halving or doubling any of them changes its time by little.
 _NEW_BUNDLES_PER_ARC = 0.4
-_NEW_SHORTER_BUNDLES_PER_ARC = 2.0
-_NEW_BUNDLES_PER_SHORTENED = 1.5
 _KEPT_DETOURS_PER_ARC = 2.0
 _CROWDING_STEEPNESS = 2.0
 _TIGHT_CUT_AVERSION = 10.0
@@ -38,6 +36,11 @@ _TIGHT_CUT_AVERSION = 10.0
 
 class OutOfTime(Exception):
     """The program's deadline has passed."""
+
+
+def check_time(deadline: float) -> None:
+    if monotonic() > deadline:
+        raise OutOfTime
 
 
 class PathProgram:
@@ -90,20 +93,16 @@ class PathProgram:
         self._stalled_rounds, self.objective = 0, math.inf
         self.master.stretch(False)
 
-    def balance(self, has_new_detours: bool, aim: Aim | None = None) -> Optimum:
-        """Solve the LP over the known paths, for the least overload or else for an `aim`."""
-        if monotonic() > self.deadline:
-            raise OutOfTime
+    def balance(self, has_new_detours: bool) -> Optimum:
+        """Solve the LP over the known paths, for the least overload."""
+        check_time(self.deadline)
         bundles, totals = self.bundles, self.bundles.totals(self.rates)
         for attempts_left in range(_MOST_POLISHES, -1, -1):
-            costs, key_loads = aim.costs() if aim else None, self._loads_on_keys()
-            optimum = self.master.solve(bundles, totals, key_loads, costs, has_new_detours)
-            objective = optimum.objective + (aim.key_length if aim else 0.0)
-            self._swap(optimum.full_detours, totals, aim)
-            if not (attempts_left and self.is_coarse and self._polish(optimum, totals, aim)):
+            optimum = self.master.solve(bundles, totals, self._loads_on_keys(), has_new_detours)
+            self._swap(optimum.full_detours, totals)
+            if not (attempts_left and self.is_coarse and self._polish(optimum, totals)):
                 break
-        self.loads = optimum.loads
-        self._most_new = self._room_for_bundles(len(optimum.full_detours) if aim else None)
+        self.loads, objective = optimum.loads, optimum.objective
         has_improved = objective < self.objective * (1 - 1e-12)
         self._stalled_rounds = 0 if has_improved else self._stalled_rounds + 1
         self.objective = min(self.objective, objective)
@@ -116,17 +115,15 @@ class PathProgram:
             self._key_loads = self.keys.loads(self.rates)
         return self._key_loads
 
-    def _swap(self, detours: Ints, totals: Floats, aim: Aim | None) -> None:
+    def _swap(self, detours: Ints, totals: Floats) -> None:
         if len(detours):
             bundles, moved = self.bundles, np.zeros(len(self.bundles.owner))
             moved[detours] = totals[bundles.owner[detours]]
             if self._key_loads is not None:
                 self._key_loads = bundles.detours.added_to(self._key_loads, moved)
-            if aim:
-                aim.note_swaps(moved)
             bundles.swap_with_key(detours, self.keys, len(self.loads))
 
-    def _polish(self, optimum: Optimum, totals: Floats, aim: Aim | None) -> bool:
+    def _polish(self, optimum: Optimum, totals: Floats) -> bool:
         """Say whether to solve again, once each bundle's largest path is its key.
 
         What is left of a huge flow on a tiny link is lost in rounding, unless that is a detour.
@@ -141,39 +138,22 @@ class PathProgram:
         # In a bundle that is smaller than the LP's tolerance, several detours can seem to lead.
         leading = leading[np.unique(bundles.owner[leading], return_index=True)[1]]
         on_key = totals - np.bincount(bundles.owner, bundles.amounts, bundles.count)
-        self._swap(leading, totals, aim)
+        self._swap(leading, totals)
         bundles.amounts[leading] = np.maximum(on_key[bundles.owner[leading]], 0)
         bundles.is_basic[leading] = True
         return bool(must_stretch or len(leading) or len(optimum.full_detours))
 
-    def add_detours(
-        self,
-        lengths: Floats,
-        least_gain: float,
-        among: Bools | None = None,
-        groups: Ints | None = None,
-    ) -> bool:
-        """Add the most promising paths that are shorter than key paths. Say if there were any.
-
-        Only flows `among` these get one, and flows of different `groups` share no bundle.
-        """
+    def add_detours(self, lengths: Floats, least_gain: float) -> bool:
+        """Add the most promising paths that are shorter than key paths. Say if there were any."""
         if self._stalled_rounds > _MOST_STALLED_ROUNDS:
             return False
         self.searches += 1
-        rates = self.rates if among is None else self.rates * among
-        offered = offers(self.keys, self.pathfinder, lengths, rates, least_gain)
+        offered = offers(self.keys, self.pathfinder, lengths, self.rates, least_gain)
         if offered is None:
             return False
-        most, keeps = self._most_new, self._kept_detours()
-        self.bundles.add_best(self.keys, offered, self.rates, most, keeps, groups)
+        most = 20 + int(_NEW_BUNDLES_PER_ARC * len(self.loads))
+        self.bundles.add_best(self.keys, offered, self.rates, most, self._kept_detours())
         return True
-
-    def _room_for_bundles(self, shortened: int | None) -> int:
-        """Return how many bundles to add next. Shortening takes more while the LP takes them."""
-        if shortened is None:
-            return 20 + int(_NEW_BUNDLES_PER_ARC * len(self.loads))
-        least = _NEW_SHORTER_BUNDLES_PER_ARC * len(self.loads)
-        return 20 + int(max(least, _NEW_BUNDLES_PER_SHORTENED * shortened))
 
     def _kept_detours(self) -> Bools:
         """Idle detours keep prices from wandering, so the longest idle go only when many are."""
@@ -187,10 +167,6 @@ class PathProgram:
 
     def fits(self) -> bool:
         return bool((self.loads <= self.limits + self.master.leeway).all())
-
-    def keeps_promise(self) -> bool:
-        """Say whether any overload is small enough for a plan."""
-        return bool((self.loads <= self.problem.capacity * (1 + _PROMISED / 2)).all())
 
     def utilizations(self) -> Floats:
         limits = self.limits
@@ -217,9 +193,9 @@ class PathProgram:
         """Return the paths of the rates last routed, after checking that they do fit."""
         is_listed = self.reachable if with_idle_flows else self.rates > 0
         routing, loads = unbundle(self.keys, self.bundles, self.rates, is_listed, self.master.crumb)
-        routing = sweep_crumbs(routing, loads, self.limits * (1 + _PROMISED / 2))
+        routing = sweep_crumbs(routing, loads, self.limits * (1 + PROMISED / 2))
         make_whole(routing, self.rates)
-        overloaded = np.flatnonzero(loads > self.problem.capacity * (1 + _PROMISED))
+        overloaded = np.flatnonzero(loads > self.problem.capacity * (1 + PROMISED))
         if len(overloaded):
             raise SolveError(
                 f"rounding errors overload {self.problem.network.arc_name(overloaded[0])}. "

@@ -1,0 +1,1 @@
+"""The choice among the routings of given rates. Read `program` first."""

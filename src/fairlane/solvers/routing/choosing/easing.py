@@ -1,0 +1,84 @@
+"""A quick way to come close to a goal's optimum, so that the simplex method needs few steps.
+
+Capacities first count only as costs, as in road traffic assignment: an arc's price rises with its
+load, and with its *debt*, the sum of its past overloads (an augmented Lagrangian). A move then
+needs no matrix, and costs far less than a step. That leaves a few arcs slightly overloaded.
+The simplex method mends them, with its prices kept near the debts until the routing fits.
+"""
+
+import math
+
+import numpy as np
+
+from fairlane.errors import SolveError
+from fairlane.model.arrays import Floats
+from fairlane.solvers.routing.choosing.program import Goal, TreeProgram
+
+# The simplex method goes it alone if fewer edges than this are misplaced, for this many steps.
+_FEW_MISPLACED, _STEPS_ALONE = 1500, 3000
+# These only steer the search, and count in typical detours: the price of a full overload, the first
+# debt of a tight cut, the least gain of a move, and how far prices may first stray from the debts.
+_STEEPNESS, _TIGHT_CUT_DEBT, _LEAST_GAIN, _FIRST_WIDTH = 8.0, 3.0, 0.01, 0.5
+# A move may overshoot by this much of a price, if that leaves one split fewer.
+_GRAIN = 0.01
+# A step's cost grows with the square of the priced arcs, and a pass's with the open edges.
+_FEWEST_PASSES, _MOST_PASSES, _PASSES_FOR_PRICED_ARCS = 5, 200, 100
+_PASSES_A_SEARCH = 4
+_WIDER, _MOST_WIDENINGS = 6.0, 12
+_OVERLOAD = 1e-10
+
+
+def minimise(program: TreeProgram, goal: Goal, settles_ties: bool = False) -> None:
+    """Reach a goal's optimum, and hold it. One that only `settles_ties` is seldom worth easing."""
+    program.aim(goal)
+    if program.start.is_careful:
+        program.solve()
+    else:
+        scale, misplaced = _survey(program)
+        is_near = settles_ties or misplaced < _FEW_MISPLACED
+        if not (is_near and program.solve(_STEPS_ALONE)):
+            _mend(program, _ease(program, scale), _FIRST_WIDTH * scale)
+    program.hold()
+
+
+def _survey(program: TreeProgram) -> tuple[float, int]:
+    """Return what a detour typically costs, and how many would gain if no arc had a limit."""
+    blocks = program.blocks
+    program.prices[:] = 0
+    reduced = program.simplex.reduced_costs()
+    counted = np.flatnonzero(np.abs(reduced) > 1e-8)
+    reduced = reduced[counted]
+    misplaced = np.count_nonzero((reduced < 0) | (blocks.edges.amount[blocks.open[counted]] > 0))
+    return float(np.median(np.abs(reduced))) if len(reduced) else 1.0, int(misplaced)
+
+
+def _ease(program: TreeProgram, scale: float) -> Floats:
+    """Make passes over all blocks, and return the debts. `slack` may be left below 0."""
+    limits, slack, least = program.limits, program.slack, _LEAST_GAIN * scale
+    program.simplex.release_all()
+    slack[:] = limits - program.blocks.loads()
+    slope = _STEEPNESS * scale / np.where(limits > 0, limits, 1)
+    debt = _TIGHT_CUT_DEBT * scale * program.start.tolls
+    for done in range(_MOST_PASSES):
+        program.simplex.ease(program.turns(), debt, slope, least, _GRAIN * scale)
+        if done % _PASSES_A_SEARCH == 0:
+            program.add_routes(least)
+        debt = np.maximum(debt - slope * slack, np.where(program.is_locked, -np.inf, 0))
+        worthwhile = np.count_nonzero(debt) / math.sqrt(len(program.blocks.open))
+        if done > _FEWEST_PASSES + _PASSES_FOR_PRICED_ARCS * worthwhile:
+            break
+    return debt
+
+
+def _mend(program: TreeProgram, prices: Floats, width: float) -> None:
+    """Solve with loops that keep prices within a `width` of these, widened until none is used."""
+    blocks = program.blocks
+    program.open_loops(program.slack.copy(), program.is_locked | (prices > width))
+    for _ in range(_MOST_WIDENINGS):
+        program.aim(program.goal, np.append(width + prices, width - prices))
+        program.solve()
+        if (blocks.edges.amount[blocks.loops].reshape(2, -1) <= _OVERLOAD * program.limits).all():
+            program.shut_loops()
+            return
+        prices, width = program.prices.copy(), _WIDER * width
+    raise SolveError("rounding errors overload a link.")
