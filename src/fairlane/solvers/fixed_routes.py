@@ -8,6 +8,7 @@ from fairlane.model.arrays import Floats, offsets
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Level, Solution
+from fairlane.solvers.crossing_kernels import add_loads, list_crossings
 from fairlane.solvers.levels.cut_pool import CutPool
 from fairlane.solvers.levels.cuts import Cut, Inequality
 from fairlane.solvers.levels.filling import Filling, Step, proofs
@@ -27,9 +28,8 @@ def fill_fixed_routes(
     reachable = np.bincount(paths.flow, minlength=len(problem.flows)) > 0
     links = _LinkInequalities(paths, shares, problem.capacity)
     rates = np.where(reachable, problem.flows.minimum if floor is None else floor, 0.0)
-    cuts = [Cut(np.array([arc]), np.ones(1)) for arc in range(len(problem.capacity))]
     if floor is None and rates.any():
-        for link in map(links.inequality, cuts):
+        for link in map(links.inequality, links.filled_by(rates)):
             if link.is_violated_by(rates, _OVERLOAD):
                 raise unmet_guarantees(problem, link)
     levels: list[Level] = []
@@ -41,8 +41,10 @@ def fill_fixed_routes(
             payers = links.inequality(cut).payers
             if len(blocked := payers[filling.rising[payers]]):
                 filling.freeze(Step(cut, 0.0, blocked, rates[blocked], 0.0))
+        top = stage.needs.top
+        cuts = links.filled_by(np.where(filling.rising, stage.needs.at(top), filling.rates))
         # Freezing flows only raises the levels of other links, so from 0 no step is ever undone.
-        CutPool(filling, links.inequality, dict.fromkeys(cuts, 0.0)).move_horizon(stage.needs.top)
+        CutPool(filling, links.inequality, dict.fromkeys(cuts, 0.0)).move_horizon(top)
         rates[:], full = filling.rates, list(dict.fromkeys(full + filling.cuts))
         levels += proofs(stage, filling.steps)
     routing = Routing(replace(paths, share=shares), shares * rates[paths.flow])
@@ -53,20 +55,25 @@ class _LinkInequalities:
     """Each arc's capacity as an inequality, in which a flow pays the share of it that crosses."""
 
     def __init__(self, paths: Paths, shares: Floats, capacity: Floats) -> None:
-        # NumPy sorts 16-bit keys in linear time.
-        keys = paths.arcs.astype(np.min_scalar_type(len(capacity)))
-        owners = np.repeat(np.arange(len(paths), dtype=np.int32), paths.hops)
-        self._paths = owners[np.argsort(keys, kind="stable")]
-        self._first = offsets(np.bincount(paths.arcs, minlength=len(capacity)))
-        self._flow, self._shares, self._capacity = paths.flow, shares, capacity
-        self._is_split = bool((np.diff(paths.flow) == 0).any())
+        self._capacity = capacity
+        self._first = offsets(np.bincount(paths.arcs, minlength=len(capacity)))[:-1]
+        self._end = self._first.copy()
+        self._flows, self._tolls = np.empty(len(paths.arcs), np.int64), np.empty(len(paths.arcs))
+        owner, start = (np.ascontiguousarray(one, np.int64) for one in (paths.flow, paths.start))
+        arcs, shares = (
+            np.ascontiguousarray(paths.arcs, np.int32),
+            np.ascontiguousarray(shares, float),
+        )
+        list_crossings(owner, start, arcs, shares, self._end, self._flows, self._tolls)
+
+    def filled_by(self, rates: Floats) -> list[Cut]:
+        """Return the links that these rates would fill. No other can stop lower ones."""
+        loads = np.zeros(len(self._capacity))
+        add_loads(self._first, self._end, self._flows, self._tolls, rates, loads)
+        full = np.flatnonzero((loads > 0) & (loads >= self._capacity))
+        return [Cut(np.array([arc]), np.ones(1)) for arc in full.tolist()]
 
     def inequality(self, cut: Cut) -> Inequality:
         (arc,) = cut.arcs
-        paths = self._paths[self._first[arc] : self._first[arc + 1]]
-        flows, shares = self._flow[paths], self._shares[paths]
-        if self._is_split:
-            starts = np.flatnonzero(np.diff(flows, prepend=-1))
-            flows, shares = flows[starts], np.add.reduceat(shares, starts)
-            flows, shares = flows[shares > 0], shares[shares > 0]
-        return Inequality(cut, flows, shares, self._capacity[arc])
+        own = slice(self._first[arc], self._end[arc])
+        return Inequality(cut, self._flows[own], self._tolls[own], self._capacity[arc])
