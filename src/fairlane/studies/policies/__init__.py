@@ -1,0 +1,1 @@
+"""A plan as segment routing policies, and their configurations."""
