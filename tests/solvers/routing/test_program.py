@@ -6,6 +6,8 @@ import pytest
 
 from fairlane import Flow, Link, Network, solve, verify
 from fairlane.solvers.routing.simplex import dense
+from tests.stress.checks import check
+from tests.stress.instances import LATER_FEATURES
 
 CAPACITIES = [[0.064, 1.544, 100, 1e4, 1.6e6], [0.064, 1.6e6], [0.064, 10, 1e4, 1e9, 1e12]]
 
@@ -74,3 +76,10 @@ def test_the_setting_for_threads_is_accepted_and_changes_nothing(mesh, monkeypat
     monkeypatch.setenv("FAIRLANE_THREADS", "7")
 
     assert np.array_equal(solve(mesh).solution.routing.rates, expected.rates)
+
+
+@pytest.mark.parametrize(
+    "seed", [1001605, 1004789, 41392], ids=["overloaded", "not shortened", "not balanced"]
+)
+def test_generated_problems_in_which_huge_flows_cross_tiny_links(seed):
+    assert check(seed, without=LATER_FEATURES)
