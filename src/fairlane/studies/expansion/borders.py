@@ -26,6 +26,8 @@ class Borders:
         self._usable = np.array([cases.usable(index) for index in range(len(cases))])
         self._explored: set[bytes] = set()
         self._sides: dict[bytes, Bools] = {}
+        self._borders = np.zeros((0, len(self._tail)), np.float32)
+        self._traffic = np.zeros(0)
         self._tried: set[tuple[int, int]] = set()
 
     def add_around(self, requirement: Requirement) -> None:
@@ -55,13 +57,15 @@ class Borders:
         if not self._sides:
             return []
         cases = self._cases
-        sides = np.array(list(self._sides.values()))
-        borders = sides[:, self._tail] & ~sides[:, self._head] & self._exists
-        traffic = ((sides @ self._sent) * ~sides).sum(axis=1)
+        sides = list(self._sides.values())
+        if len(new := np.array(sides[len(self._traffic) :])):
+            borders = new[:, self._tail] & ~new[:, self._head] & self._exists
+            self._borders = np.vstack((self._borders, borders))
+            self._traffic = np.append(self._traffic, ((new @ self._sent) * ~new).sum(axis=1))
+        borders, traffic = self._borders, self._traffic
         left = np.array([cases.left(index, counts) for index in range(len(cases))])
-        room = (
-            borders @ np.minimum(left, 2 * self._sent.sum() / self._usable.min()).T * self._usable
-        )
+        left = np.minimum(left, 2 * self._sent.sum() / self._usable.min()).astype(np.float32)
+        room = borders @ left.T * self._usable
         worst = room.argmin(axis=1)
         is_thin = room.min(axis=1) < traffic
         found = []
