@@ -21,7 +21,7 @@ from fairlane.solvers.compiled.loading import uncompiled_kernels
 
 # Each of these modules measures one part of the product, and also runs by itself.
 _TOPICS = ("reading", "studies", "operations", "report")
-_KINDS = ("power", "capped", "unlimited")
+_KINDS = ("power", "capped", "unlimited", "weighted")
 
 
 def _arguments() -> argparse.Namespace:
@@ -33,12 +33,12 @@ def _arguments() -> argparse.Namespace:
         "--on",
         action="append",
         metavar="NAME[:KIND]",
-        help="a Zoo name, GraphML file, topohub name or torus/SIDE. Repeatable",
+        help="a Zoo name, GraphML file, topohub name, torus/SIDE or operator/SITES. Repeatable",
     )
     add("--kind", choices=_KINDS, default="power", help="the traffic for an --on that names none")
     add("--against", type=Path, metavar="PYTHON", help="also time the fairlane of this interpreter")
     add("--seed", type=int, default=0, help="the seed of the generated traffic")
-    add("--limit", type=int, default=60, metavar="SECONDS", help="stop a baseline after this long")
+    add("--limit", type=int, default=30, metavar="SECONDS", help="stop a baseline after this long")
     add("--zoo", type=Path, metavar="FOLDER", help="Topology Zoo GraphML files")
     add("--abilene", type=Path, metavar="FOLDER", help="links.csv and abilene-2004.csv.gz")
     arguments = parser.parse_args()
@@ -71,7 +71,7 @@ def main() -> int:
     print(f"Python {platform.python_version()}, {libraries}. Seed {arguments.seed}.")
     sections = arguments.sections or [*SECTIONS, *(() if chosen else _TOPICS)]
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), arguments.limit, repeats=1 if arguments.quick else 5)
+        bench = Bench(Path(folder), arguments.limit, repeats=1 if arguments.quick else 3)
         for name in sections:
             if name in SECTIONS:
                 SECTIONS[name](bench, suite)

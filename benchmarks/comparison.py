@@ -5,7 +5,7 @@ from functools import partial
 
 from benchmarks.markdown import cost, ratio, table
 from benchmarks.measuring import Bench, Instance, Result
-from benchmarks.sections import PATH_COUNTS, shortened_plan
+from benchmarks.sections import PATH_COUNTS
 from benchmarks.suites import Suite
 
 Measure = Callable[[], tuple[Result, Result]]
@@ -33,14 +33,6 @@ def _cases(ours: Bench, other: Bench, suite: Suite, section: str) -> Iterator[tu
     def commands(instance: Instance) -> tuple[Result, Result]:
         return ours.solve_command(instance), other.solve_command(instance)
 
-    def shortening(instance: Instance) -> tuple[Result, Result]:
-        wholes = shortened_plan(ours, instance)[1], other.job("shortened", instance, verifies=False)
-        mine, theirs = (
-            whole | {"seconds": max(whole["seconds"] - solve["seconds"], 1e-3)}
-            for whole, solve in zip(wholes, both("exact", instance), strict=True)
-        )
-        return mine, theirs
-
     if section == "solve":
         yield from ((str(one), partial(both, "exact", one)) for one in suite.solve)
     elif section == "paths":
@@ -50,8 +42,6 @@ def _cases(ours: Bench, other: Bench, suite: Suite, section: str) -> Iterator[tu
                 yield f"{one}, listing {count} paths", partial(both, "listing", one, paths=count)
     elif section == "command":
         yield from ((f"{one}, whole command", partial(commands, one)) for one in suite.command)
-    elif section == "plans":
-        yield from ((f"{one}, shortening", partial(shortening, one)) for one in suite.plans)
     elif section == "resolve":
         yield from ((f"{one}, re-solve", partial(both, "resolve", one)) for one in suite.resolve)
         yield from ((f"{one}, sweep", partial(both, "sweep", one)) for one in suite.sweep)

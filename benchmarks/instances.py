@@ -1,6 +1,5 @@
 """Benchmark instances: a topology, and a generated flow for every ordered pair of nodes."""
 
-import csv
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 
 import fairlane
 from benchmarks import ABILENE_VARIABLE, DATA
+from benchmarks.operator_network import make_operator
 from benchmarks.topologies import latencies, topology
 from fairlane import Flows, Link, Network
 from fairlane.model.arrays import Floats, Ints
@@ -19,15 +19,18 @@ from fairlane.model.utility.table import Utilities
 _CAPACITY = 1000.0
 _MODULE = 400.0
 # What the demands would put on their shortest paths, over what all links can carry.
-_PRESSURE = {"power": 2.0, "capped": 1.0, "unlimited": np.inf, "expand": 0.8}
+_PRESSURE = {"power": 2.0, "capped": 1.0, "unlimited": np.inf, "weighted": np.inf, "expand": 0.8}
 
 
 def make_instance(name: str, kind: str = "power", seed: int = 0) -> tuple[Network, Flows]:
     """Return noisy gravity traffic on a topology, whose links carry 1000 Mbit/s each way.
 
     Under "power" each flow has its own convex or concave utility. "capped" is classic max-min
-    fairness with demands, and "unlimited" is without. "expand" gives links modules and prices.
+    fairness with demands, and "unlimited" is without. "weighted" adds weights of 1, 2 and 4 to
+    that. "expand" gives links modules and prices. "operator/SITES" has its own links and traffic.
     """
+    if name.startswith("operator/"):
+        return make_operator(int(name.removeprefix("operator/")), seed)
     graph = topology(name)
     count = len(graph)
     is_pair = ~np.eye(count, dtype=bool)
@@ -46,6 +49,8 @@ def make_instance(name: str, kind: str = "power", seed: int = 0) -> tuple[Networ
         links = [replace(link, modules=(next(modules),)) for link in links]
     network = Network(links, name=name)
     sources, targets = (names[ends].tolist() for ends in np.nonzero(is_pair))
+    if kind == "weighted":
+        return network, Flows(sources, targets, weight=random.choice([1.0, 2, 4], len(demand)))
     if kind != "power":
         return network, Flows(sources, targets, demand=_as_written(demand))
     utilities = Utilities.power(_as_written(demand), _as_written(exponent))
@@ -54,6 +59,8 @@ def make_instance(name: str, kind: str = "power", seed: int = 0) -> tuple[Networ
 
 def with_latencies(network: Network) -> Network:
     """Return an instance's network with the latencies of its topology."""
+    if network.name.startswith("operator/"):
+        return network
     pairs = zip(network.links, latencies(topology(network.name)), strict=True)
     return Network([replace(link, latency=latency) for link, latency in pairs], name=network.name)
 
@@ -61,29 +68,13 @@ def with_latencies(network: Network) -> Network:
 def write_instance(network: Network, flows: Flows, folder: Path) -> tuple[Path, Path]:
     """Write an instance from `make_instance` as links.csv and flows.csv, and return their paths."""
     folder.mkdir(parents=True, exist_ok=True)
-    utilities = [flows.utilities[row] for row in range(len(flows))]
-    wants = [
-        "power(full={:.12g}, exponent={:.12g})".format(*utility.parameters)
-        if utility
-        else f"{demand:.12g}".replace("inf", "")
-        for utility, demand in zip(utilities, flows.demand, strict=True)
-    ]
-    links = [(link.source, link.target, link.capacity) for link in network.links]
-    tables = {
-        folder / "links.csv": [("source", "target", "capacity"), *links],
-        folder / "flows.csv": [
-            ("source", "target", "utility" if utilities[0] else "demand"),
-            *zip(flows.sources, flows.targets, wants, strict=True),
-        ],
-    }
-    for path, rows in tables.items():
-        with path.open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows(rows)
+    fairlane.write_links(network, folder / "links.csv")
+    fairlane.write_flows(flows, folder / "flows.csv")
     return folder / "links.csv", folder / "flows.csv"
 
 
 def _as_written(numbers: Floats) -> Floats:
-    """Round to the 12 digits of the CSV file, so that both forms are the same instance."""
+    """Round to 12 digits, as the instances had whose total rates are known."""
     return np.array([float(f"{number:.12g}") for number in numbers.tolist()])
 
 

@@ -27,15 +27,18 @@ _NOISE, _NOISY_SOLVES = 0.1, 5
 
 
 def exact(timer: Timer, problem: Problem) -> Result:
-    return timer.solve(lambda: solve(problem.network, problem.flows, shorten=False))[1]
+    """Time the default solve and, unless this is another version, the rates alone."""
+    result = timer.solve(lambda: solve(problem.network, problem.flows))[1]
+    if timer.verifies:
+        _, rates = timer.time(lambda: solve(problem.network, problem.flows, shorten=False))
+        result["rates_seconds"] = rates["seconds"]
+    return result
 
 
-def shortened(timer: Timer, problem: Problem, plan: str | None = None) -> Result:
-    allocation, result = timer.time(lambda: solve(problem.network, problem.flows))
-    if plan is None:
-        return result | timer.check(allocation)
+def saved(timer: Timer, problem: Problem, plan: str) -> Result:
+    allocation = solve(problem.network, problem.flows)
     _, writing = timer.time(lambda: fairlane.save_plan(allocation, plan))
-    return result | {
+    return {
         "total": allocation.total_rate,
         "write_seconds": writing["seconds"],
         "write_peak": writing["peak"],
@@ -55,16 +58,16 @@ def listing(timer: Timer, problem: Problem, paths: int) -> Result:
 def on_paths(timer: Timer, problem: Problem, paths: int) -> Result:
     given, inputs = k_shortest_paths(problem, paths), (problem.network, problem.flows)
     # Each solve gets its own `Paths`, so that none reuses what another built from them.
-    return timer.solve(lambda: solve(*inputs, tunnels=replace(given), shorten=False))[1]
+    return timer.solve(lambda: solve(*inputs, tunnels=replace(given)))[1]
 
 
 def stretched(timer: Timer, problem: Problem, stretch: float) -> Result:
     inputs = instances.with_latencies(problem.network), problem.flows
-    return timer.solve(lambda: solve(*inputs, max_stretch=stretch, shorten=False))[1]
+    return timer.solve(lambda: solve(*inputs, max_stretch=stretch))[1]
 
 
 def resolve(timer: Timer, problem: Problem) -> Result:
-    solver, once = Solver(problem.network, problem.flows, shorten=False), Timer()
+    solver, once = Solver(problem.network, problem.flows), Timer()
     solver.solve()
     failures, warm_times, cold_times = [], [], []
     for seed in range(_NOISY_SOLVES):
@@ -72,7 +75,7 @@ def resolve(timer: Timer, problem: Problem) -> Result:
         warm, warm_timing = once.time(lambda flows=flows: solver.solve(flows=flows))
         warm_times.append(warm_timing["seconds"])
         if timer.verifies:
-            cold, timing = once.time(lambda f=flows: solve(problem.network, f, shorten=False))
+            cold, timing = once.time(lambda f=flows: solve(problem.network, f))
             cold_times.append(timing["seconds"])
             failures += [*verify(warm).failures, *verify(cold).failures]
             if not np.allclose(warm.rates, cold.rates, rtol=1e-6, atol=0):

@@ -31,13 +31,14 @@ _EXPECTED_TOTALS = {
     ("Cogentco", "unlimited"): 146076.0793,
     ("gabriel/100/0", "unlimited"): 107583.6686,
     ("torus/12", "capped"): 93607.9411,
+    ("torus/12", "power"): 95978.8253,
     ("gabriel/200/0", "power"): 75580.7705,
     ("gabriel/300/0", "capped"): 76213.8353,
     ("gabriel/500/0", "capped"): 88007.5093,
     ("Kdl", "power"): 44272.2991,
     ("backbone/europe", "capped"): 93800.0095,
 }
-_EXACT_JOBS = ("exact", "shortened", "arc_lp", "command", "on_paths")
+_EXACT_JOBS = ("exact", "saved", "arc_lp", "command", "on_paths")
 
 
 class Instance(NamedTuple):
@@ -47,7 +48,7 @@ class Instance(NamedTuple):
     flow_count: int | None = None
 
     def __str__(self) -> str:
-        return f"{self.name} {self.kind}"
+        return self.name if self.name.startswith("operator/") else f"{self.name} {self.kind}"
 
 
 class Unmeasured(Exception):

@@ -3,7 +3,7 @@
 from itertools import product
 
 from benchmarks.markdown import cost, ratio, seconds, size, table
-from benchmarks.measuring import Bench, Instance, Result
+from benchmarks.measuring import Bench, Instance
 from benchmarks.suites import Suite
 
 PATH_COUNTS = (4, 16)
@@ -29,10 +29,15 @@ def solve(bench: Bench, suite: Suite) -> None:
     def row(instance: Instance) -> list[str]:
         ours = bench.job("exact", instance)
         facts = size(ours), str(ours["levels"]), f"{ours['total']:.4f}"
-        return [str(instance), *facts, cost(ours), seconds(ours["verify_seconds"])]
+        return [
+            str(instance),
+            *facts,
+            cost(ours),
+            *map(seconds, (ours["rates_seconds"], ours["verify_seconds"])),
+        ]
 
-    heading = "Instance | Nodes / arcs / flows | Bottlenecks | Total rate | Solve | Verify"
-    table("Rates and a feasible routing", heading, suite.solve, row)
+    heading = "Instance | Nodes / arcs / flows | Bottlenecks | Total rate | Solve | Rates | Verify"
+    table("Solving", heading, suite.solve, row)
 
 
 def paths(bench: Bench, suite: Suite) -> None:
@@ -78,24 +83,20 @@ def command(bench: Bench, suite: Suite) -> None:
     table("The whole command", "Command | Whole process", [*suite.command, None], row)
 
 
-def shortened_plan(bench: Bench, instance: Instance) -> tuple[str, Result]:
-    path = str(bench.folder / f"{instance}.json".replace("/", "-"))
-    return path, bench.job("shortened", instance, plan=path)
-
-
 def plans(bench: Bench, suite: Suite) -> None:
     def row(instance: Instance) -> list[str]:
-        path, whole = shortened_plan(bench, instance)
+        path = str(bench.folder / f"{instance}.json".replace("/", "-"))
+        whole = bench.job("saved", instance, plan=path)
         checking = bench.job("verify_file", None, plan=path)
         return [
             str(instance),
-            *map(seconds, (whole["seconds"], whole["write_seconds"], checking["seconds"])),
+            *map(seconds, (whole["write_seconds"], checking["seconds"])),
             f"{whole['plan_size']:,.0f} MB",
             f"{max(whole['write_peak'], checking['peak']):,.0f} MB",
         ]
 
-    heading = "Instance | Solve and shorten | Write | Load and verify | Plan | Peak"
-    table("Shortening, writing and verifying", heading, suite.plans, row)
+    heading = "Instance | Write | Load and verify | Plan | Peak"
+    table("Saving and verifying", heading, suite.plans, row)
 
 
 def resolve(bench: Bench, suite: Suite) -> None:

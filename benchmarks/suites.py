@@ -28,12 +28,15 @@ def full_suite(seed: int) -> Suite:
 
     power, capped = Instance("Cogentco", "power", seed), Instance("Cogentco", "capped", seed)
     germany, kdl = of("power", "sndlib/germany50", "Kdl")
+    medium, large = of("capped", "operator/50", "operator/100")
     return Suite(
         solve=[
+            *(medium, large),
             *(Instance("Abilene", "power", seed), germany, power, capped),
             *of("unlimited", "Cogentco", "gabriel/100/0"),
+            *of("weighted", "Cogentco"),
             *of("capped", "torus/12"),
-            *of("power", "gabriel/200/0"),
+            *of("power", "torus/12", "gabriel/200/0"),
             *of("capped", "gabriel/300/0", "gabriel/500/0"),
             kdl,
             *of("capped", "backbone/europe"),
@@ -44,9 +47,9 @@ def full_suite(seed: int) -> Suite:
             (capped, "arc_lp"),
             (Instance("Abilene", "history"), "epsilon"),
         ],
-        command=[capped, power],
-        plans=[power, kdl],
-        resolve=[power, capped],
+        command=[medium, capped],
+        plans=[large, power],
+        resolve=[medium, power],
         sweep=[power],
         stretch=[capped],
         expand=[

@@ -13,7 +13,7 @@ from fairlane import Allocation, verify
 
 T = TypeVar("T")
 
-_SHORT_SECONDS = 2.0
+_SHORT_SECONDS = 1.0
 
 
 def _peak() -> float:

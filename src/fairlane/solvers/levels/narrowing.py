@@ -85,6 +85,9 @@ def _narrowed(
         rest = without_parts(cut, parts, rates, separator)
         if rest == cut or is_proof(rest):
             return rest
+        # Too much came out. So try the same parts again, and check after each.
+        is_lowered = rest.on_arcs(len(separator.capacity)) < cut.on_arcs(len(separator.capacity))
+        parts = [part for part in parts if is_lowered[part.arcs].all()]
     for part in reversed(parts):
         prices = cut.on_arcs(len(separator.capacity))
         before = prices[part.arcs]
