@@ -22,6 +22,7 @@ _UNNOTICED = 1e-8
 _MOST_WORK = 100_000
 # Subtracting needs tables from each zone to each.
 _MOST_ZONES = 1000
+_NO_PATH = 1e100
 
 
 def without_parts(cut: Cut, parts: list[Cut], rates: Floats, separator: Separator) -> Cut:
@@ -30,16 +31,15 @@ def without_parts(cut: Cut, parts: list[Cut], rates: Floats, separator: Separato
     zone, count = zones.of_nodes(prices)
     if not parts or count > _MOST_ZONES:
         return cut
-    between, traffic = zones.between(zone, count, prices), zones.traffic(zone, count, rates)
+    between = np.minimum(zones.between(zone, count, prices), _NO_PATH)
+    traffic = zones.traffic(zone, count, rates)
     network = zone[zones.tail], zone[zones.head], separator.capacity
     # A late cut often repeats an earlier one but for a few links, and those show its share.
     parts = parts[::-1]
     first = offsets([len(part.arcs) for part in parts])
     arcs = np.concatenate([part.arcs for part in parts])
     amounts = np.concatenate([part.prices for part in parts])
-    # Where parts overlap, one may come out only after another has.
-    while subtract_parts(prices, between, traffic, *network, first, arcs, amounts):
-        pass
+    subtract_parts(prices, between, traffic, *network, first, arcs, amounts)
     return Cut.of(prices)
 
 

@@ -5,7 +5,6 @@ import numpy as np
 
 from fairlane.solvers.compiled.types import (
     INF,
-    Bool,
     FloatRows,
     Floats,
     Int,
@@ -25,37 +24,41 @@ def subtract_parts(
     first: Ints,
     arcs: Ints,
     amounts: Floats,
-) -> bool:
+) -> None:
     """Take each part out of `prices`, if the tolls paid then fall by no more than the budget.
 
     Part p has the prices `amounts` on `arcs`, from `first[p]` to `first[p + 1]`. `between` holds
-    the tolls from zone to zone, and `tail` and `head` are each arc's zones. Say if any went.
+    the tolls from zone to zone, all finite, and `tail` and `head` are each arc's zones.
+    Where parts overlap, one may come out only after another has, so they are tried round and round.
     """
     trial: MutFloatRows = np.empty((len(between), len(between)))
+    losses: MutFloats = np.empty(len(between))
     share: float
     saved: float
     lost: float
-    has_changed: Bool = False
+    part: Int = -1
+    failures: Int = 0
     with cython.nogil:
-        for part in range(len(first) - 1):
+        while failures < len(first) - 1:
+            part, failures = (part + 1) % (len(first) - 1), failures + 1
             share, saved, lost = INF, 0.0, 0.0
             for entry in range(first[part], first[part + 1]):
                 share = min(share, prices[arcs[entry]] / amounts[entry])
+                saved += amounts[entry] * capacity[arcs[entry]]
             if share == 0:
                 continue
             trial[:, :] = between
+            saved *= share * (1 + 1e-11)
             for entry in range(first[part], first[part + 1]):
                 arc = arcs[entry]
-                saved += share * amounts[entry] * capacity[arc]
                 price = _less(prices[arc], share * amounts[entry])
-                if capacity[arc] > 0:
-                    lost += _cheapen(trial, traffic, tail[arc], head[arc], price)
-            if lost <= saved * (1 + 1e-11):
+                if capacity[arc] > 0 and lost <= saved:
+                    lost += _cheapen(trial, traffic, tail[arc], head[arc], price, losses)
+            if lost <= saved:
                 between[:, :] = trial
-                has_changed = True
+                failures = 0
                 for entry in range(first[part], first[part + 1]):
                     prices[arcs[entry]] = _less(prices[arcs[entry]], share * amounts[entry])
-    return has_changed
 
 
 @cython.cfunc
@@ -68,16 +71,19 @@ def _less(price: float, amount: float) -> float:
 @cython.cfunc
 @cython.nogil
 def _cheapen(
-    between: MutFloatRows, traffic: FloatRows, tail: Int, head: Int, price: float
+    between: MutFloatRows, traffic: FloatRows, tail: Int, head: Int, price: float, losses: MutFloats
 ) -> float:
     """Lower the tolls of all that gain by an arc's new price. Return how much less is paid."""
     lost: float = 0.0
+    losses[:] = 0
     for start in range(len(between)):
         to_head: float = between[start, tail] + price
         if to_head < between[start, head]:
             for end in range(len(between)):
-                toll: float = to_head + between[head, end]
-                if toll < between[start, end]:
-                    lost += traffic[start, end] * (between[start, end] - toll)
-                    between[start, end] = toll
+                old: float = between[start, end]
+                toll: float = min(old, to_head + between[head, end])
+                losses[end] += traffic[start, end] * (old - toll)
+                between[start, end] = toll
+    for end in range(len(between)):
+        lost += losses[end]
     return lost

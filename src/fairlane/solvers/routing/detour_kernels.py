@@ -134,13 +134,8 @@ def _collect(
     return size
 
 
-def columns(
-    start: Ints, arcs: Int32s, signs: Floats, arc_row: Int32s, bundle_row: Ints
-) -> tuple[np.ndarray, ...]:
-    """Return the LP's matrix by columns.
-
-    `arc_row` and `bundle_row` are -1 for no row.
-    """
+def columns(start: Ints, arcs: Int32s, signs: Floats, bundle_row: Ints) -> tuple[np.ndarray, ...]:
+    """Return the LP's matrix by columns. `bundle_row` is -1 for a detour that needs none."""
     count: Int = len(bundle_row)
     first: MutInt32s = np.zeros(count + 1, np.int32)
     rows: MutInt32s = np.empty(len(arcs) + count, np.int32)
@@ -149,9 +144,8 @@ def columns(
     with cython.nogil:
         for detour in range(count):
             for entry in range(start[detour], start[detour + 1]):
-                arc = arc_row[arcs[entry]]
-                rows[size], values[size] = arc, signs[entry]
-                size += arc >= 0
+                rows[size], values[size] = arcs[entry], signs[entry]
+                size += 1
             rows[size], values[size] = bundle_row[detour], 1.0
             size += bundle_row[detour] >= 0
             first[detour + 1] = size

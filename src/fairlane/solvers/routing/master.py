@@ -1,10 +1,7 @@
 """The small LP: how much each bundle sends over each detour.
 
-There is a row for each watched arc, from which the key paths' load is already taken, and one for
+There is a row for each arc, from which the key paths' load is already taken, and one for
 each bundle that has several detours. Any overload of an arc is allowed, at a penalty.
-
-Most arcs have room to spare, and their rows would only slow the simplex method down. So an arc is
-watched from when a solution overloads it until it has had slack for a while.
 """
 
 from functools import cached_property
@@ -12,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.solvers.levels.cuts import ROUNDING
 from fairlane.solvers.levels.roots import weighted_sum
 from fairlane.solvers.routing.bundles import Bundles
@@ -26,7 +23,6 @@ from fairlane.solvers.routing.simplex.elastic import (
     SLACK,
     TIGHT,
     ElasticProgram,
-    Vertex,
 )
 
 if TYPE_CHECKING:
@@ -35,8 +31,6 @@ if TYPE_CHECKING:
 # The overload that is none, as a part of the smallest capacity.
 _CRUMB = 1e-10
 _LEAST_PRICE = 1e-9
-_WATCHED_SOLVES = 12
-_FEW_ARCS = 64
 
 
 class Optimum(NamedTuple):
@@ -56,7 +50,7 @@ class Master:
     """
 
     def __init__(self, arc_count: int) -> None:
-        self._slack_solves = np.full(arc_count, _WATCHED_SOLVES)
+        self._arc_count = arc_count
         self.forget_basis()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -69,7 +63,7 @@ class Master:
         return SparseSimplex()
 
     def forget_basis(self) -> None:
-        self._arc_states: Ints = np.full(len(self._slack_solves), SLACK)
+        self._arc_states: Ints = np.full(self._arc_count, SLACK)
 
     def use(self, capacity: Floats) -> None:
         """Take on new capacities."""
@@ -95,34 +89,39 @@ class Master:
         self, bundles: Bundles, totals: Floats, key_loads: Floats, has_new_detours: bool
     ) -> Optimum:
         """Minimise the penalties, and leave the amounts and the basis in `bundles`."""
-        capacity, count = self._capacity, len(bundles.owner)
-        if not bundles.count or (key_loads <= capacity).all():
+        if not bundles.count or (key_loads <= self._capacity).all():
             return self._on_key_paths(bundles, key_loads)
-        model = _Model(bundles, totals, self.crumb)
+        shared = np.flatnonzero(np.bincount(bundles.owner, minlength=bundles.count) > 1)
+        program = self._program(bundles, totals, key_loads, shared)
         detour_states = np.where(bundles.is_basic, BASIC, AT_ZERO)
-        hard_states = np.full(len(model.shared), SLACK)
-        is_watched = self._slack_solves < (_WATCHED_SOLVES if len(capacity) > _FEW_ARCS else np.inf)
-        is_missed = bundles.detours.added_to(key_loads, bundles.amounts) > capacity
-        while True:
-            is_watched |= is_missed
-            arcs = is_watched.nonzero()[0]
-            program = model.watching(arcs, capacity - key_loads, self.penalties, self.leeway)
-            states = np.concatenate((detour_states, hard_states, self._arc_states[arcs]))
-            vertex = solve_dense(program, states) or self._sparse.solve(
-                program, states, self._unit, has_new_detours
-            )
-            detour_states, hard_states = vertex.states[:count], vertex.states[count : model.size]
-            self._arc_states[arcs] = vertex.states[model.size :]
-            loads = bundles.detours.added_to(key_loads, vertex.values)
-            is_missed, has_new_detours = (loads > capacity) & ~is_watched, False
-            if not is_missed.any():
-                break
+        states = np.concatenate((detour_states, self._arc_states, np.full(len(shared), SLACK)))
+        amounts, prices, states = solve_dense(program, states) or self._sparse.solve(
+            program, states, self._unit, has_new_detours
+        )
+        detour_states, row_states = states[: len(amounts)], states[len(amounts) :]
+        bundles.amounts, bundles.is_basic = amounts, detour_states == BASIC
+        self._arc_states, prices = row_states[: self._arc_count], prices[: self._arc_count]
+        loads = bundles.detours.added_to(key_loads, amounts)
+        emptied = shared[row_states[self._arc_count :] == TIGHT]
+        full = _full_detours(bundles, emptied, detour_states == AT_UPPER)
+        return Optimum(self._penalty(loads), prices * (prices > _LEAST_PRICE), loads, full)
 
-        bundles.amounts, bundles.is_basic = vertex.values, detour_states == BASIC
-        duals, prices = vertex.prices * (vertex.prices > _LEAST_PRICE), np.zeros(len(capacity))
-        prices[arcs] = duals[len(hard_states) :]
-        full = model.full_detours(bundles, vertex)
-        return Optimum(self._note_overloads(loads), prices, loads, full)
+    def _program(
+        self, bundles: Bundles, totals: Floats, key_loads: Floats, shared: Ints
+    ) -> ElasticProgram:
+        """The arcs' rows come first, and then those of the bundles that several detours share."""
+        row = np.full(bundles.count, -1)
+        row[shared] = self._arc_count + np.arange(len(shared))
+        upper, limits = totals[bundles.owner], totals[shared]
+        # A huge bundle gets no more leeway than a crumb, since its detour may cross a tiny link.
+        leeway = np.full(len(upper), self.crumb), self.leeway, ROUNDING * limits + self.crumb
+        return ElasticProgram(
+            columns(*bundles.detours[:3], row[bundles.owner]),
+            upper,
+            np.concatenate((self._capacity - key_loads, limits)),
+            np.concatenate((self.penalties, np.full(len(shared), np.inf))),
+            np.concatenate(leeway) / 4,
+        )
 
     def _on_key_paths(self, bundles: Bundles, loads: Floats) -> Optimum:
         """Return the optimum when no detour is needed, or there is none."""
@@ -130,59 +129,25 @@ class Master:
         self._arc_states = np.where(is_over, OVER, SLACK)
         bundles.amounts[:] = bundles.is_basic[:] = 0
         prices, none = is_over * self.penalties, np.zeros(0, np.int64)
-        return Optimum(self._note_overloads(loads), prices, loads, none)
+        return Optimum(self._penalty(loads), prices, loads, none)
 
-    def _note_overloads(self, loads: Floats) -> float:
-        """Count how long each arc has had slack, and return the sum of the penalties."""
-        self._slack_solves += 1
-        self._slack_solves *= self._arc_states == SLACK
-        overloads = (loads - self._capacity) * (self._arc_states == OVER)
-        return weighted_sum(self.penalties, overloads)
+    def _penalty(self, loads: Floats) -> float:
+        return weighted_sum(self.penalties, (loads - self._capacity) * (self._arc_states == OVER))
 
 
-class _Model:
-    """The columns, and the rows that must hold: those of bundles with several detours."""
+def _full_detours(bundles: Bundles, emptied: Ints, is_at_upper: Bools) -> Ints:
+    """Pick a new key for each bundle that has left its own, so that the rest are a basis again.
 
-    def __init__(self, bundles: Bundles, totals: Floats, crumb: float) -> None:
-        is_shared = np.bincount(bundles.owner, minlength=bundles.count) > 1
-        self.shared = is_shared.nonzero()[0]
-        self._detours, self._upper = bundles.detours, totals[bundles.owner]
-        self._limits = totals[self.shared]
-        self.size = len(self._upper) + len(self._limits)
-        row = np.full(bundles.count, -1)
-        row[self.shared] = np.arange(len(self.shared))
-        self._bundle_row = row[bundles.owner]
-        # A huge bundle gets no more leeway than a crumb, since its detour may cross a tiny link.
-        self._leeway = np.append(np.zeros(len(self._upper)), ROUNDING * self._limits) + crumb
-
-    def watching(
-        self, arcs: Ints, room: Floats, penalties: Floats, leeway: Floats
-    ) -> ElasticProgram:
-        hard = len(self._limits)
-        arc_row = np.full(len(room), -1, np.int32)
-        arc_row[arcs] = np.arange(hard, hard + len(arcs))
-        return ElasticProgram(
-            columns(*self._detours[:3], arc_row, self._bundle_row),
-            np.zeros(len(self._upper)),
-            self._upper,
-            np.concatenate((self._limits, room[arcs])),
-            np.concatenate((np.full(hard, np.inf), penalties[arcs])),
-            np.concatenate((self._leeway, leeway[arcs])) / 4,
-        )
-
-    def full_detours(self, bundles: Bundles, vertex: Vertex) -> Ints:
-        """Pick each bundle's new key such that the remaining basic detours are a basis again."""
-        pick = np.full(bundles.count, -1)
-        is_tight = vertex.states[self.size - len(self.shared) : self.size] == TIGHT
-        if is_tight.any():
-            key_is_unused = np.zeros(bundles.count, dtype=bool)
-            key_is_unused[self.shared] = is_tight
-            basic = (bundles.is_basic & key_is_unused[bundles.owner]).nonzero()[0]
-            basic = basic[bundles.amounts[basic].argsort(kind="stable")]
-            pick[bundles.owner[basic]] = basic
-            bundles.is_basic[pick[pick >= 0]] = False
-        at_upper = (
-            (vertex.states[: len(self._upper)] == AT_UPPER) & (vertex.values > 0)
-        ).nonzero()[0]
-        pick[bundles.owner[at_upper]] = at_upper
-        return pick[pick >= 0]
+    Those are the `emptied` bundles of several detours, and any with a detour at its upper bound.
+    """
+    pick = np.full(bundles.count, -1)
+    if len(emptied):
+        key_is_unused = np.zeros(bundles.count, dtype=bool)
+        key_is_unused[emptied] = True
+        basic = (bundles.is_basic & key_is_unused[bundles.owner]).nonzero()[0]
+        basic = basic[bundles.amounts[basic].argsort(kind="stable")]
+        pick[bundles.owner[basic]] = basic
+        bundles.is_basic[pick[pick >= 0]] = False
+    at_upper = (is_at_upper & (bundles.amounts > 0)).nonzero()[0]
+    pick[bundles.owner[at_upper]] = at_upper
+    return pick[pick >= 0]

@@ -1,6 +1,6 @@
-"""A dual simplex method for the programs of few rows that most rounds of routing solve.
+"""A dual simplex method for programs with up to some hundreds of tight rows.
 
-On those, handing the program to HiGHS and back takes longer than solving it. HiGHS also has one
+On those it takes a fraction of HiGHS's time, with the handing over. HiGHS also has one
 absolute tolerance, where a 64 kbit/s link beside a 1.6 Tbit/s one needs its own.
 """
 
@@ -10,7 +10,7 @@ from fairlane.model.arrays import Floats, Ints
 from fairlane.solvers.routing.simplex.dense_kernels import Simplex
 from fairlane.solvers.routing.simplex.elastic import TIGHT, ElasticProgram, Vertex
 
-# Beyond these, HiGHS's sparse factors beat a dense inverse.
+# Beyond this, HiGHS's sparse factors beat a dense inverse.
 _MOST_TIGHT_ROWS = 800
 # Most reduced costs tie at 0. A run parts them by about this much, and the next one checks it.
 _PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-11, 1e-12)
@@ -20,7 +20,7 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 def solve_dense(program: ElasticProgram, states: Ints) -> Vertex | None:
     """Solve from any states, or return None if the inverse fills up or rounding defeats it."""
-    count, rows = len(program.cost), len(program.limit)
+    count, rows = len(program.upper), len(program.limit)
     if np.count_nonzero(states[count:] == TIGHT) > _MOST_TIGHT_ROWS:
         return None
     vertex = Vertex(np.zeros(count + rows), np.zeros(rows), states.copy())

@@ -41,7 +41,6 @@ class Simplex:
     row_start: MutInt32s
     row_columns: MutInt32s
     row_entries: MutFloats
-    cost: Floats
     upper: Floats
     limit: Floats
     penalty: Floats
@@ -69,9 +68,9 @@ class Simplex:
 
     def __init__(self, matrix: tuple, vectors: tuple, vertex: tuple, most_rank: Int) -> None:
         self.start, self.rows, self.entries = matrix
-        self.cost, self.upper, self.limit, self.penalty, self.tolerance = vectors
+        self.upper, self.limit, self.penalty, self.tolerance = vectors
         self.value, self.price, self.state = vertex
-        self.count, self.size, self.rank = len(self.cost), len(self.price), 0
+        self.count, self.size, self.rank = len(self.upper), len(self.price), 0
         self.row_start = np.zeros(self.size + 2, np.int32)
         self.row_columns, self.row_entries = np.empty_like(matrix[1]), np.empty_like(matrix[2])
         room = min(self.count, self.size, most_rank) + 2
@@ -181,7 +180,7 @@ class Simplex:
     @cython.inline
     @cython.nogil
     def _reduced_cost(self, column: Int) -> float:
-        total: float = self.cost[column]
+        total: float = 0.0
         for entry in range(self.start[column], self.start[column + 1]):
             total += self.entries[entry] * self.price[self.rows[entry]]
         return total

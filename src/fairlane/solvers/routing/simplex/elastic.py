@@ -13,13 +13,12 @@ SLACK, TIGHT, OVER = 1, 0, -1
 
 
 class ElasticProgram(NamedTuple):
-    """Minimise `cost @ x + penalty @ max(0, matrix @ x - limit)` over `0 <= x <= upper`.
+    """Minimise `penalty @ max(0, matrix @ x - limit)` over `0 <= x <= upper`.
 
     `matrix` is (column starts, row numbers, values). A row of infinite penalty must hold.
     """
 
     matrix: tuple[np.ndarray, ...]
-    cost: Floats
     upper: Floats
     limit: Floats
     penalty: Floats

@@ -35,7 +35,7 @@ class SparseSimplex:
 
     def solve(self, program: ElasticProgram, states: Ints, unit: float, is_primal: bool) -> Vertex:
         """Solve from any states. HiGHS's tolerances are absolute, so it counts in a `unit`."""
-        count, soft = len(program.cost), np.isfinite(program.penalty).nonzero()[0]
+        count, soft = len(program.upper), np.isfinite(program.penalty).nonzero()[0]
         self._load(program, soft, unit)
         self._load_basis(states[:count], states[count:], soft)
         self._run(highs.PRIMAL_SIMPLEX if is_primal else highs.DUAL_SIMPLEX)
@@ -55,7 +55,7 @@ class SparseSimplex:
         upper = np.concatenate((program.upper / unit, np.full(len(soft), np.inf)))
         highs.load(
             self._solver,
-            cost=np.concatenate((program.cost, program.penalty[soft])),
+            cost=np.concatenate((np.zeros(len(program.upper)), program.penalty[soft])),
             column_bounds=(np.zeros(len(upper)), upper),
             row_bounds=(np.full(len(program.limit), -np.inf), program.limit / unit),
             matrix=(
