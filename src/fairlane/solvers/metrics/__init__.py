@@ -1,0 +1,1 @@
+"""The search for IGP metrics under which ECMP peaks lower."""

@@ -1,0 +1,1 @@
+"""Better IGP metrics, for a network that runs on ECMP."""
