@@ -178,6 +178,54 @@ A,B,5,0,voice,20,2,C
 B,A,5,1,bulk,,,
 """
 
+ISIS = """Area 1:
+IS-IS Level-2 link-state database:
+LSP ID                  PduLen  SeqNumber   Chksum  Holdtime  ATT/P/OL
+west.00-00           *    391   0x00000005  0xf6b5    1183    0/0/0
+  Hostname: west
+  TE Router ID: 192.0.2.1
+  Router Capability: 198.51.100.1 , D:0, S:0
+    Segment Routing: I:1 V:1, Global Block Base: 16000 Range: 8000
+    SR Local Block Base: 15000 Range: 1000
+    Node Maximum SID Depth: 6
+  Extended Reachability: 0000.0000.0002.00 (Metric: 10)
+    Local Interface IP Address(es): 10.0.0.1
+    Remote Interface IP Address(es): 10.0.0.2
+    Maximum Bandwidth: 1.25e+10 (Bytes/sec)
+    Maximum Reservable Bandwidth: 1.76258e+08 (Bytes/sec)
+    Normal Average Link Delay: 1500 (micro-sec)
+    Adjacency-SID: 15000, Weight: 0, Flags: F:0 B:0, V:1, L:1, S:0, P:0
+  Extended IP Reachability: 192.0.2.1/32 (Metric: 10)
+    Subtlvs:
+      SR Prefix-SID Index: 1, Algorithm: 0, Flags: NODE PHP
+  Extended IP Reachability: 10.0.0.0/30 (Metric: 10)
+
+east.00-00                143   0x00000003  0xbbbe    1108    0/0/1
+  Hostname: east
+  TE Router ID: 192.0.2.2
+  Extended Reachability: 0000.0000.0001.00 (Metric: 20)
+    Remote Interface IP Address(es): 10.0.0.1
+    Maximum Bandwidth: 5e+09 (Bytes/sec)
+  Extended IP Reachability: 10.0.0.0/30 (Metric: 20)
+
+    2 LSPs
+"""
+TED = """{"ted": {
+ "vertices": [
+  {"vertex-id": 1, "name": "west", "router-id": "192.0.2.1",
+   "segment-routing": {"srgb-lower": 16000, "msd": 6}},
+  {"vertex-id": 2, "name": "east", "router-id": "192.0.2.2"}],
+ "edges": [
+  {"local-vertex-id": 1, "remote-vertex-id": 2, "metric": 10,
+   "edge-attributes": {"local-address": "10.0.0.1", "remote-address": "10.0.0.2",
+    "max-link-bandwidth": 12499999744.0, "delay": 1500},
+   "segment-routing": [{"adj-sid": 15000, "flags": "0x30"}]}],
+ "subnets": [
+  {"subnet-id": "10.0.0.1/30", "vertex-id": 1}, {"subnet-id": "10.0.0.2/30", "vertex-id": 2},
+  {"subnet-id": "192.0.2.1/32", "vertex-id": 1, "segment-routing": {"pref-sid": 1, "algo": 0}}]
+}}
+"""
+
 NETWORKS = {
     "links.csv": LINKS,
     "zoo.graphml": GRAPHML,
@@ -200,6 +248,8 @@ MATRICES = {
 }
 OTHERS = {
     "netbox.csv": NETBOX,
+    "isis.txt": ISIS,
+    "ted.json": TED,
     "rich-links.csv": RICH_LINKS,
     "rich-flows.csv": RICH_FLOWS,
     "flows.csv": FLOWS,

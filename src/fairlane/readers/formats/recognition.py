@@ -92,7 +92,8 @@ class Recogniser:
             read = next((read for mark, read in _SIGNATURES if re.match(mark, start)), None)
             found = read(self, text) if read else open_delimited(text, self.options)
         except InputError:
-            unsupported.refuse_text(start, text.name)
+            if read not in (Recogniser._isis, Recogniser._ted):
+                unsupported.refuse_text(start, text.name)
             raise
         if isinstance(found, list) and (not found[0].kind or start[0] == "<"):
             unsupported.refuse_text(start, text.name)
@@ -125,6 +126,17 @@ class Recogniser:
         document = parse_json(text.whole(), text.name)
         tables = tables_in(document, text.name, self.options)
         return tables or read_node_link(document, text.name, self.options)
+
+    def _isis(self, text: Text) -> Content:
+        from fairlane.readers.formats.isis import read_database
+
+        return read_database(text.lines(), text.name)
+
+    def _ted(self, text: Text) -> Content:
+        from fairlane.readers.files.markup import parse_json
+        from fairlane.readers.formats.ted import read_ted
+
+        return read_ted(parse_json(text.whole(), text.name)["ted"], text.name, self.options)
 
     def _pyntm(self, text: Text) -> Found:
         from fairlane.readers.formats.pyntm import read_model
@@ -196,7 +208,12 @@ def _review_comments(content: Content, text: str, options: ReadOptions) -> None:
 # How each text format begins. Its reader is imported on demand, so plain tables load quickly.
 _SIGNATURES = (
     (r"<[?!]|<[\w:]+(?:\s+[\w:]+=|\s*/?>\s*(?:<|\Z))", Recogniser._xml),
+    (r'\{\s*"ted"\s*:', Recogniser._ted),
     (r'(?:(?://|```).*\n)?(?:\{\s*["}/]|\[\s*[\[{\]])', Recogniser._json),
+    (
+        r"(?:.*\n)*?[ \t]*IS-IS Level-[12] link-state database:\s++LSP ID\s+PduLen",
+        Recogniser._isis,
+    ),
     (r"\?SNDlib native|(?:#.*\n\s*)*(?:NODES|META) ?\([ \t]*\n", Recogniser._sndlib),
     (r"(?:NODES|EDGES|DEMANDS)[ \t]+[0-9]+[ \t]*\n", Recogniser._repetita),
     (r"(?:#.*\n\s*)*router[ \t]*\n", Recogniser._zhang_topology),

@@ -40,7 +40,10 @@ _TEXT = (
     ),
 )
 # What routers print. A prompt or a banner may come first, so these may begin on any line.
-_FROM_ROUTER = "List its links in a table of source,target,capacity,weight."
+_FROM_ROUTER = (
+    "List its links in a table of source,target,capacity,weight, or give the output of FRRouting's "
+    "`show isis database detail`."
+)
 _ROUTER_OUTPUT = (
     (r"OSPF(?:v3)? (?:Router with ID|database)|LS age:|Link State ID:", "a router's OSPF database"),
     (r"(?:IS-IS .{0,40}[Ll]ink.[Ss]tate [Dd]atabase|LSP ?ID +\w)", "a router's IS-IS database"),
@@ -49,6 +52,7 @@ _ROUTER_OUTPUT = (
         "a router's traffic engineering database",
     ),
     (r'.{0,40}[<"](?:rpc-reply|(?:isis|ospf|ted)-database-information)', "a router's reply"),
+    (r'"pdu-?[Ll]en" ?:', "a router's IS-IS database as JSON"),
     (r"Codes: +\w+ - |inet6?\.\d: \d+ destinations", "a router's routing table"),
     (r"Capability [Cc]odes:|Local Interface +(?:Parent|Chassis)", "a router's list of neighbours"),
     (r"\S+ is (?:\w+ ){0,1}\w+, line protocol is|Physical interface: ", "a router's interfaces"),
