@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_OPTIONS)
 
-.PHONY: install install-dev kernels demo test test-browser lint bench
+.PHONY: install install-dev kernels demo test test-browser test-routers lint bench
 
 install: $(VENV)/installed
 	@$(MAKE) --no-print-directory kernels
@@ -34,6 +34,11 @@ test: install-dev
 test-browser: install-dev
 	$(INSTALL) --editable '.[browser]'
 	$(BIN)/pytest -m browser
+
+# Needs root. Installs Debian's frr if it is missing, and starts routers in network namespaces.
+test-routers: install-dev
+	.ci/install-frr
+	$(BIN)/pytest -m routers -rs tests/routers
 
 lint: install-dev
 	$(BIN)/ruff check
