@@ -12,6 +12,8 @@ from fairlane.model.flows import Flows
 from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
+from fairlane.model.options import Options
+from fairlane.modelling.edits import EditError
 from fairlane.modelling.model_file import is_model_file, read_model_file
 from fairlane.modelling.scenario import INTACT, Scenario
 from fairlane.modelling.settings import ALL_READING, OUTPUTS, PERIOD, SETTINGS
@@ -23,6 +25,7 @@ _READING = {*ALL_READING, *PERIOD}
 READ_ONCE = {*_READING, "history", "unbuilt", "notes", "flags"}
 """The options that say how to read, which a model cannot change afterwards."""
 _KNOWN = {*SETTINGS, *READ_ONCE, "shorten"}
+_OVERRIDING = ("growth", "method")
 
 
 class Model:
@@ -30,8 +33,8 @@ class Model:
 
     `network`, `flows` and `history` are files, or objects as in `solve`. `options` are the
     command's long options, with "_" for "-". A study uses those that it has, unless its own
-    keywords override them. `scenarios` maps each name to a `Scenario`, or to a dict of `down`,
-    `growth` and `scale`.
+    keywords override them. `scenarios` maps each name to a `Scenario`, or to a dict with the
+    keys of a model file's scenario. `network` and `flows` have the edits of the chosen one.
 
     >>> links = {("A", "B"): "10G", ("A", "C"): "5G", ("C", "B"): "5G"}
     >>> works = {"works": {"down": "A-B"}}
@@ -50,20 +53,23 @@ class Model:
     ) -> None:
         options = _given(options)
         self.sources = Sources(options)
+        self.path: PathLike | None = None
+        """Its model file, if it has one."""
+        self.arguments = _written({"network": network, "flows": flows} | options)
+        """What it was made from. An object that no model file could hold is there as `...`."""
         past = options.get("history")
         has_files = any(isinstance(one, str | os.PathLike) for one in (network, flows))
         is_read = past is None or isinstance(past, History)
         self.history: History | None = past
         if has_files or not is_read or options.keys() & _READING:
-            self.network, self.flows, self.history = self.sources.problem(network, flows, past)
+            self._network, self._flows, self.history = self.sources.problem(network, flows, past)
             options.pop("module", None)  # The readers have put it on the links.
         else:
             given: Any = network, flows
-            self.network = as_network(given[0])
+            self._network = as_network(given[0])
             if flows is not None or past is None:  # else a schedule may never need them
-                self.flows = as_flows(given[1], self.network, past, options.get("fair", "rate"))
-        self.options = {k: v for k, v in options.items() if k not in (*READ_ONCE, *OUTPUTS)}
-        """What is not about reading or writing, by name."""
+                self._flows = as_flows(given[1], self._network, past, options.get("fair", "rate"))
+        self._options = {k: v for k, v in options.items() if k not in (*READ_ONCE, *OUTPUTS)}
         self.scenarios = {
             name: self._scenario(name, one) for name, one in (scenarios or {}).items()
         }
@@ -83,28 +89,50 @@ class Model:
         scenarios = values.pop("scenarios")
         values |= options | ({"flows": flows} if flows else {})
         model = cls(**values)
+        model.path = path
         try:
             model.scenarios = {name: model._scenario(name, one) for name, one in scenarios.items()}
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        return model.replace(growth=options["growth"]) if options.get("growth") else model
+        return model.replace(**{name: options[name] for name in _OVERRIDING if options.get(name)})
 
     def __repr__(self) -> str:
         sizes = len(self.network.nodes), len(self.network.links), len(self.flows)
         return f"<Model: {', '.join(map(counted, sizes, ('node', 'link', 'flow')))}>"
 
     def replace(self, **options: Any) -> "Model":
-        """Return a copy with other options. A `growth` overrides the named scenarios' own."""
+        """Return a copy with other options. A `growth` or `method` overrides the scenarios' own."""
         given = _given(options)
         for name in given.keys() & READ_ONCE:
             raise InputError(f"this model is read already. Give {option(name)} to Model.load.")
         twin = copy(self)
-        twin.options = {k: v for k, v in self.options.items() if k not in options} | given
-        for name in ("base", "posed", *["tunnels"] * ("tunnels" in options)):
+        twin._options = {k: v for k, v in self._options.items() if k not in options} | given
+        twin.arguments = {k: v for k, v in self.arguments.items() if k not in options}
+        twin.arguments |= _written(given)
+        stale = ["options", "base", "posed", "_chosen", *["tunnels"] * ("tunnels" in options)]
+        if "scenario" in options:
+            stale += ["network", "flows", *["tunnels"] * ("tunnels" in self._options)]
+        for name in stale:
             vars(twin).pop(name, None)
-        if growth := given.get("growth"):
-            twin.scenarios = {k: replace(one, growth=growth) for k, one in self.scenarios.items()}
+        twin.scenarios = {k: _overridden(one, given) for k, one in self.scenarios.items()}
         return twin
+
+    def under(self, name: str, table: Mapping[str, Any]) -> "Model":
+        """Return the model as `scenario=name` would give it, if that had these keys."""
+        twin = self.replace(scenario=name)
+        twin.scenarios[name] = self._scenario(name, table)
+        return twin
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """What is not about reading or writing, by name."""
+        method: Any = self._chosen.method
+        if not method:
+            return self._options
+        options = self._options | {"method": method}
+        if options.get("routing") == "balanced" and Options(method=method).has_fixed_routes:
+            del options["routing"]  # It is meant for the model's own method.
+        return options
 
     def options_among(self, names: Iterable[str]) -> dict[str, Any]:
         """Return those of the options that are set, with any table of tunnels read."""
@@ -112,7 +140,15 @@ class Model:
         return chosen | ({"tunnels": self.tunnels} if "tunnels" in chosen else {})
 
     @cached_property
+    def network(self) -> Network:
+        return self._chosen.edited(self._network)
+
+    @cached_property
     def flows(self) -> Flows:
+        return self._chosen.edited_flows(self._flows, self._network)
+
+    @cached_property
+    def _flows(self) -> Flows:
         return checked_history(self.history).flows()
 
     @cached_property
@@ -128,18 +164,21 @@ class Model:
     @cached_property
     def base(self) -> Scenario:
         """Where every study starts: the chosen `scenario`, with `down` and `growth`."""
-        own = Scenario.of(INTACT.name, self.network, self.options.get("down", ()))
-        name = self.options.get("scenario")
-        if name is None:
-            return replace(own, growth=self.options.get("growth", 1.0))
-        if not isinstance(name, Scenario) and name not in self.scenarios:
+        own = Scenario.of(INTACT.name, self.network, self._options.get("down", ()))
+        if "scenario" not in self._options:
+            return replace(own, growth=self._options.get("growth", 1.0))
+        return replace(self._chosen, is_built_in=self._chosen.has_edits).then(own)
+
+    @cached_property
+    def _chosen(self) -> Scenario:
+        name = self._options.get("scenario", INTACT)
+        if isinstance(name, Scenario):
+            name.check_names(self._network)
+            return name if name is INTACT else _overridden(name, self._options)
+        if name not in self.scenarios:
             hint = suggestion(name, self.scenarios) or f" Add [scenarios.{name}] to a model file."
             raise InputError(f"the model has no scenario {name!r}.{hint}")
-        chosen = name if isinstance(name, Scenario) else self.scenarios[name]
-        chosen.check(self.network)
-        if chosen is name and "growth" in self.options:
-            chosen = replace(chosen, growth=self.options["growth"])
-        return chosen.then(own)
+        return self.scenarios[name]
 
     @cached_property
     def posed(self) -> tuple[Network, Flows]:
@@ -148,16 +187,37 @@ class Model:
 
     def _scenario(self, name: str, given: Scenario | Mapping[str, Any]) -> Scenario:
         if isinstance(given, Scenario):
-            given.check(self.network)
+            given.check_names(self._network)
             return given
-        values = {"down": (), **self.options_among(["growth"]), **given}
+        values = {"growth": self._options.get("growth", 1.0)}
+        values |= {key.replace("-", "_"): value for key, value in given.items()}
         try:
-            return Scenario.of(name, self.network, **values)
-        except InputError as error:
-            raise InputError(f"scenario {name!r}: {error}") from None
+            scenario = Scenario.of(name, self._network, **values)
+            if scenario.demand or scenario.add_flows:
+                scenario.edited_flows(self._flows, self._network)
+        except EditError as error:
+            raise InputError(f"scenario {name!r}: {error.place}: {error}") from error
+        return scenario
 
 
 ModelLike: TypeAlias = "Model | NetworkLike | PathLike"
+
+
+def _overridden(scenario: Scenario, options: Mapping[str, Any]) -> Scenario:
+    method = "" if options.get("method") else scenario.method
+    return replace(scenario, growth=options.get("growth") or scenario.growth, method=method)
+
+
+def _written(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    def written(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            is_text = all(isinstance(one, str | os.PathLike | int | float) for one in value)
+            return list(map(written, value)) if is_text else ...
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        return value if isinstance(value, str | int | float) else ...
+
+    return {name: written(value) for name, value in arguments.items() if value is not None}
 
 
 def _given(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,11 +8,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from fairlane.errors import InputError, suggestion
 from fairlane.model.options import Options
 from fairlane.model.units import parse_share
+from fairlane.modelling.edits import at_field
 from fairlane.modelling.settings import SETTINGS, Kind, split_commas
 from fairlane.output import PathLike
 from fairlane.readers.files.decoding import Text
@@ -25,7 +26,18 @@ _KINDS: dict[str, Kind] = {name: setting.kind for name, setting in SETTINGS.item
     "unbuilt": "flag",
     "format": "count",
 }
-_SCENARIO_KINDS: dict[str, Kind] = {"down": "texts", "growth": "text", "scale": "text"}
+_Shape = Literal[Kind, "values", "rows"]
+_SCENARIO_KINDS: dict[str, _Shape] = {
+    "down": "texts",
+    "growth": "text",
+    "scale": "text",
+    "method": "text",
+    "capacity": "values",
+    "metric": "values",
+    "demand": "values",
+    "add_links": "rows",
+    "add_flows": "rows",
+}
 _SHARES = ("growth", "gap", "level", "load", "swing")
 _SOLVER_OPTIONS = {field.name for field in fields(Options)} - {"method", "keep_splits"}
 _EXAMPLES = {"flag": "true or false", "count": "a whole number", "number": "a number"}
@@ -51,17 +63,30 @@ def read_model_file(path: PathLike) -> dict[str, Any]:
     return values | {"scenarios": named}
 
 
+def checked_scenario(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Check the form of a scenario that comes from elsewhere, as if it stood in a model file."""
+    values = {}
+    for key, value in table.items():
+        with at_field(name := key.replace("-", "_")):
+            if name not in _SCENARIO_KINDS:
+                raise InputError(f"a scenario takes only {_keys(_SCENARIO_KINDS)}.")
+            values[name] = _converted(value, _SCENARIO_KINDS[name], Path())
+    return values
+
+
+def model_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return Text(Source(str(path), file), None).whole().lstrip("\ufeff")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+
+
 class _File:
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self._path, self._text = path, model_text(path)
         try:
-            with path.open("rb") as file:
-                self._text = Text(Source(str(path), file), None).whole().lstrip("\ufeff")
             self.document = tomllib.loads(self._text)
-        except OSError as error:
-            raise InputError(
-                f"{path}: cannot be read ({error.strerror}). Check the name."
-            ) from None
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(
                 f'{path}: {error}. Write lines like headroom = "10%", with text in straight '
@@ -69,7 +94,7 @@ class _File:
             ) from None
 
     def values(
-        self, table: Mapping[str, Any], kinds: Mapping[str, Kind], scenario: str
+        self, table: Mapping[str, Any], kinds: Mapping[str, _Shape], scenario: str
     ) -> dict[str, Any]:
         values: dict[str, Any] = {}
         for key, value in table.items():
@@ -79,7 +104,7 @@ class _File:
                     raise InputError("this is given twice. Keep one.")
                 if name not in kinds:
                     raise InputError(_unknown(name, kinds, bool(scenario)))
-                values[name] = self._converted(value, kinds[name])
+                values[name] = _converted(value, kinds[name], self._path.parent)
                 _check(name, values[name])
         return values
 
@@ -96,25 +121,37 @@ class _File:
             line = f", line {self._text.count(chr(10), 0, found.start()) + 1}" if found else ""
             raise InputError(f"{self._path}{line}, {key}: {error}") from None
 
-    def _converted(self, value: Any, kind: Kind) -> Any:
-        if kind in ("texts", "files", "outputs"):
-            if isinstance(value, dict) and kind == "texts":  # merge = { OLD = "NEW" }
-                value = [f"{key}={one}" for key, one in value.items()]
-            each: Kind = "text" if kind == "texts" else "file"
-            return [self._converted(v, each) for v in (value if type(value) is list else [value])]
-        wanted: Any = {"flag": (bool,), "count": (int,), "number": (int, float)}.get(kind)
-        wanted = wanted or (str, int, float, datetime.date, datetime.datetime)
-        if type(value) not in wanted:
-            raise InputError(f"{value!r} will not do. Give {_EXAMPLES.get(kind, 'one text')}.")
-        if kind in _EXAMPLES:
-            return value
-        is_path = kind != "text" and not str(value).startswith("topohub:")
-        return str(self._path.parent / Path(str(value)).expanduser()) if is_path else str(value)
+
+def _converted(value: Any, kind: _Shape, folder: Path) -> Any:
+    if kind == "rows":
+        rows = value if type(value) is list else [value]
+        return [_converted(row, "values", folder) for row in rows]
+    if kind == "values":
+        if type(value) is not dict or any(type(v) not in (str, int, float) for v in value.values()):
+            raise InputError(f'{value!r} will not do. Give a table, like {{ "A-B" = "100G" }}.')
+        return value
+    if kind in ("texts", "files", "outputs"):
+        if isinstance(value, dict) and kind == "texts":  # merge = { OLD = "NEW" }
+            value = [f"{key}={one}" for key, one in value.items()]
+        each: Kind = "text" if kind == "texts" else "file"
+        return [_converted(v, each, folder) for v in (value if type(value) is list else [value])]
+    wanted: Any = {"flag": (bool,), "count": (int,), "number": (int, float)}.get(kind)
+    wanted = wanted or (str, int, float, datetime.date, datetime.datetime)
+    if type(value) not in wanted:
+        raise InputError(f"{value!r} will not do. Give {_EXAMPLES.get(kind, 'one text')}.")
+    if kind in _EXAMPLES:
+        return value
+    is_path = kind != "text" and not str(value).startswith("topohub:")
+    return str(folder / Path(str(value)).expanduser()) if is_path else str(value)
 
 
-def _unknown(name: str, kinds: Mapping[str, Kind], is_scenario: bool) -> str:
+def _keys(kinds: Mapping[str, _Shape]) -> str:
+    return ", ".join(kinds).replace("_", "-")
+
+
+def _unknown(name: str, kinds: Mapping[str, _Shape], is_scenario: bool) -> str:
     if is_scenario and name in _KINDS:
-        return f"a scenario takes only {', '.join(kinds)}. Move this above the first [heading]."
+        return f"a scenario takes only {_keys(kinds)}. Move this above the first [heading]."
     hint = suggestion(name, [*kinds, "scenarios"]) or " See a command's --help for the names."
     return f"there is no such option.{hint}"
 

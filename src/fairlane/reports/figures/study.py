@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fairlane.errors import InputError
-from fairlane.modelling.coverage import GENERATED_NOTE
+from fairlane.model.origin import origin_notes
 from fairlane.output import PathLike, atomic_path
 from fairlane.reports.palette import FAINT, GREY, method_colour
 from fairlane.studies.traffic.study import Study
@@ -66,8 +66,8 @@ def _figure(study: Study, draw: Callable[[Axes, Study], None]) -> Figure:
     draw(axes, study)
     axes.yaxis.set_major_formatter(_percent)
     axes.legend()
-    if study.generated:
-        figure.supxlabel(GENERATED_NOTE, x=0.99, ha="right", fontsize="small", color=GREY)
+    for note in origin_notes(study.marks):
+        figure.supxlabel(note, x=0.99, ha="right", fontsize="small", color=GREY)
     return figure
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fairlane.allocation.result import Allocation
-from fairlane.modelling.coverage import GENERATED_NOTE
+from fairlane.model.origin import origin_notes
 from fairlane.output import printable
 from fairlane.reports import palette
 from fairlane.reports.curves import sorted_charts
@@ -64,7 +64,7 @@ def study_data(study: StudySource) -> Data:
         for column, (title, scale) in _STUDY_CHARTS.items()
         if column in table
     ]
-    return {"charts": charts, "note": GENERATED_NOTE * ("generated" in table)}
+    return {"charts": charts, "note": " ".join(origin_notes(table))}
 
 
 def series(method: str, name: str, **values: Any) -> Data:
