@@ -9,6 +9,7 @@ import numpy as np
 
 from fairlane.allocation.plan import Plan
 from fairlane.allocation.result import Allocation
+from fairlane.errors import InputError
 from fairlane.model.arrays import Bools, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
@@ -35,6 +36,25 @@ def match_arcs(old: Network, new: Network) -> Ints:
     by_ends = _positions((key[:2] for key in old_keys), (key[:2] for key in new_keys))
     is_only_choice = _is_alone(old) & np.append(_is_alone(new), False)[by_ends]
     return np.where(is_only_choice, by_ends, by_id)
+
+
+def match_bundles(old: Network, new: Network) -> Ints:
+    """Return the lead in the new network of each old arc's bundle, or -1 if no member is left.
+
+    A link outside any bundle counts as a bundle of one. Bundles may gain and lose members, but
+    links that both networks have must be grouped alike.
+    """
+    matched, lead = match_arcs(old, new), old.bundles.lead
+    shared = np.flatnonzero(matched >= 0)
+    new_lead = new.bundles.lead[matched[shared]]
+    forth, back = np.full(len(lead), -1), np.full(len(new.tail), -1)
+    forth[lead[shared]], back[new_lead] = new_lead, lead[shared]
+    if len(odd := shared[(forth[lead[shared]] != new_lead) | (back[new_lead] != lead[shared])]):
+        raise InputError(
+            f"the link {old.link_name(old.arc_link[odd[0]])} is bundled with other links in one "
+            "plan than in the other. Drain it in one migration, and bring it back in a second."
+        )
+    return forth[lead]
 
 
 def read_previous(

@@ -1,0 +1,1 @@
+"""Safe steps from one plan to another."""
