@@ -44,6 +44,8 @@ from .studies.expansion.expand import expand as expand
 from .studies.explanation.flow import explain as explain
 from .studies.explanation.upgrades import rank_upgrades as rank_upgrades
 from .studies.growth.study import growth as growth
+from .studies.migration.study import migrate as migrate
+from .studies.policies.study import export as export
 from .studies.scenarios.listing import list_scenarios as list_scenarios
 from .studies.sweep.study import sweep as sweep
 from .studies.traffic.comparison import compare_methods as compare_methods
@@ -54,4 +56,5 @@ from .studies.traffic.schedule import load_schedule as load_schedule
 from .studies.traffic.schedule import make_schedule as make_schedule
 from .studies.traffic.schedule import save_schedule as save_schedule
 from .studies.traffic.split import split_history as split_history
+from .studies.tuning.study import tune as tune
 from .verification.verdict import verify as verify

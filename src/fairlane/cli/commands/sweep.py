@@ -35,8 +35,9 @@ def run(given: Given) -> None:
     rows = next((p for p in outputs if p.lower().endswith(".csv") and table == "scenarios"), None)
     model = given.model()
     # Fixed routes hide an overload as lower rates, so their offered loads are always shown.
-    methods = keywords_by_method(model, split_commas(given.get("method", "exact")))
-    shows_loads = table == "links" or all(map(has_fixed_routes, methods))
+    methods = keywords_by_method(model, split_commas(model.options.get("method", "exact")))
+    has_map = any(path.lower().endswith(".html") for path in outputs)
+    shows_loads = has_map or table == "links" or all(map(has_fixed_routes, methods))
     try:
         with progress("solves") as report:
             result = sweep(model, output=rows, link_loads=loads or shows_loads, progress=report)

@@ -1,5 +1,3 @@
-"""`fairlane verify`."""
-
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +12,7 @@ def run(
         bool, Option("--optimal", help="Also fail a sound plan that claims less than optimality.")
     ] = False,
 ) -> None:
-    """Check that a plan is feasible and as fair as it claims, without solving anything.
+    """Check that a plan is feasible and as fair as it claims, by a checker of its own.
 
     The exit code is 0 if it is, 1 if it is not, and 2 if the file is not a plan.
 

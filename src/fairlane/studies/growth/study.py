@@ -63,7 +63,7 @@ def growth(
     by_method = keywords_by_method(model, methods, LIMITS)
     _refuse_inexact(options, by_method)
     chosen, (network, flows) = scenarios_of(model, scenarios), model.posed
-    demands = _demands(flows)
+    demands = growing_demands(flows)
     trials = {
         name: _Trial(Solver(network, flows, **own), network, name, demands, FactorFinder(demands))
         for name, own in by_method.items()
@@ -74,7 +74,8 @@ def growth(
     return Growth.of(in_order, flows, Backdrop.of(model, chosen))
 
 
-def _demands(flows: Flows) -> Floats:
+def growing_demands(flows: Flows) -> Floats:
+    """Return what each flow offers. One without a demand counts with its minimum."""
     is_unlimited = np.isinf(flows.ceiling)
     demands = np.where(is_unlimited, flows.minimum, flows.ceiling)
     if not demands.any():
