@@ -52,6 +52,11 @@ def topology_of(
     numbers = table.read_numbers({"capacity": unit, "link weight": None})
     absent = np.full(len(cells), math.nan)
     capacities, weights = numbers.get("capacity", absent), numbers.get("link weight", absent)
+    if 0 < len(blanks := np.flatnonzero(np.isnan(weights))) < len(cells):
+        warn(
+            f"{cells.place(blanks[0])}: the weight is empty in {counted(len(blanks), 'row')}, and "
+            "was taken as 1, which draws shortest paths there. Fill it in."
+        )
     ids, circuits = table.texts("link id"), table.texts("circuit")
     if "link id" not in roles and table.key("circuit") == "circuitid":
         ids, circuits = circuits, ids  # The network takes an id that two links share as a circuit.

@@ -1,0 +1,1 @@
+"""Traffic between nodes, estimated from what the links carried."""
