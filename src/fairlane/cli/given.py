@@ -39,6 +39,8 @@ class Given:
             warnings.simplefilter("error", FairlaneWarning)
         written = [name for name, one in declared.items() if one.kind.startswith("output")]
         inputs = {name: v for name, v in self._values.items() if name not in OUTPUTS} | others
+        if "totals" in declared:  # An estimate writes the model's traffic, and reads none.
+            inputs |= {"flows": None, "history": None}
         guard_outputs(inputs | {"model": self._source}, map(self.get, written))
         for name in written:
             if declared[name].kind == "output" and name != "output":

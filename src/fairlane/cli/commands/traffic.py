@@ -22,7 +22,7 @@ def run(given: Given) -> None:
     """
     from fairlane.interchange.writing import write_flows, write_history
     from fairlane.model.history import describe_span
-    from fairlane.modelling.coverage import GENERATED_NOTE
+    from fairlane.model.origin import origin_notes
     from fairlane.studies.traffic.generation import generate_flows, generate_history
 
     output, days = given.require("output"), given.get("days")
@@ -47,4 +47,4 @@ def run(given: Given) -> None:
         write_history(history, output)
         written = f"{len(history.pairs):,} pairs, {describe_span(history)}"
     show(f"{output}: {written}, at load {100 * load:g}% with seed {seed}.")
-    show(GENERATED_NOTE)
+    show(*origin_notes(["generated"]))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from fairlane.allocation.changes import describe_change, first_difference, worst_off
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted
+from fairlane.model.origin import origin_notes
 from fairlane.model.units import format_rate, format_share
 from fairlane.results.result import Block, Facts, Result, Tables
 from fairlane.results.table import RateUnit, Table, Unit, columns_of
@@ -93,6 +94,10 @@ class Difference(Result):
         return [same if self._is_nothing else self._verdict()]
 
     def _blocks(self, top: int | None) -> Iterator[Block]:
+        yield [
+            *origin_notes(self.old.flows.marks, "The old plan's traffic"),
+            *origin_notes(self.new.flows.marks, "The new plan's traffic"),
+        ]
         if self._is_nothing:
             return
         flows, priority = [f for f in self.flows if f.change != "same"], self._priorities()

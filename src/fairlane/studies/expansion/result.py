@@ -99,7 +99,7 @@ class Expansion(Result):
         columns["bottleneck"] = list(map(";".join, columns["bottleneck"]))
         columns["description"] = list(map(self.terms.backdrop.label, columns["scenario"]))
         return {
-            "purchases": lambda: Table("Purchases", columns, _UNITS),
+            "purchases": lambda: Table("Purchases", self.terms.backdrop.marked(columns), _UNITS),
             "excused": lambda: Table("Excused", self.excused_columns(), _UNITS),
         }
 

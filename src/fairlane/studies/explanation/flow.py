@@ -14,6 +14,7 @@ from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import HOP_SEPARATOR
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
+from fairlane.model.origin import origin_notes
 from fairlane.model.pooling import pooled_routing
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate, format_share
@@ -89,6 +90,7 @@ class Explanation(Result):
             top,
         )
         yield self._worth()
+        yield origin_notes(self.plan.flows.marks)
 
     def _paths(self) -> Table:
         network = self.plan.network

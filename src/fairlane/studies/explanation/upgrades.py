@@ -13,6 +13,7 @@ from fairlane.errors import counted, listing
 from fairlane.model.arrays import Bools
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
+from fairlane.model.origin import origin_notes
 from fairlane.model.solution import Progress
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike
@@ -124,6 +125,7 @@ def rank_upgrades(
         notes = [
             f"Every {'other' if base.limited.any() else 'connected'} flow has all that it wants."
         ] * bool(plan.connected.any())
+        notes += origin_notes(plan.flows.marks)
         return UpgradeRanking(add, [], True, _beyond_help(plan) + notes, base.outcome)
     priority = int(plan.flows.priority[wanting].min())
     goal, pooled = _lowest_of(wanting & (plan.flows.priority == priority)), _lowest_of(wanting)
@@ -141,7 +143,7 @@ def rank_upgrades(
         add,
         [_over(wanting, pooled.figure(trials.baseline), trial) for trial in tried],
         bool(plan.flows.utilities.present[pooled.focus(base)]),
-        notes + trial_notes(plan, in_class, add, lowest),
+        notes + trial_notes(plan, in_class, add, lowest) + origin_notes(plan.flows.marks),
         base.outcome,
         tuple(trial.outcome for trial in tried),
         tuple(in_class),

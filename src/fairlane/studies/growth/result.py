@@ -79,7 +79,7 @@ class Growth(Result):
         columns["bottlenecks"] = list(map("; ".join, columns["bottlenecks"]))
         columns["description"] = list(map(self.backdrop.label, columns["scenario"]))
         units = units_of(rate="cut_off_demand failed_node_demand", number="growth connected_growth")
-        return {"scenarios": lambda: Table("Scenarios", columns, units)}
+        return {"scenarios": lambda: Table("Scenarios", self.backdrop.marked(columns), units)}
 
     def _rows_of(self, method: str) -> list[GrowthRow]:
         return [row for row in self.rows if row.method == method]

@@ -7,7 +7,7 @@ from fairlane.model.network import Network
 from fairlane.model.origin import origin_notes
 from fairlane.modelling.model import Model
 from fairlane.modelling.scenario import INTACT, Scenario
-from fairlane.results.table import RateUnit
+from fairlane.results.table import Columns, RateUnit
 
 NO_FURTHER_FAILURE = "no further failure"
 
@@ -19,6 +19,7 @@ class Backdrop(NamedTuple):
     """What the model's base scenario changes."""
     rate_unit: RateUnit = RateUnit()
     notes: tuple[str, ...] = ()
+    estimated: bool = False
 
     @classmethod
     def of(
@@ -28,7 +29,13 @@ class Backdrop(NamedTuple):
         if model.base.failed or model.base.scale != 1:
             labels[INTACT.name] = NO_FURTHER_FAILURE
         notes = tuple(origin_notes(model.flows.marks))
-        return cls(labels, model.base.describe(model.network), RateUnit.of(model.network), notes)
+        base, unit = model.base.describe(model.network), RateUnit.of(model.network)
+        return cls(labels, base, unit, notes, model.flows.estimated)
+
+    def marked(self, columns: Columns) -> Columns:
+        """A CSV file has no summary, so a last column says if the traffic is estimated."""
+        rows = max(map(len, columns.values()))
+        return columns | ({"estimated": [True] * rows} if self.estimated else {})
 
     def label(self, scenario: str) -> str:
         return self.labels.get(scenario, scenario)

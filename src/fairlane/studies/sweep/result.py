@@ -103,7 +103,9 @@ class Sweep(Result):
         rates = ("total_rate", "demand", "carried", "shortfall")
         units = {name: "rate" for name in columns if name.endswith(rates)}
         columns["network"] = [digest] * len(self.rows)
-        return Table("Scenarios", columns, units | units_of(share="minimums_share"))
+        return Table(
+            "Scenarios", self.backdrop.marked(columns), units | units_of(share="minimums_share")
+        )
 
     def _described(self, columns: Columns) -> Columns:
         return columns | {"description": list(map(self.backdrop.label, columns["scenario"]))}
