@@ -10,7 +10,7 @@ from fairlane.cli.app import main
 from fairlane.studies.estimation.study import estimate
 
 LINKS = "id,source,target,capacity,module,module_price\nc1,A,B,100,10,1\nc2,B,C,100,10,1\n"
-TOTALS = "node,sent,received\nA,50,8\nB,20,38\nC,16,40\n"
+TOTALS = "node,sent,received\nA,50,8\nB,20,38\nC,16,40\nTotal,86,86\n"
 LOADS = "source,target,load\nA,B,50\nB,A,8\nB,C,40\nC,B,16\n"
 EXPORTS = [
     LOADS,
@@ -38,7 +38,7 @@ def files(tmp_path, monkeypatch):
 def loads_from(text, totals="totals.csv", **options):
     Path("loads.csv").write_text(text)
     table = estimate("links.csv", "loads.csv", totals, **options).table("counters")
-    return table[table.link != ""].groupby(["sender", "receiver"]).measured.mean().tolist()
+    return table[table.link != ""].groupby(["source", "target"]).measured.mean().tolist()
 
 
 @pytest.mark.parametrize("text", EXPORTS)

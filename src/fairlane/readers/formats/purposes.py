@@ -16,12 +16,13 @@ _LINK_HEADINGS = (
     *("sidea", "aside", "terminationa", "remotehostname", "remotedevice", "remotedeviceid"),
     *("igpmetric", "ospfmetric", "isismetric", "ospfcost", "igpcost", "igpweight"),
 )
-# The tables of rates, link loads, worst loads and purchases, as fairlane writes them.
+# The tables of rates, link loads, worst loads, purchases and counters, as fairlane writes them.
 _OF_RESULTS = (
     {"rate", "utility", "status"},
     {"load", "utilization", "bottleneck"},
     {"worst_utilization", "scenario"},
     {"modules", "added", "price"},
+    {"counter", "misfit", "fault"},
 )
 
 

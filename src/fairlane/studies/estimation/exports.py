@@ -79,6 +79,7 @@ def read_loads(source: Any, nodes: Collection[str], options: ReadOptions) -> Exp
         return Export(table.name, labels, [table.name] * len(labels), _in_order(traffic, options))
     if not kinds:
         raise _no_loads(table)
+    table.kind = "pairs"  # Now that this is known, a row of totals is left out.
     roles = table.assign(kinds, ("source", "target", "link id", "circuit", "unit", "time", "date"))
     link = "link id" if "link id" in roles else "circuit"
     if link not in roles and not {"source", "target"} <= roles.keys():
@@ -94,6 +95,7 @@ def read_totals(source: Any, options: ReadOptions) -> Export:
     table = Recogniser(options, lambda one: one.has("sent") + one.has("received")).table(source)
     _recognise(table, "node", _ENDS["source"])
     kinds = [kind for kind in TOTALS if table.has(kind)] or TOTALS
+    table.kind = "nodes"
     roles = table.assign(("node", *kinds), ("unit", "time", "date"))
     nodes = table.cells.names(roles["node"], "node")
     return _export(table, kinds, [[""] * len(nodes), nodes, [""] * len(nodes)])
