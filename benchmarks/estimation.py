@@ -1,6 +1,7 @@
 """How far `estimate` is from known traffic: `python -m benchmarks.estimation [FOLDER...]`.
 
 Counters are made from the true matrices by ECMP. Each FOLDER has a links.csv and a flows.csv.
+Without any, the traffic is Abilene's.
 """
 
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from pandas import DataFrame, concat
+from scipy import sparse
 
 import fairlane
 from fairlane.studies.estimation.study import estimate
@@ -27,11 +29,9 @@ def counters(network, truth, case, random):
     """
     flows = fairlane.Flows(*zip(*truth.pairs, strict=True), demand=1)
     plan = fairlane.solve(network, flows, method="ecmp")
-    shares = np.zeros((len(flows), len(network.tail)))
-    routing = plan.solution.routing
-    paths = routing.paths
-    cells = np.repeat(paths.flow, paths.hops), paths.arcs
-    np.add.at(shares, cells, np.repeat(routing.shares, paths.hops))
+    paths, split = plan.solution.routing.paths, plan.solution.routing.shares
+    cells = np.repeat(split, paths.hops), (np.repeat(paths.flow, paths.hops), paths.arcs)
+    shares = sparse.csc_array(cells, shape=(len(flows), len(network.tail)))
     noise = 0.02 * (case in ("noisy", "faulty"))
     spans = [span for span in network.spans() if not noise or random.random() >= 0.1]
     arcs = np.flatnonzero(np.isin(network.arc_link, np.concatenate(spans)))
@@ -67,15 +67,17 @@ def report(name, network, truth):
         for pair, rates in zip(truth.pairs, truth.rates.T, strict=True):
             errors[pair] = errors[pair] - rates
         error = np.mean(np.abs([*errors.values()]).sum(axis=0) / truth.rates.sum(axis=1))
-        found = ", fault first" * (next(iter(result.suspects), "") == spoilt)
-        cells.append(f"{error:.1%} ({len(result.suspects)} named{found})")
+        # ECMP may offer a link more than it can carry, which is rightly named.
+        named = [name for name, why in result.suspects.items() if "capacity" not in why]
+        found = ", the fault among them" * (spoilt in named)
+        cells.append(f"{error:.1%} ({len(named)} named{found})")
     print(f"| {name} | {' | '.join(cells)} | {max(seconds):.1f} s |", flush=True)
 
 
 def main(folders):
     warnings.simplefilter("ignore", fairlane.InputWarning)
     print(f"| Traffic | {' | '.join(CASES)} | longest CPU time |")
-    if ABILENE.exists():
+    if not folders:
         network = fairlane.read_network(ABILENE / "links.csv")
         history = fairlane.read_history(ABILENE / "abilene-2004.csv.gz")
         for week, start in enumerate(range(0, len(history), WEEK), 1):

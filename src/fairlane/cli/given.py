@@ -95,7 +95,7 @@ class Given:
         kept = self.among(*self._declared.keys() - READ_ONCE, "scenarios")
         model = Model(network, history=history, **kept)
         model.sources = self.sources
-        return model.replace(growth=self._flags["growth"]) if "growth" in self._flags else model
+        return model.replace(**self.among(*filter(self.is_flag, ("growth", "method"))))
 
     def outputs(self, *suffixes: str) -> list[str]:
         """Check `-o` and `--table` before any work. Every result has a page, workbook and table."""

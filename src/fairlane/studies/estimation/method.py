@@ -94,7 +94,7 @@ class Estimator:
 
     def other_ends(self, readings: Floats) -> Floats:
         """Return for each reading the farthest one of the same thing, which may be itself."""
-        low, high = np.full((2, len(self._no_pulls)), np.nan)
+        low, high = self._no_pulls * np.nan, self._no_pulls * np.nan
         np.fmin.at(low, self._sum_of, readings)
         np.fmax.at(high, self._sum_of, readings)
         low, high = low[self._sum_of], high[self._sum_of]
@@ -122,7 +122,7 @@ class Estimator:
         return is_suspect
 
     def _allowance(self, readings: Floats) -> Floats:
-        typical = np.nansum(readings) / max(1, np.count_nonzero(~np.isnan(readings)))
+        typical = np.nansum(readings) / (np.isfinite(readings).sum() or 1)
         return self._tolerance * readings + _NEGLIGIBLE * typical
 
     def _fit(

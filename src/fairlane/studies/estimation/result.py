@@ -193,5 +193,5 @@ class Estimate(Result):
             "misfit": (miss / np.where(measured > 0, measured, np.nan))[order],
             "readings": is_read.sum(axis=0)[order],
             "faulty": faulty[order],
-            "fault": [_FAULTS[Fault(fault)] for fault in usual],
+            "fault": [_FAULTS[Fault(int(fault))] for fault in usual],
         }

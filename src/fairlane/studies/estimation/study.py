@@ -1,7 +1,6 @@
 """Estimate the traffic between nodes from the loads on the links."""
 
 import warnings
-from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
 from itertools import compress
@@ -74,7 +73,7 @@ def estimate(
     return replace(result, _base=replace(model.base, growth=1).describe(model.network))
 
 
-def _model(source: Any, given: Mapping[str, Any]) -> Model:
+def _model(source: Any, given: dict[str, Any]) -> Model:
     """Read all but the traffic, whose file may be the one that is about to be written."""
     if isinstance(source, Model):
         own = {k: v for k, v in Sources(given).shared.items() if k in given.keys() - _OF_NETWORK}
