@@ -195,6 +195,13 @@ def test_full_links_throttle_the_last_class_and_less_in_more_steps():
     assert "class 1 by 5 Mbit/s" in result.headline()
 
 
+def test_more_steps_than_usual_are_taken_to_spare_a_class():
+    plans = swap(10, other={"minimum": 7})
+
+    assert "voice" in migrate(*plans, max_steps=5).throttled
+    assert migrate(*plans).throttled.keys() == {"bulk"}
+
+
 def test_a_detour_saves_throttling_unless_a_rule_forbids_it():
     links = [*TWO_WAYS, ("A", "D", 10), ("D", "B", 10)]
     result = migrate(*swap(10, links))
@@ -206,7 +213,7 @@ def test_a_detour_saves_throttling_unless_a_rule_forbids_it():
 
 
 def test_minimums_hold_or_the_migration_is_refused():
-    result = migrate(*swap(10, other={"minimum": 9}))
+    result = migrate(*swap(10, other={"minimum": 9}), max_steps=5)
     assert result.throttled["bulk"] <= 1 + 1e-6
     assert result.throttled["voice"] > 0
     with pytest.raises(InputError, match="minimum"):

@@ -15,8 +15,8 @@ from fairlane.modelling.settings import Setting
     max_steps=Setting(
         "count",
         "N",
-        "Throttle rather than take more steps. By default 5, or up to 20 if they avoid all "
-        "throttling.",
+        "Throttle rather than take more steps. By default 5, or up to 20 if they spare a "
+        "whole class.",
     ),
     headroom="Keep this part of each link free during the steps, where both plans do.",
     own_paths=Setting("flag", "", "Use only the paths of the two plans, and no detours."),

@@ -52,9 +52,9 @@ class Replay:
     def follow(self, changes: Sequence[Change], steps: int, headroom: float) -> list[Peak]:
         """Return each step's peak. Raise unless all steps are safe, and end in the new plan."""
         updates: list[dict[_Flow, _Routes]] = [defaultdict(dict) for _ in range(steps)]
-        for step, flow, nodes, links, rate in changes:
+        for step, name, nodes, links, rate in changes:
             route = tuple(self._links[hop] for hop in zip(nodes, nodes[1:], links, strict=False))
-            updates[step - 1][flow, nodes[0], nodes[-1]][route] = rate
+            updates[step - 1][name, nodes[0], nodes[-1]][route] = rate
         state, loads, peaks = dict(self._old), _loads(self._old.values()), []
         planned = loads.copy(), _loads(self._new.values())
         limits = {

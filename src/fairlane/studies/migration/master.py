@@ -167,7 +167,7 @@ class _Master:
     def _add_rows(self, most: Floats) -> None:
         count, none = len(most), np.zeros(0, np.int32)
         starts = np.zeros(count, np.int32)
-        check(self._highs.addRows(count, np.full(count, -np.inf), most, 0, starts, none, none))
+        check(self._highs.addRows(count, np.full(count, -np.inf), most, 0, starts, none, most[:0]))
 
     def _add_columns(self, costs: Floats, columns: Any) -> None:
         bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)

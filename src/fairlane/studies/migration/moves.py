@@ -59,7 +59,7 @@ class Moves:
         problem = pooled(self.new_plan.problem)
         is_crowded = self.at_once > self.limit * (1 - NOISE)
         is_held = self.owner @ (self.crossing @ is_crowded) > 0
-        prices, finder = is_crowded[: len(problem.capacity)] * 1.0, pathfinder_for(problem)
+        prices, finder = is_crowded[: len(problem.capacity)].astype(float), pathfinder_for(problem)
         flows = np.flatnonzero(is_held & (self.kept > 0))
         flows = flows[np.isfinite(finder.tolls(prices)[flows])]
         more = finder.cheapest_paths(prices, problem.network.weight, flows)

@@ -85,7 +85,7 @@ class Migration(Result):
         yield self._throttling().head(top)
         if len(self._found.trade) > 1:
             yield Table.of(
-                "Throttling by the number of steps, as far as tried",
+                "The least throttling found, by the number of steps",
                 {"steps": "count"} | {f"{name} loses": "rate" for name in self._classes},
                 ((steps, *cuts) for steps, cuts in sorted(self._found.trade.items())),
             )

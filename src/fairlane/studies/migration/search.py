@@ -14,7 +14,7 @@ from fairlane.studies.migration.program import Program
 
 _USUAL_STEPS = 5
 _LONGER = 10, 20
-"""By default, so many steps are taken only if they avoid all throttling."""
+"""By default, so many steps are taken only if they spare a whole class."""
 _LARGEST_PROGRAM = 12_000
 _MOST_FLOWS_FOR_LONGER = 5_000
 
@@ -38,70 +38,78 @@ def find_steps(moves: Moves, max_steps: int | None, own_paths: bool) -> Found:
     if (moves.at_once <= moves.limit * (1 + NOISE)).all():
         count = 1 + moves.differ(moves.old, moves.new).any()
         return Found(moves, np.array([moves.old, moves.new][:count]), True, {})
-    search = _Search(moves)
-    found = search.run(max_steps)
-    may_detour = search.is_exact(max_steps or _USUAL_STEPS) and not own_paths
-    if may_detour and (found is None or found.cuts.any()):
+    search = _Search(moves, max_steps)
+    if search.cuts.any() and search.is_exact(max_steps or _USUAL_STEPS) and not own_paths:
         wider = moves.with_detours()
-        other = _Search(wider).run(max_steps) if len(wider.paths) > len(moves.paths) else None
-        if other and (found is None or _is_less(other.cuts, found.cuts)):
-            found = other
-    if found is None:
+        other = _Search(wider, max_steps) if len(wider.paths) > len(moves.paths) else search
+        search = other if _is_less(other.cuts, search.cuts) else search
+    if search.best is None:
         raise GuaranteeError(
             f"one step could overload a link, whatever is throttled. Raise {option('max_steps')}."
             if max_steps == 1
             else "no safe order was found that keeps every flow at its minimum. "
             f"Raise {option('max_steps')}, or lower minimums in the new plan."
         )
-    stages = with_few_changes(found.moves, found.stages, search.whole)
-    return found._replace(stages=_tidied(found.moves, stages))
+    return search.shortened(search.best)
 
 
 class _Search:
-    def __init__(self, moves: Moves) -> None:
+    """It starts by finding the `best` steps that are allowed, and their `cuts` by class."""
+
+    def __init__(self, moves: Moves, max_steps: int | None) -> None:
         self._moves, self._program = moves, Program(moves)
         self._trade: dict[int, Floats] = {}
-        self._ruled_out = 1
-        self.whole = moves.new_plan.problem.options.has_router_limits
+        self._ruled_out = self._too_few = 1
+        self._whole = moves.new_plan.problem.options.has_router_limits
+        self.best: Stages | None = None
+        self.cuts = np.full(moves.class_count, np.inf)
+        if max_steps == 1:
+            return
+        if self.is_exact(2):
+            self._adopt(self._attempt(2, may_throttle=False))
+        if self.best is None:
+            self._adopt(self._attempt(max_steps or _USUAL_STEPS, may_throttle=True))
+        if max_steps is None and moves.flow_count <= _MOST_FLOWS_FOR_LONGER:
+            for shorter, longer in pairwise((_USUAL_STEPS, *_LONGER)):
+                if self.cuts.any():
+                    stages = self._attempt(longer, may_throttle=bool(self.cuts[:-1].any()))
+                    if stages is not None and _spared(self._trade[longer]) > _spared(self.cuts):
+                        self._adopt(stages)
+                        self._too_few = shorter
 
     def is_exact(self, steps: int) -> bool:
-        return not self.whole and self._program.size(steps) <= _LARGEST_PROGRAM
+        return not self._whole and self._program.size(steps) <= _LARGEST_PROGRAM
 
-    def run(self, max_steps: int | None) -> Found | None:
-        moves, steps, too_few = self._moves, max_steps or _USUAL_STEPS, 1
-        if steps == 1:
-            return None
-        if self.is_exact(2) and (best := self._attempt(2, False)) is not None:
-            return Found(moves, best, True, {})
-        best = self._attempt(steps, True)
-        is_throttled = best is None or moves.class_cuts(best).any()
-        if is_throttled and max_steps is None and moves.flow_count <= _MOST_FLOWS_FOR_LONGER:
-            for longer in _LONGER:
-                if (stages := self._attempt(longer, False)) is not None:
-                    best, too_few, steps, is_throttled = stages, steps, longer, False
-                    break
-        if best is None:
-            return None
-        is_proved = self.is_exact(steps)
+    def shortened(self, best: Stages) -> Found:
+        """Return the fewest steps that do as well, with few changes to each flow."""
+        moves, steps, too_few = self._moves, len(best) - 1, self._too_few
+        is_throttled, is_proved = bool(self.cuts.any()), self.is_exact(steps)
         # One step less nearly always throttles more, so that is tried first, if it is quick.
         fewer = steps - 1 if is_throttled else (too_few + steps) // 2
         while fewer > too_few and (not is_throttled or len(moves.paths) <= _LARGEST_PROGRAM):
-            stages = self._attempt(fewer, is_throttled or fewer <= _USUAL_STEPS)
-            if stages is None or _is_less(*map(moves.class_cuts, (best, stages))):
+            stages = self._attempt(fewer, is_throttled or 2 < fewer <= _USUAL_STEPS)
+            if stages is None or _is_less(self.cuts, self._trade[fewer]):
                 too_few = fewer
             else:
                 best, steps = stages, fewer
             fewer = (too_few + steps) // 2
-        is_proved = is_proved and too_few == steps - 1
-        if not is_throttled:
+        if is_throttled:
+            is_proved = is_proved and too_few == steps - 1
+        else:
             is_proved = self._ruled_out >= steps - 1
-        return Found(moves, best, is_proved, self._trade, self._ruled_out)
+        best = _tidied(moves, with_few_changes(moves, best, self._whole))
+        trade = self._trade | {len(best) - 1: moves.class_cuts(best)}
+        return Found(moves, best, is_proved, trade, self._ruled_out)
+
+    def _adopt(self, stages: Stages | None) -> None:
+        if stages is not None:
+            self.best, self.cuts = stages, self._moves.class_cuts(stages)
 
     def _attempt(self, steps: int, may_throttle: bool) -> Stages | None:
         if is_exact := self.is_exact(steps):
             stages = self._program.solve(steps, may_throttle)
         else:
-            stages = by_patterns(self._moves, steps, self.whole)
+            stages = by_patterns(self._moves, steps, self._whole)
         if stages is not None:
             self._trade[steps] = self._moves.class_cuts(stages)
             if not self._trade[steps].any():
@@ -111,9 +119,14 @@ class _Search:
         return stages if may_throttle else None
 
 
+def _spared(cuts: Floats) -> int:
+    """Count the classes before the first that is throttled. Without any steps, it is -1."""
+    return int(np.append(cuts > 0, True).argmax() - np.isinf(cuts).any())
+
+
 def _is_less(cuts: Floats, others: Floats) -> bool:
     """Say whether `cuts` are smaller, in the most urgent class in which the two differ."""
-    differs = np.abs(cuts - others) > 1e-6 * np.maximum(cuts, others)
+    differs = ~np.isclose(cuts, others, rtol=1e-6, atol=0)
     return bool(differs.any() and (cuts < others)[differs.argmax()])
 
 

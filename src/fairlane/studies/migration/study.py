@@ -32,7 +32,7 @@ def migrate(
 
     Within a step, flows may change in any order. Where `max_steps` are too few for that, flows are
     throttled as little as can be, class by class. By default that is 5 steps, or up to 20 if they
-    avoid all throttling. `headroom` stays free meanwhile. With `own_paths`, no flow takes a detour
+    spare a whole class. `headroom` stays free meanwhile. With `own_paths`, no flow takes a detour
     to save throttling. The result has the `steps`, their `changes`, and what is `throttled`.
 
     >>> network = Network([("A", "B", 10), ("A", "C", 10), ("C", "B", 10)])
@@ -50,9 +50,9 @@ def migrate(
     before, after = as_plan(old), as_plan(new)
     for name, plan in (("old", before), ("new", after)):
         if (is_over := plan.loads > plan.network.capacity * (1 + TOLERANCE)).any():
+            link = plan.network.arc_name(int(is_over.argmax()))
             raise InputError(
-                f"the {name} plan itself overloads {plan.network.arc_name(is_over.argmax())}, "
-                "so no step can be safe. Solve it again."
+                f"the {name} plan itself overloads {link}, so no step can be safe. Solve it again."
             )
     if not set(before.network.nodes) & set(after.network.nodes):
         raise InputError("the two plans have no node in common. Give two plans of one network.")
