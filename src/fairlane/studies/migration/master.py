@@ -4,14 +4,23 @@ Each flow has a course to start from, and a column moves part of it to a pattern
 loads no arc more than their loads in that mix. Few flows end up divided, so most change once.
 """
 
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats, Ints
-from fairlane.solvers.highs import PRIMAL_SIMPLEX, check, new_highs, run_to_optimum
+from fairlane.solvers.highs import (
+    DUAL_SIMPLEX,
+    PRIMAL_SIMPLEX,
+    check,
+    new_highs,
+    run_to_optimum,
+    set_options,
+)
 from fairlane.studies.migration.bidding import bid
 from fairlane.studies.migration.moves import NOISE, Moves, Stages
 from fairlane.studies.migration.patterns import Choice, Patterns
@@ -49,7 +58,8 @@ def with_few_changes(moves: Moves, stages: Stages, whole: bool) -> Stages:
         old_split = moves.old / np.where(totals[0] > 0, totals[0], 1)
         has_left = np.array([*map(moves.differ, stages[:-1], old_split * totals), moves.size >= 0])
         master.switch = has_left.argmax(axis=0)
-    master.improve(np.zeros(moves.class_count), 1.0)
+    with suppress(SolveError):  # The last round that was solved is safe too.
+        master.improve(np.zeros(moves.class_count), 1.0)
     return min(stages, master.stages(), key=lambda one: moves.changes(one).sum())
 
 
@@ -68,7 +78,6 @@ class _Master:
         self._start_loads = sparse.hstack(larger, format="csr")
         self._start_cuts, self._start_changes = moves.cuts(start), moves.changes(start)
         self._highs = new_highs(
-            simplex_strategy=PRIMAL_SIMPLEX,
             primal_feasibility_tolerance=NOISE,
             small_matrix_value=1e-12,
         )
@@ -96,7 +105,7 @@ class _Master:
         costs = np.r_[np.full(self._arc_rows, _OVERLOAD_COST * class_costs.any()), class_costs]
         check(highs.changeColsCost(self._fixed, np.arange(self._fixed), costs))
         for rounds_left in reversed(range(_ROUNDS)):
-            run_to_optimum(highs)
+            self._solve()
             solution = highs.getSolution()
             self._values, prices = np.array(solution.col_value), -np.array(solution.row_dual)
             history.append(highs.getObjectiveValue() + change_cost * self._start_changes.sum())
@@ -163,6 +172,15 @@ class _Master:
         now += change_cost * self._start_changes - np.where(self._row < 0, 0, prices[self._row])
         flows = np.flatnonzero(now - cost > 1e-7 * (1 + np.abs(now)))
         return choice.take(flows[np.argsort((cost - now)[flows], kind="stable")[:_BATCH]])
+
+    def _solve(self) -> None:
+        """Full links make the program degenerate, and where one simplex fails the other may not."""
+        try:
+            set_options(self._highs, simplex_strategy=PRIMAL_SIMPLEX)
+            run_to_optimum(self._highs)
+        except SolveError:
+            set_options(self._highs, simplex_strategy=DUAL_SIMPLEX)
+            run_to_optimum(self._highs)
 
     def _add_rows(self, most: Floats) -> None:
         count, none = len(most), np.zeros(0, np.int32)
