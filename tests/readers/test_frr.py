@@ -36,7 +36,15 @@ def assert_west_is_read(network):
     assert network.adjacency_sids == {"west>east": 15000}
 
 
-@pytest.mark.parametrize("text", [ISIS, f"west# show isis database detail\n{ISIS}west# "])
+@pytest.mark.parametrize(
+    "text",
+    [
+        ISIS,
+        f"west# show isis database detail\n{ISIS}west# ",
+        ISIS.replace(" ", "\xa0"),
+        ISIS.replace("\n", "\x1b[0m\r\n"),
+    ],
+)
 def test_the_database(save, quiet, text):
     network = read_network(save(text))
     assert_west_is_read(network)

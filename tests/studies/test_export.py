@@ -114,6 +114,7 @@ def test_an_ecmp_plan_needs_no_policy(seed):
     result = export(plan)
     assert not steered_flows(plan).any()
     assert result.headline().startswith("No flow needs a policy")
+    assert f"see as down: {plan.network.links[-1].id}." in result.summary()
     assert result.table("loads").load.sum() == pytest.approx(plan.loads.sum())
 
 

@@ -106,7 +106,7 @@ def _by_addresses(speakers: list[Speaker]) -> Iterator[tuple[str, Speaker]]:
         for prefix in speaker.prefixes:
             with suppress(ValueError):
                 holders[IPv4Network(prefix)].add(speaker)
-    candidates = defaultdict(set)
+    candidates: dict[str, set[Speaker]] = defaultdict(set)
     for speaker in speakers:
         for neighbour in speaker.neighbours:
             if not neighbour.lan and (remote := neighbour.values.get("remote")):

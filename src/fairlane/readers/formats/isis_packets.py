@@ -16,6 +16,7 @@ _HEADER = re.compile(
     r"\s+[01]/[01]/([01])"
 )
 _NEIGHBOUR = re.compile(r"(\S+)\.([0-9a-f]{2}) \(Metric: (\d{1,10})\)")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _AGAIN = "Save all the output of `show isis database detail` again."
 
 
@@ -65,7 +66,7 @@ class Database:
 def parse_databases(lines: list[str], name: str) -> list[Database]:
     parser = _Parser()
     for index, line in enumerate(lines, 1):
-        parser.take(" ".join(line.split()), f"{name}, line {index}")
+        parser.take(" ".join(_COLOUR.sub("", line).split()), f"{name}, line {index}")
     for one in parser.databases:
         if one.stated_packets is None:
             warn(f"{one.place}: no count of LSPs ends this, so it may be cut short. {_AGAIN}")

@@ -208,10 +208,10 @@ def _review_comments(content: Content, text: str, options: ReadOptions) -> None:
 # How each text format begins. Its reader is imported on demand, so plain tables load quickly.
 _SIGNATURES = (
     (r"<[?!]|<[\w:]+(?:\s+[\w:]+=|\s*/?>\s*(?:<|\Z))", Recogniser._xml),
-    (r'\{\s*"ted"\s*:', Recogniser._ted),
+    (r'(?:(?://|```).*\n)?\{\s*"ted"\s*:', Recogniser._ted),
     (r'(?:(?://|```).*\n)?(?:\{\s*["}/]|\[\s*[\[{\]])', Recogniser._json),
     (
-        r"(?:.*\n)*?[ \t]*IS-IS Level-[12] link-state database:\s++LSP ID\s+PduLen",
+        r"(?s).*?IS-IS\sLevel-[12]\slink-state\sdatabase:.{0,40}LSP\sID\s+PduLen",
         Recogniser._isis,
     ),
     (r"\?SNDlib native|(?:#.*\n\s*)*(?:NODES|META) ?\([ \t]*\n", Recogniser._sndlib),

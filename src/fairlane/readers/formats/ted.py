@@ -95,13 +95,13 @@ def read_ted(document: object, name: str, options: ReadOptions) -> Topology:
 
 
 def _routers(ted: _Database) -> dict[int | None, Router]:
-    labels = [vertex.name or vertex.router_id for vertex in ted.vertices]
+    labels = [vertex.name.strip() or vertex.router_id for vertex in ted.vertices]
     names = distinct_names(labels, [vertex.vertex_id for vertex in ted.vertices])
     routers: dict[int | None, Router] = {}
     for vertex, name in zip(ted.vertices, names, strict=True):
         own = vertex.segment_routing
         routers[vertex.vertex_id] = Router(
-            name, vertex.router_id, srgb=own.srgb_lower, max_segments=own.msd
+            name, vertex.router_id.strip(), srgb=own.srgb_lower, max_segments=own.msd
         )
     for subnet in ted.subnets:
         router, own = routers.get(subnet.vertex_id), subnet.segment_routing

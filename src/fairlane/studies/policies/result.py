@@ -123,6 +123,10 @@ class Export(Result):
                 "policy enforces. They are in the table 'limits'."
             )
         yield from self._replayed()
+        network = self.plan.network
+        if len(down := np.unique(network.arc_link[network.capacity == 0])):
+            names = listing(map(network.link_name, down), 3)
+            yield f"This assumes that routers see as down: {names}."
         if self._vendor and policies and not self._vendor.is_tried:
             yield f"The {self._vendor.title} syntax has not been run on a router. Try it in a lab."
 

@@ -126,7 +126,7 @@ def _compare(plan: Allocation, policies: Sequence[Policy], loads: Floats) -> Non
         np.unique(np.repeat(paths.flow, paths.hops) * arc_count + lead), arc_count
     )
     allowed = np.bincount(arc, (error * plan.rates)[flow], arc_count) + NOISE * plan.total_rate
-    for wrong in np.flatnonzero(np.abs(loads - planned_loads(plan)) > allowed):
+    for wrong in np.flatnonzero(np.abs(loads - planned_loads(plan)) > allowed).tolist():
         raise SolveError(
             f"the policies failed their check: they do not load {plan.network.arc_name(wrong)} as "
             "the plan does. Check the plan with `verify`."
