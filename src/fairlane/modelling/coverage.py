@@ -5,8 +5,6 @@ import numpy as np
 from fairlane.errors import listing
 from fairlane.model.history import History, clock_times, describe_span, format_time
 
-GENERATED_NOTE = "The traffic is generated, not measured."
-
 
 def describe_selection(whole: History, kept: History, label: str = "history") -> list[str]:
     """Say which intervals of `whole` were kept, and name their gaps and idle or missing data."""

@@ -112,6 +112,14 @@ def test_a_model_need_not_have_its_flows_yet():
         assert estimate(source, "loads.csv").flows.demand.tolist() == model.flows.demand.tolist()
 
 
+def test_a_scenario_says_what_was_down_and_its_traffic_plays_no_part():
+    scenario = '[scenarios.cut]\ndown = "c2"\ndemand = { "A>B" = "5M" }'
+    Path("m.toml").write_text(f'network = "links.csv"\nflows = "absent.csv"\n{scenario}')
+    with pytest.warns(InputWarning):
+        result = estimate("m.toml", "loads.csv", scenario="cut")
+    assert result.suspects == dict.fromkeys(["B>C (c2)", "C>B (c2)"], "the link is down")
+
+
 def says_estimated(capsys, command):
     capsys.readouterr()
     assert main(command.split()) == 0

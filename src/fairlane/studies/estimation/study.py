@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _OF_MODEL = ("down", "scenario", "scenarios", "totals", "tunnels")
 _OF_NETWORK = ("nodes", "merge")
+_TRAFFIC_EDITS = ("demand", "add_flows")
 _KEYWORDS = (*NETWORK_READING, *READING, *UNSAID, *PERIOD, *_OF_MODEL, "notes", "flags")
 
 
@@ -84,6 +85,10 @@ def _model(source: Any, given: dict[str, Any]) -> Model:
     values = (read_model_file(source) if is_model_file(source) else {"network": source}) | given
     sources = Sources({name: values[name] for name in _KEYWORDS if name in values})
     own = {name: values[name] for name in _OF_MODEL if name in values}
+    own["scenarios"] = {
+        name: {key: v for key, v in table.items() if key.replace("-", "_") not in _TRAFFIC_EDITS}
+        for name, table in values.get("scenarios", {}).items()
+    }
     model = Model(sources.network(values["network"]), Flows([], []), **own)
     model.sources = sources
     return model
