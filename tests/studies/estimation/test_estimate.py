@@ -136,6 +136,14 @@ def test_slight_disagreement_and_missing_links_are_no_faults():
     assert error(result, truth) < 0.06
 
 
+def test_a_wrong_total_is_named():
+    network = Network(RING)
+    loads, totals = counters(network, gravity(network))
+    totals.loc[totals.node == "D", "sent"] *= 3
+    with pytest.warns(InputWarning, match="cannot be right"):
+        assert "sent by D" in estimate(network, loads, totals).suspects
+
+
 def test_intervals_give_a_history_even_where_one_is_idle_or_missing():
     network = Network(RING)
     truth = gravity(network)

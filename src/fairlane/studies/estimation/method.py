@@ -20,6 +20,7 @@ from fairlane.studies.estimation.entropy import Sums
 
 # How far a sound counter may be off. Hashing spreads traffic unevenly over parallel links.
 _TOLERANCE, _PARALLEL_TOLERANCE = 0.1, 0.3
+_NOISE = 0.02
 _NEGLIGIBLE = 0.01  # of the mean reading
 _GIVE = 0.004  # Counters that agree are met to about a thousandth.
 _GUESSES, _SETTLED = 10, 0.005
@@ -50,6 +51,8 @@ class Estimator:
         basic = sparse.vstack([on_arcs, self._ends]).tocsr()
         matrix = (_ones(rows, len(numbers)) @ basic[np.concatenate(list(numbers))]).tocsr()
         self._sums, self._no_pulls = Sums(matrix), np.zeros(len(numbers))
+        self._node_of = np.array([one.node for one in counters])
+        self._is_total = np.array([not one.arcs for one in counters])
         self.is_crossed = matrix.sum(axis=1)[self._sum_of] > 0
         self.is_seen = matrix.sum(axis=0) > 0
         self._tolerance = np.where(_is_parallel(network, counters), _PARALLEL_TOLERANCE, _TOLERANCE)
@@ -90,7 +93,10 @@ class Estimator:
 
     def is_off(self, readings: Floats, others: Floats) -> Bools:
         """Tell which readings differ from other figures by more than sound ones do."""
-        return abs(readings - others) > self._allowance(np.maximum(readings, others))
+        # A total is checked against the node's links, so it inherits their noise.
+        on_links = np.bincount(self._node_of, np.nan_to_num(readings) * ~self._is_total)
+        inherited = _NOISE * on_links[self._node_of] * self._is_total
+        return abs(readings - others) > self._allowance(np.maximum(readings, others)) + inherited
 
     def other_ends(self, readings: Floats) -> Floats:
         """Return for each reading the farthest one of the same thing, which may be itself."""
