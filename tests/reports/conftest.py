@@ -2,6 +2,10 @@ import base64
 import gzip
 import json
 import re
+import shutil
+from pathlib import Path
+from threading import Event
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -9,9 +13,11 @@ import pytest
 from fairlane.model.flows import Flow, Flows
 from fairlane.model.links import Module
 from fairlane.model.network import Link, Network
-from fairlane.planning import solve
+from fairlane.planning import Solver, solve
+from fairlane.server.serving import serve
 from fairlane.studies.expansion.expand import expand
 from fairlane.studies.scenarios.listing import list_scenarios
+from tests.chromium import chromium
 
 MARKUP = (
     "</script><script>window.ran=1</script>",
@@ -20,6 +26,47 @@ MARKUP = (
     r"$\frac{$ {{ 7*7 }}",
     '<a href="#x">a</a><!--',
 )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def model_file(tmp_path):
+    """Voice and bulk on a triangle, of which A-B (c1) and C-B (c3) share a duct."""
+    folder = shutil.copytree(Path(__file__).parents[1] / "compatibility/model-1", tmp_path / "wan")
+    lines = 'network = "links.csv" # ours', 'flows = "flows.csv"', 'priorities = ["voice", "bulk"]'
+    (folder / "model.toml").write_text("\n".join(lines))
+    return folder / "model.toml"
+
+
+@pytest.fixture
+def server(model_file):
+    with serve(model_file, browser=False, wait=False) as running:
+        yield running
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """Hold each what-if that fails the first link, until this is opened or that is cancelled."""
+    gate, solve = SimpleNamespace(entered=Event(), opened=Event(), cancelled=Event()), Solver.solve
+
+    def held(solver, network=None, flows=None, *, progress=None, **others):
+        while progress and not network.capacity[0] and not gate.opened.wait(0.01):
+            gate.entered.set()
+            try:
+                progress(0, 1)
+            except Exception:
+                gate.cancelled.set()
+                raise
+        return solve(solver, network, flows, progress=progress, **others)
+
+    monkeypatch.setattr(Solver, "solve", held)
+    yield gate
+    gate.opened.set()
 
 
 @pytest.fixture

@@ -3,27 +3,23 @@
 import csv
 
 import pytest
+from plotly.offline import get_plotlyjs
 
 from fairlane.allocation.tables import flow_columns
 from fairlane.csv_output import csv_text
 from fairlane.model.flows import Flow, Flows
 from fairlane.model.network import Link, Network
-from fairlane.model.units import format_rate, format_share
+from fairlane.model.units import format_share
 from fairlane.planning import solve
 from fairlane.reports import palette
 from fairlane.reports.page.writing import write_report
 from fairlane.studies.sweep.study import sweep
-from tests.chromium import chromium
+from tests.reports.pages import column
 
 pytestmark = pytest.mark.browser
 
+NO_CHARTS = "window.Plotly = { react() {}, purge() {} }"
 DASH = "\N{EN DASH}"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture
@@ -31,8 +27,11 @@ def visit(browser, tmp_path):
     """Open a plan's report. Any console message, error or request then fails the test."""
     context, file, faults = browser.new_context(offline=True), tmp_path / "plan.html", []
 
-    def open_report(plan, **extras):
+    def open_report(plan, has_charts=False, **extras):
         write_report(plan, file, **extras)
+        if not has_charts:  # Plotly would take most of the test's time.
+            text = file.read_text("utf-8").replace(get_plotlyjs(), NO_CHARTS)
+            file.write_text(text, "utf-8")
         page = context.new_page()
         page.set_viewport_size({"width": 1400, "height": 900})
         page.on("console", lambda message: faults.append(message.text))
@@ -47,11 +46,6 @@ def visit(browser, tmp_path):
     assert faults == []
 
 
-def column(page, table, heading):
-    number = page.locator(f"#{table} th").all_text_contents().index(heading) + 1
-    return page.locator(f"#{table} td:nth-child({number})").all_text_contents()
-
-
 def exported(page, table):
     with page.expect_download() as download:
         page.click(f"#{table} .export")
@@ -61,19 +55,25 @@ def exported(page, table):
 
 def lines_in(page, colour):
     """Count the stretches of link that the map draws in a colour."""
-    traces = page.evaluate("document.getElementById('map').data")
-    drawn = [trace for trace in traces if trace.get("line", {}).get("color") == colour]
-    return sum(trace["x"].count(None) for trace in drawn)
+    paths = page.locator(f'#map path[stroke="{colour}"][stroke-dasharray]').all()
+    return sum(path.get_attribute("d").count("M") for path in paths)
 
 
-def window_of(page):
-    return page.evaluate("document.getElementById('map').layout.xaxis.range")
+def place_of(page, node):
+    box = page.locator(f'[data-node="{node}"]').bounding_box()
+    return box["x"] + box["width"] / 2 - page.locator("#map").bounding_box()["x"]
+
+
+def pins(page):
+    return sorted(page.locator("#map .pin").all_text_contents())
 
 
 def test_the_page_loads_with_every_chart(visit, plan, sweep_table, study_table):
-    page = visit(plan, against=[plan], sweep=sweep_table, study=study_table)
+    page = visit(plan, has_charts=True, against=[plan], sweep=sweep_table, study=study_table)
     assert "Verified optimal" in page.inner_text("#proof")
-    assert sorted(page.locator("#map .textpoint").all_text_contents()) == list("ABCD")
+    assert sorted(page.locator("#map .name").all_text_contents()) == list("ABCD")
+    page.wait_for_selector("#study .js-plotly-plot >> nth=2")
+    page.wait_for_selector("#sweep-charts .point")
     assert page.locator("#sorted-legend li").count() == 2
     assert page.locator("#study .js-plotly-plot").count() == 3
     assert page.locator("#sweep-charts figure").first.locator(".point").count() == 2
@@ -96,11 +96,12 @@ def test_flows_can_be_searched_and_sorted(visit, plan):
 
 
 def test_choosing_a_flow_shows_its_paths_curve_and_limit(visit, plan):
-    page = visit(plan)
+    page = visit(plan, has_charts=True)
     page.click("#flows button:text('A → D')")
-    assert sorted(page.locator("#map .annotation-text").all_text_contents()) == ["25%", "75%"]
+    assert pins(page) == ["25%", "75%"]
     assert "A → B → D" in page.inner_text("#flow-paths")
     assert "one of these full links: B → D, C → D" in page.inner_text("#flow-limit")
+    page.wait_for_selector("#flow-curve .point")
     curve = page.evaluate("document.getElementById('flow-curve').data[0]")
     assert curve["y"] == pytest.approx([rate**2 / 100 for rate in curve["x"]], abs=1e-3)
 
@@ -153,40 +154,46 @@ def test_the_keyboard_is_enough(visit, plan):
     assert page.is_hidden("#flow")
     page.press("#bottlenecks td button", "Enter")
     assert page.inner_text("#map-title") == "Bottleneck 1"
-    left, right = window_of(page)
+    before = [place_of(page, node) for node in range(4)]
     page.press("#zoom-in", "Enter")
+    closer = [place_of(page, node) for node in range(4)]
     page.press("#map", "ArrowRight")
-    new_left, new_right = window_of(page)
-    assert new_right - new_left < right - left and new_left + new_right > left + right
+    assert max(closer) - min(closer) > max(before) - min(before)
+    assert place_of(page, 0) < closer[0]
 
 
 def test_the_map_follows_the_mouse(visit, plan):
     page = visit(plan)
-    before = window_of(page)
-    page.hover("#map", position={"x": 10, "y": 10})
+    before = place_of(page, 0)
+    page.hover('[data-node="0"]')
     page.mouse.down()
-    page.mouse.move(300, 400, steps=4)
+    box = page.locator('[data-node="0"]').bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2 + 60, box["y"], steps=4)
     page.mouse.up()
-    assert window_of(page)[0] < before[0]
+    assert place_of(page, 0) == pytest.approx(before + 60, abs=1)
+    assert page.input_value("#flows input") == ""
     page.click("#zoom-fit")
-    assert window_of(page) == before
-    page.locator("#map .trace").nth(-2).locator(".point").nth(1).click(force=True)
-    page.wait_for_selector("#flows .pager :text('of 1')")
+    assert place_of(page, 0) == pytest.approx(before)
+    page.click('[data-node="1"]')
     assert column(page, "flows", "Flow") == ["B → D"]
 
 
 def test_names_stay_text_everywhere(visit, markup_plan, markup, sweep_table, study_table):
     bold = markup[2]
-    page = visit(markup_plan, against={bold: markup_plan}, sweep=sweep_table, study=study_table)
+    page = visit(
+        markup_plan,
+        has_charts=True,
+        against={bold: markup_plan},
+        sweep=sweep_table,
+        study=study_table,
+    )
     assert page.inner_text("#name") == markup[0]
-    for labels in ("#map .textpoint", "#sorted-legend li", "#study-legend li", ".ytick"):
+    page.wait_for_selector(".ytick")
+    for labels in ("#map .name", "#sorted-legend li", "#study-legend li", ".ytick"):
         assert any(text.endswith(bold) for text in page.locator(labels).all_text_contents())
     for index, name in enumerate(markup):
-        hover = "(map, at) => Plotly.Fx.hover(map, [{curveNumber: map.data.length - 2, ...at}])"
-        page.locator("#map").evaluate(hover, {"pointNumber": index})
-        page.wait_for_function(
-            "name => document.querySelector('#map .hovertext')?.textContent === name", arg=name
-        )
+        page.hover(f'[data-node="{index}"]')
+        assert page.text_content("#map-hint") == name
     page.locator("#sorted figure > div").hover()
     assert bold in page.locator("#sorted .hoverlayer .legend").text_content()
     for button in page.locator("#flows td button").all():
@@ -201,11 +208,14 @@ def test_names_stay_text_everywhere(visit, markup_plan, markup, sweep_table, stu
 
 
 def test_a_narrow_window_needs_no_sideways_scrolling(visit, markup_plan, sweep_table, study_table):
-    page = visit(markup_plan, against=[markup_plan], sweep=sweep_table, study=study_table)
+    page = visit(
+        markup_plan, has_charts=True, against=[markup_plan], sweep=sweep_table, study=study_table
+    )
+    page.wait_for_selector("#study .js-plotly-plot")
     page.click("#flows td button")
     page.set_viewport_size({"width": 400, "height": 800})
     page.wait_for_function("() => document.documentElement.scrollWidth <= 400")
-    assert page.locator("#map .main-svg").first.bounding_box()["width"] < 400
+    assert page.locator("#map").bounding_box()["width"] < 400
 
 
 def test_a_large_plan_draws_one_page_of_rows(visit):
@@ -213,8 +223,8 @@ def test_a_large_plan_draws_one_page_of_rows(visit):
     page = visit(solve(network, Flows.all_pairs(network), method="ummf"))
     assert "of 38,612" in page.inner_text("#flows .pager")
     page.click("#flows button:text('Next')")
-    assert page.inner_text("#flows .pager").startswith("9")
-    assert len(column(page, "flows", "Flow")) == 8
+    assert page.inner_text("#flows .pager").startswith("11")
+    assert len(column(page, "flows", "Flow")) == 10
     page.fill("#flows input", "n196>n195")
     page.click("#flows td button")
     assert "n196 → n98 → n49" in page.inner_text("#flow-paths")
@@ -259,7 +269,7 @@ def test_numbers_read_as_they_do_in_the_terminal(visit, plan):
     shares = [0, 1, 0.68, 0.00004, 0.99996, 0.12345]
     script = "([name, values]) => import('format').then((module) => values.map(module[name]))"
     page = visit(plan)
-    assert page.evaluate(script, ["rate", rates]) == list(map(format_rate, rates))
+    assert page.evaluate(script, ["rate", rates]) == list(map(plan.rate_unit.show, rates))
     assert page.evaluate(script, ["percent", shares]) == list(map(format_share, shares))
 
 
@@ -276,6 +286,7 @@ def test_links_start_with_the_fullest_and_open_on_the_map(visit, classes):
 def test_a_scenario_opens_on_the_map_even_from_afar(visit, classes):
     page = visit(classes, sweep=sweep(classes.network, classes.flows))
     assert column(page, "sweep", "Class 0 (voice)")[0] == "5% of demand"
+    assert "with no further failure" in page.inner_text("#links-title")
     page.set_viewport_size({"width": 800, "height": 600})
     page.click("#sweep td button")
     assert page.inner_text("#map-title") == "Scenario link:A-B"
@@ -284,11 +295,35 @@ def test_a_scenario_opens_on_the_map_even_from_afar(visit, classes):
     assert exported(page, "sweep")[0]["class_0_worst"] == "0.05"
 
 
-def test_a_crowded_map_marks_only_the_chosen_bottleneck(visit):
+def test_a_sweep_shows_each_links_worst_load(visit, classes):
+    ecmp = solve(classes.network, classes.flows, method="ecmp")
+    result = sweep(classes.network, classes.flows, methods="ecmp", link_loads=True)
+    page = visit(ecmp, sweep=result)
+    assert page.inner_text("#map-title") == "Each link's worst load"
+    assert "18000%" in pins(page)
+    page.fill("#links input", "a>c")
+    assert column(page, "links", "Worst in") == ["link:A-B"]
+    page.click("#overviews :text-is('Loads')")
+    assert pins(page) == ["180%", "25%"]
+
+
+def test_a_phone_shows_the_shortfall_and_a_desktop_the_users_columns_whole(visit, classes):
+    page = visit(classes)
+    assert page.locator("#map").bounding_box()["width"] > 0.55 * 1400
+    assert page.evaluate(
+        "[...document.querySelectorAll('td')].every(c => c.scrollWidth <= c.clientWidth)"
+    )
+    page.set_viewport_size({"width": 390, "height": 800})
+    for table in ("classes", "flows"):
+        box = page.locator(f"#{table} td:text-is('79 Gbit/s')").bounding_box()
+        assert box["x"] + box["width"] < 390
+
+
+def test_the_map_marks_every_bottleneck(visit):
     names = [f"n{spoke}" for spoke in range(20)]
     network = Network([("hub", name, 1 + at) for at, name in enumerate(names)])
     page = visit(solve(network, Flows(["hub"] * len(names), names)))
-    assert lines_in(page, palette.ORANGE) == 1
+    assert lines_in(page, palette.ORANGE) == 20
     page.click("#bottlenecks button:text('hub → n3')")
     assert lines_in(page, palette.ORANGE) == 1
     assert "It stops 1 flow at 4 Mbit/s" in page.inner_text("#map-caption")
@@ -311,7 +346,7 @@ def test_rejections_and_broken_rules_are_explained(visit):
 
 def test_purchases_are_on_the_map_with_their_reasons(visit, purchase):
     page = visit(purchase)
-    assert page.locator("#map .annotation-text").all_text_contents() == ["+80M"]
+    assert pins(page) == ["+80M"]
     page.click("#purchases td button")
     colours = (palette.GREEN, palette.VERMILION, palette.ORANGE)
     assert [lines_in(page, colour) for colour in colours] == [2, 2, 1]
@@ -319,5 +354,5 @@ def test_purchases_are_on_the_map_with_their_reasons(visit, purchase):
     page.click("#excused td button")
     assert page.inner_text("#map-title") == "Scenario link:B-E"
     page.click("#clear")
-    page.click("#show-loads")
+    page.click("#overviews :text('Before')")
     assert "candidate, not built" in page.inner_text("#map-panel")

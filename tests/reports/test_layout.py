@@ -46,7 +46,7 @@ def test_an_ocean_is_narrowed_on_a_crowded_map_and_the_caption_says_so():
     places = {f"n{n}": (n % 10 - 100 * (n < 40), n % 40 // 10) for n in range(80)}
     layout = lay_out(chain(list(places), **places))
     assert np.diff(np.sort(layout.positions[:, 0])).max() < 0.15
-    assert "narrowed" in layout.caption and layout.is_panorama
+    assert "narrowed" in layout.caption
 
 
 @pytest.mark.parametrize(

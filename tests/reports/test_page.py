@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fairlane.allocation.plan_file.storage import save_plan
+from fairlane.allocation.result import Allocation
 from fairlane.csv_output import write_csv
 from fairlane.errors import InputError
 from fairlane.model.flows import Flow
@@ -14,6 +15,8 @@ from fairlane.model.network import Network
 from fairlane.planning import solve
 from fairlane.reports.page import flow_data
 from fairlane.reports.page.writing import write_report
+from fairlane.results.result import Facts
+from fairlane.results.table import Table
 from tests.reports.pages import body
 
 
@@ -159,3 +162,31 @@ def test_the_command_will_not_write_over_the_plan(cli, plan, tmp_path):
     save_plan(plan, tmp_path / "plan.json")
     outcome = cli("report", tmp_path / "plan.json", "-o", tmp_path / "plan.json")
     assert outcome.code == 2 and "also an input" in outcome.err
+
+
+def test_the_proof_is_in_a_managers_words(classes, page):
+    write_report(classes, page)
+    assert "without taking from one that is more urgent" in body(page)
+    assert "prices" not in body(page)
+
+
+def test_whatever_a_summary_gains_is_on_the_page_once(classes, page):
+    class Richer(Allocation):
+        def statements(self):
+            return [*super().statements(), "It survives."]
+
+        def _blocks(self, top):
+            yield from super()._blocks(top)
+            yield from (Table("Policies", {"colour": ["<red>"]}), Facts([("Tenants", "two")]))
+
+    write_report(Richer(classes.problem, classes.solution, by="tenant"), page)
+    for text in (
+        "It survives.",
+        "<h2>Policies",
+        "&lt;red&gt;",
+        "<dd>two",
+        "By tenant",
+        "<dt>Network",
+    ):
+        assert body(page).count(text) == 1, text
+    assert "<h2>Short flows" not in body(page) and "<h2>Bottlenecks" not in body(page)

@@ -1,10 +1,13 @@
 """Sweeps and expansions in the page."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
+from fairlane.model.network import Network
 from fairlane.reports.page.writing import write_report
+from fairlane.studies.expansion.expand import expand
 from fairlane.studies.scenarios.listing import list_scenarios
 from fairlane.studies.sweep.study import sweep as run_sweep
 from tests.reports.pages import body
@@ -66,3 +69,17 @@ def test_expand_writes_a_report(cli, page, tmp_path, demand, answer):
     flows.write_text(f"source,target,demand\nA,B,{demand}\n")
     assert cli("expand", links, flows, "--module", "100M", "-o", page).code == 0
     assert f">{answer}" in body(page)
+
+
+@pytest.mark.parametrize("separate", [False, True])
+@pytest.mark.parametrize("duplex", [False, True])
+def test_a_purchase_shows_before_and_after_and_no_dead_nodes_flows(page, data_of, separate, duplex):
+    links = [("A", "B", 100), ("A", "C", 30), ("C", "B", 30)]
+    network = Network(links + [(b, a, c) for a, b, c in links if not duplex], duplex=duplex)
+    options = {"module": 100, "fail": "links,nodes", "separate_circuits": separate}
+    write_report(expand(network, {("A", "B"): 140}, **options), page)
+    assert "Before, with nothing failed: 130 of 140 Mbit/s fits" in body(page)
+    assert "After, with nothing failed: All 140 Mbit/s fits" in body(page)
+    assert re.search("30 of 140 Mbit/s fits; 1 flow is short</td>\\s*<td[^>]*>All 140", body(page))
+    shown = data_of(page)["expansion"]
+    assert sum(shown["before"]["capacity"]) == 320 and shown["excusedCount"] == 0

@@ -109,7 +109,7 @@ class Model:
         twin._options = {k: v for k, v in self._options.items() if k not in options} | given
         twin.arguments = {k: v for k, v in self.arguments.items() if k not in options}
         twin.arguments |= _written(given)
-        stale = ["options", "base", "posed", "_chosen", *["tunnels"] * ("tunnels" in options)]
+        stale = ["options", "base", "posed", "chosen", *["tunnels"] * ("tunnels" in options)]
         if "scenario" in options:
             stale += ["network", "flows", *["tunnels"] * ("tunnels" in self._options)]
         for name in stale:
@@ -126,7 +126,7 @@ class Model:
     @cached_property
     def options(self) -> dict[str, Any]:
         """What is not about reading or writing, by name."""
-        method: Any = self._chosen.method
+        method: Any = self.chosen.method
         if not method:
             return self._options
         options = self._options | {"method": method}
@@ -141,11 +141,11 @@ class Model:
 
     @cached_property
     def network(self) -> Network:
-        return self._chosen.edited(self._network)
+        return self.chosen.edited(self._network)
 
     @cached_property
     def flows(self) -> Flows:
-        return self._chosen.edited_flows(self._flows, self._network)
+        return self.chosen.edited_flows(self._flows, self._network)
 
     @cached_property
     def _flows(self) -> Flows:
@@ -167,10 +167,10 @@ class Model:
         own = Scenario.of(INTACT.name, self.network, self._options.get("down", ()))
         if "scenario" not in self._options:
             return replace(own, growth=self._options.get("growth", 1.0))
-        return replace(self._chosen, is_built_in=self._chosen.has_edits).then(own)
+        return replace(self.chosen, is_built_in=self.chosen.has_edits).then(own)
 
     @cached_property
-    def _chosen(self) -> Scenario:
+    def chosen(self) -> Scenario:
         name = self._options.get("scenario", INTACT)
         if isinstance(name, Scenario):
             name.check_names(self._network)

@@ -32,12 +32,6 @@ class Layout:
     """Whether an empty stretch, such as an ocean, was narrowed to make room for the nodes."""
 
     @property
-    def is_panorama(self) -> bool:
-        """Tell whether the map is so broad and crowded that it needs a page's whole width."""
-        width, height = np.ptp(self.positions, axis=0)
-        return len(self.positions) > _CROWDED and bool(width > 1.6 * height)
-
-    @property
     def caption(self) -> str:
         """Say how far the positions can be trusted."""
         if not self.is_geographic:

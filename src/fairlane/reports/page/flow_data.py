@@ -11,6 +11,7 @@ from fairlane.model.arrays import Ints, offsets, ranges
 from fairlane.output import printable
 from fairlane.reports.bottlenecks import first_bottleneck_of_flows
 from fairlane.reports.curves import flow_curves, flow_standings
+from fairlane.reports.page.differences import changes
 from fairlane.reports.page.packing import Data, rounded, texts
 
 MOST_FLOWS = 100_000
@@ -20,12 +21,12 @@ _CURVE_STEPS_IN_ALL = 400_000
 _LARGEST_EXACT = 2**53  # whole number in JavaScript
 
 
-def flow_data(plan: Allocation) -> Data:
-    """Return up to `MOST_FLOWS` flows: those that want more first, by class and worst-off first."""
+def flow_data(plan: Allocation, start: Allocation | None = None, most: int | None = None) -> Data:
+    """Return up to `most` flows: those that want more first, by class and worst-off first."""
     standing, classes = flow_standings(plan), plan.outcome.classes
     # Single precision keeps the flows of one level in input order.
     order = standing.astype(np.float32), plan.flows.priority, plan.shortfalls == 0
-    rows = np.lexsort(order)[:MOST_FLOWS]
+    rows = np.lexsort(order)[: most or MOST_FLOWS]
     first_path, paths = _paths(plan, rows)
     refusal, refusals = _refusals(plan)
     columns = _figures(plan, rows) | {
@@ -33,12 +34,21 @@ def flow_data(plan: Allocation) -> Data:
         "class": np.searchsorted([one.priority for one in classes], plan.flows.priority[rows]),
         "firstPath": first_path,
         "refusal": refusal[rows],
+        "change": start and rounded(changes(plan.rates, start.rates)[rows]),
+        "growth": plan.flows.growth,
+        "count": len(plan.flows),
+        "listable": min(len(plan.flows), MOST_FLOWS),
     }
     has_curves = any(one.scale == "utility" for one in classes)
     return {
         "flows": columns,
         "classes": [
-            {"priority": one.priority, "label": printable(one.label), "scale": one.scale}
+            {
+                "priority": one.priority,
+                "name": printable(one.name or str(one.priority)),
+                "label": printable(one.label),
+                "scale": one.scale,
+            }
             for one in classes
         ],
         "paths": paths,
@@ -74,12 +84,12 @@ def _own_columns(plan: Allocation, table: Data, rows: Ints) -> list[Data]:
     """Return the user's columns, under the headings that they have in the table of rates."""
     flows, headings = plan.flows, list(table)
     own = headings[headings.index("latency") + 1 :]
-    names = [flows.priority_names.get(priority) for priority in flows.priority.tolist()]
+    names = [flows.priority_names.get(priority, "") for priority in flows.priority[rows].tolist()]
     return [
         {
             "heading": printable(heading),
             "cells": [_cell(table[heading][row]) for row in rows.tolist()],
-            "repeatsClass": list(map(str, table[heading])) == [name or "" for name in names],
+            "repeatsClass": [str(table[heading][row]) for row in rows.tolist()] == names,
         }
         for heading in own
     ]

@@ -1,5 +1,6 @@
 """The words at the top of a report: the answer, the classes, and how far to trust them."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -8,7 +9,6 @@ import numpy as np
 
 from fairlane.allocation.outcome import Outcome
 from fairlane.allocation.result import Allocation
-from fairlane.allocation.summary import facts
 from fairlane.errors import counted, listing
 from fairlane.model.units import format_share
 from fairlane.reports.naming import plan_name
@@ -18,11 +18,18 @@ from fairlane.studies.sweep.result import Sweep
 from fairlane.verification.verdict import Verdict
 
 _PROOFS = {
-    "optimal": ("Verified optimal", "good"),
-    "partial": ("Partly proved", "caution"),
-    "fixed-routes": ("Fair on fixed routes", ""),
-    "feasible": ("Feasible only", ""),
+    "optimal": (
+        "Verified optimal",
+        "good",
+        "No allowed routing could give a flow more without taking from one that is more urgent, "
+        "or no better off.",
+    ),
+    "partial": ("Partly proved", "caution", "Time ran out, so a fairer plan may exist."),
+    "fixed-routes": ("Fair on fixed routes", "", "Other routes may carry more."),
+    "feasible": ("Feasible only", "", "It fits, but a fairer plan may exist."),
 }
+# How the checker argued is for `verify` to say.
+_ARGUMENT = re.compile(r", by the prices of [\d,]+ levels?")
 _FAILURES_SHOWN = 3
 _EXPANSION_FACTS = ("Network", "Down", "Not built", "Traffic", "Growth", "History", "Utility")
 
@@ -30,7 +37,8 @@ _EXPANSION_FACTS = ("Network", "Down", "Not built", "Traffic", "Growth", "Histor
 class Proof(NamedTuple):
     title: str
     tone: str
-    detail: str
+    meaning: str
+    detail: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,44 +53,57 @@ class Headline:
     facts: list[tuple[str, str]]
 
 
-def plan_headline(plan: Allocation, verdict: Verdict, plans: Mapping[str, Allocation]) -> Headline:
+def plan_headline(
+    plan: Allocation,
+    verdict: Verdict,
+    plans: Mapping[str, Allocation],
+    facts: list[tuple[str, str]],
+) -> Headline:
     """Describe a plan, what was proved of it, and how the other `plans` compare."""
     others = list(_alternatives(plan, plans))
     own = f"This plan: {plan.outcome.headline()}" if others else ""
     return Headline(
         plan.network.name or "Bandwidth allocation",
         plan.outcome.headline(),
-        list(_acceptance(plan)),
+        [*plan.statements()[1:], *_acceptance(plan)],
         list(_notices(plan, verdict, plans)),
         [(own, plan.outcome), *others],
         _proof(plan, verdict),
-        _facts(plan),
+        _facts(plan, facts),
     )
 
 
 def expansion_headline(
-    expansion: Expansion, verdict: Verdict, plans: Mapping[str, Allocation]
+    expansion: Expansion, own: Headline, verdict: Verdict, before: Allocation | None
 ) -> Headline:
     """Describe a purchase, how sure its price is, and the plan on the network that it makes."""
     plan, gap = expansion.allocation, expansion.gap
-    when = "After the purchase, with" if expansion.purchases else "With"
+    when = "After, with" if expansion.purchases else "With"
     start = NO_FURTHER_FAILURE if expansion.terms.base.failed else "nothing failed"
     proof = Proof(
         f"A gap of {format_share(gap)} to the lower bound" if gap else "The least price",
         "caution" if gap else "good",
+        "A cheaper purchase may exist."
+        if gap
+        else "Of the modules on offer, no cheaper choice does.",
         " ".join(expansion.assurance()),
     )
     return Headline(
         plan.network.name or "What to buy",
         expansion.headline(),
         expansion.statements()[1:],
-        list(_notices(plan, verdict, plans)),
+        own.notices,
         [
+            *(
+                [(f"Before, with {start}: {before.outcome.headline()}", before.outcome)]
+                if before
+                else ()
+            ),
             (f"{when} {start}: {plan.outcome.headline()}", plan.outcome),
-            *_alternatives(plan, plans),
+            *own.outcomes[1:],
         ],
-        proof if verdict.ok else _proof(plan, verdict),
-        [(label, text) for label, text in _facts(plan) if label in _EXPANSION_FACTS],
+        proof if verdict.ok else own.proof,
+        [(label, text) for label, text in own.facts if label in _EXPANSION_FACTS],
     )
 
 
@@ -120,7 +141,7 @@ def _alternatives(
         yield f"{label}: {other.outcome.headline()}{caveat}", other.outcome
 
 
-def _facts(plan: Allocation) -> list[tuple[str, str]]:
+def _facts(plan: Allocation, facts: list[tuple[str, str]]) -> list[tuple[str, str]]:
     """Return the summary's facts, with the method in words and the options that shaped it."""
     options, has_utility = plan.problem.options, plan.flows.utilities.present
     terms = [plan_name(plan)]
@@ -135,7 +156,7 @@ def _facts(plan: Allocation) -> list[tuple[str, str]]:
         terms.append(f"at most {counted(options.max_tunnels, 'tunnel')} a flow")
     if options.split_quantum:
         terms.append(f"splits in steps of 1/{1 / options.split_quantum:.0f}")
-    rows = [(label, "; ".join(terms) if label == "Method" else text) for label, text in facts(plan)]
+    rows = [(label, "; ".join(terms) if label == "Method" else text) for label, text in facts]
     if unbuilt := [link.id for link in plan.network.links if link.modules and not link.capacity]:
         rows.append(("Not built", listing(unbuilt)))
     return rows
@@ -163,8 +184,11 @@ def _proof(plan: Allocation, verdict: Verdict) -> Proof:
     if not verdict.ok:
         detail = f"{counted(len(verdict.failures), 'failure')}. Run fairlane verify for the list."
         return Proof("Verification failed", "bad", detail)
-    title, tone = _PROOFS[plan.claim]
+    title, tone, meaning = _PROOFS[plan.claim]
     if plan.claim == "optimal" and not verdict.optimal:
         title, tone = "Fair, given the flows admitted", "caution"
-    # The first sentence says that the plan is feasible, which the others imply.
-    return Proof(title, tone, " ".join(verdict.proved[1:]))
+        meaning = "Some flows were rejected, and another choice might admit more."
+    elif not (plan.limited.any() or plan.outcome.short):
+        working = " between working nodes" * bool(plan.outcome.excused)
+        meaning = f"Every flow{working} gets all that it asks for, within every capacity."
+    return Proof(title, tone, meaning, _ARGUMENT.sub("", " ".join(verdict.proved)))

@@ -2,8 +2,6 @@
 
 from collections import Counter
 
-import numpy as np
-
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import format_limit
 from fairlane.errors import listing
@@ -13,6 +11,7 @@ from fairlane.reports import palette
 from fairlane.reports.bottlenecks import arc_label, bottlenecks, link_labels
 from fairlane.reports.maps import lanes as lane
 from fairlane.reports.maps.layout import Layout
+from fairlane.reports.page.differences import changes
 from fairlane.reports.page.packing import Data, rounded, texts
 
 COLOURS = {
@@ -26,7 +25,9 @@ COLOURS = {
 }
 
 _LINKS_NAMED = 12
+_OVERLOADED = lane.Band("offered more than fits", palette.VERMILION)
 _BAND_NAMES = {
+    "overloaded": len(lane.BANDS),
     "full": lane.FULL,
     "unlimited": lane.UNLIMITED,
     "down": lane.DOWN,
@@ -34,7 +35,7 @@ _BAND_NAMES = {
 }
 
 
-def network_data(plan: Allocation, layout: Layout) -> Data:
+def network_data(plan: Allocation, layout: Layout, start: Allocation | None = None) -> Data:
     """Return the map, with the load on each arc and the bottlenecks."""
     lanes = lane.lanes_of(plan, layout.positions)
     return {
@@ -43,19 +44,19 @@ def network_data(plan: Allocation, layout: Layout) -> Data:
             "point": layout.positions.round(5),
             "estimated": layout.estimated,
             "isJunction": [node in plan.network.junctions for node in plan.network.nodes],
+            "hasFailed": [node in plan.network.failed_nodes for node in plan.network.nodes],
         },
-        "arcs": _arcs(plan, lanes),
+        "arcs": _arcs(plan, lanes)
+        | {"change": start and rounded(changes(plan.loads, start.loads))},
         "levels": [_level(plan, level, lanes) for level in bottlenecks(plan)],
-        "bands": [band._asdict() for band in lane.BANDS],
+        "bands": [band._asdict() for band in (*lane.BANDS, _OVERLOADED)],
         "style": COLOURS
         | {
             "scale": lanes.scale,
             "middle": lane.MIDDLE,
             "band": _BAND_NAMES,
-            "bandsUsed": np.union1d(lanes.band, np.arange(lane.FULL + 1)).tolist(),
             "widths": lane.width_key(plan.network),
-            "isCrowded": lanes.is_crowded,
-            "marked": lanes.marked,
+            "fullAt": 1 - plan.problem.options.headroom,
         },
     }
 
@@ -71,6 +72,7 @@ def _arcs(plan: Allocation, lanes: lane.Lanes) -> Data:
         "tail": network.tail,
         "head": network.head,
         "load": rounded(plan.loads),
+        "offered": None if (offered := plan.offered_loads) is None else rounded(offered),
         "capacity": rounded(network.capacity),
         "latency": rounded(network.latency),
         "points": lanes.points.round(5),

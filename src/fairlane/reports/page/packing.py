@@ -7,6 +7,7 @@ from importlib.resources import files
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from fairlane.model.arrays import Floats
 from fairlane.output import printable
@@ -16,7 +17,14 @@ Data = dict[str, Any]
 
 def rounded(values: Floats) -> list[float]:
     """Keep seven digits. Others would only make the page larger. NaN and infinity become null."""
-    return [float(f"{value:.7g}") for value in values.tolist()]
+    values = np.asarray(values, dtype=float)
+    with np.errstate(all="ignore"):
+        places = 6 - np.floor(np.log10(np.abs(values)))
+        scale = 10.0 ** np.abs(places)
+        kept = np.where(
+            places < 0, np.rint(values / scale) * scale, np.rint(values * scale) / scale
+        )
+    return np.where(np.isfinite(kept), kept, values).tolist()
 
 
 def texts(names: Iterable[Any]) -> list[str]:
@@ -24,10 +32,13 @@ def texts(names: Iterable[Any]) -> list[str]:
     return [printable(str(name)) for name in names]
 
 
+def as_json(data: Data) -> bytes:
+    return msgspec.json.encode(data, enc_hook=lambda array: array.tolist())
+
+
 def packed(data: Data) -> str:
     """Compress the data. In base64, no name can end the element that holds it either."""
-    text = msgspec.json.encode(data, enc_hook=lambda array: array.tolist())
-    return b64encode(gzip.compress(text, compresslevel=5, mtime=0)).decode()
+    return b64encode(gzip.compress(as_json(data), compresslevel=5, mtime=0)).decode()
 
 
 def import_map() -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""The parts of a report that are about failures: a sweep, and what an expansion buys."""
+"""The parts of a report that are about a sweep of failures."""
 
 import os
 import warnings
@@ -13,18 +13,17 @@ from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.network import Network
 from fairlane.model.units import format_rate
 from fairlane.modelling.identity import network_digest
-from fairlane.modelling.scenario import INTACT, Scenario
+from fairlane.modelling.methods import KEPT_SPLITS
+from fairlane.modelling.scenario import INTACT
 from fairlane.output import printable
 from fairlane.reports.naming import method_name
 from fairlane.reports.page.chart_data import series
 from fairlane.reports.page.packing import Data, rounded, texts
 from fairlane.reports.results import Measure, RankedSweep, SweepSource, ranked_sweep
-from fairlane.results.table import Columns
-from fairlane.studies.expansion.result import Expansion, Purchase, format_price
+from fairlane.studies.sweep.result import Sweep
 
 _WORST_SCENARIOS = 15
 _MOST_CLASSES = 4
-_MOST_EXCUSED = 100_000
 _NUMBERS = ("total_rate", "shortfall", "short_flows", "disconnected_flows", "rule_breaking_flows")
 
 
@@ -69,6 +68,23 @@ def sweep_data(source: SweepSource, plan: Allocation) -> Data:
             _chart(sweep, carried, "Carried"),
         ],
         "isPooled": sweep.is_pooled,
+        "loads": _worst_loads(source, plan) if isinstance(source, Sweep) else None,
+    }
+
+
+def _worst_loads(sweep: Sweep, plan: Allocation) -> Data | None:
+    """Return each arc's highest utilisation under the plan's method, and the failure behind it."""
+    network, options = plan.network, plan.problem.options
+    method = KEPT_SPLITS if options.keep_splits else options.method
+    rows = {(row.link, row.source): row for row in sweep.link_loads or () if row.method == method}
+    if not rows:
+        return None
+    ends = zip(network.arc_link.tolist(), network.tail.tolist(), strict=True)
+    worst = [rows[network.links[link].id, network.nodes[tail]] for link, tail in ends]
+    return {
+        "share": rounded(np.array([row.worst_utilization for row in worst])),
+        "cause": texts(sweep.backdrop.label(row.scenario) for row in worst),
+        "isOffered": options.has_fixed_routes,
     }
 
 
@@ -124,79 +140,19 @@ def _chart(sweep: RankedSweep, one: Measure, title: str) -> Data:
 def _named_failure(network: Network, name: str, down: str) -> Data | None:
     """Find what a scenario of a table takes down, or None if the plan's network cannot tell."""
     if not down and (name == INTACT.name or name.startswith("scale:")):
-        return _failure(network, (), ())
+        return failure_data(network, (), ())
     # An id may itself hold a semicolon, and a table may lack the column.
     for parts in (down.split(";"), [down], [name]):
         with suppress(InputError):
             links = [link for part in parts for link in network.links_of(part)]
             nodes = [part.removeprefix("node:") for part in parts if part.startswith("node:")]
-            return _failure(network, links, nodes)
+            return failure_data(network, links, nodes)
     return None
 
 
-def _failure(network: Network, links: Iterable[int], nodes: Iterable[str]) -> Data:
-    return {"arcs": _arcs_of(network, links), "nodes": list(map(network.node, nodes))}
+def failure_data(network: Network, links: Iterable[int], nodes: Iterable[str]) -> Data:
+    return {"arcs": arcs_of(network, links), "nodes": list(map(network.node, nodes))}
 
 
-def _arcs_of(network: Network, links: Iterable[int]) -> list[int]:
+def arcs_of(network: Network, links: Iterable[int]) -> list[int]:
     return np.flatnonzero(np.isin(network.arc_link, list(links))).tolist()
-
-
-def expansion_data(expansion: Expansion) -> Data:
-    """Return the purchases and the excused flows, with the scenarios that they name."""
-    network, excused = expansion.network, expansion.excused_columns()
-    named = {purchase.scenario for purchase in expansion.purchases} | set(excused["scenario"])
-    scenarios = [scenario for scenario in expansion.scenarios if scenario.name in named]
-    position = {scenario.name: at for at, scenario in enumerate(scenarios)}
-    arcs = {network.arc_name(arc): arc for arc in range(len(network.tail))}
-    return {
-        "purchases": [
-            _purchase(expansion, purchase, arcs) | {"failure": position.get(purchase.scenario)}
-            for purchase in expansion.purchases
-        ],
-        "excusedCount": len(excused["id"]),
-        "excused": _excused(expansion, excused, scenarios, position),
-        "failures": [_scenario_failure(network, scenario) for scenario in scenarios],
-    }
-
-
-def _excused(
-    expansion: Expansion, excused: Columns, scenarios: list[Scenario], position: dict[str, int]
-) -> Data:
-    """Put first the flows whose ends both work, since only those could be helped."""
-    failure = np.array([position[name] for name in excused["scenario"]], dtype=int)
-    dead = [{*expansion.terms.base.nodes, *one.nodes} for one in scenarios]
-    ends = zip(failure.tolist(), excused["source"], excused["target"], strict=True)
-    has_failed_end = np.array([bool({s, t} & dead[at]) for at, s, t in ends], bool)
-    rows = np.lexsort((-excused["demand"], has_failed_end))[:_MOST_EXCUSED]
-    names = ("scenario", "id", "source", "target")
-    return {name: texts(excused[name][row] for row in rows.tolist()) for name in names} | {
-        "label": texts(
-            expansion.terms.backdrop.label(excused["scenario"][r]) for r in rows.tolist()
-        ),
-        "demand": rounded(excused["demand"][rows]),
-        "failure": failure[rows],
-        "hasFailedEnd": has_failed_end[rows],
-    }
-
-
-def _scenario_failure(network: Network, scenario: Scenario) -> Data:
-    return _failure(network, scenario.down(network), scenario.nodes)
-
-
-def _purchase(expansion: Expansion, purchase: Purchase, arcs: dict[str, int]) -> Data:
-    network = expansion.network
-    fields = purchase._asdict() | {
-        "bottleneck": ";".join(purchase.bottleneck),
-        "has": format_rate(purchase.old_capacity) if purchase.old_capacity else "new link",
-        "priceText": format_price(purchase.price),
-        "reason": purchase.why(expansion.terms.backdrop.label(purchase.scenario)),
-        "name": network.link_name(network.link(purchase.link)),
-    }
-    return {
-        name: printable(value) if isinstance(value, str) else value
-        for name, value in fields.items()
-    } | {
-        "arcs": _arcs_of(network, network.links_of(f"link:{purchase.link}")),
-        "cut": [arcs[name] for name in purchase.bottleneck],
-    }

@@ -1,6 +1,6 @@
 """A result as one HTML page that needs no network."""
 
-from collections.abc import Iterable, Iterator
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -11,23 +11,15 @@ from plotly.offline import get_plotlyjs
 from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.output import PathLike, atomic_path, check_output, printable
-from fairlane.reports.maps.layout import lay_out
-from fairlane.reports.naming import Plans, labelled_plans
-from fairlane.reports.page.chart_data import sorted_data, study_data
-from fairlane.reports.page.flow_data import flow_data
-from fairlane.reports.page.headline import expansion_headline, plan_headline, sweep_headline
-from fairlane.reports.page.network_data import COLOURS, network_data
+from fairlane.reports.naming import Plans
+from fairlane.reports.page.content import MOST_ROWS, parts, plan_content
+from fairlane.reports.page.network_data import COLOURS
 from fairlane.reports.page.packing import import_map, packed
-from fairlane.reports.page.scenario_data import expansion_data, sweep_data
 from fairlane.reports.results import StudySource, SweepSource
-from fairlane.results.result import Block, Facts, Result
-from fairlane.results.table import RateUnit, Table
+from fairlane.results.result import Result
 from fairlane.studies.expansion.result import Expansion
 from fairlane.studies.sweep.result import Sweep
-from fairlane.text_table import TextTable
-from fairlane.verification.verdict import Verdict, verify
-
-_MOST_ROWS = 1000
+from fairlane.verification.verdict import Verdict
 
 
 def write_report(
@@ -51,7 +43,8 @@ def write_report(
     """
     check_output(path)
     plan = allocation.allocation if isinstance(allocation, Expansion) else as_plan(allocation)
-    return _write_with_map(plan, allocation, path, against, sweep, study)
+    content = plan_content(plan, allocation, against=against, sweep=sweep, study=study)
+    return _write("page", content, path)
 
 
 def write_page(result: Result, path: PathLike) -> Verdict | None:
@@ -59,71 +52,30 @@ def write_page(result: Result, path: PathLike) -> Verdict | None:
     if isinstance(result, Allocation | Expansion):
         return write_report(result, path)
     if isinstance(result, Sweep) and (plan := result.starting_plan()):
-        return _write_with_map(plan, result, path, (), result, None)
+        return _write("page", plan_content(plan, result, sweep=result), path)
     first, *others = result.statements()
-    parts = _parts(result.blocks(_MOST_ROWS), result.rate_unit)
-    name = type(result).__name__
-    _write(
-        path, "result", name=name, answer=first.removesuffix("."), statements=others, parts=parts
-    )
-    return None
-
-
-def _write_with_map(
-    plan: Allocation,
-    subject: object,
-    path: PathLike,
-    against: Plans,
-    sweep: SweepSource | None,
-    study: StudySource | None,
-) -> Verdict:
-    plans, verdict, layout = labelled_plans(plan, against), verify(plan), lay_out(plan.network)
-    data = network_data(plan, layout) | flow_data(plan)
-    data |= {
-        "unit": plan.rate_unit._asdict(),
-        "proved": plan.claim if verdict.ok else "nothing",
-        "sorted": sorted_data(plans),
-        "sweep": None if sweep is None else sweep_data(sweep, plan),
-        "study": None if study is None else study_data(study),
-        "expansion": expansion_data(subject) if isinstance(subject, Expansion) else None,
+    content = {
+        "name": type(result).__name__,
+        "answer": first.removesuffix("."),
+        "statements": others,
+        "parts": parts(result.blocks(MOST_ROWS), result.rate_unit),
     }
-    headline, blocks = plan_headline(plan, verdict, plans), list[Block]()
-    if isinstance(subject, Expansion):
-        headline = expansion_headline(subject, verdict, plans)
-    elif isinstance(subject, Sweep):
-        headline, blocks = sweep_headline(subject, headline), [*subject.remarks(_MOST_ROWS)]
-    elif plan.by is not None:
-        blocks = [plan.totals().head(_MOST_ROWS)]
-    _write(
-        path,
-        "page",
-        **{name: getattr(headline, name) for name in ("name", "answer", "statements")},
-        parts=_parts(blocks, plan.rate_unit),
-        headline=headline,
-        unit=plan.rate_unit,
-        layout=layout,
-        flow_count=len(plan.flows),
-        data=data,
-        modules=import_map(),
-        plotly=Markup(get_plotlyjs()),
-    )
-    return verdict
+    return _write("result", content, path)
 
 
-def _parts(blocks: Iterable[Block], unit: RateUnit) -> Iterator[tuple[str, Any, Any]]:
-    """Yield each block's title, table of text and paragraphs."""
-    for block in blocks:
-        if isinstance(block, Facts):
-            yield "", TextTable(("", ""), block.rows), ()
-        elif len(block):
-            yield (
-                (block.title, block.text(unit), ())
-                if isinstance(block, Table)
-                else ("", None, block)
-            )
+def render(template: str, content: dict[str, Any]) -> str:
+    return _templates().get_template(f"{template}.html.j2").render(content)
 
 
-def _write(path: PathLike, template: str, **content: Any) -> None:
+def _write(template: str, content: dict[str, Any], path: PathLike) -> Any:
+    page = render(template, content)
+    with atomic_path(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")
+    return content.get("verdict")
+
+
+@cache
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader(__package__, "assets"),
         autoescape=True,
@@ -133,8 +85,10 @@ def _write(path: PathLike, template: str, **content: Any) -> None:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     templates.filters.update(grouped="{:,}".format, packed=packed)
-    page = templates.get_template(f"{template}.html.j2").render(
-        colours=COLOURS, version=version("fairlane"), **content
+    templates.globals.update(
+        colours=COLOURS,
+        version=version("fairlane"),
+        import_map=import_map,
+        plotly=lambda: Markup(get_plotlyjs()),
     )
-    with atomic_path(path) as scratch:
-        scratch.write_text(page, encoding="utf-8")
+    return templates

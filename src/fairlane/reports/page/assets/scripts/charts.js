@@ -3,7 +3,7 @@
 import { sorted, study, sweep } from "data";
 import { byId, element, range } from "dom";
 import { isFraction, plain, shortened, standing } from "format";
-import { axis, plot, scaledAxis } from "plot";
+import { axis, clearCharts, plot, scaledAxis } from "plot";
 
 // Dashes and symbols repeat what colour says.
 const DASHES = ["solid", "dash", "dot", "dashdot"];
@@ -30,6 +30,7 @@ function line({ name, colour }, position) {
 
 /** Add a titled place for each chart. They share a row, so all must be there before any is drawn. */
 function canvasesIn(id, charts) {
+  clearCharts(byId(id));
   return charts.map(({ heading = "", title }) => {
     const canvas = element("div", { role: "img", ariaLabel: `${heading} ${title}`.trim() });
     byId(id).append(element("figure", {}, element("figcaption", {}, heading), canvas));
@@ -44,7 +45,7 @@ function drawLegend(id, series, kind) {
     swatch.style.color = colour;
     return element("li", {}, swatch, name);
   });
-  byId(`${id}-legend`).append(...keys);
+  byId(`${id}-legend`).replaceChildren(...keys);
 }
 
 export function drawSorted() {
@@ -70,7 +71,7 @@ export function drawSorted() {
 }
 
 export function drawSweep() {
-  if (!sweep.worst.length) return;
+  if (!sweep.worst.length) return clearCharts(byId("sweep-charts"));
   const rows = range(0, sweep.worst.length);
   const canvases = canvasesIn("sweep-charts", sweep.charts);
   for (const [place, { title, scale, methods }] of sweep.charts.entries()) {

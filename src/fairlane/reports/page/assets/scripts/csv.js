@@ -18,7 +18,11 @@ export function saveCsv(name, fields, rows) {
     ...rows.map((row) => fields.map(([, value]) => value(row))),
   ];
   const lines = table.map((cells) => `${cells.map(cell).join(",")}\r\n`);
-  const href = URL.createObjectURL(new Blob(lines, { type: "text/csv;charset=utf-8" }));
+  saveFile(name, new Blob(lines, { type: "text/csv;charset=utf-8" }));
+}
+
+export function saveFile(name, blob) {
+  const href = URL.createObjectURL(blob);
   element("a", { href, download: name }).click();
   // The browser reads the file some time after the click.
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -3,7 +3,7 @@
 import { arcs, classes, curves, flows, levels, nodes, paths, refusals } from "data";
 import { range } from "dom";
 
-export const everyFlow = range(0, flows.rate.length);
+export const everyFlow = () => range(0, flows.rate.length);
 
 export const flowEnds = (flow) => [nodes.name[flows.source[flow]], nodes.name[flows.target[flow]]];
 export const flowId = (flow) => flows.id[flow] ?? flowEnds(flow).join(">");
@@ -48,7 +48,7 @@ export function hopsOf(path) {
 export function flowsOver(arc) {
   const rateOver = (flow) =>
     pathsOf(flow).reduce((sum, path) => sum + (path.arcs.includes(arc) ? path.rate : 0), 0);
-  return everyFlow
+  return everyFlow()
     .map((flow) => ({ flow, rate: rateOver(flow) }))
     .filter(({ rate }) => rate > 0)
     .sort((first, second) => second.rate - first.rate);

@@ -26,6 +26,9 @@ export const unitFor = (value) => UNITS.find(({ from }) => Math.abs(value || 1) 
 /** In the page's one unit, which suits its network. */
 export const rate = (value) => `${amount(value / unit.size)} ${unit.name}`;
 
+export const signedRate = (value) =>
+  value ? (value > 0 ? "+" : "−") + rate(Math.abs(value)) : NOTHING;
+
 /** As in "100G", where room is short. */
 export function briefRate(value) {
   const { size, name } = unitFor(value);

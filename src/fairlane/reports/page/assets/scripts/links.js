@@ -2,11 +2,11 @@
 
 import { arcs, bands, nodes, style } from "data";
 import { range } from "dom";
-import { listing, percent, rate } from "format";
+import { capitalised, listing, milliseconds, percent, rate, sentences } from "format";
 
 const MOST_NAMED = 4;
 
-export const everyArc = range(0, arcs.name.length);
+export const everyArc = () => range(0, arcs.name.length);
 
 export const endsOf = (someArcs) => someArcs.flatMap((arc) => [arcs.tail[arc], arcs.head[arc]]);
 export const arcEnds = (arc) => endsOf([arc]).map((node) => nodes.name[node]);
@@ -15,6 +15,10 @@ export const isUp = (arc) => arcs.capacity[arc] !== 0;
 export const capacityOf = (arc) => arcs.capacity[arc] ?? Infinity;
 export const utilisationOf = (arc) =>
   arcs.capacity[arc] ? arcs.load[arc] / arcs.capacity[arc] : null;
+
+/** On fixed routes, what the arc would carry if no flow were held back, over its capacity. */
+export const offeredOf = (arc) =>
+  arcs.offered && arcs.capacity[arc] ? arcs.offered[arc] / arcs.capacity[arc] : null;
 
 export const arcNames = (someArcs) =>
   listing(
@@ -33,3 +37,13 @@ export function loadText(arc) {
   if (arcs.capacity[arc] === null) return `${carries}, with unlimited capacity`;
   return `${carries} of ${capacityText(arc)} (${percent(utilisationOf(arc))})`;
 }
+
+export const arcFacts = (arc) =>
+  sentences(
+    `${capitalised(loadText(arc))}.`,
+    offeredOf(arc) > 1 && `It is offered ${percent(offeredOf(arc))}.`,
+    arcs.change?.[arc] &&
+      `That is ${rate(Math.abs(arcs.change[arc]))} ${arcs.change[arc] > 0 ? "more" : "less"} than at the start.`,
+    arcs.latency[arc] !== null && `It takes ${milliseconds(arcs.latency[arc])}.`,
+    arcs.level[arc] >= 0 && `It is part of bottleneck ${arcs.level[arc] + 1}.`,
+  );

@@ -1,11 +1,11 @@
 // The tables of a plan: its flows, bottlenecks and links. They export the columns of rates.csv
 // and of the link loads.
 
-import { arcs, classes, flows, levels } from "data";
+import { arcs, classes, flows, levels, sweep } from "data";
 import { classOf, flowEnds, flowId, flowName } from "flows";
-import { count, milliseconds, NOTHING, percent, rate, standing } from "format";
-import { arcEnds, capacityOf, capacityText, everyArc, utilisationOf } from "links";
-import { numberColumn, Table, textColumn } from "table";
+import { count, milliseconds, NOTHING, percent, rate, signedRate, standing } from "format";
+import { arcEnds, capacityOf, capacityText, everyArc, offeredOf, utilisationOf } from "links";
+import { numberColumn, textColumn } from "table";
 
 const at = (column) => (row) => column[row];
 const hasAny = (column) => column.some((value) => value !== null);
@@ -41,21 +41,24 @@ function standingColumn() {
   }[classes[0].scale];
 }
 
-export function flowTable(onChoose) {
+export function flowTable() {
   const hasDemands = hasAny(flows.demand);
   const ownColumns = flows.own.filter(({ repeatsClass }) => !repeatsClass);
-  return new Table("flows", {
+  return {
     size: flows.rate.length,
+    of: flows.listable,
     columns: [
       textColumn("Flow", flowName, "name"),
-      hasClasses && textColumn("Class", (flow) => classOf(flow).label),
+      hasDemands &&
+        numberColumn("Shortfall", at(flows.shortfall), (value) => (value ? rate(value) : NOTHING)),
       numberColumn("Gets", at(flows.rate), rate),
+      flows.change?.some(Boolean) &&
+        numberColumn("Gets, against start", at(flows.change), signedRate),
       hasDemands && {
         ...numberColumn("Demand", at(flows.demand), rate, "unlimited"),
         value: (flow) => flows.demand[flow] ?? Infinity,
       },
-      hasDemands &&
-        numberColumn("Shortfall", at(flows.shortfall), (value) => (value ? rate(value) : NOTHING)),
+      hasClasses && textColumn("Class", (flow) => classOf(flow).label),
       standingColumn(),
       hasAny(flows.latency) && numberColumn("Latency", at(flows.latency), milliseconds),
       textColumn("Status", statusOf),
@@ -71,14 +74,13 @@ export function flowTable(onChoose) {
       ...flows.own.map(({ heading, cells }) => [heading, at(cells)]),
     ],
     words: flowWords,
-    onChoose,
-  });
+  };
 }
 
-export function bottleneckTable(onChoose) {
+export function bottleneckTable() {
   const of = (key) => (row) => levels[row][key];
   const number = (row) => row + 1;
-  return new Table("bottlenecks", {
+  return {
     size: levels.length,
     columns: [
       numberColumn("#", number, count),
@@ -96,9 +98,7 @@ export function bottleneckTable(onChoose) {
       ["flows", of("flows")],
       ["level", of("value")],
     ],
-    pageSize: 5,
-    onChoose,
-  });
+  };
 }
 
 const arcId = (arc) => arcs.name[arc].replace(" → ", ">");
@@ -109,20 +109,26 @@ function fullestFirst(first, second) {
   const level = (arc) => (arcs.level[arc] < 0 ? levels.length : arcs.level[arc]);
   return (
     fullness(second) - fullness(first) ||
+    offeredOf(second) - offeredOf(first) ||
     level(first) - level(second) ||
     arcs.load[second] - arcs.load[first]
   );
 }
 
-export function linkTable(onChoose) {
+export function linkTable() {
+  const worst = !sweep?.isElsewhere && sweep?.loads;
   const bottleneck = (arc) => (arcs.level[arc] < 0 ? null : arcs.level[arc] + 1);
-  return new Table("links", {
-    size: everyArc.length,
-    order: [...everyArc].sort(fullestFirst),
+  return {
+    size: arcs.name.length,
+    order: everyArc().sort(fullestFirst),
     columns: [
       textColumn("Direction", at(arcs.name), "name"),
       { ...numberColumn("Utilisation", utilisationOf, percent), startsAs: "descending" },
+      arcs.offered && numberColumn("Offered", offeredOf, percent),
+      worst && numberColumn(worst.isOffered ? "Worst offered" : "Worst", at(worst.share), percent),
+      worst && textColumn("Worst in", at(worst.cause)),
       numberColumn("Load", at(arcs.load), rate),
+      arcs.change?.some(Boolean) && numberColumn("Against start", at(arcs.change), signedRate),
       numberColumn("Capacity", capacityOf, (_, arc) => capacityText(arc)),
       hasAny(arcs.latency) && numberColumn("Latency", at(arcs.latency), milliseconds),
       levels.length && numberColumn("Bottleneck", bottleneck, (number) => `#${number}`),
@@ -138,6 +144,5 @@ export function linkTable(onChoose) {
       ["bottleneck", bottleneck],
     ],
     words: (arc) => [arcs.link[arc], routeWords(arcEnds(arc)), capacityText(arc)].join(" "),
-    onChoose,
-  });
+  };
 }

@@ -1,17 +1,20 @@
 // What the map can show of a plan: all loads, one bottleneck, one link, or one flow's paths.
 //
 // A view has a `title`, a `caption`, the `keys` of the legend that apply, and `draw(scale)`, which
-// returns its traces. Its `subject` nodes are named first and zoomed to, unless it `isOverview`.
-// Its `pins` are short texts, each with a `colour` and the `places` where it could go.
+// returns its layers. Its `subject` nodes are named first and zoomed to, unless it `isOverview`.
+// Its `pins` are short texts, each with a `colour`, the `places` where it could go, and perhaps a
+// stretch that it `needs` room on, the more so if it `isMinor`.
+// `describe(arc)` may replace what the pointer tells of an arc.
 
 import { arcs, classes, flows, levels, style } from "data";
 import { cutOf, flowName, flowsOver, pathsOf } from "flows";
-import { count, counted, listing, milliseconds, percent, rate, sentences } from "format";
-import { arcNames, endsOf, everyArc, loadText } from "links";
-import { arrows, backdrop, endMarks, halo, loads, nodeDots, painted, whole } from "map_traces";
-import { lines } from "plot";
+import { briefRate, counted, listing, percent, rate, sentences } from "format";
+import { arcFacts, arcNames, endsOf, everyArc, isUp, offeredOf, utilisationOf } from "links";
+import { arrows, backdrop, endMarks, halo, lines, loaded, loads } from "map_layers";
+import { nodeDots, painted, whole } from "map_layers";
 
 const MOST_FLOWS_NAMED = 3;
+const LEAST_CHANGE = 0.01; // of a link's capacity
 const UNPOINTED = "#bcd9ec";
 
 /** A pin as near as it can be to the middle of an arc. */
@@ -21,22 +24,81 @@ export const pinOn = (arc, text, colour) => ({
   places: [0, -1, 1, -2, 2].map((step) => whole(arc)[style.middle + step]),
 });
 
-export function loadView() {
-  const isOneOfMany = style.isCrowded && levels.length > 1;
+/** A pin on the stretch that shows one direction's load, if there is room on it. */
+function loadPin(arc, text, colour = style.ink) {
+  const line = loaded(arc);
+  const middle = (line.length - 1) / 2;
+  return { text, colour, places: [line[middle], line[middle + 1]], needs: [line[0], line.at(-1)] };
+}
+
+const roughly = (share) =>
+  `${share < 0.9999 ? Math.min(Math.round(100 * share), 99) : Math.round(100 * share)}%`;
+
+/** Every arc in its `bandOf(arc)`, labelled with its `shareOf(arc)`, the fullest first. */
+export function loadsView({ shareOf, bandOf, levelOf = () => -1, ...words }) {
+  const marked = everyArc().filter((arc) => levelOf(arc) >= 0);
+  const used = new Set([0, 1, 2, 3, style.band.full, ...everyArc().map(bandOf)]);
+  const busy = everyArc().filter((arc) => shareOf(arc) >= 0.005);
+  busy.sort(
+    (first, second) => shareOf(second) - shareOf(first) || levelOf(second) - levelOf(first),
+  );
   return {
+    ...words,
+    keys: [...[...used].map((band) => `band-${band}`), "widths", marked.length && "bottleneck"],
+    subject: endsOf([...everyArc().filter((arc) => bandOf(arc) === style.band.down), ...marked]),
+    isOverview: true,
+    pins: busy.map((arc) => ({
+      ...loadPin(arc, roughly(shareOf(arc))),
+      isMinor: shareOf(arc) < 0.5,
+    })),
+    draw: (scale) => [
+      ...halo(marked, style.orange, scale),
+      ...loads(everyArc(), scale, bandOf),
+      ...nodeDots(scale),
+    ],
+  };
+}
+
+export function loadView() {
+  const isOver = (arc) => offeredOf(arc) > 1.0001;
+  return loadsView({
     title: "Link loads",
     caption: sentences(
       "Each half of a link shows the traffic leaving its node.",
-      isOneOfMany && `Only the first of ${count(levels.length)} bottlenecks is marked.`,
-      isOneOfMany && "Choose another in their table.",
+      everyArc().some(isOver) && "A figure over 100% is what the link is offered.",
     ),
-    keys: ["loads", "widths", ...(levels.length ? ["bottleneck"] : [])],
-    subject: endsOf(style.marked),
+    shareOf: (arc) => (isOver(arc) ? offeredOf(arc) : utilisationOf(arc)),
+    bandOf: (arc) => (isOver(arc) ? style.band.overloaded : arcs.band[arc]),
+    levelOf: (arc) => arcs.level[arc],
+  });
+}
+
+/** Where traffic has moved since the start of a what-if. */
+export function changeView() {
+  const size = (arc) => Math.abs(arcs.change[arc]);
+  const moved = everyArc().filter(
+    (arc) => isUp(arc) && size(arc) > LEAST_CHANGE * arcs.capacity[arc],
+  );
+  moved.sort((first, second) => size(second) - size(first));
+  const colour = (arc) => (arcs.change[arc] > 0 ? style.vermilion : style.blue);
+  const text = (arc) =>
+    (arcs.change[arc] > 0 ? "+" : "−") + briefRate(Number(size(arc).toPrecision(2)));
+  return {
+    title: "Where traffic moved",
+    caption:
+      "Labels give the change in load, in bit/s. Under 1% of a link's capacity is left grey.",
+    keys: ["change", "widths"],
+    subject: endsOf(moved),
     isOverview: true,
+    pins: moved.map((arc) => loadPin(arc, text(arc), colour(arc))),
     draw: (scale) => [
-      ...halo(style.marked, style.orange, scale),
-      ...loads(everyArc, scale),
-      nodeDots(scale),
+      ...backdrop(scale),
+      ...moved.toReversed().flatMap((arc) => painted([arc], colour(arc), scale)),
+      ...loads(
+        everyArc().filter((arc) => !isUp(arc)),
+        scale,
+      ),
+      ...nodeDots(scale),
     ],
   };
 }
@@ -48,7 +110,7 @@ function spotlight(someArcs, colour) {
       ...backdrop(scale),
       ...halo(someArcs, colour, Math.max(scale, 1)),
       ...loads(someArcs, Math.max(scale, 1)),
-      nodeDots(scale, endsOf(someArcs)),
+      ...nodeDots(scale, endsOf(someArcs)),
     ],
   };
 }
@@ -72,12 +134,11 @@ export function linkView(arc) {
   return {
     title: `Link ${arcs.name[arc]}`,
     caption: sentences(
-      `${arcs.name[arc]}: ${loadText(arc)}.`,
-      arcs.latency[arc] !== null && `It takes ${milliseconds(arcs.latency[arc])}.`,
-      arcs.level[arc] >= 0 && `It is part of bottleneck ${arcs.level[arc] + 1}.`,
+      arcFacts(arc),
       users.length && `Largest flows: ${listing(users, MOST_FLOWS_NAMED)}.`,
     ),
-    keys: ["loads"],
+    keys: [],
+    pins: isUp(arc) ? [loadPin(arc, roughly(utilisationOf(arc)))] : [],
     ...spotlight([arc], UNPOINTED),
   };
 }
@@ -96,7 +157,7 @@ export function flowView(flow, pointed = null) {
   );
   const stroke = (arc, scale) => {
     const width = (1.5 + 3.5 * shares.get(arc)) * Math.min(1, 0.3 + scale);
-    return lines([whole(arc)], { color: colour(arc), width });
+    return lines([whole(arc)], { colour: colour(arc), width });
   };
   return {
     title: `Paths of ${flowName(flow)}`,
@@ -110,9 +171,9 @@ export function flowView(flow, pointed = null) {
       ...halo(cut, style.orange, scale, whole),
       ...painted(cut, style.faint, scale, whole),
       ...used.map((arc) => stroke(arc, scale)),
-      arrows(used, { color: used.map(colour), size: 8 + 8 * scale }, style.middle + 3),
-      nodeDots(scale, endsOf([...used, ...cut])),
-      endMarks(ends),
+      ...arrows(used, colour, () => 6 + 6 * scale, style.middle + 3),
+      ...nodeDots(scale, endsOf([...used, ...cut])),
+      ...endMarks(ends),
     ],
   };
 }

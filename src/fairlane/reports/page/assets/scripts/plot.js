@@ -1,6 +1,7 @@
-// Plotly with this page's look, and without its toolbar.
+// Plotly with this page's look. It is slow, so a chart waits until it is in sight or the page is calm.
 
-import { style } from "data";
+import { live, style } from "data";
+import { byId, element } from "dom";
 import { isFraction, unitFor } from "format";
 
 const CONFIG = { displayModeBar: false, responsive: true, typesetMath: false, showTips: false };
@@ -43,7 +44,16 @@ function fractionRange(least, most) {
   return [bottom - margin, top + margin];
 }
 
-export function plot(target, traces, layout, config = {}) {
+const waiting = new Map();
+const watcher = new IntersectionObserver(
+  (entries) => entries.forEach(({ target, isIntersecting }) => isIntersecting && draw(target)),
+  { rootMargin: "100px" },
+);
+const drawAll = () => [...waiting.keys()].forEach(draw);
+addEventListener("beforeprint", drawAll);
+let calm;
+
+export function plot(target, traces, layout) {
   const common = {
     font,
     margin: { l: 8, r: 22, t: 8, b: 8 },
@@ -51,13 +61,27 @@ export function plot(target, traces, layout, config = {}) {
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", bordercolor: style.grey, font, align: "left", namelength: -1 },
   };
-  return Plotly.react(target, traces, { ...common, ...layout }, { ...CONFIG, ...config });
+  waiting.set(target, [traces, { ...common, ...layout }]);
+  watcher.observe(target);
+  clearTimeout(calm);
+  calm = setTimeout(drawAll, live ? 3000 : 500);
 }
 
-/** Join lines of [x, y] points into one trace. */
-export function lines(polylines, line) {
-  const points = polylines.flatMap((polyline) => [...polyline, [null, null]]);
-  return { ...coordinates(points), mode: "lines", line, hoverinfo: "skip" };
+function draw(target) {
+  if (!waiting.has(target)) return;
+  if (!window.Plotly) document.head.append(element("script", { text: byId("plotly").text }));
+  Plotly.react(target, ...waiting.get(target), CONFIG);
+  waiting.delete(target);
+  watcher.unobserve(target);
+}
+
+/** Empty an element of its charts. */
+export function clearCharts(parent) {
+  for (const target of parent.querySelectorAll("[role=img]")) {
+    if (waiting.delete(target)) watcher.unobserve(target);
+    else window.Plotly?.purge(target);
+  }
+  parent.replaceChildren();
 }
 
 export function coordinates(points) {

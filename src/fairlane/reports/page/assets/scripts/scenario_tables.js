@@ -2,20 +2,21 @@
 
 import { expansion, sweep } from "data";
 import { count, counted, rate, standing } from "format";
-import { numberColumn, Table, textColumn } from "table";
+import { numberColumn, textColumn } from "table";
 
 const at = (column) => (row) => column[row];
 const fieldsOf = (columns, headings) => headings.map((heading) => [heading, at(columns[heading])]);
 
-export function sweepTable(onChoose) {
+export function sweepTable() {
   const { rows, measures } = sweep;
   const statusOf = (row) =>
     rows.status[row] + (rows.rule_breaking_flows[row] ? ", breaks rules" : "");
   const counts = (title, column) => column.some(Boolean) && numberColumn(title, at(column), count);
-  return new Table("sweep", {
+  return {
     size: rows.scenario.length,
     columns: [
-      textColumn("Scenario", at(rows.label), "name"),
+      textColumn("Failure", at(rows.label), "name"),
+      rows.shortfall.some(Boolean) && numberColumn("Shortfall", at(rows.shortfall), rate),
       new Set(rows.method).size > 1 && textColumn("Method", at(rows.methodName)),
       rows.status.some((_, row) => statusOf(row) !== "solved") && textColumn("Status", statusOf),
       ...measures.map(({ heading, scale, values, starved }) =>
@@ -34,17 +35,15 @@ export function sweepTable(onChoose) {
     ],
     words: (row) =>
       [rows.label[row], rows.method[row], rows.methodName[row], statusOf(row)].join(" "),
-    pageSize: 10,
-    onChoose,
-  });
+  };
 }
 
-export function purchaseTable(onChoose) {
+export function purchaseTable() {
   const { purchases } = expansion;
   const of = (key) => (row) => purchases[row][key];
   const modules = (row) => `${count(purchases[row].modules)} × ${rate(purchases[row].module)}`;
   const headings = ["link", "source", "target", "modules", "added", "price", "module"];
-  return new Table("purchases", {
+  return {
     size: purchases.length,
     columns: [
       textColumn("Link", of("name"), "name"),
@@ -58,27 +57,21 @@ export function purchaseTable(onChoose) {
       of(heading),
     ]),
     words: (row) => ["link", "source", "target", "reason"].map((key) => of(key)(row)).join(" "),
-    pageSize: 10,
-    onChoose,
-  });
+  };
 }
 
-export function excusedTable(onChoose) {
+export function excusedTable() {
   const { excused } = expansion;
   const names = ["scenario", "id", "source", "target"];
-  return new Table("excused", {
+  return {
     size: excused.id.length,
     columns: [
       textColumn("Scenario", at(excused.label), "name"),
       textColumn("Flow", at(excused.id)),
       numberColumn("Demand", at(excused.demand), rate),
-      textColumn("Why", (row) =>
-        excused.hasFailedEnd[row] ? "its own node fails" : "no allowed path",
-      ),
     ],
     fields: fieldsOf(excused, [...names, "demand"]),
     words: (row) => names.map((name) => excused[name][row]).join(" "),
     pageSize: 5,
-    onChoose,
-  });
+  };
 }

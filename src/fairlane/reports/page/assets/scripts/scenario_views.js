@@ -1,12 +1,11 @@
 // What the map can show of failures and purchases. plan_views.js says what a view is.
 
-import { expansion, style, sweep } from "data";
-import { briefRate, capitalised, count, counted, rate, sentences } from "format";
-import { endsOf } from "links";
-import { backdrop, failed, halo, nodeDots, painted } from "map_traces";
-import { pinOn } from "plan_views";
+import { arcs, expansion, style, sweep } from "data";
+import { briefRate, capitalised, counted, percent, rate, sentences } from "format";
+import { endsOf, isUp } from "links";
+import { backdrop, failed, halo, nodeDots, painted } from "map_layers";
+import { loadsView, pinOn } from "plan_views";
 
-const MOST_PINS = 30;
 const NO_FAILURE = { arcs: [], nodes: [] };
 
 const failureKeys = (failure) => (failure.arcs.length || failure.nodes.length ? ["failed"] : []);
@@ -18,7 +17,8 @@ function failureView(title, caption, failure) {
     caption,
     keys: [...failureKeys(failure), "widths"],
     subject,
-    draw: (scale) => [...backdrop(scale), nodeDots(scale, subject), ...failed(failure)],
+    failure,
+    draw: (scale) => [...backdrop(scale), ...nodeDots(scale, subject), ...failed(failure)],
   };
 }
 
@@ -33,6 +33,38 @@ export function scenarioView(row) {
     !failure && "The links that fail cannot be found in this plan's network.",
   );
   return failureView(`Scenario ${of("label")}`, caption, failure ?? NO_FAILURE);
+}
+
+export function worstView() {
+  const { share, cause, isOffered } = sweep.loads;
+  const bandOf = (arc) => {
+    if (!isUp(arc) || arcs.capacity[arc] === null) return arcs.band[arc];
+    if (share[arc] > 1.0001) return style.band.overloaded;
+    return share[arc] >= style.fullAt - 1e-6
+      ? style.band.full
+      : Math.min(Math.floor(4 * share[arc]), 3);
+  };
+  return loadsView({
+    title: "Each link's worst load",
+    caption: `The most that each direction ${isOffered ? "is offered" : "carries"} in any failure of the sweep. The table of links names that failure.`,
+    shareOf: (arc) => share[arc],
+    bandOf,
+    describe: (arc) =>
+      share[arc] ? `At worst ${percent(share[arc])}, in ${cause[arc]}.` : "Never used.",
+  });
+}
+
+export function beforeView() {
+  const { load, capacity, band, level } = expansion.before;
+  return loadsView({
+    title: "Link loads before the purchase",
+    caption: "Widths show the capacity after it.",
+    shareOf: (arc) => (capacity[arc] ? load[arc] / capacity[arc] : null),
+    bandOf: (arc) => band[arc],
+    levelOf: (arc) => level[arc],
+    describe: (arc) =>
+      `Carried ${rate(load[arc])}${capacity[arc] ? ` of ${rate(capacity[arc])}` : ""}.`,
+  });
 }
 
 export function excusedView(row) {
@@ -55,20 +87,21 @@ function purchasePins(purchases) {
 export function purchasesView() {
   const bought = [...new Set(expansion.purchases.flatMap((purchase) => purchase.arcs))];
   const pins = purchasePins(expansion.purchases);
-  const fits = pins.length <= MOST_PINS;
   return {
     title: "What to buy",
     caption: sentences(
-      fits
-        ? "Labels give the capacity added, in bit/s."
-        : `Capacity is added on ${count(pins.length)} links.`,
-      "Widths show the capacity after the purchase.",
+      `Capacity is added on ${counted(pins.length, "link")}.`,
+      "Labels give how much, in bit/s: zoom in for those that have no room.",
     ),
     keys: ["bought", "widths"],
     subject: endsOf(bought),
     isOverview: true,
-    pins: fits ? pins : [],
-    draw: (scale) => [...backdrop(scale), ...painted(bought, style.green, scale), nodeDots(scale)],
+    pins,
+    draw: (scale) => [
+      ...backdrop(scale),
+      ...painted(bought, style.green, scale),
+      ...nodeDots(scale),
+    ],
   };
 }
 
@@ -81,13 +114,14 @@ export function purchaseView(row) {
     caption: `With one module fewer: ${purchase.reason}.`,
     keys: ["bought", ...failureKeys(failure), ...(purchase.cut.length ? ["shortage"] : [])],
     subject,
+    failure,
     pins: purchasePins([purchase]),
     draw: (scale) => [
       ...backdrop(scale),
       ...halo(purchase.cut, style.orange, Math.max(scale, 1)),
       ...painted(purchase.cut, style.faint, Math.max(scale, 1)),
       ...painted(purchase.arcs, style.green, Math.max(scale, 1)),
-      nodeDots(scale, subject),
+      ...nodeDots(scale, subject),
       ...failed(failure),
     ],
   };

@@ -24,11 +24,7 @@ export const numberColumn = (title, value, format, missing = NOTHING) => ({
   kind: "number",
 });
 
-/**
- * Rows are the numbers below `size`, and start in that order or in `order`. A column that is false
- * is left out, and one with `startsAs` is shown as the one that the rows start sorted by. Search
- * looks in `words(row)`, `fields` are what saveCsv writes, and `onChoose(row)` hears of a click.
- */
+/** `onChoose(row)` hears of a click. */
 export class Table {
   #chosen = null;
   #sorting = {};
@@ -37,21 +33,36 @@ export class Table {
   #ordered;
   #found;
 
-  constructor(id, { size, order, columns, fields, words, onChoose, pageSize = 8 }) {
+  constructor(id, onChoose) {
     const root = byId(id);
-    Object.assign(this, { root, size, words, onChoose, pageSize });
-    this.order = order ?? range(0, size);
-    this.columns = columns.filter(Boolean);
+    Object.assign(this, { root, onChoose });
     this.body = root.querySelector("tbody");
     this.input = root.querySelector("input");
-    this.#buildHeader();
     this.input?.addEventListener("input", () => this.#filter());
     for (const button of root.querySelectorAll("[data-step]")) {
       button.onclick = () => this.#turnTo(this.#page + Number(button.dataset.step));
     }
-    root.querySelector(".export").onclick = () => saveCsv(`${id}.csv`, fields, this.#found);
+    root.querySelector(".export").onclick = () => saveCsv(`${id}.csv`, this.fields, this.#found);
     this.body.addEventListener("keydown", (event) => this.#moveFocus(event));
-    this.#sort();
+  }
+
+  /**
+   * Rows are the numbers below `size`, and start in that order or in `order`. A column that is
+   * false is left out, and one with `startsAs` is shown as the one that the rows start sorted by.
+   * Search looks in `words(row)`, and `fields` are what saveCsv writes. `of` counts all the rows,
+   * if some are yet to come. The reader's search, order and page stay.
+   */
+  fill({ size, of = size, order, columns, fields, words, pageSize = 10 }) {
+    Object.assign(this, { size, of, fields, words, pageSize, order: order ?? range(0, size) });
+    this.columns = columns.filter(Boolean);
+    this.#searchIndex = undefined;
+    this.#buildHeader();
+    const [page, { column, sign }] = [this.#page, this.#sorting];
+    this.#sort(
+      this.columns.find(({ title }) => title === column?.title),
+      sign,
+    );
+    if (page) this.#turnTo(page);
   }
 
   search(text) {
@@ -73,7 +84,7 @@ export class Table {
       const button = element("button", { type: "button", onclick }, column.title);
       return element("th", { className: column.kind, scope: "col" }, button);
     });
-    this.root.querySelector("thead").append(element("tr", {}, ...this.headers));
+    this.root.querySelector("thead").replaceChildren(element("tr", {}, ...this.headers));
   }
 
   /** Up, then down, then back to the starting order, which no one column may be able to give. */
@@ -115,9 +126,11 @@ export class Table {
     this.body.replaceChildren(...rows.map((row) => this.#line(row)));
     this.mark(this.#chosen);
 
-    this.root.querySelector("[role=status]").textContent = rows.length
-      ? `${count(start + 1)}–${count(start + rows.length)} of ${count(this.#found.length)}`
-      : "Nothing matches";
+    const shown = `${count(start + 1)}–${count(start + rows.length)} of ${count(this.#found.length)}`;
+    const isWhole = this.of === this.size;
+    this.root.querySelector("[role=status]").textContent =
+      (rows.length ? shown : "Nothing matches") + (isWhole ? "" : " so far. More are loading…");
+    this.root.querySelector(".export").disabled = !isWhole;
     const [previous, next] = this.root.querySelectorAll("[data-step]");
     previous.ariaDisabled = this.#page === 0;
     next.ariaDisabled = this.#page === last;
@@ -126,9 +139,9 @@ export class Table {
 
   #line(row) {
     const cells = this.columns.map(({ text, kind }) => {
-      const title = text(row);
-      const button = kind === "name" && element("button", { type: "button", value: row }, title);
-      return element("td", { className: kind, title }, button || title);
+      const words = text(row);
+      const button = kind === "name" && element("button", { type: "button", value: row }, words);
+      return element("td", { className: kind }, button || words);
     });
     return element("tr", { onclick: () => this.onChoose(row) }, ...cells);
   }

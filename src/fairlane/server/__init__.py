@@ -1,0 +1,1 @@
+"""The live what-if page: `session` answers scenarios, and `app` is their JSON interface."""
