@@ -7,6 +7,7 @@ that list all it can take. That uses up at least one path. Repeat with what is l
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache, lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -30,10 +31,11 @@ def policies_of(plan: Plan, first_color: int) -> list[Policy]:
     """Return a policy for each steered flow."""
     flows, routing = plan.flows, pooled_routing(plan.network, plan.solution.routing)
     encoder, shares = _Encoder(plan.problem), routing.shares.tolist()
+    encode = cache(lambda paths: list(encoder.lists(dict(paths))))  # Many flows share a route.
     found: list[tuple[int, Segments, float]] = []
     for flow in np.flatnonzero(steered_flows(plan)).tolist():
-        own = {tuple(routing.paths[p].tolist()): shares[p] for p in routing.paths.of_flow(flow)}
-        found += [(flow, *one) for one in encoder.lists(own)]
+        own = ((tuple(routing.paths[p].tolist()), shares[p]) for p in routing.paths.of_flow(flow))
+        found += [(flow, *one) for one in encode(tuple(own))]
     splits = Routing(Paths.of((row[0], ()) for row in found), np.array([row[2] for row in found]))
     weights = whole_weights(splits, plan.problem.options.split_quantum).tolist() if found else []
     lists = defaultdict(list)
@@ -62,7 +64,8 @@ class _Encoder:
         self._tail, self._head = network.tail.tolist(), network.head.tolist()
         self._leaving = [np.flatnonzero(network.tail == n) for n in range(len(network.nodes))]
         self._next_hops = next_hops(problem)
-        self._ways: dict[tuple[int, int], list[tuple[int, float]]] = {}
+        self._ways_on = cache(self._find_ways_on)
+        self._spread = lru_cache(2**16)(self._find_spread)
 
     def lists(self, paths: Spread) -> Iterator[tuple[Segments, float]]:
         """Yield segment lists, and the share of each, that add up to these paths."""
@@ -110,7 +113,7 @@ class _Encoder:
         over_link = {(*begun, arc): share for begun, share in spread.items()}
         yield done + 1, Segment(network.nodes[self._head[arc]], link), over_link
 
-    def _spread(self, start: int, node: int, most: int) -> Spread:
+    def _find_spread(self, start: int, node: int, most: int) -> Spread:
         """Return the shortest paths between two nodes, or none if there are more than `most`."""
         spread: Spread = {}
         begun: list[tuple[int, Arcs, float]] = [(start, (), 1.0)]
@@ -123,9 +126,7 @@ class _Encoder:
                 begun += [(self._head[arc], (*arcs, arc), share * part) for arc, part in ways]
         return {} if begun else spread
 
-    def _ways_on(self, here: int, node: int) -> list[tuple[int, float]]:
-        if (here, node) not in self._ways:
-            arcs = self._leaving[here]
-            shares = zip(arcs.tolist(), self._next_hops[node, arcs].tolist(), strict=True)
-            self._ways[here, node] = [(arc, share) for arc, share in shares if share]
-        return self._ways[here, node]
+    def _find_ways_on(self, here: int, node: int) -> list[tuple[int, float]]:
+        arcs = self._leaving[here]
+        shares = zip(arcs.tolist(), self._next_hops[node, arcs].tolist(), strict=True)
+        return [(arc, share) for arc, share in shares if share]
