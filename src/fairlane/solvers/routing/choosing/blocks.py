@@ -178,14 +178,11 @@ class Blocks:
     def blocks_of(self, points: Ints) -> Ints:
         return np.searchsorted(self.first_point, points, side="right") - 1
 
-    def by_use(self, lengths: Floats) -> Floats:
-        """Return the length of each use. Loops have none."""
-        start, arcs, shares, upper = self.uses
-        totals, first = np.zeros(len(upper)), self.first_route
-        totals[: len(lengths)] = lengths
-        if len(upper) > first:
-            totals[first:] = np.add.reduceat(lengths[arcs] * shares, start[first:-1])
-        return totals
+    def route_lengths(self, lengths: Floats, skipped: int) -> Floats:
+        """Return the length of each route after the first few."""
+        start = self.uses.start[self.first_route + skipped :]
+        weighted = lengths[self.uses.arcs[start[0] :]] * self.uses.shares[start[0] :]
+        return np.add.reduceat(weighted, start[:-1] - start[0])
 
     def loads(self) -> Floats:
         """Return the traffic on each arc."""
@@ -221,5 +218,6 @@ def _is_ruled(problem: Problem) -> Bools:
 
 def _numbered(values: Ints) -> tuple[Ints, Ints]:
     """Return the distinct values, and each value's position among them."""
-    distinct = np.unique(values)
+    ordered = np.sort(values)
+    distinct = ordered[np.append(True, np.diff(ordered) > 0)]
     return distinct, np.searchsorted(distinct, values)

@@ -12,19 +12,21 @@ import numpy as np
 
 from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats
-from fairlane.solvers.routing.choosing.program import Goal, TreeProgram
+from fairlane.solvers.routing.choosing.program import SWEEPS_A_SHORTLIST, Goal, TreeProgram
 
 # The simplex method goes it alone if fewer edges than this are misplaced, for this many steps.
 _FEW_MISPLACED, _STEPS_ALONE = 1500, 3000
 # These only steer the search, and count in typical detours: the price of a full overload, the first
 # debt of a tight cut, the least gain of a move, and how far prices may first stray from the debts.
-_STEEPNESS, _TIGHT_CUT_DEBT, _LEAST_GAIN, _FIRST_WIDTH = 8.0, 3.0, 0.01, 0.5
+_STEEPNESS, _TIGHT_CUT_DEBT, _LEAST_GAIN, _FIRST_WIDTH = 10.0, 8.0, 0.01, 30.0
 # A move may overshoot by this much of a price, if that leaves one split fewer.
 _GRAIN = 0.01
+_SHORTLIST_MARGIN = 0.5
 # A step's cost grows with the square of the priced arcs, and a pass's with the open edges.
-_FEWEST_PASSES, _MOST_PASSES, _PASSES_FOR_PRICED_ARCS = 5, 200, 100
-_PASSES_A_SEARCH = 4
-_WIDER, _MOST_WIDENINGS = 6.0, 12
+_FEWEST_PASSES, _MOST_PASSES, _PASSES_FOR_PRICED_ARCS = 5, 200, 75
+# Debts keep this much of their last change, since the prices of narrow cuts have far to go.
+_MOMENTUM = 0.5
+_WIDER, _MOST_WIDENINGS = 10.0, 6
 _OVERLOAD = 1e-10
 
 
@@ -35,6 +37,7 @@ def minimise(program: TreeProgram, goal: Goal, settles_ties: bool = False) -> No
         program.solve()
     else:
         scale, misplaced = _survey(program)
+        program.margin = _SHORTLIST_MARGIN * scale
         is_near = settles_ties or misplaced < _FEW_MISPLACED
         if not (is_near and program.solve(_STEPS_ALONE)):
             _mend(program, _ease(program, scale), _FIRST_WIDTH * scale)
@@ -45,6 +48,7 @@ def _survey(program: TreeProgram) -> tuple[float, int]:
     """Return what a detour typically costs, and how many would gain if no arc had a limit."""
     blocks = program.blocks
     program.prices[:] = 0
+    program.add_routes(1e-8)
     reduced = program.simplex.reduced_costs()
     counted = np.flatnonzero(np.abs(reduced) > 1e-8)
     reduced = reduced[counted]
@@ -59,11 +63,15 @@ def _ease(program: TreeProgram, scale: float) -> Floats:
     slack[:] = limits - program.blocks.loads()
     slope = _STEEPNESS * scale / np.where(limits > 0, limits, 1)
     debt = _TIGHT_CUT_DEBT * scale * program.start.tolls
+    push, floor = np.zeros(len(debt)), np.where(program.is_locked, -np.inf, 0)
     for done in range(_MOST_PASSES):
-        program.simplex.ease(program.turns(), debt, slope, least, _GRAIN * scale)
-        if done % _PASSES_A_SEARCH == 0:
+        is_thorough = done < SWEEPS_A_SHORTLIST or done % SWEEPS_A_SHORTLIST == 0
+        margin = program.margin * is_thorough
+        program.simplex.ease(program.turns(), debt, slope, least, margin, _GRAIN * scale)
+        if done % SWEEPS_A_SHORTLIST == 0:
             program.add_routes(least)
-        debt = np.maximum(debt - slope * slack, np.where(program.is_locked, -np.inf, 0))
+        push = _MOMENTUM * push * (debt != 0) - slope * slack
+        debt = np.maximum(debt + push, floor)
         worthwhile = np.count_nonzero(debt) / math.sqrt(len(program.blocks.open))
         if done > _FEWEST_PASSES + _PASSES_FOR_PRICED_ARCS * worthwhile:
             break

@@ -24,7 +24,7 @@ class Offers:
         self._guide = guide / guide.sum()
         self._held, self._allowance, self._weight = np.zeros(len(guide)), np.zeros(len(flows)), 0.0
         first = blocks.first_paths
-        self._known = path_keys(first, len(guide))[np.isin(first.flow, flows)]
+        self._known = np.sort(path_keys(first, len(guide)))
 
     def add(self, lengths: Floats, potential: Floats, least: float) -> bool:
         """Open the routes that gain over `least`, and say whether there were any."""
@@ -48,10 +48,11 @@ class Offers:
             must_search_again = needed > self._weight
             if must_search_again:
                 self._weight = 2 * needed
-            new = np.flatnonzero(~is_barred & ~np.isin(keys, self._known))
+            is_known = self._known.take(np.searchsorted(self._known, keys), mode="clip") == keys
+            new = np.flatnonzero(~is_barred & ~is_known)
             if len(new):
                 blocks.add_routes(paths.take(new), np.zeros(len(new)))
-                self._known = np.append(self._known, keys[new])
+                self._known = np.sort(np.append(self._known, keys[new]))
             if len(new) or not must_search_again:
                 return len(new) > 0
 

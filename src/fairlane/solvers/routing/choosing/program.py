@@ -23,7 +23,8 @@ from fairlane.solvers.search.pathfinder import pathfinder_for
 # Steps after which the inverse is worked out afresh: on the way, and before an optimum is believed.
 _STALE, _STALE_AT_THE_END = 2000, 200
 # After a sweep with this few or this many steps a block, the next asks for less or more merit.
-_FEW_STEPS, _LOWER, _MANY_STEPS, _HIGHER = 0.5, 0.15, 2.0, 1.5
+_FEW_STEPS, _LOWER, _MANY_STEPS, _HIGHER = 0.3, 0.2, 1.2, 1.5
+SWEEPS_A_SHORTLIST = 4
 # Loops mend the prices, so they are looked at again after this many blocks.
 _BLOCKS_BETWEEN_LOOPS = 30
 
@@ -46,14 +47,16 @@ class TreeProgram:
         old = old or Routing(Paths.of([]), np.zeros(0))
         self.blocks = blocks = Blocks(start, old, guide + start.tolls * np.median(guide))
         self.limits, self.slack = start.limits.copy(), start.limits - start.loads
-        self.prices, self._potential = np.zeros(len(guide)), np.zeros(len(blocks.via))
+        self.prices = np.zeros(len(guide))
         self.is_locked: Bools = np.zeros(len(guide), bool)
         self.simplex = Simplex(
-            (blocks.first_point, blocks.parent, blocks.via, self._potential),
+            (blocks.first_point, blocks.parent, blocks.via),
             (self.slack, self.prices, self.is_locked),
             blocks.loops.start,
             blocks.longest,
         )
+        self.margin = math.inf
+        """Edges that cost over this much more than their trees are left off the shortlists."""
         self._random = np.random.default_rng(0)
         self._typical = start.rates.sum() / np.count_nonzero(start.rates)
         self._offers: dict[int, Offers] = {}
@@ -64,15 +67,23 @@ class TreeProgram:
 
     def aim(self, goal: Goal, loop_costs: Floats | float = 0.0) -> None:
         """Take on a goal, and costs for each arc's excess over its limit and then under it."""
-        blocks, self.goal, self._loop_costs = self.blocks, goal, loop_costs
-        cost, self.pays = blocks.by_use(goal.lengths), np.ones(len(blocks.rank) + 1)
-        cost[blocks.kept] -= goal.rewards
-        cost[blocks.over.start : blocks.under.stop] = loop_costs
+        blocks, self.goal = self.blocks, goal
+        self._cost = np.pad(goal.lengths, (0, blocks.first_route - len(goal.lengths)))
+        self._cost[blocks.over.start : blocks.under.stop] = loop_costs
+        self._pays = np.ones(len(blocks.rank) + 1)
         if goal.priority is not None:
-            self.pays[:-1] = blocks.priorities[blocks.rank] == goal.priority
+            self._pays[:-1] = blocks.priorities[blocks.rank] == goal.priority
+        self._load()
+        self._cost[blocks.kept] -= goal.rewards
+
+    def _load(self) -> None:
+        """Give the simplex method the present edges, with costs for the routes that have none."""
+        blocks = self.blocks
+        lengths = blocks.route_lengths(self.goal.lengths, len(self._cost) - blocks.first_route)
+        self._cost = np.append(self._cost, lengths)
         edges, uses = tuple(blocks.edges), tuple(blocks.uses)
         self.simplex.take_edges(edges, uses, blocks.first_open(), blocks.open)
-        self.simplex.take_costs(cost, self.pays)
+        self.simplex.take_costs(self._cost, self._pays)
 
     def solve(self, most_steps: float = math.inf) -> bool:
         """Reach the goal's optimum, and say whether that was done before `most_steps` ran out.
@@ -82,17 +93,21 @@ class TreeProgram:
         simplex, count = self.simplex, len(self.blocks.rank)
         simplex.invert()
         for _ in range(2):  # loops that carry something enter first, and so set the prices
-            simplex.sweep(np.array([count]), 0.0, self._tolerance(), self._typical)
-        least, total, stale = math.inf, 0, 0
+            simplex.sweep(np.array([count]), 0.0, 0.0, self._tolerance(), self._typical)
+        least, total, stale, sweeps = math.inf, 0, 0, 0
         while total <= most_steps:
-            steps, highest = simplex.sweep(self.turns(), least, self._tolerance(), self._typical)
+            margin = self.margin * (least == math.inf or sweeps % SWEEPS_A_SHORTLIST == 0)
+            sweeps += 1
+            steps, highest = simplex.sweep(
+                self.turns(), least, margin, self._tolerance(), self._typical
+            )
             total, stale = total + steps, stale + steps
             if total > 10_000 + 20 * len(self.blocks.open):
                 raise SolveError("rounding errors keep the routing from settling.")
             if stale > (_STALE if highest else _STALE_AT_THE_END):
                 simplex.invert()
                 stale = 0
-            elif not highest and not self.add_routes(self._tolerance()):
+            elif not highest and margin and not self.add_routes(self._tolerance()):
                 return True
             if not highest:
                 least = math.inf
@@ -108,10 +123,11 @@ class TreeProgram:
         is_tied = np.abs(self.simplex.reduced_costs()) < least
         is_tied[-2 * len(self.limits) :] = True  # the loops
         blocks.open = blocks.open[is_tied]
+        potentials = self.simplex.potentials() if self._offers else np.zeros(0)
         self.prices[np.abs(self.prices) < least] = 0
         self.is_locked |= self.prices > 0
         for priority, offers in self._offers.items():
-            offers.hold(self._lengths_for(priority), self._potential)
+            offers.hold(self._lengths_for(priority), potentials)
 
     def approach(self, targets: Floats, from_both_sides: bool) -> None:
         """Bring loads down to their targets, and perhaps up, as far as the goals so far allow.
@@ -175,13 +191,13 @@ class TreeProgram:
         """Open routes that gain over `least` at the present prices. Say if there were any."""
         if not self._offers:
             return False
-        self.simplex.reduced_costs()
+        potentials = self.simplex.potentials()
         found = [
-            offers.add(self._lengths_for(priority), self._potential, least)
+            offers.add(self._lengths_for(priority), potentials, least)
             for priority, offers in self._offers.items()
         ]
         if any(found):
-            self.aim(self.goal, self._loop_costs)
+            self._load()
         return any(found)
 
     def _lengths_for(self, priority: int) -> Floats:

@@ -39,6 +39,7 @@ class Simplex:
     """`inverse[row, place]` is what one more unit on a tight arc adds to `extra[place]`.
 
     The cycle of a place starts at `cycles[place * longest]`. Place `spare` is for the entering one.
+    Marks and potentials last for one block, so they are kept at `point & mask`, in little memory.
     """
 
     first_point: Ints
@@ -53,7 +54,8 @@ class Simplex:
     shares: Floats
     upper: Floats
     first_open: Ints
-    open_edges: Int32s
+    open_edges: MutInt32s
+    shortlist_end: MutInts
     cost: Floats
     pays: Floats
     slack: MutFloats
@@ -84,11 +86,12 @@ class Simplex:
     next_order: MutInt32s
     mark: MutInts
     trail: MutInts
+    mask: Int
     stamp: Int
     steepest: float
 
     def __init__(self, points: tuple, arcs: tuple, copied: Int, longest: Int) -> None:
-        self.first_point, self.parent, self.via, self.potential = points
+        self.first_point, self.parent, self.via = points
         self.slack, self.price, self.is_locked = arcs
         self.arc_count = count = len(self.slack)
         self.copied, self.longest, self.size, self.spare, self.stamp = copied, longest, 0, 0, 0
@@ -96,9 +99,11 @@ class Simplex:
         self.cycle_size, self.listed = np.zeros((2, count + 1), np.int64)
         self.column, self.signs, self.load = np.zeros((3, count + 1))
         self.row_of = np.full(count, -1, np.int64)
-        self.mark, self.trail = np.zeros(len(self.via), np.int64), np.zeros(longest, np.int64)
+        self.mask = 2 ** int(np.diff(self.first_point).max()).bit_length() - 1
+        self.mark, self.potential = np.zeros(self.mask + 1, np.int64), np.zeros(self.mask + 1)
+        self.trail = np.zeros(longest, np.int64)
         self.order = np.arange(len(self.via), dtype=np.int32)
-        self.next_order = np.empty(np.diff(self.first_point).max(), np.int32)
+        self.next_order = np.empty(self.mask + 1, np.int32)
         self.inverse, self.cycles = np.zeros((0, 0)), np.zeros(0, np.int32)
         self.make_room()
 
@@ -109,11 +114,14 @@ class Simplex:
         self.cycles = np.pad(self.cycles, (0, (self.spare + 1) * self.longest - len(self.cycles)))
         self.changed, self.moves = np.empty(len(self.cycles), np.int32), np.empty(len(self.cycles))
 
-    def take_edges(self, edges: tuple, uses: tuple, first_open: Ints, open_edges: Int32s) -> None:
+    def take_edges(
+        self, edges: tuple, uses: tuple, first_open: Ints, open_edges: MutInt32s
+    ) -> None:
         """Work on these arrays from now on. Edges keep their numbers."""
         self.tail, self.head, self.use, self.amount = edges
         self.start, self.arcs, self.shares, self.upper = uses
         self.first_open, self.open_edges = first_open, open_edges
+        self.shortlist_end = np.array(first_open[1:])
         self.change = np.zeros(len(self.tail))
         self.candidates = np.empty(np.diff(first_open).max() + 1, np.int64)
 
@@ -154,26 +162,38 @@ class Simplex:
                 self._drop(place, place)
 
     def reduced_costs(self) -> np.ndarray:
-        """Return those of the open edges, and leave every point's potential."""
+        """Return those of the open edges."""
         reduced: MutFloats = np.empty(len(self.open_edges))
         for block in range(len(self.pays)):
             self._find_potentials(block)
             for index in range(self.first_open[block], self.first_open[block + 1]):
-                reduced[index] = self._reduced(self.open_edges[index], self.pays[block])
+                reduced[index] = self._reduced(block, self.open_edges[index], self.pays[block])
         return np.asarray(reduced)
 
-    def sweep(self, blocks: Ints, least: float, tolerance: float, typical: float) -> tuple:
+    def potentials(self) -> np.ndarray:
+        """Return each point's cost from its root."""
+        potentials: MutFloats = np.empty(len(self.via))
+        for block in range(len(self.pays)):
+            self._find_potentials(block)
+            for point in range(self.first_point[block], self.first_point[block + 1]):
+                potentials[point] = self.potential[point & self.mask]
+        return np.asarray(potentials)
+
+    def sweep(
+        self, blocks: Ints, least: float, margin: float, tolerance: float, typical: float
+    ) -> tuple:
         """Price the blocks in turn, and take every step whose merit is at least `least`.
 
         A step's merit is how steeply it lowers the cost, times the root of what it might move, in
         `typical` amounts. Return the number of steps, and the highest merit that was seen.
+        With a `margin` above 0, here and in `ease`, all edges are priced, not only the shortlists.
         """
         steps: Int = 0
         row: Int
         self.steepest = 0.0
         for turn in range(len(blocks)):
             block = blocks[turn]
-            for index in range(self._list_candidates(block, tolerance, False)):
+            for index in range(self._list_candidates(block, tolerance, margin, False)):
                 self._trace(self.spare, self.candidates[index])
                 reduced = self._cycle_cost(block)
                 merit = -reduced * sqrt(min(self._room() / typical, 1e3) + 1e-3)
@@ -209,7 +229,9 @@ class Simplex:
             self.make_room()
         return 0
 
-    def ease(self, blocks: Ints, debt: Floats, slope: Floats, least: float, grain: float) -> None:
+    def ease(
+        self, blocks: Ints, debt: Floats, slope: Floats, least: float, margin: float, grain: float
+    ) -> None:
         """Move traffic round each cycle that gains `least`, as if capacities were only costs.
 
         An arc's price is `debt - slope * slack`, and no less than 0 unless it is locked. An edge
@@ -220,7 +242,7 @@ class Simplex:
             self.price[arc] = self._soft_price(arc, debt[arc] - slope[arc] * self.slack[arc])
         for turn in range(len(blocks)):
             block = blocks[turn]
-            for index in range(self._list_candidates(block, least, True)):
+            for index in range(self._list_candidates(block, least, margin, True)):
                 way = self.candidates[index]
                 self._trace(self.spare, way)
                 reduced = self._cycle_cost(block)
@@ -276,9 +298,12 @@ class Simplex:
     @cython.cfunc
     @cython.inline
     @cython.nogil
-    def _reduced(self, edge: Int, pays: float) -> float:
-        rise = self.potential[self.head[edge]] - self.potential[self.tail[edge]]
-        return self._weight(self.use[edge], pays) - rise
+    def _reduced(self, block: Int, edge: Int, pays: float) -> float:
+        like: Int = self._like(block, edge)
+        shift: Int = self.first_point[block] if edge < self.copied else 0
+        begin: Int = (self.tail[like] + shift) & self.mask
+        end: Int = (self.head[like] + shift) & self.mask
+        return self._weight(self.use[like], pays) + self.potential[begin] - self.potential[end]
 
     @cython.cfunc
     @cython.inline
@@ -292,7 +317,7 @@ class Simplex:
     def _find_potentials(self, block: Int) -> Void:
         """Give each point its cost from the root, and keep parents first in `order`."""
         parent, via, mark, potential = self.parent, self.via, self.mark, self.potential
-        first, last = self.first_point[block], self.first_point[block + 1]
+        first, last, mask = self.first_point[block], self.first_point[block + 1], self.mask
         pays = self.pays[block]
         point: Int
         depth: Int
@@ -301,15 +326,17 @@ class Simplex:
         stamp = self.stamp
         for index in range(first, last):
             point, depth = self.order[index], 0
-            if mark[point] == stamp:
+            if mark[point & mask] == stamp:
                 continue
-            while parent[point] >= 0 and mark[parent[point]] != stamp:
+            while parent[point] >= 0 and mark[parent[point] & mask] != stamp:
                 self.trail[depth], depth, point = point, depth + 1, parent[point]
             while True:
+                total: float = 0.0
                 if parent[point] >= 0:
                     weight = self._weight(self.use[self._like(block, via[point] >> 1)], pays)
-                    potential[point] = potential[parent[point]] + _sign(via[point]) * weight
-                mark[point], self.next_order[count], count = stamp, point, count + 1
+                    total = potential[parent[point] & mask] + _sign(via[point]) * weight
+                potential[point & mask], mark[point & mask] = total, stamp
+                self.next_order[count], count = point, count + 1
                 if not depth:
                     break
                 depth -= 1
@@ -319,31 +346,51 @@ class Simplex:
 
     @cython.cfunc
     @cython.nogil
-    def _list_candidates(self, block: Int, least: float, with_loose: Bool) -> Int:
-        """List the ways that gain over `least`, and perhaps all loose ones. Count them."""
-        open_edges, candidates, potential = self.open_edges, self.candidates, self.potential
-        tail, head, use, amount, via = self.tail, self.head, self.use, self.amount, self.via
-        listed: Int = 0
-        count: Int = 0
-        pays, least_back = self.pays[block], -INF if with_loose else least
-        first = self.first_point[block]
-        self._find_potentials(block)
+    def _shortlist(self, block: Int, margin: float) -> Void:
+        """Put first the edges that are in use, or that a change of prices might soon call for."""
+        open_edges, amount, via = self.open_edges, self.amount, self.via
+        count: Int = self.first_open[block]
+        pays, first = self.pays[block], self.first_point[block]
         for index in range(self.first_open[block], self.first_open[block + 1]):
             edge = open_edges[index]
-            like = self._like(block, edge)
-            shift = first if edge < self.copied else 0
-            begin, end = tail[like] + shift, head[like] + shift
-            reduced = self._weight(use[like], pays) + potential[begin] - potential[end]
+            reduced = self._reduced(block, edge, pays) if edge < self.copied else 0.0
+            end: Int = self.head[self._like(block, edge)] + (first if edge < self.copied else 0)
+            open_edges[index], open_edges[count] = open_edges[count], edge
+            is_near: Int = (reduced < margin) & (fabs(reduced) > _ZERO)
+            count += is_near | (amount[edge] > 0) | (via[end] == 2 * edge) | (edge >= self.copied)
+        self.shortlist_end[block] = count
+
+    @cython.cfunc
+    @cython.nogil
+    def _list_candidates(self, block: Int, least: float, margin: float, with_loose: Bool) -> Int:
+        """List the ways that gain over `least`, and perhaps all loose ones. Count them.
+
+        Only the shortlist is looked at. It is first drawn up afresh, if there is a `margin`.
+        """
+        open_edges, candidates, amount = self.open_edges, self.candidates, self.amount
+        listed: Int = 0
+        count: Int = 0
+        pays = self.pays[block]
+        with_loose = with_loose and margin > 0
+        self._find_potentials(block)
+        if margin > 0:
+            self._shortlist(block, margin)
+        for index in range(self.first_open[block], self.shortlist_end[block]):
+            edge = open_edges[index]
+            if edge >= self.copied and self.via[self.head[edge]] == 2 * edge:
+                continue
+            reduced = self._reduced(block, edge, pays)
             # Without branches, which no processor could predict here.
             gains: Int = reduced < -least
-            may_fall: Int = (amount[edge] > 0) & (via[end] != 2 * edge)
             candidates[listed] = 2 * edge + 1 - gains
-            listed += gains | (may_fall & (reduced > least_back))
+            listed += gains | ((amount[edge] > 0) & ((reduced > least) | with_loose))
         for index in range(listed):
             way = candidates[index]
             candidates[count] = way
             if way & 1 and with_loose:
-                count += self._is_loose(way >> 1) or self._reduced(way >> 1, pays) > least
+                count += (
+                    self._is_loose(block, way >> 1) or self._reduced(block, way >> 1, pays) > least
+                )
             else:
                 count += self._room_on(way) > 0
         return count
@@ -351,10 +398,12 @@ class Simplex:
     @cython.cfunc
     @cython.inline
     @cython.nogil
-    def _is_loose(self, edge: Int) -> Bool:
+    def _is_loose(self, block: Int, edge: Int) -> Bool:
+        like: Int = self._like(block, edge)
+        shift: Int = self.first_point[block] if edge < self.copied else 0
         return (
-            self.via[self.head[edge]] != 2 * edge
-            and self.via[self.tail[edge]] != 2 * edge + 1
+            self.via[self.head[like] + shift] != 2 * edge
+            and self.via[self.tail[like] + shift] != 2 * edge + 1
             and self._room_on(2 * edge) > 0
         )
 
@@ -369,9 +418,9 @@ class Simplex:
         other: Int = end
         while True:  # climb from both ends in turn, until one finds the other's mark
             if one >= 0:
-                if self.mark[one] == self.stamp:
+                if self.mark[one & self.mask] == self.stamp:
                     break
-                self.mark[one], one = self.stamp, self.parent[one]
+                self.mark[one & self.mask], one = self.stamp, self.parent[one]
             one, other = other, one
         depth: Int = 0
         while begin != one:
