@@ -29,6 +29,7 @@ ORDER = [
     "reports",
     "server",
     "cli",
+    "pickles",
 ]
 
 

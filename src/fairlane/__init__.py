@@ -6,4 +6,8 @@ wait for plotting or parsing libraries. Anything not listed there may change.
 
 import lazy_loader
 
+from fairlane.pickles.hook import watch_imports
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+watch_imports()

@@ -126,15 +126,6 @@ class Network:
         if self.risk_groups:
             self._names.check_groups()
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Keep only what was given, so that a later release can work out the rest its own way."""
-        return {name: vars(self)[name] for name in (*_SETTINGS, "links", "risk_groups", "_pairing")}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        Network.__init__(self, state["links"], **{k: state[k] for k in _SETTINGS if k in state})
-        self.risk_groups = state.get("risk_groups", {})
-        self._pairing = state.get("_pairing", self._pairing)
-
     def __repr__(self) -> str:
         kind = "duplex" if self.duplex else "directed"
         return f"<Network: {len(self.nodes):,} nodes, {len(self.links):,} {kind} links>"

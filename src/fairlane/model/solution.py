@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -99,10 +99,6 @@ class Solution:
     """The positions of the flows that were refused a step, and hold no rate towards it."""
     admissions: tuple[Admission, ...] = ()
     """The choices between steps. Claims of fairness hold given these."""
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickles of 0.1 know no steps, and this is the one later field without a class default.
-        vars(self).update({"rejected": np.zeros(0, dtype=np.int64)} | state)
 
     @property
     def admission_gap(self) -> int:
