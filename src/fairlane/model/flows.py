@@ -93,13 +93,6 @@ class Flows(Marked):
         self._set_columns(utilities, *numbers, fair=fair)
         self._set_avoid(avoid)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Fill in the columns that an earlier release did not have."""
-        count = len(state["ids"])
-        no_limits = {name: np.full(count, np.inf) for name in ("max_latency", "max_hops")}
-        vars(self).update(extra={}, priority_names={}, period="", growth=1.0, avoid=[()] * count)
-        vars(self).update(no_limits | state)
-
     def _set_avoid(self, avoid: str | Sequence[Names] | None) -> None:
         if avoid is None or isinstance(avoid, str | Integral):
             self.avoid = [listed_names(avoid)] * len(self)
