@@ -40,6 +40,7 @@ from .reports.page.writing import write_report as write_report
 from .reports.saving import write_result as write_result
 from .solvers.concurrent import max_concurrent_flow as max_concurrent_flow
 from .studies.difference.study import diff as diff
+from .studies.estimation.study import estimate as estimate
 from .studies.expansion.expand import expand as expand
 from .studies.explanation.flow import explain as explain
 from .studies.explanation.upgrades import rank_upgrades as rank_upgrades
