@@ -8,6 +8,7 @@ from fairlane.errors import FairlaneWarning, SolveError
 from fairlane.model.routing import Routing
 from fairlane.solvers.levels.cuts import Cut
 from fairlane.solvers.routing.balancing import balance
+from fairlane.solvers.routing.choosing.blocks import Blocks
 from fairlane.solvers.routing.choosing.dealing import routing_of
 from fairlane.solvers.routing.choosing.goals import measures_of_length, shorten
 from fairlane.solvers.routing.choosing.program import TreeProgram
@@ -39,14 +40,14 @@ def rerouted(
 ) -> Routing:
     """Return the routing that `pursue` leaves in a program. Its goals may reward `old` paths."""
 
-    def attempt(start: Start) -> Routing:
+    def chosen(start: Start) -> Blocks:
         program = TreeProgram(start, measures_of_length(start.problem)[0], old)
         pursue(program)
-        return routing_of(program.settled(), start)
+        return program.settled()
 
     with suppress(SolveError):
-        return attempt(start)
-    return attempt(start._replace(is_careful=True))
+        return routing_of(chosen(start), start)
+    return routing_of(chosen(start._replace(is_careful=True)), start)
 
 
 def _warn(done: str, error: Exception) -> None:

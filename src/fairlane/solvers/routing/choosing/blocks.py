@@ -187,7 +187,8 @@ class Blocks:
     def loads(self) -> Floats:
         """Return the traffic on each arc."""
         start, arcs, shares, upper = self.uses
-        amounts = np.bincount(self.edges.use, self.edges.amount, len(upper))
+        amounts = np.zeros(len(upper))
+        np.add.at(amounts, self.edges.use, self.edges.amount)
         amounts[self.over] = amounts[self.under] = 0
         return np.bincount(arcs, shares * amounts.repeat(np.diff(start)))
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats
-from fairlane.solvers.routing.choosing.program import SWEEPS_A_SHORTLIST, Goal, TreeProgram
+from fairlane.solvers.routing.choosing.program import Goal, TreeProgram
 
 # The simplex method goes it alone if fewer edges than this are misplaced, for this many steps.
 _FEW_MISPLACED, _STEPS_ALONE = 1500, 3000
@@ -21,7 +21,8 @@ _FEW_MISPLACED, _STEPS_ALONE = 1500, 3000
 _STEEPNESS, _TIGHT_CUT_DEBT, _LEAST_GAIN, _FIRST_WIDTH = 10.0, 8.0, 0.01, 30.0
 # A move may overshoot by this much of a price, if that leaves one split fewer.
 _GRAIN = 0.01
-_SHORTLIST_MARGIN = 0.5
+# One in this many passes looks for new routes, and for splits to undo.
+_THOROUGH = 4
 # A step's cost grows with the square of the priced arcs, and a pass's with the open edges.
 _FEWEST_PASSES, _MOST_PASSES, _PASSES_FOR_PRICED_ARCS = 5, 200, 75
 # Debts keep this much of their last change, since the prices of narrow cuts have far to go.
@@ -37,7 +38,6 @@ def minimise(program: TreeProgram, goal: Goal, settles_ties: bool = False) -> No
         program.solve()
     else:
         scale, misplaced = _survey(program)
-        program.margin = _SHORTLIST_MARGIN * scale
         is_near = settles_ties or misplaced < _FEW_MISPLACED
         if not (is_near and program.solve(_STEPS_ALONE)):
             _mend(program, _ease(program, scale), _FIRST_WIDTH * scale)
@@ -50,10 +50,10 @@ def _survey(program: TreeProgram) -> tuple[float, int]:
     program.prices[:] = 0
     program.add_routes(1e-8)
     reduced = program.simplex.reduced_costs()
-    counted = np.flatnonzero(np.abs(reduced) > 1e-8)
-    reduced = reduced[counted]
-    misplaced = np.count_nonzero((reduced < 0) | (blocks.edges.amount[blocks.open[counted]] > 0))
-    return float(np.median(np.abs(reduced))) if len(reduced) else 1.0, int(misplaced)
+    is_misplaced = (reduced < -1e-8) | ((reduced > 1e-8) & (blocks.edges.amount > 0)[blocks.open])
+    sample = np.abs(reduced[:: 1 + len(reduced) // 50_000])
+    sample = sample[sample > 1e-8]
+    return float(np.median(sample)) if len(sample) else 1.0, int(np.count_nonzero(is_misplaced))
 
 
 def _ease(program: TreeProgram, scale: float) -> Floats:
@@ -65,10 +65,9 @@ def _ease(program: TreeProgram, scale: float) -> Floats:
     debt = _TIGHT_CUT_DEBT * scale * program.start.tolls
     push, floor = np.zeros(len(debt)), np.where(program.is_locked, -np.inf, 0)
     for done in range(_MOST_PASSES):
-        is_thorough = done < SWEEPS_A_SHORTLIST or done % SWEEPS_A_SHORTLIST == 0
-        margin = program.margin * is_thorough
-        program.simplex.ease(program.turns(), debt, slope, least, margin, _GRAIN * scale)
-        if done % SWEEPS_A_SHORTLIST == 0:
+        is_thorough = done % _THOROUGH == 0
+        program.simplex.ease(program.turns(), debt, slope, least, _GRAIN * scale, is_thorough)
+        if is_thorough:
             program.add_routes(least)
         push = _MOMENTUM * push * (debt != 0) - slope * slack
         debt = np.maximum(debt + push, floor)

@@ -23,8 +23,8 @@ from fairlane.solvers.search.pathfinder import pathfinder_for
 # Steps after which the inverse is worked out afresh: on the way, and before an optimum is believed.
 _STALE, _STALE_AT_THE_END = 2000, 200
 # After a sweep with this few or this many steps a block, the next asks for less or more merit.
+_HARDLY_ANY_STEPS, _FAR_LOWER = 0.06, 0.01
 _FEW_STEPS, _LOWER, _MANY_STEPS, _HIGHER = 0.3, 0.2, 1.2, 1.5
-SWEEPS_A_SHORTLIST = 4
 # Loops mend the prices, so they are looked at again after this many blocks.
 _BLOCKS_BETWEEN_LOOPS = 30
 
@@ -55,8 +55,6 @@ class TreeProgram:
             blocks.loops.start,
             blocks.longest,
         )
-        self.margin = math.inf
-        """Edges that cost over this much more than their trees are left off the shortlists."""
         self._random = np.random.default_rng(0)
         self._typical = start.rates.sum() / np.count_nonzero(start.rates)
         self._offers: dict[int, Offers] = {}
@@ -93,24 +91,22 @@ class TreeProgram:
         simplex, count = self.simplex, len(self.blocks.rank)
         simplex.invert()
         for _ in range(2):  # loops that carry something enter first, and so set the prices
-            simplex.sweep(np.array([count]), 0.0, 0.0, self._tolerance(), self._typical)
-        least, total, stale, sweeps = math.inf, 0, 0, 0
+            simplex.sweep(np.array([count]), 0.0, self._tolerance(), self._typical)
+        least, total, stale = math.inf, 0, 0
         while total <= most_steps:
-            margin = self.margin * (least == math.inf or sweeps % SWEEPS_A_SHORTLIST == 0)
-            sweeps += 1
-            steps, highest = simplex.sweep(
-                self.turns(), least, margin, self._tolerance(), self._typical
-            )
+            steps, highest = simplex.sweep(self.turns(), least, self._tolerance(), self._typical)
             total, stale = total + steps, stale + steps
             if total > 10_000 + 20 * len(self.blocks.open):
                 raise SolveError("rounding errors keep the routing from settling.")
             if stale > (_STALE if highest else _STALE_AT_THE_END):
                 simplex.invert()
                 stale = 0
-            elif not highest and margin and not self.add_routes(self._tolerance()):
+            elif not highest and not self.add_routes(self._tolerance()):
                 return True
             if not highest:
                 least = math.inf
+            elif least < math.inf and steps < _HARDLY_ANY_STEPS * count:
+                least = _FAR_LOWER * min(least, highest)
             elif steps < _FEW_STEPS * count:
                 least = _LOWER * min(least, highest)
             elif steps > _MANY_STEPS * count:
@@ -120,7 +116,8 @@ class TreeProgram:
     def hold(self) -> None:
         """Keep the goal that was just solved at its optimum, from now on."""
         blocks, least = self.blocks, 10 * self._tolerance()
-        is_tied = np.abs(self.simplex.reduced_costs()) < least
+        reduced = self.simplex.reduced_costs()
+        is_tied = np.abs(reduced, out=reduced) < least
         is_tied[-2 * len(self.limits) :] = True  # the loops
         blocks.open = blocks.open[is_tied]
         potentials = self.simplex.potentials() if self._offers else np.zeros(0)
@@ -164,7 +161,7 @@ class TreeProgram:
         return amounts
 
     def settled(self) -> Blocks:
-        """Move to a vertex that is as good, where at most one flow a tight arc is split."""
+        """Move to a vertex that is as good, where only about one flow a tight arc is split."""
         blocks, simplex = self.blocks, self.simplex
         self.aim(self.goal)
         tail, _, use, amount = blocks.edges

@@ -54,8 +54,7 @@ class Simplex:
     shares: Floats
     upper: Floats
     first_open: Ints
-    open_edges: MutInt32s
-    shortlist_end: MutInts
+    open_edges: Int32s
     cost: Floats
     pays: Floats
     slack: MutFloats
@@ -114,14 +113,11 @@ class Simplex:
         self.cycles = np.pad(self.cycles, (0, (self.spare + 1) * self.longest - len(self.cycles)))
         self.changed, self.moves = np.empty(len(self.cycles), np.int32), np.empty(len(self.cycles))
 
-    def take_edges(
-        self, edges: tuple, uses: tuple, first_open: Ints, open_edges: MutInt32s
-    ) -> None:
+    def take_edges(self, edges: tuple, uses: tuple, first_open: Ints, open_edges: Int32s) -> None:
         """Work on these arrays from now on. Edges keep their numbers."""
         self.tail, self.head, self.use, self.amount = edges
         self.start, self.arcs, self.shares, self.upper = uses
         self.first_open, self.open_edges = first_open, open_edges
-        self.shortlist_end = np.array(first_open[1:])
         self.change = np.zeros(len(self.tail))
         self.candidates = np.empty(np.diff(first_open).max() + 1, np.int64)
 
@@ -179,21 +175,18 @@ class Simplex:
                 potentials[point] = self.potential[point & self.mask]
         return np.asarray(potentials)
 
-    def sweep(
-        self, blocks: Ints, least: float, margin: float, tolerance: float, typical: float
-    ) -> tuple:
+    def sweep(self, blocks: Ints, least: float, tolerance: float, typical: float) -> tuple:
         """Price the blocks in turn, and take every step whose merit is at least `least`.
 
         A step's merit is how steeply it lowers the cost, times the root of what it might move, in
         `typical` amounts. Return the number of steps, and the highest merit that was seen.
-        With a `margin` above 0, here and in `ease`, all edges are priced, not only the shortlists.
         """
         steps: Int = 0
         row: Int
         self.steepest = 0.0
         for turn in range(len(blocks)):
             block = blocks[turn]
-            for index in range(self._list_candidates(block, tolerance, margin, False)):
+            for index in range(self._list_candidates(block, tolerance, False)):
                 self._trace(self.spare, self.candidates[index])
                 reduced = self._cycle_cost(block)
                 merit = -reduced * sqrt(min(self._room() / typical, 1e3) + 1e-3)
@@ -230,19 +223,26 @@ class Simplex:
         return 0
 
     def ease(
-        self, blocks: Ints, debt: Floats, slope: Floats, least: float, margin: float, grain: float
+        self,
+        blocks: Ints,
+        debt: Floats,
+        slope: Floats,
+        least: float,
+        grain: float,
+        with_loose: Bool,
     ) -> None:
         """Move traffic round each cycle that gains `least`, as if capacities were only costs.
 
         An arc's price is `debt - slope * slack`, and no less than 0 unless it is locked. An edge
         is left partly used only if finishing the move would shift prices by more than `grain`.
+        Loose edges that gain nothing are looked at only `with_loose`.
         """
         way: Int
         for arc in range(self.arc_count):
             self.price[arc] = self._soft_price(arc, debt[arc] - slope[arc] * self.slack[arc])
         for turn in range(len(blocks)):
             block = blocks[turn]
-            for index in range(self._list_candidates(block, least, margin, True)):
+            for index in range(self._list_candidates(block, least, with_loose)):
                 way = self.candidates[index]
                 self._trace(self.spare, way)
                 reduced = self._cycle_cost(block)
@@ -346,36 +346,14 @@ class Simplex:
 
     @cython.cfunc
     @cython.nogil
-    def _shortlist(self, block: Int, margin: float) -> Void:
-        """Put first the edges that are in use, or that a change of prices might soon call for."""
-        open_edges, amount, via = self.open_edges, self.amount, self.via
-        count: Int = self.first_open[block]
-        pays, first = self.pays[block], self.first_point[block]
-        for index in range(self.first_open[block], self.first_open[block + 1]):
-            edge = open_edges[index]
-            reduced = self._reduced(block, edge, pays) if edge < self.copied else 0.0
-            end: Int = self.head[self._like(block, edge)] + (first if edge < self.copied else 0)
-            open_edges[index], open_edges[count] = open_edges[count], edge
-            is_near: Int = (reduced < margin) & (fabs(reduced) > _ZERO)
-            count += is_near | (amount[edge] > 0) | (via[end] == 2 * edge) | (edge >= self.copied)
-        self.shortlist_end[block] = count
-
-    @cython.cfunc
-    @cython.nogil
-    def _list_candidates(self, block: Int, least: float, margin: float, with_loose: Bool) -> Int:
-        """List the ways that gain over `least`, and perhaps all loose ones. Count them.
-
-        Only the shortlist is looked at. It is first drawn up afresh, if there is a `margin`.
-        """
+    def _list_candidates(self, block: Int, least: float, with_loose: Bool) -> Int:
+        """List the ways that gain over `least`, and perhaps all loose ones. Count them."""
         open_edges, candidates, amount = self.open_edges, self.candidates, self.amount
         listed: Int = 0
         count: Int = 0
         pays = self.pays[block]
-        with_loose = with_loose and margin > 0
         self._find_potentials(block)
-        if margin > 0:
-            self._shortlist(block, margin)
-        for index in range(self.first_open[block], self.shortlist_end[block]):
+        for index in range(self.first_open[block], self.first_open[block + 1]):
             edge = open_edges[index]
             if edge >= self.copied and self.via[self.head[edge]] == 2 * edge:
                 continue
