@@ -26,7 +26,7 @@ from fairlane.solvers.routing.router import Router
 # How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
 # everywhere and the LP works hard for weak cuts. Too close, and there are many horizons, which is
 # what costs most on a small network.
-_GROWTH, _GROWTH_IF_SMALL = 1.2, 3.0
+_GROWTH, _GROWTH_IF_SMALL = 1.3, 3.0
 _FEW_ARCS = 80
 # The scout proves nothing, so it must leave time for the LP.
 _SCOUTS_SHARE_OF_TIME = 0.75
