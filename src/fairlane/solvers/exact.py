@@ -28,6 +28,8 @@ from fairlane.solvers.routing.router import Router
 # what costs most on a small network.
 _GROWTH, _GROWTH_IF_SMALL = 1.3, 3.0
 _FEW_ARCS = 80
+# A cut that prices so many arcs takes an LP solve of its own, and more for each such cut nearby.
+_MANY_ARCS, _GROWTH_IF_TANGLED = 50, 1.12
 # The scout proves nothing, so it must leave time for the LP.
 _SCOUTS_SHARE_OF_TIME = 0.75
 
@@ -103,7 +105,10 @@ class _Run:
 
     def objections(self, filling: Filling) -> list[Cut]:
         """Route the filling's rates, or return cuts that they violate."""
-        return self._router.route(filling.rates, partial(self._violations, filling), filling.cuts)
+        cuts = self._router.route(filling.rates, partial(self._violations, filling), filling.cuts)
+        if self._separator.has_all_paths and any(len(cut.arcs) > _MANY_ARCS for cut in cuts):
+            self.growth = _GROWTH_IF_TANGLED
+        return cuts
 
     @property
     def searches(self) -> int:

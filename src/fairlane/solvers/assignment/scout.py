@@ -39,7 +39,7 @@ _MOST_ROUNDS = 20
 _FIRST_MARGIN, _MARGIN_KEPT, _LEAST_MARGIN, _PINNING_MARGIN = 0.03, 0.8, 0.003, 0.006
 # A round stalls if it finds no cut and leaves this much of the overload. Each stall adds zones.
 _STALL = 0.6
-_ZONES = 24, 32, 42, 56
+_ZONES = 24, 32, 42
 # Tight cuts should part zones too, but not crowd out the borders that are overloaded.
 _SHARE_OF_TOLLS = 0.02
 # Flows of these shares of a typical link are pinned first, if they are this much of the traffic.
