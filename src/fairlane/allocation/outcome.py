@@ -156,6 +156,7 @@ class Outcome:
             parts.append(f"{self._total()} for {counted(unlimited, 'unlimited flow')}")
         if self.excused:
             demand = f" ({format_rate(self.excused_demand)})" * bool(self.excused_demand)
+            parts = parts or ["No flow has both its ends up"]
             parts.append(f"not counting {counted(self.excused, 'flow')}{demand} of failed nodes")
         return "; ".join(parts)
 

@@ -10,7 +10,7 @@ from fairlane.allocation.weights import whole_weights
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.pooling import pooled_routing
-from fairlane.results.table import Columns, Table, units_of
+from fairlane.results.table import Columns, Table, Unit, units_of
 
 HOP_SEPARATOR = " > "
 LOAD_UNITS = units_of(
@@ -152,12 +152,18 @@ def _arc_columns(plan: Plan, arcs: Ints) -> Columns:
 
 def _flows(plan: Plan) -> Table:
     own = {"rate", "utility", "demand", "shortfall", "latency"}  # The user's columns have no unit.
-    return Table("Flows", flow_columns(plan), {name: _UNITS[name] for name in own})
+    units = _units(plan)
+    return Table("Flows", flow_columns(plan), {name: units[name] for name in own})
+
+
+def _units(plan: Plan) -> dict[str, Unit]:
+    """Without utilities a flow stands at its rate, which must be in the same unit as the others."""
+    return _UNITS | ({} if plan.flows.utilities.present.any() else units_of(rate="utility level"))
 
 
 TABLES: dict[str, Callable[[Plan], Table]] = {
     "flows": _flows,
     "links": lambda plan: Table("Links", link_columns(plan), _UNITS),
     "tunnels": lambda plan: Table("Tunnels", path_columns(plan), _UNITS),
-    "bottlenecks": lambda plan: Table("Bottlenecks", level_columns(plan), _UNITS),
+    "bottlenecks": lambda plan: Table("Bottlenecks", level_columns(plan), _units(plan)),
 }

@@ -18,6 +18,7 @@ _MOST_CHARACTERS = 32_767
 _BLOCK_ROWS = 20_000
 _SUMMARY_ROWS = 20
 _AMOUNT = "#,##0.0##"
+_LEAST_SHOWN = 0.0005  # That format would show less as 0.0.
 _FORMATS = {"rate": _AMOUNT, "ms": _AMOUNT, "number": _AMOUNT, "share": "0.0%", "count": "#,##0"}
 
 
@@ -118,7 +119,7 @@ def _write(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> N
     if isinstance(cell, bool):
         sheet.write_boolean(row, column, cell)
     elif isinstance(cell, int | float) and math.isfinite(cell):
-        sheet.write_number(row, column, cell, style)
+        sheet.write_number(row, column, cell, None if 0 < abs(cell) < _LEAST_SHOWN else style)
     elif cell is not None and cell == cell and cell != "":
         text = (", ".join(cell) if isinstance(cell, tuple) else str(cell))[:_MOST_CHARACTERS]
         if text.startswith("<r>"):  # XlsxWriter up to 3.3.2 would take it for its own markup

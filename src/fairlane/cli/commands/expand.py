@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fairlane.cli.console import note, progress
 from fairlane.cli.declaring import MODEL, options
 from fairlane.cli.given import Given
+from fairlane.errors import InputError
 from fairlane.modelling.settings import LIMITS, WORKERS, Setting
 
 _NOTE_SECONDS = 5.0
@@ -14,7 +15,7 @@ _NOTE_SECONDS = 5.0
     *("fail", "module", "separate_circuits", "level", "protect", "gap", "top", "excused"),
     *(MODEL, LIMITS, WORKERS),
     method=Setting(
-        "texts",
+        "text",
         "exact|ecmp|ummf",
         "Buy for traffic that may be rerouted (exact), or that stays on equal-cost or single "
         "shortest paths.",
@@ -36,6 +37,8 @@ def run(given: Given) -> None:
     from fairlane.studies.expansion.expand import expand
 
     given.outputs(".json")
+    if given.is_flag("method") and "," in given.get("method"):
+        raise InputError("a purchase is for one method. --method ecmp shows both prices.")
     model = given.model(unbuilt=True, fair="share")
     with progress("scenarios routed in this round") as report:
         expansion = expand(model, progress=report, on_bounds=_noting_bounds())

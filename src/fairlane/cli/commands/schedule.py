@@ -1,11 +1,12 @@
 from fairlane.cli.console import progress
 from fairlane.cli.declaring import NETWORK, options
 from fairlane.cli.given import Given
-from fairlane.modelling.settings import PERIOD, POLICY, SCENARIO
+from fairlane.modelling.settings import PERIOD, POLICY, SCENARIO, SETTINGS
 
 
 @options(
-    *("history", "windows", "method", NETWORK, PERIOD, SCENARIO, POLICY),
+    *("history", "windows", NETWORK, PERIOD, SCENARIO, POLICY),
+    method=SETTINGS["method"]._replace(kind="text"),
     output="Write the schedule (.json), or its circuits (.csv, .xlsx or .html). Repeatable.",
 )
 def run(given: Given) -> None:

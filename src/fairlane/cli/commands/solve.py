@@ -1,11 +1,12 @@
 from fairlane.cli.console import progress
 from fairlane.cli.declaring import MODEL, options, tables
 from fairlane.cli.given import Given
-from fairlane.modelling.settings import POLICY, ROUTER_LIMITS
+from fairlane.modelling.settings import POLICY, ROUTER_LIMITS, SETTINGS
 
 
 @options(
-    *("method", "compare", "by", "previous", "top", "link_loads", MODEL, POLICY),
+    *("compare", "by", "previous", "top", "link_loads", MODEL, POLICY),
+    method=SETTINGS["method"]._replace(kind="text"),  # so that a later flag overrides an earlier
     output="Write a report (.html), a workbook (.xlsx), rates (.csv) or the plan (.json). "
     "Repeatable.",
     table=tables("flows", "links", "tunnels", "bottlenecks", "comparison", "by"),

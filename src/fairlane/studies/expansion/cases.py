@@ -73,7 +73,8 @@ class Cases:
             parse_share(limits.get("headroom", 0), "headroom"),
         )
         plain = flows.replace(utilities=None, minimum=0.0)
-        if has_fixed_routes(limits):  # which take no notice of the flows' rules
+        self.is_fixed = has_fixed_routes(limits)
+        if self.is_fixed:  # Such routes take no notice of the flows' rules.
             plain = plain.replace(max_latency=np.inf, max_hops=np.inf, avoid=None)
             limits = limits | {"max_stretch": None}
         self._strict = self._loose = Solver(market.network, plain, **limits)
@@ -146,9 +147,12 @@ class Cases:
         if len(stranded):
             reason = why_unreachable(self.after(0, np.ones(len(self.market))), stranded[:1])[0]
             ids = [self.flows.ids[flow] for flow in stranded]
+            links, remedy = "With every link built,", "Add a candidate link, loosen the rule"
+            if self.is_fixed:
+                links, remedy = "Fixed routes get no new link, and", "Give a link a capacity"
             raise InputError(
-                f"no purchase can carry {listing(ids)}. With every link built, {ids[0]} has no "
-                f"allowed path: {reason}. Add a candidate link, loosen the rule, or drop the flow."
+                f"no purchase can carry {listing(ids)}. {links} {ids[0]} has no allowed path: "
+                f"{reason}. {remedy}, or drop the flow."
             )
 
     @property

@@ -12,6 +12,8 @@ from fairlane.model.units import format_amount, format_rate, unit_for
 from fairlane.modelling.scenario import Scenario
 from fairlane.planning import Solver
 
+UNCHECKED = "could not be checked"
+
 
 def fixed_route_fault(
     network: Network,
@@ -29,7 +31,7 @@ def fixed_route_fault(
             with warnings.catch_warnings(action="ignore", category=FairlaneWarning):
                 plan = solver.solve(scenario.apply(network), traffic)
         except InputError:  # too many equal paths to follow
-            return scenario, "could not be checked"
+            return scenario, UNCHECKED
         if plan.limited.any():
             size, unit = unit_for(plan.outcome.demand)
             carried, demand = (

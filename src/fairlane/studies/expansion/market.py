@@ -101,6 +101,11 @@ def with_module(network: Network, size: float | str) -> Network:
 
 def without_candidates(market: Market) -> Market:
     """Return the market in which only links that exist are for sale."""
+    if market.is_candidate[market.span].all():
+        raise InputError(
+            "only candidate links are for sale, and fixed routes get no new link. "
+            "Give the links that exist a module, or buy for rerouting."
+        )
     ids = [
         market.network.links[k].id for s in compress(market.spans, market.is_candidate) for k in s
     ]

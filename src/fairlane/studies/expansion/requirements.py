@@ -97,9 +97,10 @@ def hopeless(cases: Cases, requirement: Requirement) -> InputError:
     network, cut = cases.market.network, requirement.cut
     name = cases.scenarios[requirement.scenario].label(network)
     where = f"in the scenario {name}" if requirement.scenario else "in the intact network"
+    other = "buy for rerouting" if cases.is_fixed else "add a candidate link"
     return InputError(
         f"no purchase can carry the traffic: {where}, "
         f"{format_rate(requirement.deficit / cut.prices.max())} too much must cross "
         f"{listing(map(network.arc_name, cut.arcs.tolist()))}, where no module is for sale. "
-        "Give one of these links a module, add a candidate link, or ask for less."
+        f"Give one of these links a module, {other}, or ask for less."
     )

@@ -11,11 +11,11 @@ from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
 from fairlane.model.option_names import option
 from fairlane.model.units import format_rate, format_share
-from fairlane.modelling.scenario import Scenario
+from fairlane.modelling.scenario import INTACT, Scenario
 from fairlane.results.result import Block
 from fairlane.results.table import Table
 from fairlane.studies.expansion.cases import has_fixed_routes
-from fairlane.studies.expansion.ecmp import fixed_route_fault
+from fairlane.studies.expansion.ecmp import UNCHECKED, fixed_route_fault
 from fairlane.studies.expansion.purchase import KINDS, Purchase, format_price, when
 from fairlane.studies.scenarios.notes import excused_table
 
@@ -35,8 +35,10 @@ class Summary:
         # The excused flows by scenario, largest first: those whose ends both work, and the others.
         self._cut_off: dict[str, Ints] = {}
         self._dead: dict[str, Ints] = {}
+        self._is_carried = np.ones(len(expansion.flows), bool)
         sources, targets = expansion.flows.endpoints(expansion.network)
         for scenario, flows in expansion.excused_flows():
+            self._is_carried[flows] &= scenario.name != INTACT.name
             failed = list(map(expansion.network.node, self._terms.base.then(scenario).nodes))
             flows = flows[np.argsort(-expansion.flows.demand[flows], kind="stable")]
             is_dead = np.isin(sources[flows], failed) | np.isin(targets[flows], failed)
@@ -52,12 +54,13 @@ class Summary:
     def statements(self) -> list[str]:
         first = f"buy {self.amount()}, for a price of {format_price(self._of.price)}. Then"
         first = first if self._of.purchases else "buy nothing:"
-        first += f" {format_rate(self._of.flows.demand.sum())} fits {self._where()}"
+        fitting = self._of.flows.demand[self._is_carried].sum()
+        first += f" {format_rate(fitting)} fits {self._where(fitting)}"
         provisos = list(self._provisos())
         first += f", but {', and '.join(provisos)}." if provisos else "."
         return self._terms.backdrop.sentences([first, *self._details(), *self._terms.sentences])
 
-    def _where(self) -> str:
+    def _where(self, fitting: float) -> str:
         kinds = Counter(one.kind for one in self._of.scenarios[1:])
         start = "as it is" if self._terms.base.failed else "in the intact network"
         if self._is_fixed:
@@ -66,16 +69,17 @@ class Summary:
         if not kinds:
             return f"{start} (no failure was considered)"
         parts = " and ".join(counted(n, KINDS.get(kind, "scenario")) for kind, n in kinds.items())
-        protected = self._terms.protected.sum()
+        protected = self._terms.protected[self._is_carried].sum()
         joint = f", and the protected {format_rate(protected)} of it"
-        joint = joint if protected < self._of.flows.demand.sum() else " and"
+        joint = joint if protected < fitting else " and"
         return f"{start}{joint} in {parts}{', one at a time' * (kinds.total() > 1)}"
 
     def _provisos(self) -> Iterator[str]:
         if self._fault and self._is_fixed:
             yield "on routes that break some flows' path rules"
         elif self._fault:
-            yield "only with rerouting that ECMP will not do"
+            will = "may" if self._fault[1] == UNCHECKED else "will"
+            yield f"only with rerouting that ECMP {will} not do"
         if self._cut_off:
             yield f"some flows are cut off in {counted(len(self._cut_off), 'scenario')}"
         if self._dead:
@@ -92,7 +96,8 @@ class Summary:
             else:
                 yield f"ECMP {fault} {at}. To buy for it, see {option('method', 'ecmp')}."
         if self._cut_off and self._is_fixed:
-            yield "Only new links could keep all flows connected. Fixed routes get none."
+            new = "links or tunnels" if "tunnels" in self._terms.limits else "links"
+            yield f"Only new {new} could keep all flows connected. Fixed routes get none."
         elif self._cut_off:
             yield "Only more candidate links, or looser path rules, could keep all flows connected."
 
@@ -101,12 +106,16 @@ class Summary:
         if other is None:
             return "With rerouting there is no price to compare: the path rules allow no purchase."
         price = f"{format_price(other.price)}{' or less' * bool(other.gap)}"
+        built = len({one.link for one in other.purchases if not one.old_capacity})
+        new = f" and {counted(built, 'new link')}" * bool(built)
+        start = f"With rerouting{new} the price is {price}"
         saving = self._of.price - other.price
         if saving > 0:
             worth = f"{'at least ' * bool(other.gap)}{format_price(saving)}"
-            return f"With rerouting the price is {price}, so traffic engineering is worth {worth}."
-        why = ", as it keeps to path rules and connects flows that these do not" * (saving < 0)
-        return f"With rerouting the price is {price}{why * (not other.gap)}."
+            cause = "both together are" if built else "traffic engineering is"
+            return f"{start}, so {cause} worth {worth}."
+        why = ", as it keeps to path rules or connects flows that these do not" * (saving < 0)
+        return f"{start}{why * (not other.gap)}."
 
     @cached_property
     def _fault(self) -> tuple[Scenario, str] | None:

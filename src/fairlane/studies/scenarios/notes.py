@@ -7,6 +7,7 @@ from fairlane.model.arrays import Ints
 from fairlane.model.problem import Problem
 from fairlane.results.table import Table
 from fairlane.solvers.search.reasons import why_unreachable
+from fairlane.studies.scenarios.backdrop import NO_FURTHER_FAILURE
 
 
 def flow_notes(problem: Problem, cut_off: Ints, rule_breakers: Ints) -> str:
@@ -27,8 +28,16 @@ def rule_warning(method: str, intact: int, most: int) -> str:
 
 
 def excused_table(lost: Mapping[str, tuple[int, float]], top: int | None) -> Table:
-    """List the flows and the Mbit/s that start or end at a failed node, by scenario."""
-    rows = [(scenario, flows, demand) for scenario, (flows, demand) in lost.items() if flows]
+    """List the flows and the Mbit/s that start or end at a failed node, by scenario.
+
+    A node that is down throughout is listed once, and not again under each link that fails.
+    """
+    throughout, _ = lost.get(NO_FURTHER_FAILURE, (0, 0.0))
+    rows = [
+        (scenario, flows, demand)
+        for scenario, (flows, demand) in lost.items()
+        if flows > throughout * (scenario != NO_FURTHER_FAILURE)
+    ]
     return Table.of(
         "Failed nodes' own traffic, which no network could carry, and is not counted above",
         {"scenario": "text", "flows": "count", "demand": "rate"},

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from fairlane.allocation import groups
+from fairlane.allocation.outcome import FRACTIONS
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import LOAD_UNITS
 from fairlane.errors import FairlaneWarning, InputError, counted
@@ -91,17 +92,22 @@ class Sweep(Result):
         columns = columns_of(self.rows, SweepRow._fields[: SweepRow._fields.index("outcome")])
         outcomes = [row.outcome for row in self.rows]
         columns |= _figures(outcomes, _TOTALS, "")
-        for at, one in enumerate(next((each.classes for each in outcomes if each), ())):
-            classes = [outcome and outcome.classes[at] for outcome in outcomes]
-            columns |= _figures(classes, _CLASS_FIGURES, f"class_{one.priority}_")
+        classes = next((each.classes for each in outcomes if each), ())
+        for at, one in enumerate(classes):
+            own = [outcome and outcome.classes[at] for outcome in outcomes]
+            columns |= _figures(own, _CLASS_FIGURES, f"class_{one.priority}_")
         base = self.model.base if self.model else INTACT
         down = {one.name: ";".join(base.then(one).failed) for one in self.scenarios}
         columns["down"] = [down.get(row.scenario, "") for row in self.rows]
         columns |= _figures(outcomes, {"failed_node_demand": "excused_demand"}, "")
         columns = self._described(columns | columns_of(self.rows, ["minimums_share"]))
         digest = network_digest(self.model.posed[0]) if self.model else ""
-        rates = ("total_rate", "demand", "carried", "shortfall")
-        units = {name: "rate" for name in columns if name.endswith(rates)}
+        rates = ["total_rate", "demand", "carried", "shortfall"]
+        if self.model and not self.model.flows.utilities.present.any():
+            rates.append("utility")  # A flow then stands at its rate.
+        units = {name: "rate" for name in columns if name.endswith(tuple(rates))}
+        for one in classes:
+            units[f"class_{one.priority}_worst"] = "share" if one.scale in FRACTIONS else "rate"
         columns["network"] = [digest] * len(self.rows)
         return Table(
             "Scenarios", self.backdrop.marked(columns), units | units_of(share="minimums_share")

@@ -11,7 +11,7 @@ from fairlane.model.history import History
 from fairlane.model.options import for_rates_only
 from fairlane.model.solution import Progress
 from fairlane.modelling.fronts import as_model, takes_model
-from fairlane.modelling.methods import SOLVER_OPTIONS, keywords_by_method
+from fairlane.modelling.methods import SOLVER_OPTIONS, has_fixed_routes, keywords_by_method
 from fairlane.modelling.model import ModelLike
 from fairlane.modelling.scenario import Scenario
 from fairlane.modelling.settings import split_commas
@@ -79,7 +79,8 @@ def sweep(
         )
         for method, keywords in keywords_by_method(model, methods).items()
     }
-    journal = Journal(paths[0] if paths else None, next(iter(trials.values())))
+    # A method with fixed routes lacks some of the options, and so would not tell them apart.
+    journal = Journal(paths[0] if paths else None, trials[min(trials, key=has_fixed_routes)])
     rows, worst = {}, WorstCases(model.posed[0], chosen, list(trials), groups)
     for task, finding in run_scenarios(model, trials, chosen, progress, journal.get):
         rows[task] = finding.row
