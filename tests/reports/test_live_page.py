@@ -76,6 +76,10 @@ def test_a_click_fails_a_link_a_site_or_a_duct_and_everything_follows(visit, ser
     assert answer(page).startswith("10 of 12")
     page.click("#undo-all")
     assert (answer(page), changes(page)) == (START, [])
+    page.click('[data-node="0"]')
+    answer(page)
+    assert column(page, "flows", "Status") == ["failed node"] * 2
+    assert column(page, "facts", "At failed nodes") == ["2 Gbit/s", "10 Gbit/s"]
 
 
 def test_edits_are_listed_saved_and_undone(visit, server, model_file):

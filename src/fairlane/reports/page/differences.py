@@ -37,7 +37,7 @@ def difference(plan: Allocation, start: Allocation) -> str:
     ]
     if more := plan.outcome.short - start.outcome.short:
         parts.append(counted(abs(more), f"{'more' if more > 0 else 'fewer'} short flow"))
-    return f"Against the start: {', '.join(parts) or 'the same traffic is carried in all'}."
+    return f"Against the start: {', '.join(parts) or 'as much is carried as before'}."
 
 
 def class_changes(plan: Allocation, start: Allocation) -> list[str]:
@@ -56,11 +56,18 @@ def group_table(plan: Allocation, start: Allocation | None) -> Table:
         then = _shortfalls(start)
         moved = changes(np.array(columns["shortfall"]), np.array([then.get(n, 0) for n in names]))
         columns["change"] = [_signed(change, start) or None for change in moved]
-    columns |= {k: v for k, v in totals.columns.items() if k.endswith(("_flows", "_shortfall"))}
+    if plan.excused.any():  # or losing a site would seem to cut its customers' shortfall
+        groups = Groups.of(plan.flows, str(plan.by))
+        lost = np.bincount(groups.of_flow, np.nan_to_num(plan.demands, posinf=0) * plan.excused)
+        by_name = dict(zip(groups.names, lost, strict=True))
+        columns["at_failed_nodes"] = [by_name[name] or None for name in names]
+    else:
+        columns["short_flows"] = totals.columns["short_flows"]
+    columns |= {k: v for k, v in totals.columns.items() if k.endswith("_shortfall")}
     if len(columns) == 3:  # There is room for one more.
         columns["demand"] = totals.columns["demand"]
     columns["shortfall"] = [lacking or None for lacking in columns["shortfall"]]
-    units = {"change": "rate", **totals.units}
+    units = {"change": "rate", "at_failed_nodes": "rate", **totals.units}
     titles = {k: k if k == heading else k.replace("_", " ").capitalize() for k in columns}
     shown = {titles[name]: cells for name, cells in columns.items()}
     return Table(totals.title, shown, {titles[k]: units.get(k, "text") for k in columns}).head(

@@ -22,10 +22,13 @@ _LARGEST_EXACT = 2**53  # whole number in JavaScript
 
 
 def flow_data(plan: Allocation, start: Allocation | None = None, most: int | None = None) -> Data:
-    """Return up to `most` flows: those that want more first, by class and worst-off first."""
+    """Return up to `most` flows: those that want more first, by class and worst-off first.
+
+    Those of failed nodes are not counted as short, and come last.
+    """
     standing, classes = flow_standings(plan), plan.outcome.classes
     # Single precision keeps the flows of one level in input order.
-    order = standing.astype(np.float32), plan.flows.priority, plan.shortfalls == 0
+    order = standing.astype(np.float32), plan.flows.priority, plan.shortfalls == 0, plan.excused
     rows = np.lexsort(order)[: most or MOST_FLOWS]
     first_path, paths = _paths(plan, rows)
     refusal, refusals = _refusals(plan)

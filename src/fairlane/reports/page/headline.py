@@ -12,7 +12,7 @@ from fairlane.allocation.result import Allocation
 from fairlane.errors import counted, listing
 from fairlane.model.units import format_share
 from fairlane.reports.naming import plan_name
-from fairlane.studies.expansion.result import Expansion
+from fairlane.studies.expansion.result import Expansion, format_price
 from fairlane.studies.scenarios.backdrop import NO_FURTHER_FAILURE
 from fairlane.studies.sweep.result import Sweep
 from fairlane.verification.verdict import Verdict
@@ -83,9 +83,9 @@ def expansion_headline(
     proof = Proof(
         f"A gap of {format_share(gap)} to the lower bound" if gap else "The least price",
         "caution" if gap else "good",
-        "A cheaper purchase may exist."
+        f"A cheaper purchase may exist, but none under {format_price(expansion.lower_bound)}."
         if gap
-        else "Of the modules on offer, no cheaper choice does.",
+        else "No other choice of the modules on offer does this for less.",
         " ".join(expansion.assurance()),
     )
     return Headline(
@@ -114,6 +114,7 @@ def sweep_headline(sweep: Sweep, own: Headline) -> Headline:
         own,
         answer=sweep.headline(),
         statements=sweep.statements()[1:],
+        proof=own.proof._replace(meaning=f"This is of the plan with {NO_FURTHER_FAILURE}."),
         outcomes=[(f"To start with: {outcome.headline()}", outcome), *others],
     )
 

@@ -2,7 +2,7 @@
 
 import { classes, flows, levels, proved, style } from "data";
 import { byId, element } from "dom";
-import { classOf, curveOf, cutOf, flowName, hopsOf, latencyOf, pathsOf } from "flows";
+import { classOf, curveOf, cutOf, flowName, hopsOf, isExcused, latencyOf, pathsOf } from "flows";
 import { counted, milliseconds, percent, rate, sentences, standing } from "format";
 import { arcNames, isFull } from "links";
 import { coordinates, plot, scaledAxis } from "plot";
@@ -36,6 +36,7 @@ function allotment(flow) {
 
 function limit(flow) {
   const status = flows.status[flow];
+  if (isExcused(flow)) return "It starts or ends at a failed node, so no network could carry it.";
   if (status === "unreachable") return "No allowed path leads to its target.";
   if (status === "satisfied") return "It has all that it asks for.";
   const own = new Set(pathsOf(flow).flatMap((path) => path.arcs));

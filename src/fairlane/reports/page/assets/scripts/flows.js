@@ -7,6 +7,10 @@ export const everyFlow = () => range(0, flows.rate.length);
 
 export const flowEnds = (flow) => [nodes.name[flows.source[flow]], nodes.name[flows.target[flow]]];
 export const flowId = (flow) => flows.id[flow] ?? flowEnds(flow).join(">");
+/** No network could carry a flow of a failed node, so it does not count as short. */
+export const isExcused = (flow) =>
+  nodes.hasFailed[flows.source[flow]] || nodes.hasFailed[flows.target[flow]];
+export const shortfallOf = (flow) => (isExcused(flow) ? 0 : flows.shortfall[flow]);
 export const classOf = (flow) => classes[flows.class[flow]];
 
 export function flowName(flow) {

@@ -98,7 +98,7 @@ export function placeLabels({ subject, pins = [], failure }, frame) {
     if (box) place(box, { class: "name", text: labels[node], fill }, gap);
   }
 
-  for (const { text, colour, places, needs, isMinor } of pins) {
+  for (const { text, colour, places, needs, isMinor, mayShift } of pins) {
     const size = { width: 6.5 * text.length + 2, height: PIN_HEIGHT };
     const [from, to] = (needs ?? []).map(frame.pixelOf);
     if (
@@ -106,9 +106,12 @@ export function placeLabels({ subject, pins = [], failure }, frame) {
       Math.hypot(to.x - from.x, to.y - from.y) < size.width + LEAST_LINE * (isMinor ? 4 : 1)
     )
       continue;
-    const box = places
-      .map((point) => ({ ...frame.pixelOf(point), ...size }))
-      .find((one) => isFree(one) && hidesNoDot(one));
+    const boxes = places.map((point) => ({ ...frame.pixelOf(point), ...size }));
+    const [{ x, y }] = boxes;
+    for (const [right, up] of mayShift ? SIDES : []) {
+      boxes.push({ x: x + (right * size.width) / 1.6, y: y - up * size.height, ...size });
+    }
+    const box = boxes.find((one) => isFree(one) && hidesNoDot(one));
     if (box) place(box, { class: "pin", text, fill: colour });
   }
   return placed;

@@ -2,7 +2,7 @@
 // and of the link loads.
 
 import { arcs, classes, flows, levels, sweep } from "data";
-import { classOf, flowEnds, flowId, flowName } from "flows";
+import { classOf, flowEnds, flowId, flowName, isExcused, shortfallOf } from "flows";
 import { count, milliseconds, NOTHING, percent, rate, signedRate, standing } from "format";
 import { arcEnds, capacityOf, capacityText, everyArc, offeredOf, utilisationOf } from "links";
 import { numberColumn, textColumn } from "table";
@@ -16,6 +16,7 @@ export const exactly = (name) => `"${name}"`;
 const routeWords = (ends) => [ends.join(">"), ...ends.map(exactly)].join(" ");
 
 function statusOf(flow) {
+  if (isExcused(flow)) return "failed node";
   const status = flows.status[flow];
   const word = status === "limited" && flows.shortfall[flow] ? "short" : status;
   return flows.breaksRules[flow] ? `${word}, breaks a rule` : word;
@@ -23,7 +24,7 @@ function statusOf(flow) {
 
 function flowWords(flow) {
   const own = flows.own.map(({ cells }) => cells[flow] ?? "");
-  const short = flows.shortfall[flow] ? "short" : "";
+  const short = shortfallOf(flow) ? "short" : "";
   const states = [statusOf(flow), flows.status[flow], short];
   return [flowId(flow), routeWords(flowEnds(flow)), ...states, ...own].join(" ");
 }
@@ -50,7 +51,7 @@ export function flowTable() {
     columns: [
       textColumn("Flow", flowName, "name"),
       hasDemands &&
-        numberColumn("Shortfall", at(flows.shortfall), (value) => (value ? rate(value) : NOTHING)),
+        numberColumn("Shortfall", shortfallOf, (value) => (value ? rate(value) : NOTHING)),
       numberColumn("Gets", at(flows.rate), rate),
       flows.change?.some(Boolean) &&
         numberColumn("Gets, against start", at(flows.change), signedRate),

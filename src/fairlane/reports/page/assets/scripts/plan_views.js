@@ -3,8 +3,8 @@
 // A view has a `title`, a `caption`, the `keys` of the legend that apply, and `draw(scale)`, which
 // returns its layers. Its `subject` nodes are named first and zoomed to, unless it `isOverview`.
 // Its `pins` are short texts, each with a `colour`, the `places` where it could go, and perhaps a
-// stretch that it `needs` room on, the more so if it `isMinor`.
-// `describe(arc)` may replace what the pointer tells of an arc.
+// stretch that it `needs` room on, the more so if it `isMinor`. One that `mayShift` can stand
+// beside its place. `describe(arc)` may replace what the pointer tells of an arc.
 
 import { arcs, classes, flows, levels, style } from "data";
 import { cutOf, flowName, flowsOver, pathsOf } from "flows";
@@ -17,11 +17,12 @@ const MOST_FLOWS_NAMED = 3;
 const LEAST_CHANGE = 0.01; // of a link's capacity
 const UNPOINTED = "#bcd9ec";
 
-/** A pin as near as it can be to the middle of an arc. */
+/** A pin as near as it can be to the middle of an arc, or beside it if the arc is too short. */
 export const pinOn = (arc, text, colour) => ({
   text,
   colour,
   places: [0, -1, 1, -2, 2].map((step) => whole(arc)[style.middle + step]),
+  mayShift: true,
 });
 
 /** A pin on the stretch that shows one direction's load, if there is room on it. */
