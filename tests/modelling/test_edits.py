@@ -58,6 +58,35 @@ def test_a_keyword_overrides_the_scenarios_method_and_that_the_models():
     assert fairlane.solve(model, scenario="x", method="exact").total_rate == 15
 
 
+def test_a_method_with_fixed_routes_overrides_a_files_balancing(folder):
+    path = folder / "model.toml"
+    path.write_text('routing = "balanced"\n' + path.read_text())
+    assert fairlane.solve(path, method="ecmp").total_rate == 9000
+    with pytest.raises(InputError, match="cannot balance"):
+        fairlane.solve(path, method="ecmp", routing="balanced")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("scenario.x.growth = 2", "with an s"),
+        ("top = 0", "1 or more"),
+        ("growth = nan", "above 0"),
+        ('nodes = ""', "is empty"),
+    ],
+)
+def test_a_bad_option_is_refused_at_its_line(folder, line, message):
+    path = folder / "model.toml"
+    path.write_text(f"{line}\n{path.read_text()}")
+    with pytest.raises(InputError, match=f"line 1, .*{message}"):
+        Model.load(path)
+
+
+def test_a_scenario_tells_which_flows_end_at_its_nodes():
+    flows = fairlane.Flows(["A", "B", "C"], ["B", "C", "A"])
+    assert Scenario("x", nodes="A").ends_at_failed_node(flows).tolist() == [True, False, True]
+
+
 def test_a_new_link_runs_both_ways_and_fails_as_one():
     network = Network(LINKS, duplex=False)
     assert Scenario("x", add_links=EDITS["add-links"]).apply(network).spans()[-1] == (4, 5)

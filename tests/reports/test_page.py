@@ -190,3 +190,10 @@ def test_whatever_a_summary_gains_is_on_the_page_once(classes, page):
     ):
         assert body(page).count(text) == 1, text
     assert "<h2>Short flows" not in body(page) and "<h2>Bottlenecks" not in body(page)
+
+
+def test_a_failed_nodes_flows_come_last_and_are_not_charted(page, data_of):
+    links = {("A", "B"): 10, ("B", "C"): 10}
+    write_report(solve(links, {("C", "A"): 5, ("A", "B"): 20}, down="C"), page)
+    assert data_of(page)["flows"]["rate"] == [10, 0]
+    assert set(data_of(page)["sorted"]["charts"][0]["curves"][0]["y"]) == {0.5}

@@ -16,7 +16,7 @@ from fairlane.model.options import Options
 from fairlane.modelling.edits import EditError
 from fairlane.modelling.model_file import is_model_file, read_model_file
 from fairlane.modelling.scenario import INTACT, Scenario
-from fairlane.modelling.settings import ALL_READING, OUTPUTS, PERIOD, SETTINGS
+from fairlane.modelling.settings import ALL_READING, OUTPUTS, PERIOD, SETTINGS, split_commas
 from fairlane.modelling.sources import Sources
 from fairlane.output import PathLike
 from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
@@ -25,7 +25,7 @@ _READING = {*ALL_READING, *PERIOD}
 READ_ONCE = {*_READING, "history", "unbuilt", "notes", "flags"}
 """The options that say how to read, which a model cannot change afterwards."""
 _KNOWN = {*SETTINGS, *READ_ONCE, "shorten"}
-_OVERRIDING = ("growth", "method")
+_OVERRIDING = ("growth", "method", "routing")
 
 
 class Model:
@@ -107,6 +107,8 @@ class Model:
             raise InputError(f"this model is read already. Give {option(name)} to Model.load.")
         twin = copy(self)
         twin._options = {k: v for k, v in self._options.items() if k not in options} | given
+        if "method" in given and "routing" not in given:
+            twin._options = _fit_for_method(twin._options)
         twin.arguments = {k: v for k, v in self.arguments.items() if k not in options}
         twin.arguments |= _written(given)
         stale = ["options", "base", "posed", "chosen", *["tunnels"] * ("tunnels" in options)]
@@ -126,13 +128,8 @@ class Model:
     @cached_property
     def options(self) -> dict[str, Any]:
         """What is not about reading or writing, by name."""
-        method: Any = self.chosen.method
-        if not method:
-            return self._options
-        options = self._options | {"method": method}
-        if options.get("routing") == "balanced" and Options(method=method).has_fixed_routes:
-            del options["routing"]  # It is meant for the model's own method.
-        return options
+        method = self.chosen.method
+        return _fit_for_method(self._options | {"method": method}) if method else self._options
 
     def options_among(self, names: Iterable[str]) -> dict[str, Any]:
         """Return those of the options that are set, with any table of tunnels read."""
@@ -201,6 +198,15 @@ class Model:
 
 
 ModelLike: TypeAlias = "Model | NetworkLike | PathLike"
+
+
+def _fit_for_method(options: dict[str, Any]) -> dict[str, Any]:
+    """Drop a balanced routing that was meant for the model's own method, if this has no choice."""
+    if options.get("routing") != "balanced":
+        return options
+    methods: list[Any] = split_commas(options["method"])
+    is_fixed = all(Options(method=method).has_fixed_routes for method in methods)
+    return {name: value for name, value in options.items() if not (is_fixed and name == "routing")}
 
 
 def _overridden(scenario: Scenario, options: Mapping[str, Any]) -> Scenario:

@@ -14,6 +14,7 @@ from fairlane.errors import InputError, suggestion
 from fairlane.model.options import Options
 from fairlane.model.units import parse_share
 from fairlane.modelling.edits import at_field
+from fairlane.modelling.scenario import Scenario
 from fairlane.modelling.settings import SETTINGS, Kind, split_commas
 from fairlane.output import PathLike
 from fairlane.readers.files.decoding import Text
@@ -38,7 +39,7 @@ _SCENARIO_KINDS: dict[str, _Shape] = {
     "add_links": "rows",
     "add_flows": "rows",
 }
-_SHARES = ("growth", "gap", "level", "load", "swing")
+_SHARES = ("gap", "level", "load", "swing")
 _SOLVER_OPTIONS = {field.name for field in fields(Options)} - {"method", "keep_splits"}
 _EXAMPLES = {"flag": "true or false", "count": "a whole number", "number": "a number"}
 
@@ -104,6 +105,8 @@ class _File:
                     raise InputError("this is given twice. Keep one.")
                 if name not in kinds:
                     raise InputError(_unknown(name, kinds, bool(scenario)))
+                if name == "scenario" and isinstance(value, dict):
+                    raise InputError("write [scenarios.NAME], with an s.")
                 values[name] = _converted(value, kinds[name], self._path.parent)
                 _check(name, values[name])
         return values
@@ -141,6 +144,8 @@ def _converted(value: Any, kind: _Shape, folder: Path) -> Any:
         raise InputError(f"{value!r} will not do. Give {_EXAMPLES.get(kind, 'one text')}.")
     if kind in _EXAMPLES:
         return value
+    if kind != "text" and not str(value).strip():
+        raise InputError("the name is empty. Give one, or remove the line.")
     is_path = kind != "text" and not str(value).startswith("topohub:")
     return str(folder / Path(str(value)).expanduser()) if is_path else str(value)
 
@@ -160,6 +165,10 @@ def _check(name: str, value: Any) -> None:
     """Refuse a value here, where its line is known."""
     if name in _SOLVER_OPTIONS:
         Options(**{name: value})
+    elif name == "growth":
+        Scenario("", growth=value)
+    elif name == "top" and value < 1:
+        raise InputError(f"{value} rows are too few. Give 1 or more.")
     elif name in _SHARES:
         parse_share(value, "the value")
     elif name in ("method", "compare"):

@@ -6,7 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from fairlane.errors import InputError, counted, listing
+from fairlane.model.arrays import Bools
 from fairlane.model.flows import Flows
 from fairlane.model.history import History
 from fairlane.model.network import Network
@@ -144,6 +147,10 @@ class Scenario:
     def down(self, network: Network) -> set[int]:
         """Return the positions of the links that fail, with their reverses and broken bundles."""
         return set(network.links_down_with(self.failed))
+
+    def ends_at_failed_node(self, flows: Flows) -> Bools:
+        """Return which flows start or end at a node that fails."""
+        return np.isin(flows.sources, self.nodes) | np.isin(flows.targets, self.nodes)
 
     def edited(self, network: Network) -> Network:
         """Return the network with its new links and values, before anything fails or scales."""

@@ -76,8 +76,9 @@ def sorted_charts(plans: Mapping[str, Allocation]) -> list[SortedChart]:
     for position, (label, plan) in enumerate(plans.items()):
         standing = flow_standings(plan)
         for one in plan.outcome.classes:
-            # As in the outcome, a flow that asks for nothing is neither well nor badly off.
-            values = standing[(plan.flows.priority == one.priority) & (plan.demands > 0)]
+            # As in the outcome, a flow that asks for nothing, or is of a failed node, is left out.
+            counts = (plan.demands > 0) & ~plan.excused
+            values = standing[(plan.flows.priority == one.priority) & counts]
             if len(values):
                 empty = SortedChart(one.priority, one.label * has_classes, one.scale, [])
                 curve = SortedCurve(label, colours[position], position, *_steps(np.sort(values)))

@@ -115,7 +115,7 @@ class Session:
         return replace(plan, by=self.by)
 
     def _table_of(self, scenario: Scenario) -> Table:
-        table = scenario.as_table() | {"growth": scenario.growth}
+        table: Table = scenario.as_table() | {"growth": scenario.growth}
         start = {"growth": self.model.base.growth, "method": self.method}
         table = {key: value for key, value in table.items() if value != start.get(key)}
         return table | ({"down": list(dict.fromkeys(table["down"]))} if "down" in table else {})

@@ -64,7 +64,8 @@ export function plot(target, traces, layout) {
   waiting.set(target, [traces, { ...common, ...layout }]);
   watcher.observe(target);
   clearTimeout(calm);
-  calm = setTimeout(drawAll, live ? 3000 : 500);
+  const isBusy = () => document.querySelector("main").ariaBusy === "true";
+  calm = setTimeout(() => isBusy() || drawAll(), live ? 3000 : 500);
 }
 
 function draw(target) {
