@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import DATA
-from fairlane import Model
-from fairlane.studies.tuning.study import tune
+from fairlane import Model, tune
 
 
 def models(folders: list[Path]) -> Iterator[tuple[str, Model]]:

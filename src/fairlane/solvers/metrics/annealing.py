@@ -14,18 +14,21 @@ from fairlane.model.solution import Progress
 from fairlane.solvers.metrics.walk import TIE, Changes, Move, Walk
 
 # Each run's share of the work. Where a short one reaches the goal, it does so with few changes.
-_RUNS = (0.02, 0.08, 0.9)
+# Runs end far apart, so several start from today's metrics, and the last from the best of them.
+_RUNS = (0.02, 0.12, 0.12, 0.12, 0.12, 0.5)
 # A search for a few changes soon settles, so it gains more from starting again.
 _FEW, _RUNS_FOR_FEW = 10, (0.1,) * 10
+# On a large network a short run cannot settle, so nearly all the work goes into one.
+_LARGE, _RUNS_FOR_LARGE = 600, (0.05, 0.95)
 _STAGES = 24
-_FIRST_HEAT, _LAST_HEAT = 0.004, 0.0003
+_FIRST_HEAT, _LAST_HEAT = 0.003, 0.0003
 _FIRST_SQUARINGS, _LAST_SQUARINGS = 3, 6
 _PRICE = 0.0005
 # The shares of moves that undo a change, and that go beyond the nearest tie.
 _RETREATS, _LEAPS = 0.15, 0.05
 _WORK_OF_A_MOVE = 800
 # What a change must divide the peak by, for the result to count as better.
-_LEAST_GAIN = 1.0001
+_LEAST_GAIN = 1.0002
 
 
 class Annealing:
@@ -41,8 +44,10 @@ class Annealing:
 
     def run(self, work: float, seconds: float, progress: Progress | None) -> None:
         first_work, started, done = self._work(), time.monotonic(), 0.0
-        for share in _RUNS_FOR_FEW if self._most_changes <= _FEW else _RUNS:
-            self._walk.go_to({})
+        shares: tuple[float, ...] = _RUNS_FOR_FEW if self._most_changes <= _FEW else _RUNS
+        shares = _RUNS_FOR_LARGE if len(self._walk.terrain.today) > _LARGE else shares
+        for number, share in enumerate(shares, 1):
+            self._walk.go_to(self.best if number == len(shares) else {})
             for stage in range(_STAGES):
                 if self.peak <= self._goal or not self._most_changes:
                     return

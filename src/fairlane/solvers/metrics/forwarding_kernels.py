@@ -120,7 +120,7 @@ class Forwarding:
     @cython.cfunc
     def _longest(self, node: Int, lengths: FloatRows, measure: Int) -> float:
         if self.longest[node] < 0:
-            most = 0.0
+            most: float = 0.0
             for slot in range(self.first_out[node], self.first_out[node + 1]):
                 arc = self.arcs_out[slot]
                 self.work += 1
@@ -192,7 +192,7 @@ class Forwarding:
         while self.queued:
             node = self._pop()
             self.is_queued[node] = 0
-            traffic = self.demand[row, node]
+            traffic: float = self.demand[row, node]
             hops: Int = 0
             for slot in range(self.first_in[node], self.first_in[node + 1]):
                 traffic += self.state[self.flow + self.arcs_in[slot]]

@@ -1,6 +1,7 @@
 """Measures how strained the links are, and proposes a metric that would relieve a busy one."""
 
 from collections.abc import Callable
+from typing import Any
 
 import cython
 import numpy as np
@@ -25,7 +26,7 @@ class Gauge:
     scale: Floats
     odds: MutFloats
     nodes: Int
-    random: object
+    random: Any
 
     def __init__(self, wiring: tuple, state: np.ndarray, scale: Floats, random: Callable) -> None:
         self.tail, self.head, self.first_out, self.arcs_out, self.first_in, self.arcs_in = wiring
@@ -79,7 +80,7 @@ class Gauge:
         if slot < 0:
             return -1, 0.0
         other = self.arcs_out[first + slot]
-        gap = self._detour(row, other)
+        gap: float = self._detour(row, other)
         gap += gap == 0 or self._chance(0.35)
         if self._chance(0.4) and self.metric[other] > gap:
             return other, self.metric[other] - gap

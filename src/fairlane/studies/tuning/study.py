@@ -42,7 +42,7 @@ _STEPS = (1, 2, 5, 10)
 # The search stops within this factor of the optimum.
 _NEAR = 1.001
 # The work of a search grows with the square of the arcs, up to about 10 s.
-_WORK_PER_PAIR, _MOST_WORK = 5e4, 7e8
+_WORK_PER_PAIR, _MOST_WORK = 5e4, 8.5e8
 
 
 @takes_model(_OPTIONS, WORKERS, fair="share")
