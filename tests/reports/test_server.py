@@ -141,14 +141,16 @@ def test_the_plan_and_the_workbook_are_those_of_the_what_if(server, tmp_path):
     assert any("4 of 12 Gbit/s fits" in str(row) for row in cells)
 
 
-def test_minimums_that_no_longer_fit_are_a_message():
+def test_minimums_that_no_longer_fit_are_cut_as_in_a_sweep():
     flows = [fairlane.Flow("A", "B", demand=8, minimum=6)]
     with serve({("A", "B"): 10}, flows, browser=False, wait=False) as server:
-        status, refusal = ask(server, "solve", scenario={"capacity": {"A-B": 5}})
-        assert status == 422 and "minimum" in refusal["error"]
-        assert (
-            ask(server, "solve", scenario={"capacity": {"A-B": 7}})[1]["classes"][0]["carried"] == 7
-        )
+        scenario = {"capacity": {"A-B": 3}}
+        _, answer = ask(server, "solve", scenario=scenario)
+        assert answer["headline"].startswith("Only 50% of each minimum fits. With that: 3 of 8")
+        assert ask(server, "download", scenario=scenario)[0] == 422
+        _, report = send(server, "/api/download", {"scenario": scenario, "as": "report"})
+        assert b"minimums cut to 50%" in report
+        assert ask(server, "solve", scenario={"capacity": {"A-B": 7}})[1]["notices"] == []
 
 
 def test_a_port_in_use_is_refused(server, model_file, cli):

@@ -7,7 +7,9 @@ from typing import Any, Literal
 
 from msgspec import Struct, field
 
+from fairlane.errors import InputError
 from fairlane.model.solution import Progress
+from fairlane.model.units import format_share
 from fairlane.modelling.model_saving import ModelFile
 from fairlane.output import printable
 from fairlane.reports.maps.layout import lay_out
@@ -41,12 +43,12 @@ class Replies:
         self._layout = lay_out(session.model.network)
 
     def page(self, _: Question, __: Progress) -> str:
-        return render("page", self._content(self._session.start))
+        return render("page", self._live_content(self._session.start))
 
     def solve(self, question: Question, progress: Progress) -> Data:
         answer = self._session.answer(question.scenario, progress)
         progress(1, 1)  # A newer question may have come meanwhile.
-        content = self._content(answer)
+        content = self._live_content(answer)
         reply = {
             "scenario": answer.table,
             "changes": [change["text"] for change in content["data"]["live"]["changes"]],
@@ -79,6 +81,8 @@ class Replies:
         answer = self._session.answer(question.scenario, progress)
         if question.form == "report":
             return self._report(answer).encode()
+        if answer.minimums_share is not None:
+            raise InputError("the minimums cannot be met, so there is no plan. Take the report.")
         with TemporaryDirectory() as folder:
             write_result(answer.plan, path := Path(folder, _FILES[question.form]))
             return path.read_bytes()
@@ -91,18 +95,22 @@ class Replies:
 
     def _report(self, answer: Answer) -> str:
         """Its reader did not see the changes made, so it names them."""
-        sweep, start = self._session.sweep_of(answer), self._session.start.plan
-        content = plan_content(answer.plan, sweep=sweep, start=start, layout=self._layout)
+        content = self._content(answer, sweep=self._session.sweep_of(answer))
         if changes := [change["text"] for change in list_changes(self._session, answer)]:
             content["statements"] = [f"What if: {'; '.join(changes)}.", *content["statements"]]
         return render("page", content)
 
-    def _content(self, answer: Answer) -> dict[str, Any]:
-        start = self._session.start.plan
-        content = plan_content(
-            answer.plan, start=start, layout=self._layout, most_flows=_FIRST_FLOWS
-        )
-        headline = content["headline"]
-        content["headline"] = replace(headline, notices=[*headline.notices, *answer.warnings])
+    def _live_content(self, answer: Answer) -> dict[str, Any]:
+        content = self._content(answer, most_flows=_FIRST_FLOWS)
         content["data"]["live"] = live_data(self._session, answer)
+        return content
+
+    def _content(self, answer: Answer, **extras: Any) -> dict[str, Any]:
+        start = self._session.start.plan
+        content = plan_content(answer.plan, start=start, layout=self._layout, **extras)
+        headline = content["headline"]
+        content["headline"] = replace(headline, notices=[*answer.notices, *headline.notices])
+        if answer.minimums_share is not None:
+            share = format_share(answer.minimums_share)
+            content["answer"] = f"Only {share} of each minimum fits. With that: {headline.answer}"
         return content

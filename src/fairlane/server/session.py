@@ -7,16 +7,18 @@ from typing import Any
 
 from fairlane.allocation.groups import Groups
 from fairlane.allocation.result import Allocation
-from fairlane.errors import FairlaneWarning, InputError, UnreachableWarning
+from fairlane.errors import FairlaneWarning, GuaranteeError, InputError, UnreachableWarning
 from fairlane.model.flows import Flows
 from fairlane.model.solution import Progress
+from fairlane.model.units import format_share
 from fairlane.modelling.edits import EditError
 from fairlane.modelling.methods import checked_methods
 from fairlane.modelling.model import Model
 from fairlane.modelling.model_file import checked_scenario
-from fairlane.modelling.scenario import Scenario
+from fairlane.modelling.scenario import INTACT, Scenario
 from fairlane.planning import Solver
 from fairlane.studies.sweep.result import Sweep
+from fairlane.studies.sweep.row import SweepTrial
 from fairlane.studies.sweep.study import sweep
 
 Table = dict[str, Any]
@@ -32,7 +34,9 @@ class Answer:
     table: Table
     model: Model
     plan: Allocation
-    warnings: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+    minimums_share: float | None = None
+    """If the minimums cannot be met, the share of each that fits. The plan is for that."""
 
 
 class Session:
@@ -48,7 +52,7 @@ class Session:
         self.saved = {name: self._table_of(one) for name, one in model.scenarios.items()}
         self.opening = self._table_of(model.chosen) if "scenario" in model.options else {}
         self._solvers: dict[object, Solver] = {}
-        self.start = self._latest = Answer({}, self.model, self._solve(self.model, progress))
+        self.start = self._latest = self._solve({}, self.model, progress)
         self._sweep: tuple[Table, Sweep] | None = None
 
     def pose(self, given: Mapping[str, Any]) -> tuple[Table, Model]:
@@ -80,12 +84,10 @@ class Session:
         with warnings.catch_warnings(
             record=True, action="always", category=FairlaneWarning
         ) as told:
-            plan = self._solve(model, progress)
+            answer = self._solve(table, model, progress)
         # The page itself tells of flows without a path.
-        doubts = (one for one in told or () if one.category is not UnreachableWarning)
-        self._latest = Answer(
-            table, model, plan, tuple(dict.fromkeys(str(d.message) for d in doubts))
-        )
+        doubts = (str(one.message) for one in told or () if one.category is not UnreachableWarning)
+        self._latest = replace(answer, notices=(*answer.notices, *dict.fromkeys(doubts)))
         return self._latest
 
     def sweep(self, answer: Answer, fail: list[str], progress: Progress | None = None) -> Sweep:
@@ -104,15 +106,30 @@ class Session:
         """Return the last sweep, if it was of this scenario."""
         return self._sweep[1] if self._sweep and self._sweep[0] == answer.table else None
 
-    def _solve(self, model: Model, progress: Progress | None) -> Allocation:
+    def _solve(self, table: Table, model: Model, progress: Progress | None) -> Answer:
         """Work on a copy of the first solver for these rows, so that undoing leaves no trace."""
         shape = _method(model), len(model.network.links), len(model.flows), _ends(model.base)
         solver = self._solvers[shape].copy() if shape in self._solvers else Solver(model)
-        plan = solver.solve(*model.posed, progress=progress)
+        try:
+            plan = solver.solve(*model.posed, progress=progress)
+        except GuaranteeError as error:
+            return self._with_minimums_cut(table, model, solver, error)
         self._solvers.setdefault(shape, solver)
         if len(self._solvers) > _MOST_SOLVERS:
             del self._solvers[list(self._solvers)[1]]
-        return replace(plan, by=self.by)
+        return Answer(table, model, replace(plan, by=self.by))
+
+    def _with_minimums_cut(
+        self, table: Table, model: Model, solver: Solver, error: GuaranteeError
+    ) -> Answer:
+        """Answer as a sweep's row does, since such a failure is the one that most needs a look."""
+        network, flows = model.posed
+        trial = SweepTrial(solver.copy(), network, flows, _method(model), False, None)
+        if (share := trial.run(INTACT).row.minimums_share) is None:
+            raise error
+        plan = solver.solve(network, flows.replace(minimum=flows.minimum * share))
+        notice = f"The figures are for minimums cut to {format_share(share)}, as {error}"
+        return Answer(table, model, replace(plan, by=self.by), (notice,), share)
 
     def _table_of(self, scenario: Scenario) -> Table:
         table: Table = scenario.as_table() | {"growth": scenario.growth}
