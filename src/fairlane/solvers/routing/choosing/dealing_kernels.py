@@ -30,7 +30,7 @@ def deal(
     noise: Floats = inflows[4]
     current: MutInts = np.array(first)
     trail: MutInts = np.empty(longest, np.int64)
-    most: Int = len(flows) + len(arc) - np.count_nonzero(np.diff(first))
+    most: Int = len(flows) + len(arc) - int(np.count_nonzero(np.diff(first)))
     owner: MutInts = np.empty(most, np.int64)
     start: MutInts = np.zeros(most + 1, np.int64)
     pieces: MutFloats = np.empty(most)
