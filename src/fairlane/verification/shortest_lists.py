@@ -1,28 +1,25 @@
 """Are the paths that a plan lists under the option `paths` each flow's k shortest?
 
 Any other path follows a listed one for a while and then leaves them all. So a search from each
-place where it could leave shows whether one is shorter, as in Yen's algorithm.
+place where it could leave shows whether one is shorter, as in Yen's algorithm. The searches of
+many flows advance together, a hop at a time.
 """
 
-import heapq
-import math
-from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from fairlane.model.arrays import Bools, Floats, Ints, offsets, ranges
 from fairlane.model.pooling import pooled
 from fairlane.model.problem import Problem
+from fairlane.model.routing import Paths
 from fairlane.verification.feasibility import shape_faults
 from fairlane.verification.findings import TOLERANCE, report
 from fairlane.verification.tolls import barred_paths, binding_rules, cheapest_graph
 
-_PATHS_AT_ONCE = 8192
-
-_Route = tuple[int, ...]
-_Walk = tuple[int, float, float, int]
-"""The node at which a walk ends, and its length, latency and hops."""
+_CELLS_AT_ONCE = 500_000  # paths x nodes
 
 
 def list_failures(problem: Problem) -> Iterator[str]:
@@ -33,8 +30,11 @@ def list_failures(problem: Problem) -> Iterator[str]:
         yield f"the plan allows each flow its {count} shortest paths, but does not list them."
         return
     lists, is_wrong = _Lists(pooled(problem), count), np.zeros(len(ids), dtype=bool)
-    for flow in np.argsort(problem.graph.targets).tolist():
-        is_wrong[flow] = problem.is_listed[flow] and not lists.are_shortest(flow)
+    flows = np.argsort(problem.graph.targets)
+    flows = flows[problem.is_listed[flows]]
+    batch = np.cumsum(np.diff(lists.first)[flows] + 1) * problem.graph.size // _CELLS_AT_ONCE
+    for some in np.split(flows, np.flatnonzero(np.diff(batch)) + 1) if len(flows) else ():
+        is_wrong[some] = _Search(lists, some).wrong_flows()
     yield from report(
         is_wrong,
         lambda flow: f"the allowed paths of flow {ids[flow]!r} are not its {count} shortest",
@@ -42,105 +42,141 @@ def list_failures(problem: Problem) -> Iterator[str]:
 
 
 class _Lists:
-    """Ask about flows target by target, since only the last one's distances are kept."""
+    """What all searches share."""
 
     def __init__(self, problem: Problem, count: int) -> None:
         assert problem.allowed is not None
-        self._problem, self._count, self._listed = problem, count, problem.allowed
+        self.problem, self.count, self._listed = problem, count, problem.allowed
         self._is_barred = barred_paths(problem, problem.allowed)
-        for first in range(0, len(problem.allowed), _PATHS_AT_ONCE):
-            batch = slice(first, first + _PATHS_AT_ONCE)
-            self._is_barred[batch] |= np.any(shape_faults(problem, problem.allowed, batch), axis=0)
-        self._first = np.searchsorted(problem.allowed.flow, np.arange(len(problem.flows) + 1))
-        graph, weight, self._rules = problem.graph, problem.network.weight, binding_rules(problem)
-        latency = self._rules.latency if self._rules else np.zeros(len(weight))
-        self._tail, self._head = graph.tail.tolist(), graph.head.tolist()
-        self._weight, self._latency = weight.tolist(), latency.tolist()
+        self.first = np.searchsorted(problem.allowed.flow, np.arange(len(problem.flows) + 1))
+        graph, self.weight = problem.graph, problem.network.weight
+        self.rules = binding_rules(problem)
+        self.latency = self.rules.latency if self.rules else np.zeros(len(self.weight))
         up = np.flatnonzero(problem.capacity > 0)
-        self._leaving: list[list[int]] = [[] for _ in range(graph.size)]
-        for arc in up.tolist():
-            self._leaving[self._tail[arc]].append(arc)
-        self._backwards = [
+        self.leaving = up[np.argsort(graph.tail[up])]
+        self.first_leaving = offsets(np.bincount(graph.tail[up], minlength=graph.size))
+        self.backwards = [
             cheapest_graph(graph.head[up], graph.tail[up], measure[up], graph.size)
-            for measure in (weight, latency, np.ones(len(weight)))
+            for measure in (self.weight, self.latency, np.ones(len(self.weight)))
         ]
         # The solver rounds weights so that their sums are exact.
-        self._rounding = weight[up].sum() * graph.size**2 * 2.0**-48
-        self._target = -1
+        self.rounding = self.weight[up].sum() * graph.size**2 * 2.0**-48
 
-    def are_shortest(self, flow: int) -> bool:
-        self._turn_to(flow)
-        source = int(self._problem.graph.sources[flow])
-        rows = (row for row in range(*self._first[flow : flow + 2]) if not self._is_barred[row])
-        routes = {tuple(self._listed[row].tolist()) for row in rows}
-        self._limit = math.inf
-        if len(routes) == self._count:
-            longest = max(sum(map(self._weight.__getitem__, route)) for route in routes)
-            self._limit = longest * (1 - TOLERANCE) - self._rounding
-        return len(routes) <= self._count and not self._has_shorter(source, list(routes))
+    def routes(self, flows: Ints) -> tuple[Ints, Ints, Bools]:
+        """Return an empty route for each flow, and then its listed paths that it may use.
 
-    def _turn_to(self, flow: int) -> None:
-        if (target := int(self._problem.graph.targets[flow])) != self._target:
-            self._target = target
-            self._to_go = [dijkstra(one, indices=target).tolist() for one in self._backwards]
-        rules, self._avoided = self._rules, set()
-        self._slowest, self._most_hops = math.inf, self._problem.options.max_hops or math.inf
-        if rules:
-            self._slowest, self._most_hops = rules.max_latency[flow], rules.max_hops[flow]
-            self._avoided = set(np.flatnonzero(rules.avoided[rules.avoid_set[flow]]).tolist())
+        Each has its flow's position in `flows`, a padded row of arcs, and which of those are real.
+        """
+        counts = self.first[flows + 1] - self.first[flows]
+        rows, owner = ranges(self.first[flows], counts), np.repeat(np.arange(len(flows)), counts)
+        listed = self._listed
+        hops = listed.start[rows + 1] - listed.start[rows]
+        paths = Paths(flows[owner], offsets(hops), listed.arcs[ranges(listed.start[rows], hops)])
+        is_sound = ~np.any(shape_faults(self.problem, paths, slice(0, len(rows))), axis=0)
+        is_sound &= ~self._is_barred[rows]
+        lengths = np.append(0 * flows, hops[is_sound])
+        is_hop = np.arange(lengths.max() + 1) < lengths[:, None]
+        arcs = np.zeros(is_hop.shape, np.int64)
+        arcs[is_hop] = paths.arcs[np.repeat(is_sound, hops)]
+        return np.append(np.arange(len(flows)), owner[is_sound]), arcs, is_hop
 
-    def _has_shorter(self, source: int, routes: list[_Route]) -> bool:
-        """Follow each route, and try to leave it at each node that no earlier one came to alike."""
-        weight, head, length_left = self._weight, self._head, self._to_go[0]
-        for route in routes:
-            node, length, latency, passed, alike = source, 0.0, 0.0, {source}, routes
-            for hops, own in enumerate(route):
-                if alike[0] is route:
-                    exits = [
-                        arc
-                        for arc in self._leaving[node]
-                        if arc != own
-                        and head[arc] not in passed
-                        and length + weight[arc] + length_left[head[arc]] < self._limit
-                        and all(other[hops] != arc for other in alike)
-                    ]
-                    if exits and self._reaches((node, length, latency, hops), exits, passed):
-                        return True
-                if len(alike) > 1:
-                    alike = [other for other in alike if other[hops] == own]
-                node, length, latency = (
-                    head[own],
-                    length + weight[own],
-                    latency + self._latency[own],
-                )
-                passed.add(node)
-        return not routes and self._reaches((source, 0.0, 0.0, 0), self._leaving[source], {source})
 
-    def _extended(self, walk: _Walk, arcs: list[int], passed: set[int]) -> list[_Walk]:
-        """Return the walks one arc longer that could still reach the target within all limits."""
-        _, length, latency, hops = walk
-        length_left, latency_left, hops_left = self._to_go
-        return [
-            (node, length + self._weight[arc], latency + self._latency[arc], hops + 1)
-            for arc in arcs
-            if (node := self._head[arc]) not in passed
-            and length + self._weight[arc] + length_left[node] < self._limit
-            and latency + self._latency[arc] + latency_left[node] <= self._slowest
-            and hops + 1 + hops_left[node] <= self._most_hops
-            and arc not in self._avoided
-        ]
+class _Walks(NamedTuple):
+    """Each follows a `route` for `shared` hops, and then goes its own way to a `node`."""
 
-    def _reaches(self, start: _Walk, exits: list[int], passed: set[int]) -> bool:
-        """Extend the shortest walk first, unless one to its node did as well on all limits."""
-        queue = sorted((walk[1], walk) for walk in self._extended(start, exits, passed))
-        seen: dict[int, list[tuple[float, int]]] = defaultdict(list)
-        while queue:
-            node, _, latency, hops = walk = heapq.heappop(queue)[1]
-            if node == self._target:
-                return True
-            used = latency * (self._slowest < math.inf), hops * (self._most_hops < math.inf)
-            if not any(one[0] <= used[0] and one[1] <= used[1] for one in seen[node]):
-                seen[node].append(used)
-                for longer in self._extended(walk, self._leaving[node], passed):
-                    heapq.heappush(queue, (longer[1], longer))
-        return False
+    route: Ints
+    shared: Ints
+    node: Ints
+    length: Floats
+    latency: Floats
+
+    def take(self, rows: Ints | Bools) -> "_Walks":
+        return _Walks(*(column[rows] for column in self))  # type: ignore[arg-type]
+
+
+class _Search:
+    """Looks for paths that are missing from the lists of some flows."""
+
+    def __init__(self, lists: _Lists, flows: Ints) -> None:
+        self._lists, self._flows, graph = lists, flows, lists.problem.graph
+        self._owner, arcs, is_hop = lists.routes(flows)
+        self._target = graph.targets[flows][self._owner]
+        targets, self._table = np.unique(self._target, return_inverse=True)
+        self._to_go = [dijkstra(one, indices=targets) for one in lists.backwards]
+
+        # Sums of random tags tell beginnings apart. They are drawn afresh, so none can be forged.
+        random = np.random.default_rng()
+        self._arc_tags = random.integers(2**64, size=len(lists.weight), dtype=np.uint64)
+        flow_tags = random.integers(2**64, size=len(flows), dtype=np.uint64)
+        self._tags = _before(self._arc_tags[arcs] * is_hop) + flow_tags[self._owner, None]
+        lengths = _before(lists.weight[arcs] * is_hop)
+        distinct = np.unique(self._tags[:, -1], return_index=True)[1]
+        self._counts = np.bincount(self._owner[distinct]) - 1
+        longest = np.zeros(len(flows))
+        np.maximum.at(longest, self._owner, lengths[:, -1])
+        limit = longest * (1 - TOLERANCE) - lists.rounding
+        self._limit = np.where(self._counts < lists.count, np.inf, limit)[self._owner]
+
+        nodes = graph.tail[arcs]
+        nodes[:, 0], is_hop[:, 0] = graph.sources[flows][self._owner], True
+        route, shared = np.nonzero(is_hop)
+        latencies = _before(lists.latency[arcs])[is_hop]
+        self._starts = _Walks(route, shared, nodes[is_hop], lengths[is_hop], latencies)
+        self._passed_at = np.full((len(arcs), graph.size), graph.size, np.int32)
+        self._passed_at[route, self._starts.node] = shared
+
+    def wrong_flows(self) -> Bools:
+        is_wrong, (walks, arcs) = self._counts > self._lists.count, self._extended(self._starts, 1)
+        tags = self._tags[walks.route, walks.shared] + self._arc_tags[arcs]
+        is_own = tags == self._tags[walks.route, walks.shared + (self._tags.shape[1] > 1)]
+        tags, first = np.unique(tags[~is_own], return_index=True)
+        known = np.sort(self._tags, axis=None)
+        is_listed = known[np.searchsorted(known, tags) % len(known)] == tags
+        walks = walks.take(np.flatnonzero(~is_own)[first[~is_listed]])
+        seen, hops = walks.take(arcs[:0]), 1
+        while len(walks.route):
+            is_wrong[self._owner[walks.route[walks.node == self._target[walks.route]]]] = True
+            walks, seen = self._unbeaten(walks.take(~is_wrong[self._owner[walks.route]]), seen)
+            walks = self._extended(walks, hops := hops + 1)[0]
+        return is_wrong
+
+    def _extended(self, walks: _Walks, own_hops: int) -> tuple[_Walks, Ints]:
+        """Return the walks one arc longer that could yet arrive within all limits, and the arcs."""
+        lists, (length_left, latency_left, hops_left) = self._lists, self._to_go
+        degree = np.diff(lists.first_leaving)[walks.node]
+        arcs = lists.leaving[ranges(lists.first_leaving[walks.node], degree)]
+        route, shared, _, length, latency = (np.repeat(column, degree) for column in walks)
+        node, length = lists.problem.graph.head[arcs], length + lists.weight[arcs]
+        place, most_hops = (self._table[route], node), lists.problem.options.max_hops
+        is_open = length + length_left[place] < self._limit[route]
+        is_open &= self._passed_at[route, node] > shared
+        if rules := lists.rules:
+            flows = self._flows[self._owner[route]]
+            slowest = rules.max_latency[flows]
+            latency = np.where(np.isfinite(slowest), latency + lists.latency[arcs], 0)
+            is_open &= latency + latency_left[place] <= slowest
+            is_open &= shared + own_hops + hops_left[place] <= rules.max_hops[flows]
+            is_open &= ~rules.avoided[rules.avoid_set[flows], arcs]
+        elif most_hops:
+            is_open &= shared + own_hops + hops_left[place] <= most_hops
+        kept = np.flatnonzero(is_open)
+        return _Walks(route, shared, node, length, latency).take(kept), arcs[kept]
+
+    def _unbeaten(self, new: _Walks, seen: _Walks) -> tuple[_Walks, _Walks]:
+        """Return the new walks that none of their search matches at their node, and all such."""
+        seen = seen.take(np.isin(seen.route, new.route))
+        both, size = _Walks(*map(np.append, seen, new)), self._lists.problem.graph.size
+        place = (both.route * size + both.shared) * size + both.node
+        order = np.lexsort((both.latency, both.length, place))
+        # Each place ranks below all before it, so one running minimum serves them all.
+        rank = np.unique(both.latency, return_inverse=True)[1][order]
+        rank -= np.unique(place[order], return_inverse=True)[1] * len(order)
+        kept = order[np.diff(np.minimum.accumulate(rank), prepend=len(order)) < 0]
+        return both.take(kept[kept >= len(seen.route)]), both.take(kept)
+
+
+def _before(values: np.ndarray) -> np.ndarray:
+    """Return for each cell the sum of those to its left."""
+    sums = np.zeros_like(values)
+    np.cumsum(values[:, :-1], axis=1, out=sums[:, 1:])
+    return sums
