@@ -175,6 +175,26 @@ def test_a_fresh_process_finds_a_module_that_is_gone():
     assert run(code, stored("0.1", "scenario")) == "0.5"
 
 
+@pytest.mark.parametrize(
+    "again",
+    [
+        "importlib.reload(fairlane)",
+        "[sys.modules.pop(name) for name in list(sys.modules) if name.startswith('fairlane')]",
+    ],
+)
+def test_the_package_can_be_imported_again(again):
+    code = f"""if True:
+        import importlib.util, pickle, sys, fairlane
+        {again}
+        import fairlane
+        name = "fairlane.model.links"
+        assert "class Link" in importlib.util.find_spec(name).loader.get_source(name)
+        print(b"restore" in pickle.dumps(fairlane.Link("A", "B", 1)))
+    """
+
+    assert run(code, b"") == "True"
+
+
 def test_an_old_solver_loads_whatever_became_of_its_parts():
     code = """if True:
         import collections, pickle, sys

@@ -21,7 +21,8 @@ class _Finder:
         inner = name.removeprefix(_PREFIX)
         if inner == name or inner not in WATCHED:
             return None
-        others = (finder for finder in sys.meta_path if finder is not self)
+        # An earlier finder has passed already, or is the one that asks.
+        others = sys.meta_path[sys.meta_path.index(self) + 1 :]
         found = (one.find_spec(name, path, target) for one in others if hasattr(one, "find_spec"))
         spec = next(filter(None, found), None)
         if spec is None and inner in FORMER:
@@ -37,6 +38,9 @@ class _Loader:
     def __init__(self, own: Any) -> None:
         self._own = own
 
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._own, name)
+
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
@@ -50,4 +54,6 @@ class _Loader:
 
 
 def watch_imports() -> None:
-    sys.meta_path.insert(0, _Finder())
+    """Install the finder, in place of any that an earlier import of the package left."""
+    others = [one for one in sys.meta_path if type(one).__module__ != __name__]
+    sys.meta_path[:] = [_Finder(), *others]
