@@ -133,3 +133,29 @@ def test_a_listed_node_without_links_is_unreachable(save, text):
     with pytest.warns(UnreachableWarning, match="P>R"):
         plan = fairlane.solve(network, read_flows(save(text), network, strict=True))
     assert plan.rates.tolist() == [10, 0]
+
+
+def pyntm_model(headings="", cells="", demands=""):
+    return (
+        f"INTERFACES_TABLE\nnode_object_name\tremote_node_object_name\tname\tcost\tcapacity{headings}\n"
+        f"A\tB\tab\t1\t10{cells}\nB\tA\tba\t1\t10{cells}\n\n"
+        "NODES_TABLE\nname\tlon\tlat igp_shortcuts_enabled(default=False)\nA\t5\t6\tTrue\n\n"
+        f"DEMANDS_TABLE\nsource\tdest\ttraffic\tname\nA\tB\t8\tweb\n{demands}"
+    )
+
+
+@pytest.mark.parametrize("headings", ["\tcircuit_id", "    circuit_id  rsvp_enabled"])
+def test_pyntm_needs_no_tidy_headings(save, quiet, headings):
+    network = read_network(save(pyntm_model(headings, "\t7\tTrue\t100")))
+
+    assert links(network) == [("A", "B", 10), ("B", "A", 10)]
+    assert network.coordinates == {"A": (5, 6)}
+
+
+def test_pyntm_keeps_the_first_row_of_a_name(save):
+    text = pyntm_model(demands="A\tB\t9\tweb\nB\tA\t1\tweb\nA\tB\t2\tmail\n")
+    with pytest.warns(InputWarning, match="line 13: left out 1 row with the source, dest, name"):
+        assert read_flows(save(text)).demand.tolist() == [8, 1, 2]
+    with pytest.warns(InputWarning, match="line 5: left out 1 row"):
+        network = read_network(save(pyntm_model().replace("\n\n", "\nA\tB\tab\t1\t40\n\n", 1)))
+    assert links(network) == [("A", "B", 10), ("B", "A", 10)]
