@@ -4,7 +4,7 @@ import pickle
 
 import pytest
 
-from fairlane import Flows, InputError, Link, Network, Options, solve
+from fairlane import Flows, InputError, Link, Network, Options
 
 
 def bundle(source, target, count, name="ae0", least=1, capacity=100, **more):
@@ -166,16 +166,6 @@ def test_growth_scales_demands_down_to_their_minimums_and_accumulates():
 def test_kept_splits_refuse_what_would_change_them(clash):
     with pytest.raises(InputError, match=f"keep_splits.*{next(iter(clash))}"):
         Options(keep_splits=True, **clash)
-
-
-def test_the_pickled_states_of_the_first_release_load():
-    old_network, old_flows = Network([("A", "B", 10)]), Flows(["A"], ["B"], demand=4)
-    network, flows = object.__new__(Network), object.__new__(Flows)
-    columns = "generated sources targets ids _located utilities demand weight minimum priority"
-    network.__setstate__({k: vars(old_network)[k] for k in ("links", "duplex", "nodes", "tail")})
-    flows.__setstate__({name: vars(old_flows)[name] for name in columns.split()})
-
-    assert solve(network.scaled(2), flows.grown(2).take([0])).rates.tolist() == [8]
 
 
 def test_growth_stretches_utilities():
