@@ -25,7 +25,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--symmetric", action="store_true")
     given = parser.parse_args()
-    print("| Network | Arcs | Today | Best routing | Tuned, by seed | Changes | CPU seconds |")
+    print("| Network | Metrics | Today | Best routing | Tuned, by seed | Changes | CPU seconds |")
     print("|---" * 7 + "|")
     for name, model in models(given.folders):
         runs = []
