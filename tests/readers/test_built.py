@@ -93,6 +93,11 @@ def test_a_bundle_column_that_counts_members_is_named(save):
     assert not network.bundles
 
 
+@pytest.mark.filterwarnings("ignore::fairlane.errors.InputWarning")
+def test_a_time_lag_is_no_bundle(save):
+    assert not read_network(save("source,target,capacity,lag\nA,B,10,5 ms\nA,B,10,5 ms\n")).bundles
+
+
 def test_a_bundle_in_one_row_has_no_members_to_count(save):
     with pytest.warns(InputWarning, match="line 2: ignored the min_links of 1 link"):
         network = read_network(save("source,target,capacity,lag,min_links\nA,B,4x10G,ae0,3\n"))

@@ -61,6 +61,13 @@ def test_totem(save, quiet):
         read_network(save(TOTEM.replace("DOWN", "OFF")))
 
 
+def test_totem_keeps_the_last_rate_of_a_pair(save):
+    cells = '<src id="A"><dst id="B">1000</dst><dst id="B">3000</dst></src>'
+    path = save(f"<TrafficMatrixFile><IntraTM>{cells}</IntraTM></TrafficMatrixFile>")
+    with pytest.warns(InputWarning, match="only the last rate of A>B"):
+        assert read_flows(path).demand.tolist() == [3]
+
+
 @pytest.mark.parametrize("text", [SNDLIB, SNDLIB_XML])
 def test_sndlib(save, quiet, text):
     notes = []

@@ -144,6 +144,8 @@ def test_too_many_rows_are_refused_before_any_is_parsed(save, monkeypatch, text)
         ("timestamp (+0530)", "06:30"),
         ("Time (Europe/Paris)", "11:00"),
         ("time_cet", "11:00"),
+        ("Time (CET = UTC+1)", "11:00"),
+        ("Time (IST = UTC+5:30)", "06:30"),
         ("Time [PST]", "20:00"),
         ("All times are UTC+02:00\ntime", "10:00"),
         ("Time zone: America/New_York\ntime", "17:00"),
@@ -154,6 +156,17 @@ def test_a_zone_in_a_heading_or_a_title_is_read(save, top, utc):
     for rest in (wide, long):
         history = read_history(save(top + rest), timezone="Asia/Tokyo", strict=True)
         assert str(history.times[0]) == f"2024-01-01T{utc}:00"
+
+
+@pytest.mark.parametrize(
+    "zone",
+    ["GMT/BST", "CET, UTC+1", "UTC+1/+2", "(UTC+01:00) Amsterdam", "UTC+1 with DST", "not UTC"],
+)
+def test_a_zone_that_may_be_an_hour_off_is_named(save, zone):
+    for top in (f'"Time ({zone})"', f'"Time zone: {zone}"\ntime'):
+        with pytest.warns(InputWarning, match="Times were taken as they stand"):
+            history = read_history(save(f"{top},A>B\n2024-07-01 12:00,1\n"))
+        assert (str(history.times[0]), history.timezone) == ("2024-07-01T12:00:00", None)
 
 
 def history_text(rates):

@@ -130,7 +130,8 @@ def _bundles(
         is_alone = len(set(members)) == len(members) and table.key("bundle") in ("bundle", "lag")
         # Numbers that join no links count a row's members, or are a time lag.
         is_figure = all(re.fullmatch(r"[\d.,]*", name) for name in names)
-        if members and is_figure and (is_alone or parse_heading(heading).remark):
+        is_time = all(re.fullmatch(r"(?:[\d.,]+ ?[mµu]?s)?", name) for name in names)
+        if members and (is_time or (is_figure and (is_alone or parse_heading(heading).remark))):
             del roles["bundle"]
             names = [""] * len(names)
     if "min links" in roles and not any(names):

@@ -4,11 +4,12 @@ import math
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from fairlane.errors import InputError, suggestion
+from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.network import Link
-from fairlane.readers.account.wording import located, shown
+from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.formats.content import (
     PATHS_DOUBT,
+    Pair,
     Routers,
     Topology,
     Traffic,
@@ -98,15 +99,19 @@ def read_matrix(root: "Element", name: str, options: ReadOptions) -> Traffic:
     matrices = root.findall("IntraTM")
     if len(matrices) != 1:
         raise InputError(f"{name}: there must be exactly one IntraTM element. Export one matrix.")
-    pairs, rates = [], []
+    rates: dict[Pair, float] = {}
+    repeats = []
     for row in matrices[0].iterfind("src"):
         source = _id(row, "id", name)
         for cell in row.iterfind("dst"):
             target = _id(cell, "id", name)
-            pairs.append((source, target))
-            rates.append(number(cell.text, f"rate of {source}>{target}", name))
-    unit = _unit(root, name, options)
-    matrix = one_matrix(name, "TOTEM matrix", unit, pairs, rates, _time(root, name, options))
+            if (source, target) in rates:
+                repeats.append(f"{source}>{target}")
+            rates[source, target] = number(cell.text, f"rate of {source}>{target}", name)
+    if repeats:
+        warn(f"{name}: as in TOTEM, only the last rate of {listing(repeats)} counts. Keep one.")
+    unit, time = _unit(root, name, options), _time(root, name, options)
+    matrix = one_matrix(name, "TOTEM matrix", unit, list(rates), list(rates.values()), time)
     if root.find("InterTM/*") is not None:
         doubt = "Only traffic between the domain's own nodes is read. Convert it to an IntraTM."
         matrix.account.unused("element", "InterTM", doubt)

@@ -11,6 +11,12 @@ _OFFSET = pattern(
     r"([-+\u2212]) ?([01]?\d):?([0-5]\d)?(?![\d.])"
 )
 _UTC = pattern(r"(?i)(?<![a-z])(?:utc|gmt|zulu)(?![a-z]| ?[-+\u2212±])")
+_BESIDE_UTC = pattern(r"(?i)(?<![a-z])(?:not|non|local|offset)(?![a-z])")
+# One offset cannot stand for these. Windows writes "(UTC+01:00) Amsterdam" in summer too.
+_TWO_CLOCKS = pattern(
+    r"(?i:(?<![a-z])(?:[bd]st|summer|daylight)(?![a-z]))|\((?:UTC|GMT)[-+:\d]*\) [A-Z][a-z]"
+    r"|[-+]\d\d?(?::\d\d)? ?/ ?(?:UTC|GMT)?[-+]\d"
+)
 _NAMED = pattern(r"[A-Z][A-Za-z]+(?:/[A-Z][\w+-]+){1,2}")
 _WORD = pattern(r"[A-Z]+")
 # A region, and what it calls its clocks. CST, IST and BST each mean several, so they are not here.
@@ -46,14 +52,13 @@ def stated_zone(text: str, times: Sequence[datetime]) -> str | timezone | None:
             return ZoneInfo(name).key
         except (KeyError, ValueError, OSError):
             continue
+    words = {*_WORD.findall(text), *_WORD.findall(text.upper().rpartition("_")[2] * ("_" in text))}
+    region = next((one for one, clocks in _REGIONS.items() if words & {*clocks.split()}), None)
+    if region and not {*map(ZoneInfo(region).tzname, times)} <= words:
+        return None
+    if _TWO_CLOCKS.search(text):
+        return region
     if offset := _OFFSET.search(text):
         shift = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
         return timezone(shift if offset[1] == "+" else -shift)
-    if _UTC.search(text):
-        return UTC
-    words = {*_WORD.findall(text), *_WORD.findall(text.upper().rpartition("_")[2] * ("_" in text))}
-    for region, clocks in _REGIONS.items():
-        if stated := words.intersection(clocks.split()):
-            zone = ZoneInfo(region)
-            return region if all(zone.tzname(time) in stated for time in times) else None
-    return None
+    return UTC if _UTC.search(text) and not (region or _BESIDE_UTC.search(text)) else region
