@@ -25,8 +25,6 @@ _GRAIN = 0.01
 _THOROUGH = 4
 # A step's cost grows with the square of the priced arcs, and a pass's with the open edges.
 _FEWEST_PASSES, _MOST_PASSES, _PASSES_FOR_PRICED_ARCS = 5, 200, 75
-# Debts keep this much of their last change, since the prices of narrow cuts have far to go.
-_MOMENTUM = 0.5
 _WIDER, _MOST_WIDENINGS = 10.0, 6
 _OVERLOAD = 1e-10
 
@@ -63,14 +61,13 @@ def _ease(program: TreeProgram, scale: float) -> Floats:
     slack[:] = limits - program.blocks.loads()
     slope = _STEEPNESS * scale / np.where(limits > 0, limits, 1)
     debt = _TIGHT_CUT_DEBT * scale * program.start.tolls
-    push, floor = np.zeros(len(debt)), np.where(program.is_locked, -np.inf, 0)
+    floor = np.where(program.is_locked, -np.inf, 0)
     for done in range(_MOST_PASSES):
         is_thorough = done % _THOROUGH == 0
         program.simplex.ease(program.turns(), debt, slope, least, _GRAIN * scale, is_thorough)
         if is_thorough:
             program.add_routes(least)
-        push = _MOMENTUM * push * (debt != 0) - slope * slack
-        debt = np.maximum(debt + push, floor)
+        debt = np.maximum(debt - slope * slack, floor)
         worthwhile = np.count_nonzero(debt) / math.sqrt(len(program.blocks.open))
         if done > _FEWEST_PASSES + _PASSES_FOR_PRICED_ARCS * worthwhile:
             break
