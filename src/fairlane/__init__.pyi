@@ -38,6 +38,7 @@ from .reports.figures.network import plot_network as plot_network
 from .reports.figures.study import draw_study as draw_study
 from .reports.page.writing import write_report as write_report
 from .reports.saving import write_result as write_result
+from .server.serving import serve as serve
 from .solvers.concurrent import max_concurrent_flow as max_concurrent_flow
 from .studies.difference.study import diff as diff
 from .studies.estimation.study import estimate as estimate

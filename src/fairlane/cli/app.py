@@ -6,7 +6,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -73,7 +72,7 @@ def _build(commands: Sequence[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_root)
-    for name in (name for name in commands if find_spec(f"fairlane.cli.commands.{name}")):
+    for name in commands:
         run = import_module(f"fairlane.cli.commands.{name}").run
         app.command(name, cls=GroupedCommand)(run)
     return app

@@ -84,4 +84,5 @@ def _directed(network: Network) -> Network:
     back = (replace(link, source=link.target, target=link.source) for link in network.links)
     links = [link for pair in zip(network.links, back, strict=True) for link in pair]
     kept = "nodes coordinates name risk_groups junctions no_transit router_ids sids failed_nodes"
+    kept += " max_segments format unread"
     return Network(links, duplex=False, **{name: getattr(network, name) for name in kept.split()})

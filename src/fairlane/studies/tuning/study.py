@@ -29,7 +29,7 @@ from fairlane.solvers.metrics.pruning import essential
 from fairlane.solvers.metrics.terrain import Terrain
 from fairlane.solvers.metrics.walk import TIE, Changes, Walk
 from fairlane.studies.growth.factor import FactorFinder
-from fairlane.studies.growth.study import growing_demands as finite_demands
+from fairlane.studies.growth.study import growing_demands
 from fairlane.studies.scenarios.backdrop import Backdrop
 from fairlane.studies.scenarios.listing import scenarios_of
 from fairlane.studies.scenarios.running import Finding, Trial, run_scenarios
@@ -84,7 +84,7 @@ def tune(
     most = metric_range(model.network, max_metric)
     problem = Solver(*model.posed, method="ecmp", **model.options_among(_OPTIONS)).pose()
     warn_of_unused_rules(problem)
-    chosen, demands = scenarios_of(model, scenarios), growing_demands(problem.flows)
+    chosen, demands = scenarios_of(model, scenarios), _offered(problem.flows)
     terrain = Terrain(problem, demands, asymmetric)
     starter = Starter(Meter(problem, demands), terrain, FactorFinder(demands))
     starts = _run(model, starter, chosen, progress)
@@ -129,10 +129,10 @@ def _run(
     return [findings[scenario, "ecmp"] for scenario in scenarios]
 
 
-def growing_demands(flows: Flows) -> Floats:
+def _offered(flows: Flows) -> Floats:
     if not (flows.ceiling[np.isfinite(flows.ceiling)].any() or flows.minimum.any()):
         raise InputError("no flow has a demand, so no link has a utilisation. Give flows a demand.")
-    return finite_demands(flows)
+    return growing_demands(flows)
 
 
 def _check(max_changes: Any, max_metric: Any, effort: Any, seed: Any, time_limit: Any) -> None:
