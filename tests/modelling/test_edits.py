@@ -82,6 +82,13 @@ def test_a_bad_option_is_refused_at_its_line(folder, line, message):
         Model.load(path)
 
 
+def test_a_model_file_in_a_code_page_is_to_be_saved_again(folder):
+    path = folder / "model.toml"
+    path.write_bytes("# Zürich\n".encode("cp1252") + path.read_bytes())
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        Model.load(path)
+
+
 def test_a_scenario_tells_which_flows_end_at_its_nodes():
     flows = fairlane.Flows(["A", "B", "C"], ["B", "C", "A"])
     assert Scenario("x", nodes="A").ends_at_failed_node(flows).tolist() == [True, False, True]

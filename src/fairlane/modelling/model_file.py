@@ -81,6 +81,8 @@ def model_text(path: Path) -> str:
             return Text(Source(str(path), file), None).whole().lstrip("\ufeff")
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+    except InputError:  # The readers' advice names options that a model file is read without.
+        raise InputError(f"{path}: this is not Unicode text. Save it as UTF-8.") from None
 
 
 class _File:
