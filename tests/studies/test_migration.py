@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from fairlane import Flow, InputError, Link, Network, SolveError, solve, write_result
-from fairlane.studies.migration import search
+from fairlane import Flow, Flows, InputError, Link, Network, SolveError, solve, write_result
+from fairlane.studies.migration import master, search
 from fairlane.studies.migration.check import Replay
 from fairlane.studies.migration.study import migrate
 
@@ -200,6 +200,45 @@ def test_more_steps_than_usual_are_taken_to_spare_a_class():
 
     assert "voice" in migrate(*plans, max_steps=5).throttled
     assert migrate(*plans).throttled.keys() == {"bulk"}
+
+
+def test_allowing_more_steps_than_the_program_can_take_does_no_harm(monkeypatch):
+    monkeypatch.setattr(search._Search, "is_exact", lambda _, steps: steps <= 5)
+    result = migrate(*random_plans(22), max_steps=6, own_paths=True)
+
+    assert (result.steps, result.throttled, result.is_proved) == (5, {}, True)
+
+
+def test_the_search_with_detours_does_not_repeat_the_patterns(monkeypatch):
+    tried, by_patterns = [], search.by_patterns
+    monkeypatch.setattr(search._Search, "is_exact", lambda _, steps: steps <= 5)
+    monkeypatch.setattr(search, "by_patterns", lambda *a: tried.append(a[1]) or by_patterns(*a))
+    result = migrate(*swap(10, [*TWO_WAYS, ("A", "D", 1), ("D", "B", 1)]))
+
+    assert result.throttled
+    assert len(tried) == len(set(tried))
+
+
+def test_where_the_primal_simplex_fails_the_dual_takes_over(monkeypatch):
+    def run(highs, run_to_optimum=master.run_to_optimum):
+        if highs.getOptions().simplex_strategy == master.PRIMAL_SIMPLEX:
+            raise SolveError("no optimum")
+        run_to_optimum(highs)
+
+    monkeypatch.setattr(search, "_LARGEST_PROGRAM", 0)
+    monkeypatch.setattr(master, "run_to_optimum", run)
+    result = migrate(*swap(7.5))
+
+    assert (result.steps, result.throttled) == (3, {})
+
+
+def test_traffic_that_was_not_measured_is_called_so():
+    old, new = (
+        solve(Network(TWO_WAYS), Flows(["A"], ["B"], demand=rate, **{mark: True}))
+        for rate, mark in ((1, "estimated"), (2, "generated"))
+    )
+    assert "The old plan's traffic is estimated" in migrate(old, old).summary()
+    assert "The new plan's traffic is generated" in migrate(old, new).summary()
 
 
 def test_a_detour_saves_throttling_unless_a_rule_forbids_it():

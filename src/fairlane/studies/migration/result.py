@@ -9,6 +9,7 @@ import numpy as np
 from fairlane.allocation.tables import HOP_SEPARATOR
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Floats
+from fairlane.model.origin import origin_notes
 from fairlane.model.units import format_rate, format_share
 from fairlane.results.result import Block, Facts, Result, Tables
 from fairlane.results.table import RateUnit, Table
@@ -60,6 +61,14 @@ class Migration(Result):
         return f"{counted(self.steps, 'step')}, {amount} throttled"
 
     def statements(self) -> list[str]:
+        moves = self._found.moves
+        return [
+            *self._outcome(),
+            *origin_notes(moves.old_plan.flows.marks, "The old plan's traffic"),
+            *origin_notes(moves.new_plan.flows.marks, "The new plan's traffic"),
+        ]
+
+    def _outcome(self) -> list[str]:
         if not self.steps:
             return ["No step is needed: both plans send the same rates over the same paths."]
         moves, peak = self._found.moves, self.at_once
@@ -124,7 +133,7 @@ class Migration(Result):
             return f"the least throttling found in {self.steps} steps; less may be possible"
         return (
             f"the least throttling in {self.steps} steps, class by class, {paths}; "
-            f"on those, no {found.ruled_out} steps avoid it"
+            f"there, even {found.ruled_out} steps need some"
         )
 
     def _links_beyond(self, old: bool, verb: str) -> str:
@@ -162,7 +171,7 @@ class Migration(Result):
         return Table.of(
             "Step by step",
             {"step": "count", "flows": "count", "throttled_after": "rate"}
-            | {"worst_utilisation": "share", "link": "text"},
+            | {"worst_utilization": "share", "link": "text"},
             (
                 (
                     step,

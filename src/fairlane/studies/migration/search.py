@@ -38,11 +38,14 @@ def find_steps(moves: Moves, max_steps: int | None, own_paths: bool) -> Found:
     if (moves.at_once <= moves.limit * (1 + NOISE)).all():
         count = 1 + moves.differ(moves.old, moves.new).any()
         return Found(moves, np.array([moves.old, moves.new][:count]), True, {})
-    search = _Search(moves, max_steps)
-    if search.cuts.any() and search.is_exact(max_steps or _USUAL_STEPS) and not own_paths:
-        wider = moves.with_detours()
-        other = _Search(wider, max_steps) if len(wider.paths) > len(moves.paths) else search
-        search = other if _is_less(other.cuts, search.cuts) else search
+    search = _Search(moves, {})
+    search.run(max_steps)
+    usual = min(max_steps or _USUAL_STEPS, _USUAL_STEPS)
+    if search.cuts.any() and search.is_exact(usual) and not own_paths:
+        wider = _Search(moves.with_detours(), dict(search.trade))
+        if len(wider.moves.paths) > len(moves.paths):
+            wider.run(max_steps, exact_only=True)  # Patterns take no detours.
+            search = wider if _is_less(wider.cuts, search.cuts) else search
     if search.best is None:
         raise GuaranteeError(
             f"one step could overload a link, whatever is throttled. Raise {option('max_steps')}."
@@ -54,26 +57,31 @@ def find_steps(moves: Moves, max_steps: int | None, own_paths: bool) -> Found:
 
 
 class _Search:
-    """It starts by finding the `best` steps that are allowed, and their `cuts` by class."""
+    """`run` finds the `best` steps that are allowed, and their `cuts` by class."""
 
-    def __init__(self, moves: Moves, max_steps: int | None) -> None:
-        self._moves, self._program = moves, Program(moves)
-        self._trade: dict[int, Floats] = {}
+    def __init__(self, moves: Moves, trade: dict[int, Floats]) -> None:
+        self.moves, self.trade, self._program = moves, trade, Program(moves)
         self._ruled_out = self._too_few = 1
         self._whole = moves.new_plan.problem.options.has_router_limits
         self.best: Stages | None = None
         self.cuts = np.full(moves.class_count, np.inf)
-        if max_steps == 1:
+
+    def run(self, max_steps: int | None, exact_only: bool = False) -> None:
+        most = max_steps or _USUAL_STEPS
+        if most == 1:
             return
         if self.is_exact(2):
             self._adopt(self._attempt(2, may_throttle=False))
-        if self.best is None:
-            self._adopt(self._attempt(max_steps or _USUAL_STEPS, may_throttle=True))
-        if max_steps is None and moves.flow_count <= _MOST_FLOWS_FOR_LONGER:
+        # The program may do better in the usual steps than patterns do in more.
+        if self.cuts.any() and self.is_exact(_USUAL_STEPS) and not self.is_exact(most):
+            self._adopt(self._attempt(_USUAL_STEPS, may_throttle=True))
+        if self.cuts.any() and (self.is_exact(most) or not exact_only):
+            self._adopt(self._attempt(most, may_throttle=True))
+        if max_steps is None and self.moves.flow_count <= _MOST_FLOWS_FOR_LONGER:
             for shorter, longer in pairwise((_USUAL_STEPS, *_LONGER)):
-                if self.cuts.any():
+                if self.cuts.any() and (self.is_exact(longer) or not exact_only):
                     stages = self._attempt(longer, may_throttle=bool(self.cuts[:-1].any()))
-                    if stages is not None and _spared(self._trade[longer]) > _spared(self.cuts):
+                    if stages is not None and _spared(self.trade[longer]) > _spared(self.cuts):
                         self._adopt(stages)
                         self._too_few = shorter
 
@@ -82,13 +90,13 @@ class _Search:
 
     def shortened(self, best: Stages) -> Found:
         """Return the fewest steps that do as well, with few changes to each flow."""
-        moves, steps, too_few = self._moves, len(best) - 1, self._too_few
+        moves, steps, too_few = self.moves, len(best) - 1, self._too_few
         is_throttled, is_proved = bool(self.cuts.any()), self.is_exact(steps)
         # One step less nearly always throttles more, so that is tried first, if it is quick.
         fewer = steps - 1 if is_throttled else (too_few + steps) // 2
         while fewer > too_few and (not is_throttled or len(moves.paths) <= _LARGEST_PROGRAM):
             stages = self._attempt(fewer, is_throttled or 2 < fewer <= _USUAL_STEPS)
-            if stages is None or _is_less(self.cuts, self._trade[fewer]):
+            if stages is None or _is_less(self.cuts, self.trade[fewer]):
                 too_few = fewer
             else:
                 best, steps = stages, fewer
@@ -98,21 +106,21 @@ class _Search:
         else:
             is_proved = self._ruled_out >= steps - 1
         best = _tidied(moves, with_few_changes(moves, best, self._whole))
-        trade = self._trade | {len(best) - 1: moves.class_cuts(best)}
+        trade = self.trade | {len(best) - 1: moves.class_cuts(best)}
         return Found(moves, best, is_proved, trade, self._ruled_out)
 
     def _adopt(self, stages: Stages | None) -> None:
-        if stages is not None:
-            self.best, self.cuts = stages, self._moves.class_cuts(stages)
+        if stages is not None and _is_less(cuts := self.moves.class_cuts(stages), self.cuts):
+            self.best, self.cuts = stages, cuts
 
     def _attempt(self, steps: int, may_throttle: bool) -> Stages | None:
         if is_exact := self.is_exact(steps):
             stages = self._program.solve(steps, may_throttle)
         else:
-            stages = by_patterns(self._moves, steps, self._whole)
+            stages = by_patterns(self.moves, steps, self._whole)
         if stages is not None:
-            self._trade[steps] = self._moves.class_cuts(stages)
-            if not self._trade[steps].any():
+            self.trade[steps] = self.moves.class_cuts(stages)
+            if not self.trade[steps].any():
                 return stages
         if is_exact:
             self._ruled_out = max(self._ruled_out, steps)
