@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from fairlane import Flow, Link, Network, save_plan, solve
+from fairlane import Flow, Flows, Link, Network, save_plan, solve
 from fairlane.errors import FairlaneWarning, InputError, SolveError
 from fairlane.studies.policies import study
 from fairlane.studies.policies.policy import Segment, SegmentList
@@ -229,6 +229,21 @@ def test_the_syntax_of_junos():
         f"{path} primary LIST weight 2",
         f"{path} primary LIST weight 1",
     ]
+
+
+def test_the_block_of_labels_is_named_where_labels_rest_on_it():
+    assert "(SRGB) starts at 16000" in export(split_plan(), format="junos").summary()
+    labelled = split_plan(sids={"B": 800_002, "C": 800_003})
+    assert "SRGB" not in export(labelled, format="junos").summary()
+    assert "SRGB" not in export(split_plan()).summary()
+
+
+@pytest.mark.parametrize("mark", ["estimated", "generated"])
+def test_traffic_that_was_not_measured_is_called_so(mark):
+    plan = solve(routers(TRIANGLE), Flows(["A"], ["B"], demand=15, **{mark: True}))
+    result = export(plan, format="iosxr")
+    assert f"The traffic is {mark}, not measured." in result.statements()
+    assert f"! The traffic is {mark}, not measured.\n" in result.configurations["A"]
 
 
 def test_tables_supply_what_the_plan_lacks(tmp_path):

@@ -50,11 +50,14 @@ class Identifiers:
         sid = self.routers.sids[node]
         return sid if sid >= self.srgb else self.srgb + sid
 
+    def has_indices(self, policies: Sequence[Policy]) -> bool:
+        """Say whether any label of these policies depends on `srgb`."""
+        return any(self.routers.sids[node] < self.srgb for node in _stops(policies))
+
     def lacking(self, policies: Sequence[Policy]) -> list[str]:
         """Say what these policies need that is not known."""
         ids, sids, table = self.routers.ids, self.routers.sids, option("nodes")
-        lists = [one.segments for policy in policies for one in policy.lists]
-        stops = {node for segments in lists for node, link in segments if link is None}
+        stops = _stops(policies)
         links = {adjacency for policy in policies for adjacency in policy.adjacencies()}
         owners = {self._label(node): node for node in sids}
         faults = {
@@ -76,6 +79,11 @@ class Identifiers:
             ],
         }
         return [text.format(listing(sorted(names))) for text, names in faults.items() if names]
+
+
+def _stops(policies: Sequence[Policy]) -> set[str]:
+    lists = (one.segments for policy in policies for one in policy.lists)
+    return {node for segments in lists for node, link in segments if link is None}
 
 
 def _is_ipv4(text: str | None) -> bool:

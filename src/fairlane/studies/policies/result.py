@@ -14,6 +14,8 @@ from fairlane.allocation.tables import HOP_SEPARATOR, link_columns, utilization
 from fairlane.csv_output import write_csv
 from fairlane.errors import FairlaneWarning, InputError, counted, listing
 from fairlane.model.arrays import Floats
+from fairlane.model.option_names import option
+from fairlane.model.origin import origin_notes
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike, atomic_path, check_output
 from fairlane.results.result import Block, Result, Tables
@@ -58,7 +60,7 @@ class Export(Result):
         for flow, rate in self.limits.items():
             limits[flows.sources[flows.index(flow)]][flow] = rate
         return {
-            node: vendor.configuration(own, limits[node], self._known)
+            node: vendor.configuration(own, limits[node], self._known, origin_notes(flows.marks))
             for node, own in policies.items()
             if vendor
         }
@@ -107,7 +109,7 @@ class Export(Result):
         return f"{count:,} of {flows} {'needs' if count == 1 else 'need'} a policy"
 
     def statements(self) -> list[str]:
-        return list(self._statements())
+        return [*self._statements(), *origin_notes(self.plan.flows.marks)]
 
     def _statements(self) -> Iterator[str]:
         if policies := self.policies:
@@ -127,6 +129,11 @@ class Export(Result):
         if len(down := np.unique(network.arc_link[network.capacity == 0])):
             names = listing(map(network.link_name, down), 3)
             yield f"This assumes that routers see as down: {names}."
+        if self._vendor and self._known.has_indices(policies):
+            yield (
+                f"Labels assume that every router's block (SRGB) starts at {self._known.srgb}. "
+                f"If it does not, pass {option('srgb')}."
+            )
         if self._vendor and policies and not self._vendor.is_tried:
             yield f"The {self._vendor.title} syntax has not been run on a router. Try it in a lab."
 

@@ -39,7 +39,11 @@ class Vendor(NamedTuple):
     most_segments: int | None = None
 
     def configuration(
-        self, policies: Sequence[Policy], limits: Mapping[str, float], known: Identifiers
+        self,
+        policies: Sequence[Policy],
+        limits: Mapping[str, float],
+        known: Identifiers,
+        notes: Sequence[str],
     ) -> str:
         """Return the text for one head-end. `limits` are the Mbit/s of its flows, by id."""
         lists, entries = {}, []
@@ -53,7 +57,7 @@ class Vendor(NamedTuple):
             address, remark = known.routers.ids[target], f"Flow {_text(flow)} to {_text(target)}"
             name = f"fairlane-{color}-{address.replace('.', '-')}"
             entries.append(_Entry(remark, name, color, address, weights))
-        remarks = [f"{HEADER} {_text(policies[0].source)}, in the syntax of {self.title}."]
+        remarks = [f"{HEADER} {_text(policies[0].source)}, in the syntax of {self.title}.", *notes]
         remarks += ["This syntax has not been run on a router."] * (not self.is_tried)
         remarks += [f"Limit flow {_text(f)} to {rate:.6f} Mbit/s." for f, rate in limits.items()]
         lines = [f"{self.comment} {remark}" for remark in remarks]
