@@ -136,6 +136,15 @@ def test_slight_disagreement_and_missing_links_are_no_faults():
     assert error(result, truth) < 0.06
 
 
+@pytest.mark.parametrize(("load", "is_full"), [(9, False), (10, True)])
+def test_a_full_link_may_hide_demand(load, is_full):
+    loads = DataFrame({"source": ["A", "B"], "target": ["B", "A"], "load": [load, 1]})
+    totals = DataFrame({"node": ["A", "B"], "sent": [load, 1], "received": [1, load]})
+    summary = estimate(Network([("A", "B", 10)]), loads, totals).summary()
+    assert ("1 link direction full" in summary) == is_full
+    assert "A close fit proves little" in summary
+
+
 def test_a_wrong_total_is_named():
     network = Network(RING)
     loads, totals = counters(network, gravity(network))

@@ -74,7 +74,8 @@ class Estimator:
                 sent, received = (self._ends @ flows).reshape(2, -1)
                 guess = sent[self._sources] * received[self._targets] / flows.sum()
             guess, before = guess + 1e-6 * guess.mean(), flows
-            flows, _, pulls = self._fit(guess, readings, is_used, allowance, pulls)
+            possible = self._without_idle(guess, readings, is_used)
+            flows, _, pulls = self._fit(possible, readings, is_used, allowance, pulls)
             if abs(flows - before).sum() < _SETTLED * flows.sum():
                 break
         return flows + 1e-3 * guess  # An idle pair may be busy in another interval.
@@ -107,11 +108,14 @@ class Estimator:
         return np.where(readings - low > high - readings, low, high)
 
     def _heeding(self, guess: Floats, readings: Floats, is_used: Bools) -> tuple[Floats, Floats]:
+        guess = self._without_idle(guess, readings, is_used)
+        return self._fit(guess, readings, is_used, self._allowance(readings))[:2]
+
+    def _without_idle(self, guess: Floats, readings: Floats, is_used: Bools) -> Floats:
         """A fit would only approach 0, so the flows over an idle counter are ruled out first."""
         is_idle = np.bincount(self._sum_of, is_used) > 0
         is_idle[self._sum_of[is_used & (readings > 0)]] = False
-        guess = np.where(self._sums.includes(is_idle), 0.0, guess)
-        return self._fit(guess, readings, is_used, self._allowance(readings))[:2]
+        return np.where(self._sums.includes(is_idle), 0.0, guess)
 
     def _suspects(self, guess: Floats, readings: Floats, is_used: Bools) -> Bools:
         """Minimise absolute misses, by reweighting. That leaves a fault where it is."""

@@ -23,6 +23,7 @@ from fairlane.results.table import Columns, RateUnit, Table, units_of
 from fairlane.studies.estimation.counters import Counter
 
 _SHEET_COLUMNS = 16_384
+_FULL = 0.98
 _UNITS = units_of(rate="demand measured fitted", share="misfit", count="readings faulty")
 
 
@@ -82,7 +83,17 @@ class Estimate(Result):
         return float(abs(self._fitted[chosen] - measured).sum() / (measured.sum() or 1))
 
     def _gist(self) -> str:
-        return f"{counted(len(self.flows), 'flow')}, {self.misfit:.1%} off the counters"
+        return f"{counted(len(self.flows), 'flow')} from {counted(len(self._counters), 'counter')}"
+
+    def _full_directions(self) -> int:
+        peaks = np.fmax.reduce(np.where(self._faults, np.nan, self._measured))
+        return len(
+            {
+                one.arcs
+                for one, peak in zip(self._counters, peaks, strict=True)
+                if 0 < _FULL * self.network.capacity[[*one.arcs]].sum() <= peak
+            }
+        )
 
     def statements(self) -> list[str]:
         mean = " on average" * (len(self.history) > 1)
@@ -94,7 +105,15 @@ class Estimate(Result):
         rest = self._misfit(~np.isnan(self._measured) & (self._faults == Fault.NONE))
         if rest < self.misfit - 0.001:
             lines.append(f"Without the readings that cannot be right, they miss by {rest:.1%}.")
-        lines.append("Many matrices give the same counters, so single flows may be far off.")
+        lines.append(
+            "A close fit proves little, since many matrices give the same counters. A flow may be "
+            "off by more than its own size, and a pair that sends nothing still gets traffic."
+        )
+        if full := self._full_directions():
+            lines.append(
+                f"Counters show {counted(full, 'link direction')} full. They count only what got "
+                "through, so the demand may be higher."
+            )
         return lines + [caution[0].upper() + caution[1:] for caution in self.cautions(0)]
 
     def cautions(self, named: int = 3) -> list[str]:
