@@ -9,8 +9,9 @@ from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, Literal
+from warnings import catch_warnings
 
-from fairlane.errors import InputError, suggestion
+from fairlane.errors import InputError, InputWarning, suggestion
 from fairlane.model.options import Options
 from fairlane.model.units import parse_share
 from fairlane.modelling.edits import at_field
@@ -77,11 +78,11 @@ def checked_scenario(table: Mapping[str, Any]) -> dict[str, Any]:
 
 def model_text(path: Path) -> str:
     try:
-        with path.open("rb") as file:
+        with path.open("rb") as file, catch_warnings(action="error", category=InputWarning):
             return Text(Source(str(path), file), None).whole().lstrip("\ufeff")
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
-    except InputError:  # The readers' advice names options that a model file is read without.
+    except (InputError, InputWarning):  # The readers would guess, or advise an encoding option.
         raise InputError(f"{path}: this is not Unicode text. Save it as UTF-8.") from None
 
 
