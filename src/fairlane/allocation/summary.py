@@ -10,6 +10,7 @@ from fairlane.allocation.outcome import (
     standings,
 )
 from fairlane.allocation.plan import Plan
+from fairlane.allocation.steering import steering_facts
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
 from fairlane.model.network import Network
@@ -102,6 +103,7 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
             "No path",
             listing(flows.ids[flow] for flow in np.flatnonzero(~plan.connected & ~plan.excused)),
         ),
+        *steering_facts(plan),
         ("Steps", _admission(plan)),
         ("Rules broken", listing(flows.ids[flow] for flow in broken)),
         *(("Router limits", loss) for loss in _rounding_losses(plan)),

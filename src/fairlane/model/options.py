@@ -12,7 +12,7 @@ from fairlane.model.units import parse_share
 Method = Literal["exact", "epsilon", "ummf", "wmmf", "ecmp"]
 METHODS: tuple[Method, ...] = get_args(Method)
 Fairness = Literal["rate", "share"]
-RoutingGoal = Literal["shortest", "balanced"]
+RoutingGoal = Literal["shortest", "balanced", "igp"]
 _OPTIONAL_NUMBERS = (
     "paths",
     "max_hops",
@@ -53,7 +53,10 @@ class Options:
     fair: Fairness = "rate"
     """What flows without a utility get equally: their rate, or their share of their demand."""
     routing: RoutingGoal = "shortest"
-    """With "balanced", first make the peak utilisation of links that need not be full least."""
+    """With "balanced", first make the peak utilisation of links that need not be full least.
+
+    With "igp", first leave as many flows on ECMP as can be.
+    """
     max_stretch: float | None = None
     """Allow only paths of at most this many times their flow's least latency."""
     route_unlisted: bool = False
@@ -105,6 +108,12 @@ class Options:
             raise InputError(f"the time limit is {self.time_limit}. Give seconds, 0 or more.")
         if self.keep_splits:
             self._check_kept_splits()
+        if self.routing == "igp" and self.has_router_limits:
+            limit = option("max_tunnels" if self.max_tunnels is not None else "split_quantum")
+            raise InputError(
+                f"{option('routing', 'igp')} keeps the exact rates and ECMP's own splits, but "
+                f"{limit} would round both. Drop one of the two."
+            )
 
     def _check_kept_splits(self) -> None:
         limits = ("paths", "max_hops", "max_tunnels", "split_quantum")
@@ -121,4 +130,4 @@ class Options:
 def for_rates_only(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Skip shortening unless it is asked for, or rounding makes the rates depend on the paths."""
     options = Options(**{name: value for name, value in keywords.items() if name != "tunnels"})
-    return {"shorten": options.has_router_limits or options.routing == "balanced", **keywords}
+    return {"shorten": options.has_router_limits or options.routing != "shortest", **keywords}

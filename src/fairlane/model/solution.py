@@ -70,6 +70,19 @@ class Admission:
     refusals: tuple[Refusal, ...]
 
 
+@dataclass(frozen=True)
+class Steering:
+    """No routing of a solution's rates takes fewer than `least` flows off ECMP.
+
+    Against a previous plan, `changes` of the flows that send have their policy added, changed or
+    removed, and no routing does with fewer than `least_changes`.
+    """
+
+    least: int
+    changes: int | None = None
+    least_changes: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """Rates, a routing that carries them, and what is claimed of them.
@@ -99,6 +112,8 @@ class Solution:
     """The positions of the flows that were refused a step, and hold no rate towards it."""
     admissions: tuple[Admission, ...] = ()
     """The choices between steps. Claims of fairness hold given these."""
+    steering: Steering | None = None
+    """What the routing "igp" found, unless its search was cut short."""
 
     @property
     def admission_gap(self) -> int:

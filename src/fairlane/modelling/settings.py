@@ -37,9 +37,9 @@ SHARING = {
         "demand.",
     ),
     "routing": _text(
-        "shortest|balanced",
-        "Carry the fair rates on the shortest paths (the default), or with the least peak "
-        "utilisation.",
+        "shortest|balanced|igp",
+        "Carry the fair rates on the shortest paths (the default), with the least peak "
+        "utilisation, or on ECMP with the fewest flows steered.",
     ),
     "spare": _flag("Hand out what is left after flows reach utility 1."),
 }

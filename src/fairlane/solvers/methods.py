@@ -45,7 +45,15 @@ def _run(problem: Problem, exact: ExactSolver, progress: Progress | None) -> Sol
                 f"{options.method} has no choice of routes, so it cannot balance them. "
                 "Drop the balanced routing, or use the exact method."
             )
+        if options.routing == "igp":
+            raise InputError(
+                f"{options.method} has no choice of routes, so it cannot steer flows. "
+                f"Drop {option('routing', 'igp')}, or use the exact method."
+            )
         return fill_routes(problem, *fixed_splits(problem))
+    if options.routing == "igp":  # Any routing will do, since `finish` chooses another.
+        options = replace(options, routing="shortest", shorten=False)
+        problem = with_rules(replace(problem, options=options), problem.rules)
     if options.method == "exact":
         method = partial(exact.solve, progress=progress)
     else:
@@ -70,8 +78,20 @@ def fill_routes(
     return admit_on_fixed_routes(problem, paths, shares, favoured)
 
 
-def finish(problem: Problem, solution: Solution, previous: Routing | None) -> Solution:
-    """Stay close to the previous routing, if there is one, and keep to the routers' limits."""
+def finish(
+    problem: Problem,
+    solution: Solution,
+    previous: Routing | None,
+    policy_rates: Floats | None = None,
+) -> Solution:
+    """Stay close to the previous routing, if there is one, and keep to the routers' limits.
+
+    `policy_rates` is what each flow sent by a policy in the previous plan.
+    """
+    if problem.options.routing == "igp":
+        from fairlane.solvers.steering.igp import steer
+
+        solution, previous = steer(problem, solution, previous, policy_rates), None
     if not problem.options.has_router_limits:
         return _finish(problem, solution, previous)
     order = Sorted(problem)

@@ -6,9 +6,11 @@ import numpy as np
 
 from fairlane.allocation.plan_file.schema import StoredPlan
 from fairlane.allocation.result import Allocation
+from fairlane.allocation.steering import steered_flows
 from fairlane.errors import counted
 from fairlane.model.arrays import Ints
 from fairlane.model.rules import limits_latency
+from fairlane.model.solution import Steering
 from fairlane.verification.findings import TOLERANCE, report
 from fairlane.verification.standing import highest_rates
 
@@ -23,6 +25,7 @@ def misstatements(allocation: Allocation) -> Iterator[str]:
         limited = np.concatenate([level.flows for level in allocation.levels])
         yield from _repeats(allocation, limited, "in the levels")
     yield from _rounding_misstatements(allocation)
+    yield from _steering_misstatements(allocation)
     if allocation.problem.options.fair == "share":
         yield from report(
             ~allocation.flows.utilities.present,
@@ -53,11 +56,33 @@ def caveats(allocation: Allocation) -> Iterator[str]:
         )
     if problem.options.routing == "balanced":
         yield "That the routing has the least peak utilisation was NOT proved."
+    if solution.steering is not None:
+        yield from _steering_caveats(solution.steering)
     if isinstance(allocation, StoredPlan) and allocation.is_sampled.any():
         yield (
             f"{counted(int(allocation.is_sampled.sum()), 'flow')} had a Python function as the "
             "utility. The proof is for the points sampled from it."
         )
+
+
+def _steering_caveats(steering: Steering) -> Iterator[str]:
+    if steering.least:
+        yield f"That no plan steers fewer than {counted(steering.least, 'flow')} was NOT proved."
+    if steering.changes is not None:
+        yield "The changes of policies were NOT checked: the plan does not hold the previous one."
+
+
+def _steering_misstatements(allocation: Allocation) -> Iterator[str]:
+    """A plan states no count of steered flows, which follows from its paths. It states bounds."""
+    steering = allocation.solution.steering
+    if steering is None:
+        return
+    if allocation.problem.options.routing != "igp":
+        yield "the plan states a bound on the steered flows, but its routing is not igp."
+    elif steering.least > (count := int(steered_flows(allocation).sum())):
+        yield f"the plan states that {steering.least:,} flows need a policy, but steers {count:,}."
+    if steering.least_changes > (steering.changes or 0):
+        yield "the plan states fewer changes of policies than its own bound allows."
 
 
 def _repeats(allocation: Allocation, flows: Ints, where: str) -> Iterator[str]:

@@ -34,7 +34,7 @@ from fairlane.model.options import Options
 from fairlane.model.problem import Problem
 from fairlane.model.routers import checked_router_ids, checked_sids
 from fairlane.model.routing import Paths, Routing
-from fairlane.model.solution import Solution
+from fairlane.model.solution import Solution, Steering
 
 _REMEDY = "Mend it, or write the plan again with `fairlane solve ... -o plan.json`."
 _FLOW_COLUMNS = [name for name in FlowRecord.__struct_fields__ if not name.endswith("paths")]
@@ -117,6 +117,7 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
         None if more.exact_rates is None else np.array(more.exact_rates, dtype=float),
         rejected,
         admissions,
+        None if more.steering is None else Steering(*msgspec.structs.astuple(more.steering)),
     )
     stated = np.array(columns["utility"], dtype=float)
     return StoredPlan(problem, solution, stated, np.array(columns["sampled"], dtype=bool))

@@ -119,6 +119,12 @@ class StepCutRecord(Record):
     prices: list[PriceRecord]
 
 
+class SteeringRecord(Record):
+    least: Annotated[int, Meta(ge=0)]
+    changes: Annotated[int, Meta(ge=0)] | None = None
+    least_changes: Annotated[int, Meta(ge=0)] = 0
+
+
 class ModuleRecord(Record):
     size: Amount
     price: Amount
@@ -154,6 +160,7 @@ class Supplement(Struct, omit_defaults=True):
     rejected: list[str] = []
     admissions: list[AdmissionRecord] = []
     step_cuts: list[StepCutRecord] = []
+    steering: SteeringRecord | None = None
 
 
 class Version(Struct):

@@ -5,12 +5,17 @@ Format 1 refuses unknown fields everywhere but at the top level, so later additi
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from fairlane.allocation.plan_file.schema import LinkDetails, ModuleRecord, Supplement
+from fairlane.allocation.plan_file.schema import (
+    LinkDetails,
+    ModuleRecord,
+    SteeringRecord,
+    Supplement,
+)
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, suggestion
 from fairlane.model.links import Link, Module
@@ -18,7 +23,7 @@ from fairlane.model.links import Link, Module
 
 def supplement_of(allocation: Allocation) -> Supplement:
     network, flows, options = allocation.network, allocation.flows, allocation.problem.options
-    exact_rates = allocation.solution.exact_rates
+    exact_rates, steering = allocation.solution.exact_rates, allocation.solution.steering
     details = map(_details, network.links)
     return Supplement(
         fair=None if options.fair == "rate" else options.fair,
@@ -30,6 +35,7 @@ def supplement_of(allocation: Allocation) -> Supplement:
         period=flows.period,
         columns={heading: list(map(_cell, cells)) for heading, cells in flows.extra.items()},
         exact_rates=None if exact_rates is None else exact_rates.tolist(),
+        steering=None if steering is None else SteeringRecord(**asdict(steering)),
     )
 
 

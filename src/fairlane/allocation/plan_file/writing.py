@@ -57,6 +57,8 @@ def _format(allocation: Allocation) -> int:
     options, network = allocation.problem.options, allocation.network
     if options.keep_splits or network.no_transit or network.bundles or _names_pairs(allocation):
         return 3
+    if options.routing == "igp":
+        return 3
     has_rules = allocation.flows.has_rules or options.max_stretch or _has_free_flows(allocation)
     return 2 if has_rules else 1
 

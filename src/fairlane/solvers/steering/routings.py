@@ -1,0 +1,35 @@
+"""Taking routings apart by flow, and putting them together."""
+
+import numpy as np
+
+from fairlane.model.arrays import Bools, Floats
+from fairlane.model.routing import Routing
+from fairlane.solvers.routing.choosing.blocks import path_keys
+from fairlane.solvers.shortest_routes import joined
+
+
+def of_flows(routing: Routing, is_kept: Bools) -> Routing:
+    """Return the paths that carry traffic of some flows."""
+    kept = np.flatnonzero(is_kept[routing.paths.flow] & (routing.rates > 0))
+    return Routing(routing.paths.take(kept), routing.rates[kept])
+
+
+def merged(first: Routing, second: Routing) -> Routing:
+    """Return the paths of both that carry traffic, in order of their flows."""
+    paths, rates = joined(first.paths, second.paths), np.append(first.rates, second.rates)
+    order = np.argsort(paths.flow, kind="stable")
+    order = order[rates[order] > 0]
+    return Routing(paths.take(order), rates[order])
+
+
+def without_repeats(routing: Routing, arc_count: int) -> Routing:
+    """Return the routing in which no flow has a path twice."""
+    keys = path_keys(routing.paths, arc_count)
+    _, first, same = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return Routing(routing.paths.take(first[order]), np.bincount(same, routing.rates)[order])
+
+
+def at_rates(routing: Routing, rates: Floats) -> Routing:
+    """Return the same splits of other rates."""
+    return Routing(routing.paths, routing.shares * rates[routing.paths.flow])
