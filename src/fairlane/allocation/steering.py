@@ -6,8 +6,9 @@ import numpy as np
 
 from fairlane.allocation.plan import Plan
 from fairlane.errors import counted
-from fairlane.model.arrays import Bools
+from fairlane.model.arrays import Bools, Floats
 from fairlane.model.ecmp import leaves_ecmp
+from fairlane.model.flows import Flows
 from fairlane.model.option_names import option
 from fairlane.model.pooling import pooled_routing
 from fairlane.results.table import Table
@@ -20,6 +21,16 @@ def steered_flows(plan: Plan) -> Bools:
     if plan not in _KNOWN:
         _KNOWN[plan] = leaves_ecmp(plan.problem, plan.solution.routing) & (plan.rates > 0)
     return _KNOWN[plan]
+
+
+def policy_rates(previous: Plan, flows: Flows) -> Floats:
+    """Return what each of `flows` sent by a policy in a previous plan, on that plan's network."""
+    from fairlane.allocation.matching import match_flows
+
+    position, rates = match_flows(previous.flows, flows), np.zeros(len(flows))
+    had_policy = steered_flows(previous) & (position >= 0)
+    rates[position[had_policy]] = previous.rates[had_policy]
+    return rates
 
 
 def steering_facts(plan: Plan) -> list[tuple[str, str]]:

@@ -109,7 +109,7 @@ class Search:
         raise OutOfTime
 
     def _offers(self, prices: Floats, to_beat: Floats) -> tuple[Paths, float]:
-        """Return the cheapest paths of the flows that gain most, beyond `to_beat`, and all gains."""
+        """Return the cheapest paths that gain most beyond `to_beat`, and the sum of all gains."""
         start, top = self._start, prices.max()
         lengths = prices + top * (_CUT_WEIGHT * start.tolls + _GUIDE_WEIGHT * self._guide)
         forest = self._pathfinder.search(lengths)

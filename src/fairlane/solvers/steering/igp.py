@@ -25,7 +25,7 @@ from fairlane.solvers.routing.unbundling import make_whole
 from fairlane.solvers.search.pathfinder import pathfinder_for
 from fairlane.solvers.shortest_routes import ecmp_paths
 from fairlane.solvers.steering.fewest import Moves, Search
-from fairlane.solvers.steering.routings import at_rates, merged, of_flows
+from fairlane.solvers.steering.routings import at_rates, count_changed, merged, of_flows
 
 
 def steer(
@@ -80,7 +80,7 @@ def _steered(
         rest = _among(start, routing, changes.is_moved)
         moves = Search(rest, ecmp, pathfinder).fewest()
         routing = merged(of_flows(routing, ~changes.is_moved), _finished(rest, ecmp, moves))
-    count = int(changes.is_moved.sum())
+    count = count_changed(unchanged, routing, len(start.limits))
     return _checked(start, routing), Steering(search.least(), count, changes.least)
 
 

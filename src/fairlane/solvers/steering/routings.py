@@ -3,6 +3,7 @@
 import numpy as np
 
 from fairlane.model.arrays import Bools, Floats
+from fairlane.model.ecmp import NOISE
 from fairlane.model.routing import Routing
 from fairlane.solvers.routing.choosing.blocks import path_keys
 from fairlane.solvers.shortest_routes import joined
@@ -33,3 +34,11 @@ def without_repeats(routing: Routing, arc_count: int) -> Routing:
 def at_rates(routing: Routing, rates: Floats) -> Routing:
     """Return the same splits of other rates."""
     return Routing(routing.paths, routing.shares * rates[routing.paths.flow])
+
+
+def count_changed(old: Routing, new: Routing, arc_count: int) -> int:
+    """Return how many flows of a new routing are split otherwise than in the old one."""
+    both = joined(new.paths, old.paths)
+    _, first, same = np.unique(path_keys(both, arc_count), return_index=True, return_inverse=True)
+    gained = np.maximum(np.bincount(same, np.append(new.shares, -old.shares)), 0)
+    return int(np.count_nonzero(np.bincount(both.flow[first], gained) > NOISE))
