@@ -62,17 +62,17 @@ class Borders:
             borders = new[:, self._tail] & ~new[:, self._head] & self._exists
             self._borders = np.vstack((self._borders, borders))
             self._traffic = np.append(self._traffic, ((new @ self._sent) * ~new).sum(axis=1))
-        borders, traffic = self._borders, self._traffic
+        known, traffic = self._borders, self._traffic
         left = np.array([cases.left(index, counts) for index in range(len(cases))])
         left = np.minimum(left, 2 * self._sent.sum() / self._usable.min()).astype(np.float32)
-        room = borders @ left.T * self._usable
+        room = known @ left.T * self._usable
         worst = room.argmin(axis=1)
         is_thin = room.min(axis=1) < traffic
         found = []
         for row in np.flatnonzero(is_thin).tolist():
             if (row, scenario := int(worst[row])) not in self._tried:
                 self._tried.add((row, scenario))
-                requirement = requirement_of(cases, scenario, borders[row].astype(float))
+                requirement = requirement_of(cases, scenario, known[row].astype(float))
                 if requirement.deficit > 1e-9 * requirement.traffic:
                     found.append(requirement)
                     if requirement.lack(counts) > 0:
