@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from fairlane.allocation import groups, tables
 from fairlane.allocation.plan import Plan
+from fairlane.allocation.steering import steered_table, steering_advice
 from fairlane.allocation.summary import bottlenecks, facts, worst_flows
 from fairlane.errors import counted
 from fairlane.results.result import Block, Facts, Result, Tables
@@ -60,14 +61,21 @@ class Allocation(Plan, Result):
         yield self.outcome.figures()
         if self.by is not None:
             yield self.totals().head(top)
-        yield from (worst_flows(self, top), bottlenecks(self, top), Facts(facts(self)))
+        yield from (worst_flows(self, top), bottlenecks(self, top))
+        if self.problem.options.routing == "igp":
+            yield steered_table(self, top)
+        yield Facts(facts(self))
         for other in self.alternatives:
             yield other.plan.outcome.figures(other.headline()) if other.plan else [other.headline()]
             if other.plan and (broken := int(other.plan.breaks_rules.sum())):
                 yield [f"It breaks the path rules of {counted(broken, 'flow')} to carry that."]
+            if other.name == "ecmp" and other.plan and (tip := steering_advice(self, other.plan)):
+                yield tip
 
     def _tables(self) -> Tables:
         own = {name: partial(make, self) for name, make in tables.TABLES.items()}
+        if self.problem.options.routing == "igp":
+            own["steered"] = partial(steered_table, self)
         others = {other.name: other.plan for other in self.alternatives if other.plan}
         if others:
             own["comparison"] = partial(tables.comparison, self, others)

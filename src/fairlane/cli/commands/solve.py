@@ -9,7 +9,7 @@ from fairlane.modelling.settings import POLICY, ROUTER_LIMITS, SETTINGS
     method=SETTINGS["method"]._replace(kind="text"),  # so that a later flag overrides an earlier
     output="Write a report (.html), a workbook (.xlsx), rates (.csv) or the plan (.json). "
     "Repeatable.",
-    table=tables("flows", "links", "tunnels", "bottlenecks", "comparison", "by"),
+    table=tables("flows", "links", "tunnels", "bottlenecks", "comparison", "by", "steered"),
 )
 def run(given: Given) -> None:
     """Say what fits and who is short, with the fair rates and their paths.
