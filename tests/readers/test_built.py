@@ -180,3 +180,19 @@ def test_placeholders_are_missing_values(save, quiet):
         ("B-C", 5, 2),
     ]
     assert not network.risk_groups
+
+
+def test_a_merge_that_restores_transit_is_named(save):
+    nodes = save("node,transit\nB,no\n", "nodes.csv")
+    with pytest.warns(InputWarning, match="B must pass nothing on, but .* part of a node"):
+        assert not read_network(save(LINKS), nodes=nodes, merge={"B": "C"}).no_transit
+
+
+def test_a_node_out_of_service_gets_a_remedy_that_works(save):
+    with pytest.warns(InputWarning, match="'drained'. Every node counts as up"):
+        read_network(save(LINKS), nodes=save("node,drained\nB,yes\n", "nodes.csv"))
+
+
+def test_a_fraction_among_percentages_is_named(save, triangle):
+    with pytest.warns(InputWarning, match="line 3: the share was read as 0.1%"):
+        read_tunnels(save(TUNNELS.replace("10%", "0.1")), triangle, [("A", "B")])

@@ -88,10 +88,10 @@ def _fields(kind: str, one: Any) -> Fields:
     if kind == "Vendor":
         return {"format": next(name for name, vendor in _vendors().items() if vendor == one)}
     if isinstance(one, tuple):
-        return one._asdict()  # type: ignore[attr-defined, no-any-return]
+        return one._asdict()  # type: ignore[attr-defined]
     state = vars(one)
     if kind in ("Network", "Flows"):
-        return {k: state[k] for k in (*_arguments(type(one)), "_pairing") if k in state}
+        return {k: state[k] for k in (*_arguments(class_of(kind)), "_pairing") if k in state}
     if _is_family(kind):
         return {"parameters": list(one.all_parameters())}
     if kind == "Utilities":

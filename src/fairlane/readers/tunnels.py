@@ -124,8 +124,15 @@ def _amounts(table: Table, role: str) -> Floats:
     column = table.roles[role]
     unit = table.unit(column) if role == "rate" else None
     cells = table.cells.columns[column]
+    is_percent = np.array(["%" in cell and not unit for cell in cells])
     cells[:] = [cell.rstrip("% ") if "%" in cell and not unit else cell for cell in cells]
     amounts = table.read_numbers({role: unit})[role]
+    if is_percent.any() and (is_part := ~is_percent & (amounts > 0) & (amounts < 1)).any():
+        row = int(np.argmax(is_part))
+        warn(
+            f"{table.cells.place(row)}: the share was read as {amounts[row]:g}%, since others are "
+            "percentages. Write them all alike."
+        )
     review_text(table, [(column, unit)] if unit else [])
     if not (is_usable := np.isfinite(amounts) & (amounts >= 0)).all():
         place = table.cells.place(int(np.argmin(is_usable)))

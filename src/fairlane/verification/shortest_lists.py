@@ -91,7 +91,7 @@ class _Walks(NamedTuple):
     latency: Floats
 
     def take(self, rows: Ints | Bools) -> "_Walks":
-        return _Walks(*(column[rows] for column in self))  # type: ignore[arg-type]
+        return _Walks._make(column[rows] for column in self)
 
 
 class _Search:
@@ -145,7 +145,7 @@ class _Search:
         lists, (length_left, latency_left, hops_left) = self._lists, self._to_go
         degree = np.diff(lists.first_leaving)[walks.node]
         arcs = lists.leaving[ranges(lists.first_leaving[walks.node], degree)]
-        route, shared, _, length, latency = (np.repeat(column, degree) for column in walks)
+        route, shared, _, length, latency = walks.take(np.repeat(np.arange(len(degree)), degree))
         node, length = lists.problem.graph.head[arcs], length + lists.weight[arcs]
         place, most_hops = (self._table[route], node), lists.problem.options.max_hops
         is_open = length + length_left[place] < self._limit[route]
@@ -165,7 +165,7 @@ class _Search:
     def _unbeaten(self, new: _Walks, seen: _Walks) -> tuple[_Walks, _Walks]:
         """Return the new walks that none of their search matches at their node, and all such."""
         seen = seen.take(np.isin(seen.route, new.route))
-        both, size = _Walks(*map(np.append, seen, new)), self._lists.problem.graph.size
+        both, size = _Walks._make(map(np.append, seen, new)), self._lists.problem.graph.size
         place = (both.route * size + both.shared) * size + both.node
         order = np.lexsort((both.latency, both.length, place))
         # Each place ranks below all before it, so one running minimum serves them all.

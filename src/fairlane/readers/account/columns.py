@@ -174,6 +174,8 @@ class ColumnJudge:
             or self._has_idle_rows(column)
             or (is_told and (any(map(OUTAGE_IN_TEXT.search, texts)) or column.is_out_of_date))
         ):
+            if "node" in table.sought:
+                return "Every node counts as up. Fail one with --down, or give it transit 'no'."
             return "Rows that are out of service were read like the rest. Remove them."
         if self._bare_rates() and (units_in_text(texts, False) or any(map(hints_at_unit, texts))):
             return "It may give the unit of the rates. Put that in their cells, like 10 Gbps."

@@ -61,7 +61,13 @@ class Merge:
         _report(inner, "link", note)
         if len(inner) == len(network.links):
             raise InputError("--merge leaves no links. Merge fewer nodes.")
-        return network.merged(self.renames)
+        merged = network.merged(self.renames)
+        if opened := [node for node in network.no_transit if self(node) not in merged.no_transit]:
+            warn(
+                f"{listing(sorted(opened))} must pass nothing on, but --merge makes it part of a "
+                "node that does, so its links carry transit. Leave it unmerged, or remove them."
+            )
+        return merged
 
     def flows(self, flows: Flows, note: Notes) -> Flows:
         if not self._applies(flows.sources, flows.targets):
