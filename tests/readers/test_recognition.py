@@ -88,7 +88,7 @@ def test_repetita_s_demands_are_doubted_only_beside_another_format(save, quiet):
 def test_the_dot_language(save, quiet):
     text = r"""# 1 "made.gv"
     DiGraph "a \"b\"" { rankdir = LR; // no edge: x -> y
-        Edge [capacity=5]
+        Edge [capacity=5 weight=1]
         "long\
 er" + "!":n:sw -> -1.5 [label=<<b>x</b>>; weight=2][latency=3]
         subgraph s { edge [capacity=7] c, d -> é } -> "node"
