@@ -1,7 +1,7 @@
 """Measured traffic over time."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
@@ -70,6 +70,11 @@ class History(Marked):
         """Return the intervals that a mask, a slice or positions pick."""
         times = None if self.times is None else self.times[rows]
         return replace(self, times=times, rates=self.rates[rows])
+
+    def without(self, nodes: Collection[str]) -> "History":
+        """Return the history with no traffic from or to these nodes."""
+        is_kept = [source not in nodes and target not in nodes for source, target in self.pairs]
+        return self if all(is_kept) else replace(self, rates=self.rates * is_kept)
 
     def merged(self, renames: Mapping[str, str]) -> "History":
         """Add each old node's traffic to its new node's. A sum with a missing part is missing."""

@@ -55,6 +55,7 @@ def compare_methods(
     """
     model, steps = as_model(network), Capacities.parse(capacities)
     train, test = map(model.base.history, (measured_pairs(train), checked_history(test)))
+    train, test = train.without(model.base.nodes), test.without(model.base.nodes)
     keywords: dict[Any, Any] = keywords_by_method(model, methods)
     methods = tuple(keywords)
     keywords[None] = model.options_among(SOLVER_OPTIONS) | {"keep_splits": False}
@@ -79,6 +80,7 @@ def compare_methods(
         least_excess={value: results[value, None] for value in steps.values},
         flow_ids=work.flows.ids,
         _rate_unit=RateUnit.of(steps.apply(model.network, steps.values[-1])),
+        _base=model.base.describe(model.network),
         **train.marks | test.marks,
     )
 

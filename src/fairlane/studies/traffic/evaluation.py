@@ -9,6 +9,7 @@ import numpy as np
 
 from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
+from fairlane.errors import listing
 from fairlane.model.arrays import Floats
 from fairlane.model.history import History, checked_history, describe_span
 from fairlane.model.origin import origin_notes
@@ -47,15 +48,15 @@ def evaluate(
     <Evaluation: excess demand 0.00%>
     """
     plan = plan if isinstance(plan, Schedule) else as_plan(plan)
-    circuits = line_up(plan, checked_history(history))
-    traffic = circuits.traffic
+    circuits = line_up(plan, checked_history(history).without(plan.network.failed_nodes))
+    traffic, dead = circuits.traffic, tuple(sorted(plan.network.failed_nodes))
     excess = overflow(traffic.rates, circuits.rates)
     if not reroute:
-        return Evaluation(circuits, excess, None, plan.rate_unit)
+        return Evaluation(circuits, excess, None, plan.rate_unit, dead)
     # A circuit whose sample is missing may be full, so it offers nothing.
     unused = np.where(traffic.rates < circuits.rates, circuits.rates - traffic.rates, 0.0)
     rerouted = rerouting.reroute(traffic.pairs, excess, unused, progress, plan.network.no_transit)
-    return Evaluation(circuits, excess, rerouted, plan.rate_unit)
+    return Evaluation(circuits, excess, rerouted, plan.rate_unit, dead)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,13 +67,16 @@ class Evaluation(Result):
     _excess: Floats
     _rerouted: Floats | None
     _rate_unit: RateUnit = MBIT
+    _failed_nodes: tuple[str, ...] = ()
 
     @property
     def rate_unit(self) -> RateUnit:
         return self._rate_unit
 
     def statements(self) -> list[str]:
-        return [f"{self.excess_demand:.2%} of the traffic is above its circuit's rate."]
+        dead = self._failed_nodes
+        apart = f", not counting that of the failed {listing(dead)}" * bool(dead)
+        return [f"{self.excess_demand:.2%} of the traffic is above its circuit's rate{apart}."]
 
     def _tables(self) -> Tables:
         return {

@@ -29,6 +29,7 @@ from fairlane.output import PathLike, atomic_path
 from fairlane.planning import Solver
 from fairlane.results.result import Block, Result, Tables
 from fairlane.results.table import RateUnit, Table
+from fairlane.studies.scenarios.backdrop import Backdrop
 
 FORMAT = 1
 
@@ -44,6 +45,7 @@ class Schedule(Result):
 
     windows: tuple[Window, ...]
     timezone: str | None = None
+    _base: str = ""
 
     def __post_init__(self) -> None:
         _check_windows([window.hours for window in self.windows])
@@ -61,10 +63,11 @@ class Schedule(Result):
 
     def statements(self) -> list[str]:
         lowest = min(plan.min_utility for _, plan in self.windows)
-        return [
-            f"In {counted(len(self.windows), 'window')}, the worst-served pair's circuit covers "
+        answer = (
+            f"in {counted(len(self.windows), 'window')}, the worst-served pair's circuit covers "
             f"{lowest:.2%} of its samples."
-        ]
+        )
+        return Backdrop(base=self._base).sentences([answer])
 
     def _blocks(self, top: int | None) -> list[Block]:
         table = Table.of(
@@ -123,7 +126,7 @@ def make_schedule(
         planned.append(Window(hours, solver.solve(flows=window_flows)))
         if progress:
             progress(len(planned), len(spans))
-    return Schedule(tuple(planned), history.timezone)
+    return Schedule(tuple(planned), history.timezone, model.base.describe(model.network))
 
 
 def _parse(windows: str) -> list[Hours]:

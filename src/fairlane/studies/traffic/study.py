@@ -9,6 +9,7 @@ from fairlane.model.arrays import Floats
 from fairlane.model.origin import Marked, origin_notes
 from fairlane.results.result import Block, Result, Tables
 from fairlane.results.table import MBIT, Columns, RateUnit, Table, units_of
+from fairlane.studies.scenarios.backdrop import Backdrop
 from fairlane.studies.traffic.capacities import Capacities
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ class Study(Result, Marked):
     generated: bool = False
     _rate_unit: RateUnit = MBIT
     estimated: bool = False
+    _base: str = ""
 
     @property
     def rate_unit(self) -> RateUnit:
@@ -51,10 +53,11 @@ class Study(Result, Marked):
     def statements(self) -> list[str]:
         value = self.capacities.values[-1]
         lowest = (f"{m} {self.trials[value, m].figures['min_utility']:.2%}" for m in self.methods)
-        return [
-            f"At capacity {self.capacities.label(value)}, the worst-served pair's circuit covers "
+        answer = (
+            f"at capacity {self.capacities.label(value)}, the worst-served pair's circuit covers "
             f"this much of its training samples: {', '.join(lowest)}."
-        ]
+        )
+        return Backdrop(base=self._base).sentences([answer])
 
     def _gist(self) -> str:
         return f"{len(self.capacities.values)} capacities, {', '.join(self.methods)}"
