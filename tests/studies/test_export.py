@@ -244,6 +244,7 @@ def test_traffic_that_was_not_measured_is_called_so(mark):
     result = export(plan, format="iosxr")
     assert f"The traffic is {mark}, not measured." in result.statements()
     assert f"! The traffic is {mark}, not measured.\n" in result.configurations["A"]
+    assert ("estimated" in result.columns()) == (mark == "estimated")
 
 
 def test_tables_supply_what_the_plan_lacks(tmp_path):

@@ -1,6 +1,7 @@
 """Steps against a plain linear program, and against every order in which flows could act."""
 
 import csv
+import html
 import random
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -239,6 +240,7 @@ def test_traffic_that_was_not_measured_is_called_so():
     )
     assert "The old plan's traffic is estimated" in migrate(old, old).summary()
     assert "The new plan's traffic is generated" in migrate(old, new).summary()
+    assert migrate(old, new).columns()["estimated"] == [True]
 
 
 def test_a_detour_saves_throttling_unless_a_rule_forbids_it():
@@ -319,4 +321,6 @@ def test_the_command_writes_the_steps(tmp_path, monkeypatch, cli):
     rows = list(csv.DictReader((tmp_path / "steps.csv").read_text("utf-8").splitlines()))
     assert list(rows[0]) == ["step", "flow", "hops", "links", "rate"]
     assert {row["step"] for row in rows} == {"1", "2"}
-    assert "2 safe steps" in (tmp_path / "steps.html").read_text("utf-8")
+    page = html.unescape((tmp_path / "steps.html").read_text("utf-8"))
+    assert "2 safe steps" in page
+    assert "A > C > B" in page

@@ -26,3 +26,8 @@ def origin(marks: Container[str]) -> str:
 def origin_notes(marks: Container[str], subject: str = "The traffic") -> list[str]:
     """Return the sentence that a result owes its reader, if there is one."""
     return [f"{subject} is {words}, not measured."] if (words := origin(marks)) else []
+
+
+def origin_column(estimated: bool, rows: int) -> dict[str, Any]:
+    """A CSV file has no summary, so a last column says if the traffic is estimated."""
+    return {"estimated": [True] * rows} if estimated else {}

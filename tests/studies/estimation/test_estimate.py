@@ -143,6 +143,7 @@ def test_a_full_link_may_hide_demand(load, is_full):
     summary = estimate(Network([("A", "B", 10)]), loads, totals).summary()
     assert ("1 link direction full" in summary) == is_full
     assert "A close fit proves little" in summary
+    assert "%" not in summary.splitlines()[0]  # Quoted alone, a fit would pass for the accuracy.
 
 
 def test_a_wrong_total_is_named():

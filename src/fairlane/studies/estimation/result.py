@@ -99,8 +99,8 @@ class Estimate(Result):
         mean = " on average" * (len(self.history) > 1)
         lines = [
             f"Estimated, not measured: {self.rate_unit.show(self.flows.demand.sum())}{mean} in "
-            f"{counted(len(self.flows), 'flow')}, which miss "
-            f"{counted(len(self._counters), 'counter')} by {self.misfit:.1%} in all."
+            f"{counted(len(self.flows), 'flow')}.",
+            f"They miss {counted(len(self._counters), 'counter')} by {self.misfit:.1%} in all.",
         ]
         rest = self._misfit(~np.isnan(self._measured) & (self._faults == Fault.NONE))
         if rest < self.misfit - 0.001:

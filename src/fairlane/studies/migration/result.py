@@ -1,7 +1,7 @@
 """The steps that were found, what they cost, and what is claimed of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from fairlane.allocation.tables import HOP_SEPARATOR
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Floats
-from fairlane.model.origin import origin_notes
+from fairlane.model.origin import origin_column, origin_notes
 from fairlane.model.units import format_rate, format_share
 from fairlane.results.result import Block, Facts, Result, Tables
 from fairlane.results.table import RateUnit, Table
@@ -99,6 +99,7 @@ class Migration(Result):
                 ((steps, *cuts) for steps, cuts in sorted(self._found.trade.items())),
             )
         yield Facts([(label, text) for label, text in self._facts() if text])
+        yield self._paths().head(top)
 
     def _facts(self) -> Iterator[tuple[str, str]]:
         moves, stages = self._found.moves, self._found.stages
@@ -131,10 +132,8 @@ class Migration(Result):
             return f"the fewest steps found; {paths}, at least {found.ruled_out + 1} are needed"
         if not found.is_proved:
             return f"the least throttling found in {self.steps} steps; less may be possible"
-        return (
-            f"the least throttling in {self.steps} steps, class by class, {paths}; "
-            f"there, even {found.ruled_out} steps need some"
-        )
+        longer = f"; even {found.ruled_out} steps need some" * (found.ruled_out > self.steps)
+        return f"the least throttling in {self.steps} steps, class by class, {paths}{longer}"
 
     def _links_beyond(self, old: bool, verb: str) -> str:
         """Name the links of which the steps assume more capacity than one of the plans has."""
@@ -156,7 +155,16 @@ class Migration(Result):
         return f"{verb} {listing(names)}" if names else ""
 
     def _tables(self) -> Tables:
-        return {"steps": self._paths, "overview": self._overview, "throttled": self._throttling}
+        return {
+            "steps": lambda: self._marked(self._paths()),
+            "overview": lambda: self._marked(self._overview()),
+            "throttled": lambda: self._marked(self._throttling()),
+        }
+
+    def _marked(self, table: Table) -> Table:
+        plans = self._found.moves.old_plan, self._found.moves.new_plan
+        mark = origin_column(any(plan.flows.estimated for plan in plans), len(table))
+        return replace(table, columns=table.columns | mark)
 
     def _paths(self) -> Table:
         join = HOP_SEPARATOR.join

@@ -3,7 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from fairlane.csv_output import write_csv
 from fairlane.errors import FairlaneWarning, InputError, counted, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.option_names import option
-from fairlane.model.origin import origin_notes
+from fairlane.model.origin import origin_column, origin_notes
 from fairlane.model.units import format_rate
 from fairlane.output import PathLike, atomic_path, check_output
 from fairlane.results.result import Block, Result, Tables
@@ -160,11 +160,15 @@ class Export(Result):
 
     def _tables(self) -> Tables:
         return {
-            "policies": self._policies,
-            "limits": self._limits,
-            "loads": self._loads,
+            "policies": lambda: self._marked(self._policies()),
+            "limits": lambda: self._marked(self._limits()),
+            "loads": lambda: self._marked(self._loads()),
             "adjacencies": self._adjacencies,
         }
+
+    def _marked(self, table: Table) -> Table:
+        mark = origin_column(self.plan.flows.estimated, len(table))
+        return replace(table, columns=table.columns | mark)
 
     def _policies(self) -> Table:
         rows = []
