@@ -4,6 +4,7 @@ import numpy as np
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats, Ints, offsets
+from fairlane.model.ecmp import positive_weights
 from fairlane.model.option_names import option
 from fairlane.model.pooling import pooled, spread
 from fairlane.model.problem import Problem
@@ -83,12 +84,6 @@ def joined(first: Paths, second: Paths) -> Paths:
     """Return one list after the other, which leaves them out of order by flow."""
     start = np.append(first.start, second.start[1:] + first.start[-1])
     return Paths(np.append(first.flow, second.flow), start, np.append(first.arcs, second.arcs))
-
-
-def positive_weights(problem: Problem) -> Floats:
-    """Return the routing weights scaled to at most 1, with 0 raised a little to rule out loops."""
-    weight = problem.network.weight
-    return np.maximum(weight / (weight.max() or 1), 1e-9)
 
 
 def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairlane.model.arrays import Floats
+from fairlane.model.ecmp import positive_weights
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths
 from fairlane.solvers.search.constrained import Constrained
 from fairlane.solvers.search.listed import usable_paths
 from fairlane.solvers.search.pathfinder import rules_of
-from fairlane.solvers.shortest_routes import positive_weights
 
 Route = tuple[int, ...]
 Splits = dict[int, dict[Route, int]]
