@@ -22,17 +22,28 @@ def final_routing(program: PathProgram, tight: list[Cut]) -> Routing:
     is_balanced = problem.options.routing == "balanced"
     if not (program.rates.any() and (is_balanced or problem.options.shorten)):
         return routing
-    step = "balanced"
+    start = Start.of(problem, program.rates, routing, program.limits, tight)
+    if is_balanced:
+        try:
+            start = _balanced(program, start, tight)
+        except (OutOfTime, SolveError) as error:
+            _warn("balanced", error)
+            if isinstance(error, OutOfTime) or not problem.options.shorten:
+                return routing
+    if start.is_least:
+        return start.routing
     try:
-        if is_balanced:
-            balance(program, [cut.arcs for cut in tight])
-            routing = program.routing()
-        step = "shortened" if problem.options.shorten else step
-        start = Start.of(problem, program.rates, routing, program.limits, tight)
         return rerouted(start._replace(deadline=program.deadline), shorten)
     except (OutOfTime, SolveError) as error:
-        _warn(step, error)
-        return routing
+        _warn("shortened" if problem.options.shorten else "balanced", error)
+        return start.routing
+
+
+def _balanced(program: PathProgram, start: Start, tight: list[Cut]) -> Start:
+    balance(program, [cut.arcs for cut in tight])
+    balanced = Start.of(start.problem, start.rates, program.routing(), program.limits, tight)
+    start.check_full(balanced.loads)
+    return balanced
 
 
 def rerouted(
