@@ -7,7 +7,9 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from fairlane.allocation.groups import Groups
+from fairlane.allocation.matching import read_previous, routing_for
 from fairlane.allocation.result import Allocation, Alternative
+from fairlane.allocation.steering import policy_rates
 from fairlane.allocation.summary import METHOD_NAMES
 from fairlane.cautions import check_bounded, warn_of_unserved, warn_of_unused_rules
 from fairlane.errors import InputError, counted
@@ -77,7 +79,8 @@ def solve(
         history: Measured traffic, to plan a circuit for each of its pairs instead of `flows`.
         method: "exact", the approximation "epsilon", or on fixed routes "ummf", "wmmf" or "ecmp".
         fair: What flows without a utility get equally: "rate", or "share" of their demand.
-        routing: Carry the fair rates on the "shortest" paths, or "balanced" over the links.
+        routing: Carry the fair rates on the "shortest" paths, "balanced" over the links, or
+            by the "igp": on ECMP, with the fewest flows steered.
         down: Links, bundles, nodes and risk groups that have failed.
         growth: A factor on all the traffic.
         scenario: A `Scenario` to start from, or the name of one of the model's.
@@ -117,8 +120,6 @@ def solve(
         Groups.of(model.flows, by)
     keywords = model.options_among(SOLVER_OPTIONS) | {"method": first}
     if isinstance(previous, str | os.PathLike):
-        from fairlane.allocation.matching import read_previous
-
         previous = read_previous(previous, model.network, model.flows, **model.sources.shared)
     plan = Solver(*model.posed, **keywords).solve(previous=previous, progress=progress)
     alternatives = (other for rival in rivals for other in _alternatives(model, keywords, rival))
@@ -199,12 +200,17 @@ class Solver:
         fair = self._problem.options.fair
         flows = self._problem.flows if flows is None else as_flows(flows, network, fair=fair)
         problem = self._problem = self._changed(network, flows)
+        if isinstance(previous, str | os.PathLike) and not problem.options.keep_splits:
+            previous = read_previous(previous, network, problem.flows)
         old_routing = None if previous is None else _old_routing(previous, problem)
         warn_of_unused_rules(problem)
         whole = pooled(problem)
         solution = run_method(whole, self._exact, progress)
         check_bounded(whole, solution)
-        solution = spread_solution(network, finish(whole, solution, old_routing))
+        by_policy = None
+        if problem.options.routing == "igp" and isinstance(previous, Allocation):
+            by_policy = policy_rates(previous, problem.flows)
+        solution = spread_solution(network, finish(whole, solution, old_routing, by_policy))
         allocation = Allocation(problem, solution)
         warn_of_unserved(allocation)
         return allocation
@@ -255,16 +261,12 @@ def _as_paths(tunnels: object, network: Network, flows: Flows) -> Paths | None:
 
 
 def _old_routing(previous: Previous, problem: Problem) -> Routing:
-    from fairlane.allocation.matching import read_previous, routing_for
-
     if problem.options.keep_splits:
         raise InputError(
             f"{option('keep_splits')} leaves no choice of routes, so a previous plan cannot steer "
             "it. Drop one of the two."
         )
-    if isinstance(previous, str | os.PathLike):
-        previous = read_previous(previous, problem.network, problem.flows)
-    elif not isinstance(previous, Allocation | Routing):
+    if not isinstance(previous, Allocation | Routing):
         raise InputError("`previous` is no plan. Give one, or the path of a plan or of tunnels.")
     old = previous if isinstance(previous, Routing) else routing_for(previous, problem)
     return pooled_routing(problem.network, old)
