@@ -33,6 +33,7 @@ from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_networ
 from fairlane.solvers.compiled.advice import warn_if_slow
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.methods import finish, run_method
+from fairlane.solvers.ordering import with_rules
 
 Tunnels: TypeAlias = Paths | Mapping[str, Iterable[Sequence[str]]]
 Previous: TypeAlias = Allocation | Routing | PathLike
@@ -205,7 +206,8 @@ class Solver:
         old_routing = None if previous is None else _old_routing(previous, problem)
         warn_of_unused_rules(problem)
         whole = pooled(problem)
-        solution = run_method(whole, self._exact, progress)
+        first = whole if previous is None else _before_least_churn(whole)
+        solution = run_method(first, self._exact, progress)
         check_bounded(whole, solution)
         by_policy = None
         if problem.options.routing == "igp" and isinstance(previous, Allocation):
@@ -258,6 +260,14 @@ def _as_paths(tunnels: object, network: Network, flows: Flows) -> Paths | None:
         f"an object of type {type(tunnels).__name__} is not a set of tunnels. "
         "Give a dict like {'A>C': [['A', 'B', 'C']]}, or read_tunnels(path, network, flows)."
     )
+
+
+def _before_least_churn(problem: Problem) -> Problem:
+    """Least churn shortens the routing itself. Only a balanced one needs the loads beforehand."""
+    if problem.options.routing != "shortest":
+        return problem
+    options = replace(problem.options, shorten=False)
+    return with_rules(replace(problem, options=options), problem.rules)
 
 
 def _old_routing(previous: Previous, problem: Problem) -> Routing:

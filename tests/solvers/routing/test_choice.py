@@ -185,3 +185,23 @@ def test_time_that_runs_out_while_choosing_leaves_a_proved_plan(monkeypatch, rec
             break
     assert missed == {"balanced", "shortened"}
     assert verify(plan).optimal
+
+
+def test_no_choice_is_made_where_every_routing_fills_every_link(monkeypatch):
+    monkeypatch.delattr(choice, "rerouted")
+    assert_best_routing(solve(Network([("A", "B", 5, 1), ("B", "C", 7, 9), ("A", "C", 3, 4)])))
+
+
+def test_classes_are_still_told_apart_on_full_links():
+    network = Network([("A", "B", 5, 9), ("A", "C", 1, 1), ("C", "B", 1, 1)])
+    for order in (1, -1):
+        flows = [Flow("A", "B", id="voice", demand=1), Flow("A", "B", id="bulk", priority=1)]
+        plan = solve(network, flows[::order])
+        assert [path.nodes for path in plan.paths("voice")] == [("A", "C", "B")]
+
+
+def test_a_previous_plan_leaves_the_shortening_to_the_least_churn(monkeypatch):
+    network, flows, _ = random_case(1)
+    previous = solve(network, flows, method="ecmp")
+    monkeypatch.delattr(choice, "shorten")
+    assert verify(solve(network, flows, previous=previous)).optimal

@@ -52,6 +52,12 @@ def test_wide_ranges_are_proved_and_no_flow_loses_any_rate(routing):
         assert (np.bincount(pieces.paths.flow, pieces.rates, len(plan.rates)) >= plan.rates).all()
 
 
+@pytest.mark.parametrize("shorten", [True, False])
+@pytest.mark.filterwarnings("ignore:the capacities differ too much")
+def test_balancing_leaves_a_tiny_bottleneck_full_beside_a_huge_one(shorten):
+    assert verify(solve(*wide_case(188), routing="balanced", shorten=shorten)).optimal
+
+
 def test_what_a_huge_flow_sends_over_a_tiny_link_is_kept():
     network = Network([("A", "B", 0.064), ("A", "C", 1e12), ("C", "B", 1e12)])
 

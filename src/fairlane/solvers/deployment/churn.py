@@ -50,7 +50,7 @@ def least_churn(problem: Problem, solution: Solution, previous: Routing) -> Rout
     except SolveError:
         warnings.warn(
             "rounding errors stopped the search for the least churn, so more traffic may move "
-            "than has to. The rates are not affected.",
+            "than has to, and on longer paths. The rates are not affected.",
             FairlaneWarning,
             stacklevel=2,
         )

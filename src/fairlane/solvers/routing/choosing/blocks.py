@@ -8,7 +8,7 @@ with too few flows to be worth a copy.
 An edge's *use* says which arcs it loads, by how much, and how much it may carry.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -167,7 +167,7 @@ class Blocks:
             order = np.argsort(more.tail, kind="stable")
             places = self.first_open()[self.blocks_of(more.tail[order]) + 1]
             self.open = np.insert(self.open, places, new[order])
-            pairs = zip(self.edges, more, strict=True)
+            pairs: list[Any] = list(zip(self.edges, more, strict=True))
             self.edges = Edges(*(np.concatenate(pair, dtype=pair[0].dtype) for pair in pairs))
         return new
 
@@ -190,7 +190,7 @@ class Blocks:
         amounts = np.zeros(len(upper))
         np.add.at(amounts, self.edges.use, self.edges.amount)
         amounts[self.over] = amounts[self.under] = 0
-        return np.bincount(arcs, shares * amounts.repeat(np.diff(start)))
+        return np.bincount(arcs, shares * amounts.repeat(np.diff(start))).astype(float)
 
     def routes(self) -> Routing:
         """Return the routes that carry traffic. They are not sorted by flow."""

@@ -73,6 +73,6 @@ def _joined(first: Routing, second: Routing, arc_count: int) -> Routing:
         np.append(one.arcs, other.arcs),
     )
     _, picks, same = np.unique(path_keys(paths, arc_count), return_index=True, return_inverse=True)
-    rates = np.bincount(same, np.append(first.rates, second.rates))
+    rates = np.bincount(same, np.append(first.rates, second.rates)).astype(float)
     order = np.lexsort((picks, paths.flow[picks]))
     return Routing(paths.take(picks[order]), rates[order])
