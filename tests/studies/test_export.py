@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from fairlane import Flow, Flows, Link, Network, save_plan, solve
+from fairlane.allocation.steering import steered_flows
 from fairlane.errors import FairlaneWarning, InputError, SolveError
 from fairlane.studies.policies import study
 from fairlane.studies.policies.policy import Segment, SegmentList
-from fairlane.studies.policies.steering import steered_flows
 from fairlane.studies.policies.study import export
 
 pytestmark = pytest.mark.filterwarnings("ignore::fairlane.errors.FairlaneWarning")

@@ -34,6 +34,9 @@ class Given:
             from fairlane.modelling.model_file import read_model_file
 
             in_file = read_model_file(self._source)
+        self._tables = declared["table"].metavar.split("|") if "table" in declared else []
+        if in_file.get("table") not in self._tables:  # One file serves every command.
+            in_file.pop("table", None)
         self._values = in_file | self._flags
         if self.get("strict"):  # For the warnings that come after reading, too.
             warnings.simplefilter("error", FairlaneWarning)
@@ -101,10 +104,9 @@ class Given:
         """Check `-o` and `--table` before any work. Every result has a page, workbook and table."""
         for path in self.get("output", ()):
             check_output(path, *suffixes, ".csv", ".html", ".xlsx")
-        if (table := self.get("table")) and "table" in self._declared:
-            choices = self._declared["table"].metavar.split("|")
-            if table not in choices:
-                raise InputError(f"there is no table {table!r}. Use {' or '.join(choices)}.")
+        if table := self.get("table"):
+            if table not in self._tables:
+                raise InputError(f"there is no table {table!r}. Use {' or '.join(self._tables)}.")
             if table in _TABLE_NEEDS and not self.get(_TABLE_NEEDS[table]):
                 raise InputError(f"the table {table!r} needs --{_TABLE_NEEDS[table]}. Add that.")
         return list(self.get("output", ()))
@@ -115,8 +117,7 @@ class Given:
         """Write the outputs that are not `done`, and print. `tables` go by the options for them."""
         from fairlane.reports.saving import write_result
 
-        chosen = self.get("table") if "table" in self._declared else None
-        files = [(path, chosen) for path in self.get("output", ())]
+        files = [(path, self.get("table")) for path in self.get("output", ())]
         for path, table in files + [(self.get(name), table) for name, table in tables.items()]:
             if path is not None:
                 if path not in done:

@@ -13,13 +13,14 @@ from typing import TypeAlias
 import numpy as np
 
 from fairlane.allocation.plan import Plan
+from fairlane.allocation.steering import steered_flows
 from fairlane.allocation.weights import whole_weights
+from fairlane.model.ecmp import NOISE, next_hops
 from fairlane.model.flows import Flows
 from fairlane.model.pooling import pooled_routing
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.studies.policies.policy import Policy, Segment, SegmentList
-from fairlane.studies.policies.steering import NOISE, next_hops, steered_flows
 
 Arcs: TypeAlias = tuple[int, ...]
 Spread: TypeAlias = dict[Arcs, float]

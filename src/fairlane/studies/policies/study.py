@@ -11,6 +11,7 @@ from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import HOP_SEPARATOR
 from fairlane.errors import InputError, SolveError, listing
 from fairlane.model.arrays import Floats
+from fairlane.model.ecmp import NOISE
 from fairlane.model.option_names import option
 from fairlane.output import PathLike
 from fairlane.studies.policies.encoding import policies_of
@@ -18,7 +19,6 @@ from fairlane.studies.policies.identifiers import LABELS, Identifiers
 from fairlane.studies.policies.policy import ADJACENCY, Policy
 from fairlane.studies.policies.replay import replay
 from fairlane.studies.policies.result import Export, planned_loads
-from fairlane.studies.policies.steering import NOISE
 from fairlane.studies.policies.vendors import VENDORS, Vendor
 
 _WEIGHT_ERROR = 0.002
