@@ -83,14 +83,15 @@ class Estimator:
     def fit(self, guess: Floats, readings: Floats) -> Fit:
         """Heed all the readings if they agree. NaN stands for a missing one."""
         is_used = ~np.isnan(readings) & self.is_crossed
-        flows, fitted = self._heeding(guess, readings, is_used)
+        # Fitting readings that contradict each other is slow, so it is spared where that is plain.
+        is_torn = self.is_off(readings, self.other_ends(readings))[is_used].any()
+        found = None if is_torn else self._heeding(guess, readings, is_used)
         # Least squares spreads one fault over many counters, so a smaller miss is a sign.
-        if (abs(fitted - readings) > self._allowance(readings) / 3)[is_used].any():
+        if not found or (abs(found[1] - readings) > self._allowance(readings) / 3)[is_used].any():
             is_suspect = is_used & self._suspects(guess, readings, is_used)
             if is_suspect.any() and readings[is_used & ~is_suspect].any():
-                is_used = is_used & ~is_suspect
-                flows, fitted = self._heeding(guess, readings, is_used)
-        return Fit(flows, fitted, is_used)
+                is_used, found = is_used & ~is_suspect, None
+        return Fit(*(found or self._heeding(guess, readings, is_used)), is_used)
 
     def is_off(self, readings: Floats, others: Floats) -> Bools:
         """Tell which readings differ from other figures by more than sound ones do."""
