@@ -58,6 +58,11 @@ def test_balancing_leaves_a_tiny_bottleneck_full_beside_a_huge_one(shorten):
     assert verify(solve(*wide_case(188), routing="balanced", shorten=shorten)).optimal
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_last_digit_of_a_huge_link_does_not_undo_the_balancing():
+    assert verify(solve(*wide_case(173), routing="balanced")).optimal
+
+
 def test_what_a_huge_flow_sends_over_a_tiny_link_is_kept():
     network = Network([("A", "B", 0.064), ("A", "C", 1e12), ("C", "B", 1e12)])
 

@@ -1,5 +1,6 @@
 """Which of the routings of the fair rates a plan gets."""
 
+import math
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +10,7 @@ from fairlane.model.routing import Routing
 from fairlane.solvers.levels.cuts import Cut
 from fairlane.solvers.routing.balancing import balance
 from fairlane.solvers.routing.choosing.blocks import Blocks
-from fairlane.solvers.routing.choosing.dealing import routing_of
+from fairlane.solvers.routing.choosing.dealing import LACK, routing_of
 from fairlane.solvers.routing.choosing.goals import measures_of_length, shorten
 from fairlane.solvers.routing.choosing.program import TreeProgram
 from fairlane.solvers.routing.choosing.start import Start
@@ -42,7 +43,10 @@ def final_routing(program: PathProgram, tight: list[Cut]) -> Routing:
 def _balanced(program: PathProgram, start: Start, tight: list[Cut]) -> Start:
     balance(program, [cut.arcs for cut in tight])
     balanced = Start.of(start.problem, start.rates, program.routing(), program.limits, tight)
-    start.check_full(balanced.loads)
+    for cut in tight:
+        before, after = start.loads[cut.arcs], balanced.loads[cut.arcs]
+        if (before - after > LACK * before + math.ulp(before.sum())).any():
+            raise SolveError("the rounding of a huge link takes the traffic of a small one.")
     return balanced
 
 

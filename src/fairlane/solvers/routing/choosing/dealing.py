@@ -13,6 +13,8 @@ from fairlane.solvers.routing.unbundling import make_whole, sweep_crumbs
 
 # Rounding errors, as a part of the amount that has them, and of the smallest capacity.
 _NOISE, _CRUMB = 1e-14, 1e-11
+# The part of its load that an arc of a tight cut may lose.
+LACK = 1e-7
 
 
 def routing_of(blocks: Blocks, start: Start) -> Routing:
@@ -34,8 +36,9 @@ def fitted(routing: Routing, start: Start) -> Routing:
     loads = routing.loads(len(most))
     routing = sweep_crumbs(routing, loads, np.minimum(most, start.limits * (1 + PROMISED / 2)))
     make_whole(routing, start.rates)
-    start.check_full(loads)
-    if not (loads <= most).all():
+    # An error on a huge link must not take the traffic of a small one in its cut.
+    least = np.where(start.tolls > 0, start.loads * (1 - LACK), 0)
+    if not ((least <= loads) & (loads <= most)).all():
         raise SolveError("rounding errors overload a link.")
     return routing
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
@@ -46,8 +45,3 @@ class Start(NamedTuple):
         """Whether one class loads only arcs that every routing fills, so that none is shorter."""
         priority = self.problem.flows.priority[self.rates > 0]
         return not (self.loads[self.tolls == 0].any() or (priority != priority[0]).any())
-
-    def check_full(self, loads: Floats) -> None:
-        """Raise if an error on a huge link took the traffic of a small one in its cut."""
-        if (loads < _NEARLY * self.loads)[self.tolls > 0].any():
-            raise SolveError("rounding errors leave room on a bottleneck.")
