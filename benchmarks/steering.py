@@ -2,7 +2,8 @@
 
     python -m benchmarks.steering [NAME ...]
 
-A name is operator/SITES, or one of REPETITA's networks, which are solved with 9% headroom.
+A name is operator/SITES, a folder with links.csv and flows.csv, or one of REPETITA's networks,
+which are solved with 9% headroom.
 """
 
 import sys
@@ -14,13 +15,16 @@ from benchmarks.operator_network import make_operator
 from fairlane.allocation.steering import steered_flows
 
 _REPETITA = Path(__file__).parents[2] / "shared/data/formats/repetita"
-_NAMES = "Abilene Geant2012 Uninett2010 rf1755_real_hard operator/25 operator/50 operator/100"
+_NAMES = "Abilene Geant2012 Uninett2010 rf1755_real_hard operator/25 operator/50"
 
 
 def measure(name: str) -> str:
     """Return a row of the table."""
     if name.startswith("operator/"):
         (network, flows), headroom = make_operator(int(name.removeprefix("operator/")), 0), 0.0
+    elif Path(name).is_dir():
+        network, headroom = fairlane.read_network(Path(name, "links.csv")), 0.0
+        flows = fairlane.read_flows(Path(name, "flows.csv"), network)
     elif (graph := _REPETITA / f"{name}.graph").exists():
         network, headroom = fairlane.read_network(graph), 0.09
         flows = fairlane.read_flows(_REPETITA / f"{name}.0000.demands", network)

@@ -189,3 +189,11 @@ def test_a_saved_plan_keeps_its_bound_and_verify_does_not_vouch_for_it(tmp_path)
     assert "fewer than 1 flow was NOT proved" in verify(path).summary()
     false = replace(plan.solution, steering=replace(plan.solution.steering, least=2))
     assert "but steers 1" in verify(replace(plan, solution=false)).failures[0]
+
+
+def test_a_comparison_with_ecmp_points_to_steering_where_it_helps():
+    assert "routing='igp'" in solve(TRIANGLE, CROWDED, compare="ecmp").summary()
+    assert "routing='igp'" not in solve(TRIANGLE, CROWDED[:3], compare="ecmp").summary()
+    plan = solve(TRIANGLE, CROWDED, compare="ecmp", routing="igp")
+    assert "routing='igp'" not in plan.summary()
+    assert len(plan.table("steered")) == 1

@@ -139,7 +139,7 @@ def _admission(plan: Plan) -> str:
     if not rejected:
         return ""
     verdict = f"another choice might admit up to {gap:,} more" if gap else "no choice admits more"
-    return f"{counted(rejected, 'flow')} rejected: {verdict}"
+    return f"{counted(rejected, 'flow')} rejected: {verdict}, by the solver's own count"
 
 
 def _rounding_losses(plan: Plan) -> list[str]:

@@ -128,6 +128,7 @@ class Options:
 
 
 def for_rates_only(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """Skip shortening unless it is asked for, or rounding makes the rates depend on the paths."""
+    """Skip steering, and shortening unless it is asked for or rounding makes the rates need it."""
     options = Options(**{name: value for name, value in keywords.items() if name != "tunnels"})
-    return {"shorten": options.has_router_limits or options.routing != "shortest", **keywords}
+    quick = {"shorten": options.has_router_limits or options.routing == "balanced", **keywords}
+    return quick | ({"routing": "shortest"} if options.routing == "igp" else {})

@@ -27,6 +27,7 @@ def run(given: Given) -> None:
     model = given.model()
     shows_paths = (
         given.get("link_loads")
+        or model.options.get("routing") == "igp"
         or given.get("table") in ("links", "tunnels")
         or any(model.network.has_latency or not path.lower().endswith(".csv") for path in outputs)
     )

@@ -30,11 +30,13 @@ _DEARER = 1e-7
 _CUT_WEIGHT, _GUIDE_WEIGHT = 1e4, 1e-7
 _LEAST_GAIN = 1e-4
 _NEW_COLUMNS = 300
-# Pricing stops when all that is left to gain is this part of one flow, or of an LP that overloads.
-_CLOSE_ENOUGH = 0.02
+# Pricing stops when all that is left to gain is this part of one flow. While arcs are overloaded,
+# the fine rises when what is left is this part of the objective.
+_CLOSE_ENOUGH, _FAR_ENOUGH = 0.05, 0.1
 # In flows, for an overload of the mean rate. A low fine keeps the early prices steady.
 _FIRST_FINE, _HIGHER_FINE, _HIGHEST_FINE = 0.3, 4.0, 1e12
-_SOFTENINGS = (0.2, 0.2, 0.2)
+# Each reweighting charges a flow 1 / (its last share + this).
+_SOFTENING, _MOST_REWEIGHTINGS = 0.2, 5
 
 
 class Moves(NamedTuple):
@@ -78,13 +80,20 @@ class Search:
         return max(math.ceil(bound - 1e-6 - 1e-9 * worth), int(self._is_forced.sum()))
 
     def fewest(self) -> Moves:
+        """Charge small shares more, for as long as that moves fewer flows."""
         least = self.least()
         best = self._moves(least)
-        for softening in _SOFTENINGS:
+        for _ in range(_MOST_REWEIGHTINGS):
             if best.is_moved.sum() <= least:
                 break
-            self._minimise(self._is_free / (self._program.moved() + softening))
-            best = min(best, self._moves(least), key=lambda moves: moves.is_moved.sum())
+            try:
+                self._minimise(self._is_free / (self._program.moved() + _SOFTENING))
+            except (OutOfTime, SolveError):
+                break
+            moves = self._moves(least)
+            if moves.is_moved.sum() >= best.is_moved.sum():
+                break
+            best = moves
         return best
 
     def _minimise(self, costs: Floats) -> Floats:
@@ -93,7 +102,7 @@ class Search:
         while monotonic() <= self._start.deadline:
             prices, gains = program.solve(costs, self._fine / self._mean_rate)
             offers, gain = self._offers(prices, costs + gains)
-            is_done = gain < _CLOSE_ENOUGH * (1 if program.fits else program.objective)
+            is_done = gain < (_CLOSE_ENOUGH if program.fits else _FAR_ENOUGH * program.objective)
             if is_done and program.fits:
                 return prices
             if program.objective < last - _LEAST_GAIN:  # or columns could come and go for ever

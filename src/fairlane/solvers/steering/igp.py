@@ -71,7 +71,7 @@ def _steered(
 
     if policy_rates is None:
         sent = np.bincount(previous.paths.flow, previous.rates, len(start.rates))
-        policy_rates = sent * leaves_ecmp(problem, previous)
+        policy_rates = np.where(leaves_ecmp(problem, previous), sent, 0.0)
     policies = _still_allowed(start, of_flows(previous, policy_rates > 0), policy_rates)
     unchanged = merged(of_flows(ecmp, policy_rates == 0), policies)
     changes = Search(start, unchanged, pathfinder).fewest()

@@ -19,7 +19,7 @@ from fairlane.solvers.shortest_routes import joined
 _FULL = 100.0
 _TOLERANCE = 1e-9
 _OVERLOAD = 2e-10 * _FULL
-_IDLE_COLUMNS = 300
+_IDLE_COLUMNS = 200
 _DEVEX = 1  # Exact edge weights would be worked out anew for each LP.
 _STATUSES = HighsBasisStatus.kLower, HighsBasisStatus.kBasic, HighsBasisStatus.kUpper
 _LOWER, _BASIC = 0, 1
@@ -138,4 +138,4 @@ class MoveProgram:
 
     def moved(self) -> Floats:
         """Return the share of each flow that has left its base."""
-        return np.bincount(self.paths.flow, self.shares, len(self._rates))
+        return np.bincount(self.paths.flow, self.shares, len(self._rates)).astype(float)

@@ -28,7 +28,8 @@ def without_repeats(routing: Routing, arc_count: int) -> Routing:
     keys = path_keys(routing.paths, arc_count)
     _, first, same = np.unique(keys, return_index=True, return_inverse=True)
     order = np.argsort(first)
-    return Routing(routing.paths.take(first[order]), np.bincount(same, routing.rates)[order])
+    rates = np.bincount(same, routing.rates).astype(float)
+    return Routing(routing.paths.take(first[order]), rates[order])
 
 
 def at_rates(routing: Routing, rates: Floats) -> Routing:
