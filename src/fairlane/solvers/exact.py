@@ -98,7 +98,7 @@ class _Run:
             return finish_on_known_paths(problem, self._checkpoint), ascent.cuts
 
         router.program.deadline = self._deadline
-        routing = final_routing(router.program, list(ascent.cuts))
+        routing = final_routing(router.program, list(ascent.cuts), self._progress)
         levels = tuple(narrowed(ascent.levels, rates, separator))
         unreachable = np.flatnonzero(~router.reachable)
         return Solution(rates, routing, levels, "optimal", unreachable), ascent.cuts

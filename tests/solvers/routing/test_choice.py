@@ -205,3 +205,13 @@ def test_a_previous_plan_leaves_the_shortening_to_the_least_churn(monkeypatch):
     previous = solve(network, flows, method="ecmp")
     monkeypatch.delattr(choice, "shorten")
     assert verify(solve(network, flows, previous=previous)).optimal
+
+
+def test_progress_can_stop_the_choice_and_the_solver_goes_on():
+    def stop(settled, total):
+        raise KeyboardInterrupt(settled, total)
+
+    solver = Solver(SQUARE, [Flow("A", "D", demand=10)])  # it fits, so no round is reported
+    with pytest.raises(KeyboardInterrupt, match="1, 1"):
+        solver.solve(progress=stop)
+    assert_best_routing(solver.solve())

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from fairlane.errors import FairlaneWarning, SolveError
 from fairlane.model.routing import Routing
+from fairlane.model.solution import Progress
 from fairlane.solvers.levels.cuts import Cut
 from fairlane.solvers.routing.balancing import balance
 from fairlane.solvers.routing.choosing.blocks import Blocks
@@ -17,7 +18,9 @@ from fairlane.solvers.routing.choosing.start import Start
 from fairlane.solvers.routing.program import OutOfTime, PathProgram
 
 
-def final_routing(program: PathProgram, tight: list[Cut]) -> Routing:
+def final_routing(
+    program: PathProgram, tight: list[Cut], progress: Progress | None = None
+) -> Routing:
     """Balance and shorten the rates last routed, as the options ask. They fill the `tight` cuts."""
     problem, routing = program.problem, program.routing()
     is_balanced = problem.options.routing == "balanced"
@@ -34,7 +37,7 @@ def final_routing(program: PathProgram, tight: list[Cut]) -> Routing:
     if start.is_least:
         return start.routing
     try:
-        return rerouted(start._replace(deadline=program.deadline), shorten)
+        return rerouted(start._replace(deadline=program.deadline, progress=progress), shorten)
     except (OutOfTime, SolveError) as error:
         _warn("shortened" if problem.options.shorten else "balanced", error)
         return start.routing

@@ -180,6 +180,8 @@ class TreeProgram:
     def turns(self) -> Ints:
         """Return the blocks in the order of another sweep, if there is time for one."""
         check_time(self.start.deadline)
+        if self.start.progress:
+            self.start.progress(len(self.start.rates), len(self.start.rates))
         count = len(self.blocks.rank)
         order = self._random.permutation(count)
         return np.insert(order, np.arange(0, len(order), _BLOCKS_BETWEEN_LOOPS), count)

@@ -8,6 +8,7 @@ import numpy as np
 from fairlane.model.arrays import Floats
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Routing
+from fairlane.model.solution import Progress
 from fairlane.solvers.levels.cuts import Cut, total_prices
 
 _NEARLY = 1 - 1e-7
@@ -25,6 +26,8 @@ class Start(NamedTuple):
     tolls: Floats
     """The prices of tight cuts. No routing of these rates pays more of them than it must."""
     deadline: float = math.inf
+    progress: Progress | None = None
+    """Hears before each sweep that all flows are settled, and so may stop the choice."""
     is_careful: bool = False
     """Whether to keep every flow apart and the routing always fitting, for the least rounding."""
 
