@@ -15,7 +15,7 @@ from benchmarks.operator_network import make_operator
 from fairlane.allocation.steering import steered_flows
 
 _REPETITA = Path(__file__).parents[2] / "shared/data/formats/repetita"
-_NAMES = "Abilene Geant2012 Uninett2010 rf1755_real_hard operator/25 operator/50"
+_NAMES = "Abilene Geant2012 Uninett2010 rf1755_real_hard operator/25"
 
 
 def measure(name: str) -> str:

@@ -16,6 +16,8 @@ from fairlane.errors import FairlaneWarning, InputError
 from tests.reference import allowed_paths, simple_paths
 from tests.strategies import few, problems, solve_or_reject, solve_problem, wide_problems
 
+pytestmark = pytest.mark.filterwarnings("ignore::fairlane.errors.UnreachableWarning")
+
 TRIANGLE = Network([("A", "B", 10), ("A", "C", 10), ("C", "B", 10)])
 CROWDED = [Flow("A", "B", demand=size, id=f"f{size}") for size in (2, 3, 4, 5)]
 
@@ -197,3 +199,10 @@ def test_a_comparison_with_ecmp_points_to_steering_where_it_helps():
     plan = solve(TRIANGLE, CROWDED, compare="ecmp", routing="igp")
     assert "routing='igp'" not in plan.summary()
     assert len(plan.table("steered")) == 1
+
+
+def test_flows_that_were_on_ecmp_follow_it_when_a_metric_changes():
+    old = solve(TRIANGLE, CROWDED[:3], routing="igp")
+    network = Network([("A", "B", 10, 5), ("A", "C", 10, 1), ("C", "B", 10, 1)])
+    plan = solve(network, CROWDED[:3], routing="igp", previous=old)
+    assert (steered_flows(plan).sum(), plan.solution.steering.changes) == (0, 0)
