@@ -160,7 +160,7 @@ def test_old_results_make_a_report(name, release, tmp_path):
     plan, result = (pickle.loads(stored(release, one)) for one in ("plan", name))
     fairlane.write_report(plan, tmp_path / "a.html", sweep=result if name == "sweep" else None)
 
-    assert "B-C" in (tmp_path / "a.html").read_text("utf-8")
+    assert plan.headline() in (tmp_path / "a.html").read_text("utf-8")
 
 
 def run(code, data):

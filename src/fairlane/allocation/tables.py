@@ -9,6 +9,7 @@ from fairlane.allocation.summary import format_limit
 from fairlane.allocation.weights import whole_weights
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.flows import Flows
+from fairlane.model.origin import origin_column
 from fairlane.model.pooling import pooled_routing
 from fairlane.results.table import Columns, Table, Unit, units_of
 
@@ -43,7 +44,7 @@ def flow_columns(plan: Plan) -> Columns:
         while heading in columns:
             heading += "_given"
         columns[heading] = cells
-    return columns
+    return columns | origin_column(flows.estimated and "basis" not in flows.extra, len(flows))
 
 
 def statuses(plan: Plan) -> np.ndarray:

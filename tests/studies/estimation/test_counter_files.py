@@ -148,13 +148,14 @@ def test_results_of_an_estimated_history_say_so(capsys, name):
     assert says_estimated(capsys, f"solve links.csv --history {name}")
     assert main(["convert", name.replace("xlsx", "xlsx#History"), "-o", "converted.csv"]) == 0
     for command in (
-        "solve links.csv -o plan.json",
+        "solve links.csv -o plan.json -o rates.csv",
         "schedule links.csv --windows 2",
         "study links.csv --until 2024-03-01 --capacities 100% -o study.csv",
         "evaluate plan.json",
     ):
         assert says_estimated(capsys, f"{command} --history converted.csv"), command
-    assert Path("study.csv").read_text().partition("\n")[0].endswith(",estimated")
+    for table in ("study.csv", "rates.csv"):
+        assert Path(table).read_text().partition("\n")[0].endswith(",estimated")
 
 
 def test_a_spreadsheet_keeps_the_mark():
