@@ -14,6 +14,7 @@ from fairlane.model.flows import Flow, Flows
 from fairlane.model.links import Module
 from fairlane.model.network import Link, Network
 from fairlane.planning import Solver, solve
+from fairlane.reports.page import writing
 from fairlane.server.serving import serve
 from fairlane.studies.expansion.expand import expand
 from fairlane.studies.scenarios.listing import list_scenarios
@@ -32,6 +33,13 @@ MARKUP = (
 def browser():
     with chromium() as launched:
         yield launched
+
+
+@pytest.fixture
+def omit_charts(monkeypatch):
+    """Plotly would take most of a browser test's time."""
+    stub = "window.Plotly = { react() {}, purge() {} }"
+    return lambda: monkeypatch.setattr(writing, "get_plotlyjs", lambda: stub)
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 import csv
 
 import pytest
-from plotly.offline import get_plotlyjs
 
 from fairlane.allocation.tables import flow_columns
 from fairlane.csv_output import csv_text
@@ -18,20 +17,18 @@ from tests.reports.pages import column
 
 pytestmark = pytest.mark.browser
 
-NO_CHARTS = "window.Plotly = { react() {}, purge() {} }"
 DASH = "\N{EN DASH}"
 
 
 @pytest.fixture
-def visit(browser, tmp_path):
+def visit(browser, tmp_path, omit_charts):
     """Open a plan's report. Any console message, error or request then fails the test."""
     context, file, faults = browser.new_context(offline=True), tmp_path / "plan.html", []
 
     def open_report(plan, has_charts=False, **extras):
+        if not has_charts:
+            omit_charts()
         write_report(plan, file, **extras)
-        if not has_charts:  # Plotly would take most of the test's time.
-            text = file.read_text("utf-8").replace(get_plotlyjs(), NO_CHARTS)
-            file.write_text(text, "utf-8")
         page = context.new_page()
         page.set_viewport_size({"width": 1400, "height": 900})
         page.on("console", lambda message: faults.append(message.text))
@@ -68,7 +65,7 @@ def pins(page):
     return sorted(page.locator("#map .pin").all_text_contents())
 
 
-def test_the_page_loads_with_every_chart(visit, plan, sweep_table, study_table):
+def test_every_chart_is_drawn_and_a_flow_shows_its_paths(visit, plan, sweep_table, study_table):
     page = visit(plan, has_charts=True, against=[plan], sweep=sweep_table, study=study_table)
     assert "Verified optimal" in page.inner_text("#proof")
     assert sorted(page.locator("#map .name").all_text_contents()) == list("ABCD")
@@ -81,22 +78,6 @@ def test_the_page_loads_with_every_chart(visit, plan, sweep_table, study_table):
         DASH,
         *(f"{n}% utility" for n in (30, 50, 70)),
     ]
-
-
-def test_flows_can_be_searched_and_sorted(visit, plan):
-    page = visit(plan)
-    page.click("#flows th:has-text('Gets') button")
-    assert column(page, "flows", "Flow") == ["B → D", "A → D", "C → D"]
-    page.click("#flows th:has-text('Gets') button")
-    assert column(page, "flows", "Flow") == ["A → D", "C → D", "B → D"]
-    page.fill("#flows input", "b>d")
-    assert column(page, "flows", "Flow") == ["B → D"]
-    page.fill("#flows input", "nowhere")
-    assert "Nothing matches" in page.inner_text("#flows .pager")
-
-
-def test_choosing_a_flow_shows_its_paths_curve_and_limit(visit, plan):
-    page = visit(plan, has_charts=True)
     page.click("#flows button:text('A → D')")
     assert pins(page) == ["25%", "75%"]
     assert "A → B → D" in page.inner_text("#flow-paths")
@@ -162,7 +143,7 @@ def test_the_keyboard_is_enough(visit, plan):
     assert place_of(page, 0) < closer[0]
 
 
-def test_the_map_follows_the_mouse(visit, plan):
+def test_the_map_and_the_flows_follow_the_mouse(visit, plan):
     page = visit(plan)
     before = place_of(page, 0)
     page.hover('[data-node="0"]')
@@ -176,9 +157,18 @@ def test_the_map_follows_the_mouse(visit, plan):
     assert place_of(page, 0) == pytest.approx(before)
     page.click('[data-node="1"]')
     assert column(page, "flows", "Flow") == ["B → D"]
+    page.fill("#flows input", "")
+    page.click("#flows th:has-text('Gets') button")
+    assert column(page, "flows", "Flow") == ["B → D", "A → D", "C → D"]
+    page.click("#flows th:has-text('Gets') button")
+    assert column(page, "flows", "Flow") == ["A → D", "C → D", "B → D"]
+    page.fill("#flows input", "b>d")
+    assert column(page, "flows", "Flow") == ["B → D"]
+    page.fill("#flows input", "nowhere")
+    assert "Nothing matches" in page.inner_text("#flows .pager")
 
 
-def test_names_stay_text_everywhere(visit, markup_plan, markup, sweep_table, study_table):
+def test_names_stay_text_and_fit_a_phone(visit, markup_plan, markup, sweep_table, study_table):
     bold = markup[2]
     page = visit(
         markup_plan,
@@ -205,12 +195,6 @@ def test_names_stay_text_everywhere(visit, markup_plan, markup, sweep_table, stu
             button.click()
     assert page.locator("main img, main script, svg a, td i").count() == 0
     assert page.evaluate("window.ran") is None
-
-
-def test_a_narrow_window_needs_no_sideways_scrolling(visit, markup_plan, sweep_table, study_table):
-    page = visit(
-        markup_plan, has_charts=True, against=[markup_plan], sweep=sweep_table, study=study_table
-    )
     page.wait_for_selector("#study .js-plotly-plot")
     page.click("#flows td button")
     page.set_viewport_size({"width": 400, "height": 800})
@@ -240,16 +224,14 @@ def test_the_flow_table_says_who_is_short_and_has_the_users_columns(visit, class
     page.fill("#flows input", "acme")
     page.click("#flows td button")
     assert "1 hop · 2 ms" in page.inner_text("#flow-paths")
-
-
-def test_empty_cells_sort_last_and_a_third_click_restores_the_order(visit, classes):
-    page = visit(classes)
+    page.fill("#flows input", "")
+    # Empty cells sort last, and a third click restores the order.
     for expected in (["-2", "1.5", DASH], ["1.5", "-2", DASH], [DASH, "1.5", "-2"]):
         page.click("#flows th:has-text('-cost') button")
         assert column(page, "flows", "-cost") == expected
 
 
-def test_exported_flows_are_the_table_of_rates(visit, classes):
+def test_flows_and_links_are_exported_and_a_link_opens_on_the_map(visit, classes):
     page = visit(classes)
     written = {
         row["id"]: row for row in csv.DictReader(csv_text(flow_columns(classes)).split("\n"))
@@ -262,6 +244,12 @@ def test_exported_flows_are_the_table_of_rates(visit, classes):
             assert cell == expected or float(cell) == pytest.approx(float(expected))
     page.fill("#flows input", "satisfied")
     assert len(exported(page, "flows")) == 2
+    assert column(page, "links", "Direction")[:3] == ["A → B", "A → C", "C → B"]
+    page.click("#links button:text('C → B')")
+    assert page.inner_text("#map-title") == "Link C → B"
+    assert "11 Gbit/s of 40 Gbit/s (27.5%)" in page.inner_text("#map-caption")
+    assert "Largest flows: =sync: C → B (10 Gbit/s)" in page.inner_text("#map-caption")
+    assert exported(page, "links")[0]["utilization"] == "1"
 
 
 def test_numbers_read_as_they_do_in_the_terminal(visit, plan):
@@ -271,16 +259,6 @@ def test_numbers_read_as_they_do_in_the_terminal(visit, plan):
     page = visit(plan)
     assert page.evaluate(script, ["rate", rates]) == list(map(plan.rate_unit.show, rates))
     assert page.evaluate(script, ["percent", shares]) == list(map(format_share, shares))
-
-
-def test_links_start_with_the_fullest_and_open_on_the_map(visit, classes):
-    page = visit(classes)
-    assert column(page, "links", "Direction")[:3] == ["A → B", "A → C", "C → B"]
-    page.click("#links button:text('C → B')")
-    assert page.inner_text("#map-title") == "Link C → B"
-    assert "11 Gbit/s of 40 Gbit/s (27.5%)" in page.inner_text("#map-caption")
-    assert "Largest flows: =sync: C → B (10 Gbit/s)" in page.inner_text("#map-caption")
-    assert exported(page, "links")[0]["utilization"] == "1"
 
 
 def test_a_scenario_opens_on_the_map_even_from_afar(visit, classes):
