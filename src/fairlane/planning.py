@@ -124,7 +124,7 @@ def solve(
         previous = read_previous(previous, model.network, model.flows, **model.sources.shared)
     plan = Solver(*model.posed, **keywords).solve(previous=previous, progress=progress)
     alternatives = (other for rival in rivals for other in _alternatives(model, keywords, rival))
-    return replace(plan, alternatives=tuple(alternatives), by=by)
+    return replace(plan, alternatives=tuple(alternatives), by=by, edits=model.base.describe_edits())
 
 
 def _alternatives(model: Model, own: dict[str, Any], method: str) -> Iterator[Alternative]:

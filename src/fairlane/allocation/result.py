@@ -46,6 +46,8 @@ class Allocation(Plan, Result):
     """What `compare` asked for."""
     by: str | None = None
     """The column of the flows that the table "by" totals."""
+    edits: str = ""
+    """In words, how its scenario changed the tables that were given."""
 
     @property
     def rate_unit(self) -> RateUnit:
@@ -64,7 +66,7 @@ class Allocation(Plan, Result):
         yield from (worst_flows(self, top), bottlenecks(self, top))
         if self.problem.options.routing == "igp":
             yield steered_table(self, top)
-        yield Facts(facts(self))
+        yield Facts([("Edited", self.edits)] * bool(self.edits) + facts(self))
         for other in self.alternatives:
             yield other.plan.outcome.figures(other.headline()) if other.plan else [other.headline()]
             if other.plan and (broken := int(other.plan.breaks_rules.sum())):

@@ -202,6 +202,11 @@ class Scenario:
         parts += [f"capacities x{self.scale:g}"] * (self.scale != 1)
         return ", ".join(parts + [f"traffic x{self.growth:g}"] * (self.growth != 1))
 
+    def describe_edits(self) -> str:
+        """Say what a plan cannot tell from its own tables, as it can failures and growth."""
+        scaled = [f"capacities x{self.scale:g}"] * (self.scale != 1)
+        return "; ".join([*self._edits_in_words(), *scaled])
+
     def _edits_in_words(self) -> Iterator[str]:
         for name in _VALUES:
             if values := getattr(self, name):
