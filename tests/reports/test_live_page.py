@@ -13,11 +13,13 @@ START = "All 12 Gbit/s fits"
 
 
 @pytest.fixture
-def visit(browser):
+def visit(browser, omit_charts):
     """Open a server's page. Any script error, or request to another place, then fails the test."""
     context, faults = browser.new_context(viewport={"width": 1400, "height": 900}), []
 
-    def open_page(server):
+    def open_page(server, has_charts=False):
+        if not has_charts:
+            omit_charts()
         page, home = context.new_page(), server.url.partition("?")[0]
         page.on("pageerror", faults.append)
         page.on("request", lambda sent: sent.url.startswith(home) or faults.append(sent.url))
@@ -58,6 +60,14 @@ def submit(page, form, **fields):
 
 def test_a_click_fails_a_link_a_site_or_a_duct_and_everything_follows(visit, server):
     page = visit(server)
+    # A model file's names for them are not the map's.
+    page.evaluate("import('scenario').then(s => s.replaceAll({ down: ['A-B', 'C', 'river'] }))")
+    page.click("#ducts [aria-pressed=true]")
+    answer(page)
+    page.click('[data-node="2"]')
+    answer(page)
+    click_arc(page, 0)
+    assert (answer(page), changes(page)) == (START, [])
     click_arc(page, 0)
     assert answer(page) == "4 of 12 Gbit/s fits; 1 flow is short"
     assert changes(page) == ["Link c1 (A-B) fails"]
@@ -88,7 +98,7 @@ def test_edits_are_listed_saved_and_undone(visit, server, model_file):
     assert answer(page).startswith("10 of 12")
     page.check("[value=edit]")
     click_arc(page, 0)
-    assert submit(page, "#editor", capacity="11").startswith("11 of 12")
+    assert submit(page, "#editor", capacity="+11").startswith("11 of 12")
     assert submit(page, "#editor", metric="20").startswith("8 of 12")
     page.click("#flows button:has-text('copy')")
     assert submit(page, "#editor", demand="6G") == "All 8 Gbit/s fits"
@@ -105,6 +115,10 @@ def test_edits_are_listed_saved_and_undone(visit, server, model_file):
     page.wait_for_selector("#saved :text('--scenario big')")
     assert fairlane.solve(model_file, scenario="big").headline() == headline
     assert len(changes(page)) == 8
+    submit(page, "#saving", name="big")
+    page.wait_for_selector("[value=replace]")
+    page.fill("#saving input", "another")
+    assert page.is_hidden("[value=replace]")
     page.click("[aria-label^='Undo: New link']")
     assert answer(page).startswith("10 of 18") and len(changes(page)) == 6
     page.select_option("#opening select", "big")
@@ -134,10 +148,14 @@ def test_a_change_shows_only_with_its_answer(visit, server, gate):
     assert (page.inner_text("h1"), changes(page)) == (START, [])
     gate.opened.set()
     assert answer(page).startswith("4 of 24") and len(changes(page)) == 2
+    overtaken = {"status": 409, "json": {"error": "cancelled"}}
+    page.route("**/api/solve", lambda route: route.fulfill(**overtaken), times=1)
+    page.click("#undo-all")
+    assert (answer(page), changes(page)) == (START, [])
 
 
 def test_a_sweeps_row_opens_as_a_what_if_that_can_be_downloaded(visit, server):
-    page = visit(server)
+    page = visit(server, has_charts=True)
     page.click("summary:text('Sweep')")
     page.click("#sweeping button")
     page.click("#sweep button:has-text('c1')")

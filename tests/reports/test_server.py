@@ -13,6 +13,7 @@ import pytest
 
 import fairlane
 from fairlane.server.serving import serve
+from fairlane.server.session import Session
 
 EVERYTHING = {
     "down": ["link:c3"],
@@ -117,6 +118,41 @@ def test_a_newer_change_cancels_an_older_solve(server, gate):
     assert (status, newer["headline"]) == (200, "10 of 12 Gbit/s fits; 1 flow is short")
 
 
+def test_an_undo_is_not_solved_again(model_file):
+    session = Session(fairlane.Model.load(model_file))
+    first = session.answer({"down": ["c1"], "growth": "2"})
+    session.answer({"down": ["c1", "c2"], "growth": 2})
+    assert session.answer({"growth": 2, "down": ["c1"]}) is first
+
+
+def test_the_later_of_two_names_for_a_link_wins_in_a_recent_answer_too(server):
+    for capacity, carried in (({"c1": "1G", "A-B": "2G"}, 6), ({"A-B": "2G", "c1": "1G"}, 5)):
+        _, answer = ask(server, "solve", scenario={"capacity": capacity})
+        assert answer["headline"].startswith(f"{carried} of 12")
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ('previous = "plan.json"', "previous plan is not used"),
+        ('compare = "ecmp"', "not compared"),
+        ('method = "exact,ecmp"', "not compared"),
+    ],
+)
+def test_the_page_tells_of_options_that_it_does_not_use(model_file, line, words):
+    model_file.write_text(f"{model_file.read_text()}\n{line}")
+    with serve(model_file, browser=False, wait=False) as server:
+        assert words in ask(server, "solve", scenario={"growth": 2})[1]["notices"][0]
+
+
+@pytest.mark.parametrize(("routing", "words"), [("balanced", b"balanced"), ("igp", b"steered")])
+def test_a_model_with_a_routing_can_switch_to_ecmp(model_file, routing, words):
+    with serve(model_file, routing=routing, browser=False, wait=False) as server:
+        assert words in send(server, "/")[1].partition(b"<dt>Method")[2].partition(b"</dd>")[0]
+        _, answer = ask(server, "solve", scenario={"method": "ecmp"})
+        assert answer["headline"].startswith("10 of 12")
+
+
 def test_a_sweep_is_on_top_of_the_changes_and_goes_into_the_report(server, tmp_path, data_of):
     scenario, page = {"growth": 2}, tmp_path / "report.html"
     _, lines = send(server, "/api/sweep", {"scenario": scenario, "fail": ["links", "groups"]})
@@ -139,6 +175,21 @@ def test_the_plan_and_the_workbook_are_those_of_the_what_if(server, tmp_path):
     assert fairlane.load_plan(tmp_path / "p.json").total_rate == pytest.approx(4000)
     cells = openpyxl.load_workbook(tmp_path / "p.xlsx").worksheets[0].values
     assert any("4 of 12 Gbit/s fits" in str(row) for row in cells)
+
+
+def test_solve_and_the_workbook_name_a_scenarios_edits(server, model_file, cli, tmp_path):
+    scenario = EVERYTHING | {"scale": 0.5}
+    edits = (
+        "another capacity for c1; another metric for c1; another demand for copy; "
+        "1 new link; 1 new flow; capacities x0.5"
+    )
+    ask(server, "save", scenario=scenario, name="x")
+    assert edits in cli("solve", model_file, "--scenario", "x").out
+    assert "Edited" not in cli("solve", model_file, "--down", "c1").out
+    question = {"scenario": scenario, "as": "workbook"}
+    (tmp_path / "p.xlsx").write_bytes(send(server, "/api/download", question)[1])
+    cells = openpyxl.load_workbook(tmp_path / "p.xlsx").worksheets[0].values
+    assert any(edits in str(row) for row in cells)
 
 
 def test_minimums_that_no_longer_fit_are_cut_as_in_a_sweep():

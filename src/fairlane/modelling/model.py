@@ -201,8 +201,8 @@ ModelLike: TypeAlias = "Model | NetworkLike | PathLike"
 
 
 def _fit_for_method(options: dict[str, Any]) -> dict[str, Any]:
-    """Drop a balanced routing that was meant for the model's own method, if this has no choice."""
-    if options.get("routing") != "balanced":
+    """Drop a routing that was meant for the model's own method, if this one has no choice."""
+    if options.get("routing") not in ("balanced", "igp"):
         return options
     methods: list[Any] = split_commas(options["method"])
     is_fixed = all(Options(method=method).has_fixed_routes for method in methods)

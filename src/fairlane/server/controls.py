@@ -32,10 +32,24 @@ def live_data(session: Session, answer: Answer) -> Data:
         "methods": {name: _method_title(name) for name in methods if has_choice},
         "by": by if by in answer.model.flows.extra else None,
         "circuit": texts(f"link:{circuit[link]}" for link in network.arc_link.tolist()),
+        "downAs": dict(_down_as(network, answer.table.get("down", ()), circuit)),
         "capacity": rounded(network.capacity),
         "metric": network.weight,
         "ducts": _ducts(session.model.network),
     }
+
+
+def _down_as(
+    network: Network, down: list[str], circuit: dict[int, str]
+) -> Iterator[tuple[str, str]]:
+    """Pair the map's name of each failed link or site with the scenario's, which may be "A-B"."""
+    for name in down:
+        if name.startswith("node:") or name in network.node_index:
+            yield printable(f"node:{name.removeprefix('node:')}"), name
+        elif not (name.startswith("group:") or name in network.risk_groups):
+            yield from ((printable(f"link:{circuit[at]}"), name) for at in network.links_of(name))
+        else:
+            yield printable(f"group:{name.removeprefix('group:')}"), name
 
 
 @lru_cache(maxsize=1)

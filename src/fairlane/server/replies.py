@@ -109,7 +109,8 @@ class Replies:
         start = self._session.start.plan
         content = plan_content(answer.plan, start=start, layout=self._layout, **extras)
         headline = content["headline"]
-        content["headline"] = replace(headline, notices=[*answer.notices, *headline.notices])
+        notices = [*answer.notices, *headline.notices, *self._session.cautions]
+        content["headline"] = replace(headline, notices=notices)
         if answer.minimums_share is not None:
             share = format_share(answer.minimums_share)
             content["answer"] = f"Only {share} of each minimum fits. With that: {headline.answer}"

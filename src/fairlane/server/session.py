@@ -1,7 +1,8 @@
 """Answers what-ifs on one model, from solvers that are kept warm."""
 
 import warnings
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from fairlane.modelling.methods import checked_methods
 from fairlane.modelling.model import Model
 from fairlane.modelling.model_file import checked_scenario
 from fairlane.modelling.scenario import INTACT, Scenario
+from fairlane.modelling.settings import split_commas
 from fairlane.planning import Solver
 from fairlane.studies.sweep.result import Sweep
 from fairlane.studies.sweep.row import SweepTrial
@@ -26,6 +28,7 @@ Table = dict[str, Any]
 
 _NAME = "what-if"
 _MOST_SOLVERS = 4
+_MOST_ANSWERS = 8
 _LIKELY_GROUPS = ("customer", "tenant")
 
 
@@ -51,8 +54,10 @@ class Session:
             Groups.of(self.model.flows, self.by)
         self.saved = {name: self._table_of(one) for name, one in model.scenarios.items()}
         self.opening = self._table_of(model.chosen) if "scenario" in model.options else {}
+        self.cautions = list(_unused(self.model.options))
         self._solvers: dict[object, Solver] = {}
-        self.start = self._latest = self._solve({}, self.model, progress)
+        self.start = self._solve({}, self.model, progress)
+        self._recent: deque[Answer] = deque(maxlen=_MOST_ANSWERS)
         self._sweep: tuple[Table, Sweep] | None = None
 
     def pose(self, given: Mapping[str, Any]) -> tuple[Table, Model]:
@@ -76,19 +81,19 @@ class Session:
         return table, model
 
     def answer(self, given: Mapping[str, Any], progress: Progress | None = None) -> Answer:
-        if given == self._latest.table:
-            return self._latest
+        """A recent scenario is not solved again, so an undo brings back the very same paths."""
         table, model = self.pose(given)
-        if not table:
-            return self.start
+        for known in (self.start, *self._recent):
+            if _in_order(known.table) == _in_order(table):
+                return known
         with warnings.catch_warnings(
             record=True, action="always", category=FairlaneWarning
         ) as told:
             answer = self._solve(table, model, progress)
         # The page itself tells of flows without a path.
         doubts = (str(one.message) for one in told or () if one.category is not UnreachableWarning)
-        self._latest = replace(answer, notices=(*answer.notices, *dict.fromkeys(doubts)))
-        return self._latest
+        self._recent.append(replace(answer, notices=(*answer.notices, *dict.fromkeys(doubts))))
+        return self._recent[-1]
 
     def sweep(self, answer: Answer, fail: list[str], progress: Progress | None = None) -> Sweep:
         if not fail:
@@ -117,7 +122,7 @@ class Session:
         self._solvers.setdefault(shape, solver)
         if len(self._solvers) > _MOST_SOLVERS:
             del self._solvers[list(self._solvers)[1]]
-        return Answer(table, model, replace(plan, by=self.by))
+        return Answer(table, model, self._labelled(plan, model))
 
     def _with_minimums_cut(
         self, table: Table, model: Model, solver: Solver, error: GuaranteeError
@@ -129,13 +134,32 @@ class Session:
             raise error
         plan = solver.solve(network, flows.replace(minimum=flows.minimum * share))
         notice = f"The figures are for minimums cut to {format_share(share)}, as {error}"
-        return Answer(table, model, replace(plan, by=self.by), (notice,), share)
+        return Answer(table, model, self._labelled(plan, model), (notice,), share)
+
+    def _labelled(self, plan: Allocation, model: Model) -> Allocation:
+        return replace(plan, by=self.by, edits=model.base.describe_edits())
 
     def _table_of(self, scenario: Scenario) -> Table:
         table: Table = scenario.as_table() | {"growth": scenario.growth}
         start = {"growth": self.model.base.growth, "method": self.method}
         table = {key: value for key, value in table.items() if value != start.get(key)}
         return table | ({"down": list(dict.fromkeys(table["down"]))} if "down" in table else {})
+
+
+def _unused(options: Mapping[str, Any]) -> Iterator[str]:
+    """Tell of the options that `solve` would use, and the page does not."""
+    if "previous" in options:
+        yield (
+            "The model's previous plan is not used here. solve keeps close to it, so its paths "
+            "and loads may differ, and with router limits its rates too."
+        )
+    if options.get("compare") or len(split_commas(options.get("method"))) > 1:
+        yield "The model's other methods are not compared here. The page shows one at a time."
+
+
+def _in_order(table: Table) -> Table:
+    """Order counts, since two names may set the same link and the later one wins."""
+    return {key: list(v.items()) if isinstance(v, dict) else v for key, v in table.items()}
 
 
 def _method(model: Model) -> str:

@@ -153,6 +153,8 @@ def _facts(plan: Allocation, facts: list[tuple[str, str]]) -> list[tuple[str, st
         terms.append(f"fair by rate{where}, not by share of demand")
     if options.routing == "balanced":
         terms.append("balanced routing")
+    if options.routing == "igp":
+        terms.append("on ECMP, with some flows steered")
     if options.max_tunnels:
         terms.append(f"at most {counted(options.max_tunnels, 'tunnel')} a flow")
     if options.split_quantum:

@@ -4,14 +4,14 @@ import { arcs, flows, live, nodes, unit } from "data";
 import { byId, element } from "dom";
 import { flowId, flowName } from "flows";
 import { everyArc } from "links";
-import { setValues, toggleDown } from "scenario";
+import { isFailed, setValues, toggleDown } from "scenario";
 
 const panel = byId("editor");
 let shown = null;
 
 /** On this page, a bare number is in the page's unit. */
 export const withUnit = (text) =>
-  /^[\d.]+(e[+-]?\d+)?$/i.test(text.trim()) ? `${text.trim()} ${unit.name}` : text.trim();
+  /^\+?[\d.]+(e[+-]?\d+)?$/i.test(text.trim()) ? `${text.trim()} ${unit.name}` : text.trim();
 
 const rateText = (value) =>
   value === null ? "unlimited" : `${Number((value / unit.size).toPrecision(7))} ${unit.name}`;
@@ -47,7 +47,7 @@ function valueForm(key, label, value, namesOf) {
 }
 
 function failButton(name, what) {
-  const verb = live.scenario.down?.includes(name) ? "Restore" : "Fail";
+  const verb = isFailed(name) ? "Restore" : "Fail";
   const onclick = () => toggleDown(name, panel);
   return element("button", { type: "button", onclick }, `${verb} ${what}`);
 }

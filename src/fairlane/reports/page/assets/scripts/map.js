@@ -44,13 +44,22 @@ export class NetworkMap {
     const root = this.#root;
     root.style.aspectRatio = clamp(everything.width / everything.height || 2, 0.8, 1.6);
     this.#size = root.getBoundingClientRect();
-    root.onclick = ({ target: { dataset } }) => {
+    const click = ({ target: { dataset } }) => {
       if (this.#drag?.hasMoved) return;
       if (dataset.node) onNode(Number(dataset.node));
       else if (dataset.arc) onArc(Number(dataset.arc));
     };
+    root.onclick = click;
+    // A redraw between press and release takes away what was pressed, and the browser's click.
+    root.onpointerup = ({ pointerType, button }) => {
+      const from = this.#drag?.from;
+      if (pointerType === "mouse" && !button && from?.target.isConnected === false) click(from);
+    };
     root.onpointerover = ({ target, pointerType }) => pointerType === "mouse" && this.#hint(target);
-    root.onpointerleave = () => this.#hint(root);
+    root.onpointerleave = () => {
+      this.#drag = null;
+      this.#hint(root);
+    };
     root.onpointerdown = (from) => (this.#drag = { from, window: this.#window });
     root.onpointermove = (event) => event.buttons === 1 && this.#drag && this.#follow(event);
     root.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });

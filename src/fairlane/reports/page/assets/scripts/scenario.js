@@ -34,7 +34,10 @@ async function solve() {
   const scenario = structuredClone(live.scenario);
   for (const { edit } of pending) edit(scenario);
   showWaiting();
-  const answer = await ask("solve", { scenario, page: true }, signal).catch((error) => error);
+  const send = () => ask("solve", { scenario, page: true }, signal).catch((error) => error);
+  let answer = await send();
+  // An older request may have reached the server after this one, and cancelled it.
+  if (answer.status === 409) answer = await send();
   if (signal.aborted) return;
   if (answer instanceof Error) {
     const culprit = pending.findLast(({ key }) => key === answer.field?.[0]) ?? pending.at(-1);
@@ -101,11 +104,16 @@ export function clearErrors() {
 
 const without = (list = [], gone) => list.filter((one) => !gone(one));
 
-export const toggleDown = (name, near) =>
-  change("down", near, (table) => {
+/** Whether a link, site or duct is down by a change of its own, under whichever name. */
+export const isFailed = (name) => name in live.downAs;
+
+export function toggleDown(clicked, near) {
+  const name = live.downAs[clicked] ?? clicked;
+  return change("down", near, (table) => {
     const others = without(table.down, (one) => one === name);
     table.down = table.down?.includes(name) ? others : [...others, name];
   });
+}
 
 export const setValues = (key, names, value, near) =>
   change(key, near, (table) => {

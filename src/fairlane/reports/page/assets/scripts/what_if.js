@@ -8,7 +8,7 @@ import { isUp } from "links";
 import { actions, choose, currentView, map } from "main";
 import { halo, whole } from "map_layers";
 import { addRow, clearErrors, complain, events, fetchOtherFlows, isSolving } from "scenario";
-import { replaceAll, setOption, toggleDown, undo } from "scenario";
+import { isFailed, replaceAll, setOption, toggleDown, undo } from "scenario";
 import { ask, post } from "server";
 import { openRow, runSweep, stopSweep } from "sweeping";
 
@@ -30,7 +30,7 @@ const isFailing = () => clicking.elements.mode.value === "fail";
 actions.chosen = showEditor;
 actions.arc = (arc) => {
   // A link that is down for another reason has no failure of its own to undo.
-  const canToggle = isUp(arc) || live.scenario.down?.includes(live.circuit[arc]);
+  const canToggle = isUp(arc) || isFailed(live.circuit[arc]);
   if (isFailing() && canToggle) toggleDown(live.circuit[arc], clicking);
   else plain.arc(arc);
 };
@@ -106,9 +106,11 @@ onSubmit(byId("downloading"), async (form, as) => {
   const response = await post("download", { scenario: await settled(), as });
   saveFile(DOWNLOADS[as], await response.blob());
 });
+// The offer to replace is for the name that was refused, and no other.
+const replace = saving.querySelector("[value=replace]");
+saving.oninput = () => (replace.hidden = true);
 onSubmit(saving, async (form, action) => {
   const [name, scenario] = [form.elements.name.value.trim(), await settled()];
-  const replace = form.querySelector("[value=replace]");
   replace.hidden = true;
   const answer = await ask("save", { scenario, name, replace: action === "replace" }).catch(
     (error) => {
@@ -146,8 +148,7 @@ function showControls() {
   growing.elements.slider.value = scenario.growth ?? start.growth;
   if (!growing.elements.growth.ariaInvalid)
     growing.elements.growth.value = scenario.growth ?? start.growth;
-  for (const button of ductButtons)
-    button.ariaPressed = Boolean(scenario.down?.includes(button.value));
+  for (const button of ductButtons) button.ariaPressed = isFailed(button.value);
   const names = [...saved.keys()].map((name) => new Option(name, name));
   opening.elements.scenario.replaceChildren(
     element("option", { hidden: true }, "Open saved…"),
