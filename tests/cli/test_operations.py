@@ -75,7 +75,7 @@ def test_sweep_of_a_group_of_nodes_with_link_loads(cli, inputs, tmp_path):
     groups, loads = tmp_path / "groups.csv", tmp_path / "loads.csv"
     groups.write_text("group,node\nsite,C\n")
     code, out, _ = cli("sweep", *inputs, "--risk-groups", groups, "--link-loads", loads)
-    assert (code, "worst of 1 scenario is group:site" in out) == (0, True)
+    assert (code, "Of 1 scenario, none is worse" in out) == (0, True)
     assert list(rows(loads)[0].values())[:6] == ["ab", "A", "B", "exact", "1.0", "intact"]
     assert cli("sweep", *inputs, "--link-loads", inputs[1]).code == 2
 

@@ -27,6 +27,7 @@ _THOROUGH = 4
 _FEWEST_PASSES, _MOST_PASSES, _PASSES_FOR_PRICED_ARCS = 5, 200, 75
 _WIDER, _MOST_WIDENINGS = 10.0, 6
 _OVERLOAD = 1e-10
+_DIVERGED = 1e20
 
 
 def minimise(program: TreeProgram, goal: Goal, settles_ties: bool = False) -> None:
@@ -68,6 +69,8 @@ def _ease(program: TreeProgram, scale: float) -> Floats:
         if is_thorough:
             program.add_routes(least)
         debt = np.maximum(debt - slope * slack, floor)
+        if not np.abs(debt).max() < _DIVERGED * scale:
+            raise SolveError("the search for shorter paths diverged.")
         worthwhile = np.count_nonzero(debt) / math.sqrt(len(program.blocks.open))
         if done > _FEWEST_PASSES + _PASSES_FOR_PRICED_ARCS * worthwhile:
             break

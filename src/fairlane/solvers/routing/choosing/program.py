@@ -55,7 +55,7 @@ class TreeProgram:
             blocks.loops.start,
             blocks.longest,
         )
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(start.seed)
         self._typical = start.rates.sum() / np.count_nonzero(start.rates)
         self._offers: dict[int, Offers] = {}
         if len(routed := np.flatnonzero((start.rates > 0) & ~blocks.is_free)):
