@@ -47,6 +47,7 @@ def test_keeps_to_policy(problem):
     verdict = verify(approximate)
     assert verdict.ok, verdict.summary()
     first = (problem.flows.priority == problem.flows.priority.min()) & optimum.limited
+    first[optimum.solution.rejected] = False  # They stop at a step, and at no level.
     if first.any():
         # A hair more rate keeps a flow at a jump in its utility on the upper side.
         reached = problem.flows.utility_at(approximate.rates * (1 + 1e-9))[first].min()

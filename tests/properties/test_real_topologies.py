@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from benchmarks.instances import topology
@@ -33,6 +33,8 @@ cached_topology = cache(topology)
     classes=st.sampled_from([3, 1]),
     spare=st.booleans(),
 )
+@example(name="sndlib/polska", seed=865052834, has_utilities=True, classes=3, spare=True)
+@example(name="sndlib/polska", seed=35, has_utilities=True, classes=3, spare=True)
 def test_cold_and_warm_solves_are_proved(name, seed, has_utilities, classes, spare):
     graph, random = cached_topology(name), np.random.default_rng(seed)
     network = Network([(*ends, 10 ** random.uniform(0, 5)) for ends in graph.edges])

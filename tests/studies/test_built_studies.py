@@ -33,7 +33,11 @@ def test_a_bundle_that_loses_any_member_keeps_the_others(settings):
     result = fairlane.growth(BUNDLED, DEMAND, fail="links", **settings)
 
     assert result.factor("link:A-Z") == pytest.approx(carried / 200)
-    assert not fairlane.expand(BUNDLED, DEMAND, module=100, fail="links", **settings).purchases
+    if settings:
+        with pytest.raises(fairlane.InputError, match="with bundles"):
+            fairlane.expand(BUNDLED, DEMAND, module=100, fail="links", **settings)
+    else:
+        assert not fairlane.expand(BUNDLED, DEMAND, module=100, fail="links").purchases
 
 
 @pytest.mark.filterwarnings("ignore::fairlane.FairlaneWarning")

@@ -120,8 +120,9 @@ class _Run:
 
     def _violations(self, filling: Filling, prices: Floats) -> dict[Cut, float]:
         separator, rates = self._separator, filling.rates
-        if separator.has_all_paths and filling.steps:
+        if separator.has_all_paths and filling.steps and len(prices) > _FEW_ARCS:
             # The LP's prices include cuts that are known to be tight, and those hide the new one.
+            # Taking them out leaves their rounding in it, which a small network need not risk.
             rest = without_parts(Cut.of(prices), filling.cuts, rates, separator)
             prices = rest.on_arcs(len(prices))
         return separator.violations(rates, filling.stage.needs.floor, prices)
