@@ -20,6 +20,7 @@ ORDER = [
     "readers",
     "modelling",
     "interchange",
+    "workers",
     "solvers",
     "allocation",
     "cautions",

@@ -23,17 +23,21 @@ from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.shares import by_share
 from fairlane.model.solution import Progress
+from fairlane.model.survival import last_protected
+from fairlane.model.tenants import with_lone_weights_stated
 from fairlane.model.tunnels import tunnels_by_flow
 from fairlane.modelling.fronts import as_model, takes_model
 from fairlane.modelling.methods import SOLVER_OPTIONS, checked_methods
 from fairlane.modelling.model import Model, ModelLike
 from fairlane.modelling.scenario import Scenario
+from fairlane.modelling.settings import SURVIVAL, WORKERS
 from fairlane.output import PathLike
 from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.solvers.compiled.advice import warn_if_slow
 from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.methods import finish, run_method
 from fairlane.solvers.ordering import with_rules
+from fairlane.workers.executors import check_workers
 
 Tunnels: TypeAlias = Paths | Mapping[str, Iterable[Sequence[str]]]
 Previous: TypeAlias = Allocation | Routing | PathLike
@@ -67,6 +71,11 @@ def solve(
     shorten: bool = True,
     compare: str | Iterable[str] = (),
     by: str | None = None,
+    fair_by: str | None = None,
+    survive: str | Iterable[str] = (),
+    protect: int | str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Allocation:
@@ -102,6 +111,13 @@ def solve(
         shorten: Set to False to accept any routing of the fair rates, which is faster.
         compare: Other methods, whose plans are kept as the result's `alternatives`.
         by: A column of the flows, like "customer", to total them by.
+        fair_by: A column of the flows whose values are tenants. In each class their totals rise
+            together, times any `COLUMN_weight`, and each shares its own among its flows.
+        survive: Any of "links", "nodes" and "groups". The rates then still fit, after rerouting,
+            when any one of those fails.
+        protect: The last class whose rates must survive. Later ones keep only their minimums.
+        jobs: How many local processes share the failures.
+        scheduler: The address of a Dask cluster to share them instead.
         progress: Called now and then with the flows settled and all flows.
         options: How to read files and DataFrames, like `priorities`.
 
@@ -119,12 +135,18 @@ def solve(
     rivals = [*others, *(checked_methods(compare) if compare else ())]
     if by is not None:
         Groups.of(model.flows, by)
-    keywords = model.options_among(SOLVER_OPTIONS) | {"method": first}
+    keywords = _solver_keywords(model) | {"method": first}
     if isinstance(previous, str | os.PathLike):
         previous = read_previous(previous, model.network, model.flows, **model.sources.shared)
     plan = Solver(*model.posed, **keywords).solve(previous=previous, progress=progress)
     alternatives = (other for rival in rivals for other in _alternatives(model, keywords, rival))
     return replace(plan, alternatives=tuple(alternatives), by=by, edits=model.base.describe_edits())
+
+
+def _solver_keywords(model: Model) -> dict[str, Any]:
+    """A model's `protect` may be meant for `expand`, so it counts only beside `survive`."""
+    promise = (*SURVIVAL, *WORKERS) if model.options.get("survive") else ()
+    return model.options_among((*SOLVER_OPTIONS, *promise))
 
 
 def _alternatives(model: Model, own: dict[str, Any], method: str) -> Iterator[Alternative]:
@@ -156,6 +178,8 @@ class Solver:
     (array([4.]), array([10.]))
     """
 
+    _workers: Mapping[str, Any] = {}
+
     def __init__(
         self,
         network: "Model | NetworkLike",
@@ -165,7 +189,7 @@ class Solver:
         **options: Any,
     ) -> None:
         if isinstance(network, Model):
-            own = network.options_among(SOLVER_OPTIONS)
+            own = _solver_keywords(network)
             own["method"] = checked_methods(network.options.get("method", "exact"))[0]
             listed, options = own.pop("tunnels", None), own | options
             tunnels = listed if tunnels is None else tunnels
@@ -174,6 +198,9 @@ class Solver:
         network = as_network(network)
         flows = as_flows(flows, network, fair=options.get("fair", "rate"))
         tunnels = _as_paths(tunnels, network, flows)
+        self._workers = {name: options.pop(name) for name in WORKERS if name in options}
+        check_workers(**self._workers)
+        options["protect"] = last_protected(flows, options.get("protect"))
         self._problem = Problem(network, flows, Options(**options), tunnels)
         if tunnels is not None and self._problem.options.paths is not None:
             raise InputError("both tunnels and the k shortest paths were asked for. Choose one.")
@@ -232,7 +259,9 @@ class Solver:
     def _changed(self, network: Network, flows: Flows) -> Problem:
         if not len(flows) or not network.links:
             raise InputError("there is nothing to solve. Give at least one link and one flow.")
-        if self._problem.options.fair == "share":
+        options = self._problem.options
+        if options.fair == "share":
+            flows = with_lone_weights_stated(flows, options.fair_by) if options.fair_by else flows
             flows = by_share(flows)
         old, new = self._problem, replace(self._problem, network=network, flows=flows)
         warn_if_slow(new)

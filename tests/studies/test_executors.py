@@ -14,8 +14,8 @@ from benchmarks.instances import make_instance
 from fairlane.errors import InputError, SolveError
 from fairlane.studies.scenarios.listing import list_scenarios
 from fairlane.studies.sweep.study import sweep
-from fairlane.studies.workers import cluster as cluster_module
-from fairlane.studies.workers.executors import run_tasks, worker_pool
+from fairlane.workers import cluster as cluster_module
+from fairlane.workers.executors import run_tasks, worker_pool
 
 WORKER = """
 import asyncio, sys
@@ -56,7 +56,7 @@ print(fairlane.sweep(network, [fairlane.Flow("A", "B", utility)], jobs=2).rows[0
 
 SLEEPER = """
 import time
-from fairlane.studies.workers.executors import run_tasks
+from fairlane.workers.executors import run_tasks
 
 try:
     for _ in run_tasks(time.sleep, [0, 3600, 3600, 3600], jobs=2):

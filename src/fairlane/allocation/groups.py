@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fairlane.allocation.plan import Plan
-from fairlane.errors import InputError, listing, suggestion
 from fairlane.model.arrays import Ints
 from fairlane.model.flows import Flows
+from fairlane.model.labels import labels_of
 from fairlane.results.table import Columns, units_of
 
 UNITS = units_of(rate="demand carried shortfall", count="flows short_flows")
@@ -23,18 +23,8 @@ class Groups(NamedTuple):
 
     @classmethod
     def of(cls, flows: Flows, column: str) -> "Groups":
-        classes = [flows.priority_names.get(k, k) for k in flows.priority.tolist()]
-        columns = {"source": flows.sources, "target": flows.targets, "priority": classes}
-        columns |= {"class": classes} | flows.extra
-        headings = {heading.casefold(): heading for heading in columns}
-        heading = column if column in columns else headings.get(column.strip().casefold())
-        if heading is None:
-            hint = suggestion(column, columns) or f" They have {listing(columns, 12)}."
-            raise InputError(f"the flows have no column {column!r} to total by.{hint}")
-        positions: dict[str, int] = {}
-        cells = ("" if cell is None or cell != cell else str(cell) for cell in columns[heading])
-        of_flow = np.array([positions.setdefault(cell, len(positions)) for cell in cells])
-        return cls(heading + "_given" * (heading in _OURS), list(positions), of_flow)
+        heading, names, of_flow = labels_of(flows, column, "to total by")
+        return cls(heading + "_given" * (heading in _OURS), names, of_flow)
 
     def totals(self, plan: Plan) -> Columns:
         """Return each group's figures. As in an outcome, a failed node's own traffic is apart."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
 from fairlane.errors import InputError, suggestion
@@ -13,6 +13,7 @@ Method = Literal["exact", "epsilon", "ummf", "wmmf", "ecmp"]
 METHODS: tuple[Method, ...] = get_args(Method)
 Fairness = Literal["rate", "share"]
 RoutingGoal = Literal["shortest", "balanced", "igp"]
+_FAILURE_KINDS = ("links", "nodes", "groups")
 _OPTIONAL_NUMBERS = (
     "paths",
     "max_hops",
@@ -63,6 +64,12 @@ class Options:
     """Let flows for which no tunnels are given take any path."""
     keep_splits: bool = False
     """Split each flow over its tunnels by their given shares, and choose only the rates."""
+    fair_by: str | None = None
+    """A column of the flows, whose values are tenants that get equal totals within each class."""
+    survive: tuple[str, ...] = ()
+    """The rates must fit after any one failure of these kinds: "links", "nodes" or "groups"."""
+    protect: int | None = None
+    """Under those failures, flows of a later priority than this need only their minimums."""
 
     @property
     def has_fixed_routes(self) -> bool:
@@ -108,6 +115,9 @@ class Options:
             raise InputError(f"the time limit is {self.time_limit}. Give seconds, 0 or more.")
         if self.keep_splits:
             self._check_kept_splits()
+        self._check_tenants()
+        object.__setattr__(self, "survive", _failure_kinds(self.survive))
+        self._check_survival()
         if self.routing == "igp" and self.has_router_limits:
             limit = option("max_tunnels" if self.max_tunnels is not None else "split_quantum")
             raise InputError(
@@ -125,6 +135,56 @@ class Options:
                 f"{option('keep_splits')} takes the tunnels and their shares as they stand, but "
                 f"{clashes[0]} would change them. Drop one of the two."
             )
+
+    def _check_tenants(self) -> None:
+        if self.fair_by is None:
+            return
+        if not (isinstance(self.fair_by, str) and self.fair_by.strip()):
+            raise InputError(
+                f"{option('fair_by')} is {self.fair_by!r}. Name a column, like customer."
+            )
+        if self.method == "epsilon":
+            raise InputError(
+                f"the paper's epsilon method knows no tenants. Drop {option('fair_by')}, or use "
+                "the exact method."
+            )
+
+    def _check_survival(self) -> None:
+        if not (self.protect is None or (isinstance(self.protect, Integral) and self.protect >= 0)):
+            raise InputError(f"protect is {self.protect!r}. Give a priority, like 0.")
+        if not self.survive:
+            if self.protect is not None:
+                raise InputError(
+                    f"{option('protect')} needs failures to protect from. "
+                    f"Add {option('survive', 'links')}."
+                )
+            return
+        rounds = "would round the routing of the intact network alone"
+        reasons = {
+            "paths": "gives other paths after each failure, which a plan does not hold",
+            "max_tunnels": rounds,
+            "split_quantum": rounds,
+            "time_limit": "could stop before every failure is checked",
+        }
+        clashes = [
+            f"{option(k)} {why}" for k, why in reasons.items() if getattr(self, k) is not None
+        ]
+        clashes += ["the paper's epsilon method knows no failures"] * (self.method == "epsilon")
+        if clashes:
+            instead = f", or give the paths as {option('tunnels')}" * (self.paths is not None)
+            raise InputError(
+                f"{option('survive')} proves that the rates fit after each failure, but "
+                f"{clashes[0]}. Drop one of the two{instead}."
+            )
+
+
+def _failure_kinds(given: Any) -> tuple[str, ...]:
+    texts = given if isinstance(given, list | tuple | set) else [] if given is None else [given]
+    kinds = [kind.strip() for text in texts for kind in str(text).split(",")]
+    if strays := [kind for kind in kinds if kind not in _FAILURE_KINDS]:
+        hint = suggestion(strays[0], _FAILURE_KINDS) or " Use links, nodes or groups."
+        raise InputError(f"{option('survive', strays[0])} is not known.{hint}")
+    return tuple(kind for kind in _FAILURE_KINDS if kind in kinds)
 
 
 def for_rates_only(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Everything that a solver is given."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,8 @@ from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.routing import Paths
 from fairlane.model.rules import PathRules, path_rules
+from fairlane.model.survival import failure_names
+from fairlane.model.tenants import Tenants, tenants_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +74,35 @@ class Problem:
     def ceiling(self) -> Floats:
         """The most that each flow takes, spare capacity aside. `wmmf` knows no utilities."""
         return self.flows.demand if self.options.method == "wmmf" else self.flows.ceiling
+
+    @cached_property
+    def tenants(self) -> Tenants | None:
+        """The tenants of `fair_by`, if that is set."""
+        column, is_by_share = self.options.fair_by, self.options.fair == "share"
+        return None if column is None else tenants_of(self.flows, column, is_by_share)
+
+    @cached_property
+    def failures(self) -> tuple[str, ...]:
+        """The names of the failures to `survive`, but for those of what is down already."""
+        network, kinds = self.network, self.options.survive
+        up = set(network.arc_link[network.capacity > 0].tolist())
+        names = (name for kind in kinds for name in failure_names(network, kind, "survive"))
+        return tuple(name for name in names if up.intersection(network.links_of(name)))
+
+    @cached_property
+    def is_protected(self) -> Bools:
+        """Which flows keep their whole rates after a failure."""
+        last = self.options.protect
+        return np.ones(len(self.flows), bool) if last is None else self.flows.priority <= last
+
+    def promised(self, rates: Floats) -> Floats:
+        """Return what must fit after a failure. Minimums hold in every class."""
+        return np.where(self.is_protected, rates, np.minimum(rates, self.flows.minimum))
+
+    def after(self, failure: str) -> "Problem":
+        """Return the problem of routing on what a failure leaves."""
+        options = replace(self.options, survive=(), protect=None)
+        return replace(self, network=self.network.with_down(failure), options=options)
 
     def has_shape_of(self, other: "Problem") -> bool:
         """Say whether arcs and flows join the same nodes in both, so that paths carry over."""

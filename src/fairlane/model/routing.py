@@ -87,3 +87,12 @@ class Routing:
                 totals = np.bincount(flow, amounts)[flow]
                 np.divide(amounts, totals, out=shares, where=totals > 0)
         return shares
+
+
+def joined(first: Paths, second: Paths) -> Paths:
+    """Return one list after the other, which leaves them out of order by flow."""
+    flow, arcs = np.append(first.flow, second.flow), np.append(first.arcs, second.arcs)
+    start = np.append(first.start, second.start[1:] + first.start[-1])
+    if first.share is None or second.share is None:
+        return Paths(flow, start, arcs)
+    return Paths(flow, start, arcs, np.append(first.share, second.share))

@@ -8,6 +8,7 @@ import numpy as np
 
 from fairlane.model.arrays import Floats, Ints
 from fairlane.model.routing import Routing
+from fairlane.model.survival import Survival
 
 Claim = Literal["optimal", "partial", "fixed-routes", "feasible"]
 
@@ -32,6 +33,12 @@ class Level:
     On a `spare` level it stands at rate / ceiling, and only what a payer has beyond its ceiling
     could be given up. Spare capacity comes after every priority, so on other levels no payer may
     have any.
+
+    With tenants, a flow stands at the level at which its tenant's total brought it to its rate:
+    what the tenant's flows had by then, over its pace. On a `spare` level only what they have
+    beyond their ceilings counts, over the tenant's weight.
+
+    If the level has a `failure`, all this holds of the promised rates on what that failure leaves.
     """
 
     value: float
@@ -40,6 +47,7 @@ class Level:
     arcs: Ints
     prices: Floats
     spare: bool = False
+    failure: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +122,8 @@ class Solution:
     """The choices between steps. Claims of fairness hold given these."""
     steering: Steering | None = None
     """What the routing "igp" found, unless its search was cut short."""
+    survival: Survival | None = None
+    """Under `survive`, a routing after each failure."""
 
     @property
     def admission_gap(self) -> int:

@@ -6,6 +6,7 @@ from inspect import signature
 from typing import Any, ParamSpec, TypeVar
 
 from fairlane.errors import InputError, suggestion
+from fairlane.model.options import Options
 from fairlane.modelling.model import READ_ONCE, Model
 from fairlane.modelling.model_file import is_model_file
 from fairlane.modelling.settings import OUTPUTS, SCENARIO, SETTINGS
@@ -46,6 +47,9 @@ def takes_model(*further: Iterable[str], **reading: Any) -> Callable[[Front], Fr
             named = {settings[key]: given.pop(key) for key in given.keys() & settings}
             options = {name: _kept(value) for name, value in (extra | named).items()}
             model = _model(given.pop("network"), given.pop("flows", None), options, reading)
+            if "survive" in settings and named.get("protect") is not None:
+                # A model's own `protect` may be meant for `expand`, but a keyword is meant here.
+                Options(survive=model.options.get("survive", ()), protect=0)
             own = {key: model.options[n] for key, n in settings.items() if n in model.options}
             return function(model, **given, **own, **extra)
 

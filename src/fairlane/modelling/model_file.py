@@ -41,7 +41,7 @@ _SCENARIO_KINDS: dict[str, _Shape] = {
     "add_flows": "rows",
 }
 _SHARES = ("gap", "level", "load", "swing")
-_SOLVER_OPTIONS = {field.name for field in fields(Options)} - {"method", "keep_splits"}
+_SOLVER_OPTIONS = {field.name for field in fields(Options)} - {"method", "keep_splits", "protect"}
 _EXAMPLES = {"flag": "true or false", "count": "a whole number", "number": "a number"}
 
 

@@ -36,6 +36,11 @@ SHARING = {
         "What flows without a utility get equally: their rate (the default), or their share of "
         "demand.",
     ),
+    "fair_by": _text(
+        "COLUMN",
+        "Be fair first between the tenants in this column, like customer, weighted by any "
+        "COLUMN_weight.",
+    ),
     "routing": _text(
         "shortest|balanced|igp",
         "Carry the fair rates on the shortest paths (the default), with the least peak "
@@ -54,6 +59,13 @@ LIMITS = {
     "max_stretch": Setting(
         "number", "FACTOR", "Allow only paths within this times a flow's least latency."
     ),
+}
+
+SURVIVAL = {
+    "survive": Setting(
+        "texts", "links|nodes|groups", "Give rates that still fit when any one of these fails."
+    ),
+    "protect": _text("CLASS", "Under failures, carry only this priority and more urgent."),
 }
 
 ROUTER_LIMITS = {
@@ -138,7 +150,6 @@ QUESTIONS = {
     "module": _text("RATE", "The module size of links that state none."),
     "separate_circuits": _flag("Buy each module as a circuit of its own, which fails alone."),
     "level": _text("SHARE", "The utility that every flow must reach.  [default: 100%]"),
-    "protect": _text("CLASS", "Under failures, carry only this priority and more urgent."),
     "gap": _text("SHARE", "Stop this close to the least price, like 1%."),
     "max_changes": Setting("count", "N", "Change at most this many metrics."),
     "asymmetric": _flag("Let a link's two directions have different metrics."),
@@ -186,7 +197,7 @@ OUTPUTS = {
 POLICY = SHARING | LIMITS | ROUTER_LIMITS | EFFORT
 ANY_READING = READING | UNSAID | CLEANING
 ALL_READING = NETWORK_READING | FLOWS_READING | ANY_READING
-SETTINGS = SCENARIO | POLICY | WORKERS | ALL_READING | PERIOD | QUESTIONS | OUTPUTS
+SETTINGS = SCENARIO | POLICY | SURVIVAL | WORKERS | ALL_READING | PERIOD | QUESTIONS | OUTPUTS
 
 
 def split_commas(values: object) -> list[str]:

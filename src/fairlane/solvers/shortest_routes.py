@@ -8,7 +8,7 @@ from fairlane.model.ecmp import positive_weights
 from fairlane.model.option_names import option
 from fairlane.model.pooling import pooled, spread
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Paths, Routing
+from fairlane.model.routing import Paths, Routing, joined
 from fairlane.solvers.next_hop_kernels import walk_next_hops
 from fairlane.solvers.ordering import Sorted
 from fairlane.solvers.search.dijkstra import adjacency, distances
@@ -78,12 +78,6 @@ def _kept_shares(given: Paths, usable: Paths) -> tuple[Paths, Floats]:
         )
     shares = Routing(usable, np.ones(len(usable)) if usable.share is None else usable.share).shares
     return usable.take(np.flatnonzero(shares)), shares[shares > 0]
-
-
-def joined(first: Paths, second: Paths) -> Paths:
-    """Return one list after the other, which leaves them out of order by flow."""
-    start = np.append(first.start, second.start[1:] + first.start[-1])
-    return Paths(np.append(first.flow, second.flow), start, np.append(first.arcs, second.arcs))
 
 
 def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:

@@ -131,6 +131,7 @@ def _options(allocation: Allocation, version: int) -> dict[str, Any]:
     plain = msgspec.json.decode(_ENCODER.encode(asdict(allocation.problem.options)))
     options = asdict(msgspec.convert(plain, Options, strict=False))
     del options["fair"], options["routing"]  # these are in the supplement
+    del options["fair_by"], options["survive"], options["protect"]
     if version < 3:
         del options["keep_splits"]
     if version < 2:

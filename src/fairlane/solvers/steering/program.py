@@ -9,11 +9,10 @@ from highspy import HighsBasis, HighsBasisStatus
 from scipy.sparse import csr_array, hstack, identity, vstack
 
 from fairlane.model.arrays import Floats, Ints
-from fairlane.model.routing import Paths, Routing
+from fairlane.model.routing import Paths, Routing, joined
 from fairlane.solvers.highs import check, load, new_highs, run_to_optimum
 from fairlane.solvers.routing.choosing.blocks import path_keys
 from fairlane.solvers.routing.choosing.start import Start
-from fairlane.solvers.shortest_routes import joined
 
 # A capacity in the LP's units. HiGHS's tolerance is then well within what a plan promises.
 _FULL = 100.0

@@ -4,9 +4,8 @@ import numpy as np
 
 from fairlane.model.arrays import Bools, Floats
 from fairlane.model.ecmp import NOISE
-from fairlane.model.routing import Routing
+from fairlane.model.routing import Routing, joined
 from fairlane.solvers.routing.choosing.blocks import path_keys
-from fairlane.solvers.shortest_routes import joined
 
 
 def of_flows(routing: Routing, is_kept: Bools) -> Routing:

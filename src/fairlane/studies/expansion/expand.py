@@ -18,6 +18,7 @@ from fairlane.model.history import History
 from fairlane.model.option_names import option
 from fairlane.model.options import Options
 from fairlane.model.solution import Progress
+from fairlane.model.survival import last_protected
 from fairlane.model.units import format_share, parse_share
 from fairlane.modelling.fronts import as_model, takes_model
 from fairlane.modelling.methods import checked_methods
@@ -36,14 +37,14 @@ from fairlane.studies.expansion.circuits import (
 from fairlane.studies.expansion.evidence import Evidence
 from fairlane.studies.expansion.fixed import cheapest_for_fixed_routes
 from fairlane.studies.expansion.market import Market, with_module, without_candidates
-from fairlane.studies.expansion.needs import last_protected, needed_flows, protected_rates
+from fairlane.studies.expansion.needs import needed_flows, protected_rates
 from fairlane.studies.expansion.purchase import Purchase
 from fairlane.studies.expansion.result import Expansion, Terms
 from fairlane.studies.expansion.search import Bounds, Search
 from fairlane.studies.expansion.trials import Trials
 from fairlane.studies.scenarios.backdrop import Backdrop
 from fairlane.studies.scenarios.listing import scenarios_of
-from fairlane.studies.workers.executors import check_workers, worker_pool
+from fairlane.workers.executors import check_workers, worker_pool
 
 # Workers wait for each other after a batch, but what one batch learns spares the next some work.
 _TRIALS_A_JOB = 4

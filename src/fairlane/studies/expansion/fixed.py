@@ -15,7 +15,7 @@ from fairlane.studies.expansion.cases import Cases
 from fairlane.studies.expansion.evidence import Evidence
 from fairlane.studies.expansion.program import Program
 from fairlane.studies.expansion.requirements import Requirement, hopeless
-from fairlane.studies.workers.executors import run_tasks
+from fairlane.workers.executors import run_tasks
 
 _FITS = 1 + 1e-9
 

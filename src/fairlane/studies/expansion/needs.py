@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from fairlane.errors import InputError, InputWarning, listing, suggestion
+from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.flows import Flows
 from fairlane.model.option_names import option
@@ -41,24 +41,6 @@ def _wanted(flows: Flows, level: float | None) -> Floats:
             f"history, or use {option('growth')} to carry a share of every demand."
         )
     return np.minimum(flows.demand, np.where(present, flows.utilities.need(level or 1.0), np.inf))
-
-
-def last_protected(flows: Flows, protect: int | str | None) -> int | None:
-    """Return the priority that a number or a class's name stands for."""
-    if protect is None:
-        return None
-    by_name = {name: priority for priority, name in flows.priority_names.items()}
-    text = str(protect).strip()
-    if text not in by_name and not text.isdecimal():
-        hint = suggestion(text, by_name) or " Give the last priority to protect, like 0."
-        raise InputError(f"there is no class {text!r} to protect.{hint}")
-    priority = by_name[text] if text in by_name else int(text)
-    if priority < flows.priority.min():
-        raise InputError(
-            f"no flow has priority {priority} or a more urgent one, so none would be protected. "
-            f"The most urgent is {flows.priority.min()}."
-        )
-    return priority
 
 
 def protected_rates(flows: Flows, last: int | None) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 from fairlane.errors import InputError, counted
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
+from fairlane.model.survival import failure_names
 from fairlane.model.units import parse_share
 from fairlane.modelling.model import Model
 from fairlane.modelling.scenario import INTACT, Scenario, as_names
@@ -84,19 +85,10 @@ def _checked(network: Network, given: list[Any]) -> list[Scenario]:
 
 
 def _single_failures(network: Network, kind: str) -> list[Scenario]:
-    if kind == "links":
-        ids = [network.links[span[0]].id for span in network.spans()]
-        return [Scenario(f"link:{link}", links=(link,)) for link in ids]
-    if kind == "nodes":
-        return [Scenario(f"node:{node}", nodes=(node,)) for node in network.nodes]
-    if kind != "groups":
-        raise InputError(f"{option('fail', kind)} is not known. Use links or nodes, or groups.")
-    if not network.risk_groups:
-        raise InputError(
-            "the network has no risk groups to fail. "
-            f"Give the links table a risk_group column, or give {option('risk_groups')}."
-        )
-    return [_group(network, *group) for group in network.risk_groups.items()]
+    names = failure_names(network, kind, "fail")
+    if kind == "groups":
+        return [_group(network, *group) for group in network.risk_groups.items()]
+    return [Scenario(name, **{kind: (name.partition(":")[2],)}) for name in names]  # type: ignore[arg-type]
 
 
 def _group(network: Network, name: str, members: Iterable[str]) -> Scenario:

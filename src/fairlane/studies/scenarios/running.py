@@ -11,7 +11,7 @@ from fairlane.model.solution import Progress
 from fairlane.modelling.model import Model
 from fairlane.modelling.scenario import Scenario
 from fairlane.modelling.settings import WORKERS
-from fairlane.studies.workers.executors import check_workers, run_tasks
+from fairlane.workers.executors import check_workers, run_tasks
 
 Finding = TypeVar("Finding", covariant=True)
 Task = tuple[Scenario, str]

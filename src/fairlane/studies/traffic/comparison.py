@@ -25,7 +25,7 @@ from fairlane.studies.traffic.evaluation import evaluate
 from fairlane.studies.traffic.excess import excess_demand
 from fairlane.studies.traffic.least_excess import LeastExcess
 from fairlane.studies.traffic.study import Study, Trial
-from fairlane.studies.workers.executors import run_tasks
+from fairlane.workers.executors import run_tasks
 
 
 @takes_model(SOLVER_OPTIONS)

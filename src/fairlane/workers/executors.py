@@ -55,11 +55,11 @@ def worker_pool(
     """Yield a `run(tasks)` that acts like `run_tasks`, on workers that last for the whole block."""
     check_workers(jobs, scheduler)
     if scheduler is not None:
-        from fairlane.studies.workers.cluster import cluster_pool
+        from fairlane.workers.cluster import cluster_pool
 
         pool = cluster_pool(_pickled(function), scheduler)
     elif jobs > 1:
-        from fairlane.studies.workers.processes import process_pool
+        from fairlane.workers.processes import process_pool
 
         pool = process_pool(_pickled(function), int(jobs))
     else:

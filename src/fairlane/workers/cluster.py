@@ -11,7 +11,7 @@ from typing import Any
 
 from fairlane.errors import FairlaneWarning, InputError, SolveError, listing
 from fairlane.model.option_names import option
-from fairlane.studies.workers.unpacking import RunBatch
+from fairlane.workers.unpacking import RunBatch
 
 _CONNECT_SECONDS = 10
 
@@ -96,7 +96,7 @@ def _guarded_runner() -> Callable[[bytes, bytes], Any]:
     def run(function: bytes, task: bytes) -> Any:
         if (found := installed()) != ours:
             raise ImportError(f"a worker has {found}, not {ours}")
-        from fairlane.studies.workers.unpacking import run_pickled
+        from fairlane.workers.unpacking import run_pickled
 
         return run_pickled(function, task)
 

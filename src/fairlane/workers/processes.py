@@ -13,7 +13,7 @@ from typing import Any
 from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
 from fairlane.errors import SolveError
-from fairlane.studies.workers.unpacking import RunBatch, run_pickled
+from fairlane.workers.unpacking import RunBatch, run_pickled
 
 _THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
