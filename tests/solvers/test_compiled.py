@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import fairlane
+from fairlane.solvers.compiled import loading
 from fairlane.solvers.compiled.loading import uncompiled_kernels
 
 PACKAGE = Path(fairlane.__file__).parent
@@ -75,3 +76,33 @@ def test_an_edited_kernel_is_not_shadowed_by_its_machine_code(tmp_path):
 
     assert done.stdout == "edited\n"
     assert "make kernels" in done.stderr
+
+
+def test_a_checkout_with_windows_line_ends_finds_the_same_machine_code(tmp_path, monkeypatch):
+    source = PACKAGE / "solvers/search/listed_kernels.py"
+    name = loading.build_name(source)
+    for path in (source, loading._TYPES):
+        (tmp_path / path.name).write_text(path.read_text("utf-8"), "utf-8", newline="\r\n")
+    monkeypatch.setattr(loading, "_TYPES", tmp_path / "types.pxd")
+
+    assert loading.build_name(tmp_path / source.name) == name
+
+
+@pytest.mark.parametrize(
+    ("own", "wheels", "foreign"),
+    [
+        (".cp311-win_amd64.pyd", ".pyd", ".cp312-win_amd64.pyd"),
+        (".cpython-311-darwin.so", ".abi3.so", ".cpython-312-darwin.so"),
+    ],
+)
+def test_machine_code_is_for_this_python_or_for_all(tmp_path, monkeypatch, own, wheels, foreign):
+    monkeypatch.setattr(loading, "EXTENSION_SUFFIXES", [own, wheels])
+    (source := tmp_path / "some_kernels.py").touch()
+    builds = {end: tmp_path / (loading.build_name(source) + end) for end in (foreign, wheels, own)}
+    chosen = []
+    for build in builds.values():
+        build.touch()
+        chosen.append(loading.machine_code_of(source))
+
+    assert chosen == [None, builds[wheels], builds[own]]
+    assert loading.builds_of(source) == [builds[own], builds[wheels]]

@@ -22,7 +22,8 @@ def warn_if_slow(problem: Problem) -> None:
             "this job will be slow, because fairlane's inner loops were not compiled when it was "
             "installed. Install a C compiler and Python's headers "
             f"({_COMPILERS.get(sys.platform, _LINUX_COMPILER)}). Then install fairlane again, "
-            "with pip's --force-reinstall --no-cache-dir, or run `make` in a clone.",
+            "with pip's --force-reinstall --no-cache-dir, or run `make` in a clone. "
+            "Or install a wheel (.whl) that was built for this system, which needs no compiler.",
             FairlaneWarning,
             stacklevel=4,
         )

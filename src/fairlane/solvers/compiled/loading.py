@@ -20,20 +20,30 @@ _VARIANT = "checked" if CHECKS_BOUNDS else "fast"
 _TYPES = Path(__file__).with_name("types.pxd")
 
 
-def machine_code_of(source: Path) -> Path:
-    digest = zlib.crc32(source.read_bytes() + _TYPES.read_bytes())
-    return source.with_name(f"{source.stem}-{_VARIANT}-{digest:08x}{EXTENSION_SUFFIXES[0]}")
+def build_name(source: Path) -> str:
+    """Return the name of the machine code of `source`, without a suffix."""
+    # Git on Windows may have changed the line ends.
+    content = (source.read_bytes() + _TYPES.read_bytes()).replace(b"\r\n", b"\n")
+    return f"{source.stem}-{_VARIANT}-{zlib.crc32(content):08x}"
+
+
+def machine_code_of(source: Path) -> Path | None:
+    """Return a build for this version of Python, or else a wheel's, which suits every version."""
+    name = build_name(source)
+    builds = (source.with_name(name + suffix) for suffix in EXTENSION_SUFFIXES)
+    return next(filter(Path.is_file, builds), None)
 
 
 def builds_of(source: Path) -> list[Path]:
-    """Return the machine code of every version of `source`, for this Python."""
-    return list(source.parent.glob(f"{source.stem}-{_VARIANT}-*{EXTENSION_SUFFIXES[0]}"))
+    """Return the machine code of every version of `source` that this Python could load."""
+    pattern = f"{source.stem}-{_VARIANT}-{'?' * 8}"
+    return [path for suffix in EXTENSION_SUFFIXES for path in source.parent.glob(pattern + suffix)]
 
 
 def uncompiled_kernels() -> list[Path]:
     """Return the kernel modules that run as Python."""
     sources = sorted(Path(__file__).parents[1].rglob(f"*{KERNEL_SUFFIX}.py"))
-    return [source for source in sources if not machine_code_of(source).is_file()]
+    return [source for source in sources if not machine_code_of(source)]
 
 
 class _KernelFinder:
@@ -45,7 +55,7 @@ class _KernelFinder:
         source = Path(path[0], name.rpartition(".")[2] + ".py")
         if not source.is_file():
             return None
-        if (built := machine_code_of(source)).is_file():
+        if built := machine_code_of(source):
             return spec_from_file_location(name, built)
         if builds_of(source):
             warnings.warn(

@@ -1,6 +1,8 @@
 """The types that kernels are annotated with. `types.pxd` gives each its meaning in C.
 
 Arrays must be contiguous and of exactly the dtype named. Only the `Mut` ones can be written to.
+Annotate a variable as `Int` if it may pass 2 ** 31: the `long` that Cython would infer for it has
+only 32 bits on Windows.
 """
 
 from typing import TypeAlias
