@@ -45,7 +45,8 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
             with suppress(PermissionError, AttributeError):
                 os.chown(scratch, old.st_uid, old.st_gid)
             scratch.chmod(stat.S_IMODE(old.st_mode))
-        scratch.replace(target)
+        with _unless_held(path):
+            scratch.replace(target)
         with suppress(OSError):  # Not every system can sync a folder.
             _sync(target.parent, os.O_RDONLY)
 
@@ -84,8 +85,26 @@ def _check_target(path: PathLike, target: Path) -> None:
         raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
     if not target.parent.is_dir():
         raise InputError(f"{path}: the folder {Path(path).parent} does not exist. Create it first.")
-    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+    if not target.exists():
+        return
+    if not (target.is_file() and os.access(target, os.W_OK)):
         raise InputError(f"{path}: this is read-only, or not a plain file. Choose another name.")
+    with _unless_held(path):
+        os.close(os.open(target, os.O_WRONLY))
+
+
+@contextmanager
+def _unless_held(path: PathLike) -> Iterator[None]:
+    """Windows and its file shares let nobody write or replace a file that Excel has open."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EBUSY):
+            raise
+        raise InputError(
+            f"{path}: another program, such as Excel, has this open, or you may not change it. "
+            "Close it there, or choose another name."
+        ) from error
 
 
 def _sync(path: Path, flags: int) -> None:

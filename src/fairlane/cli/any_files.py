@@ -5,12 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from fairlane.cli.given import Given
+from fairlane.readers.files.wildcards import expand_wildcards
 
 if TYPE_CHECKING:
     from fairlane.model.network import Network
 
 Files = Annotated[
-    list[str], Argument(metavar="FILE", help="A file or topohub name, or the files of one history.")
+    list[str],
+    Argument(
+        metavar="FILE",
+        help="A file or topohub name, or the files of one history.",
+        callback=expand_wildcards,
+    ),
 ]
 Kind = Annotated[
     str | None,

@@ -1,5 +1,6 @@
 """Results go to stdout; notes, warnings and progress go to stderr."""
 
+import errno
 import io
 import sys
 import time
@@ -13,6 +14,7 @@ from fairlane.output import printable
 _QUIET_SECONDS = 2.0
 _LOG_SECONDS = 10.0
 _TERMINAL_SECONDS = 0.2
+_CLOSED_PIPE = (errno.EPIPE, errno.ESHUTDOWN, errno.EINVAL)  # Windows gives the last.
 
 
 class _Stream(io.FileIO):
@@ -25,7 +27,7 @@ class _Stream(io.FileIO):
             return len(data) if self.is_lost else super().write(data)
         except OSError as error:
             self.is_lost = True
-            if isinstance(error, BrokenPipeError) or self.fileno() != 1:
+            if error.errno in _CLOSED_PIPE or self.fileno() != 1:
                 return len(data)
             raise InputError(
                 f"standard output cannot be written ({error.strerror}). Send it somewhere else."
@@ -64,19 +66,27 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a callback for (done, total). It stays silent unless the work takes a while."""
     on_terminal = sys.stderr.isatty()
     started = time.monotonic()
-    due = started + _QUIET_SECONDS
+    due, width = started + _QUIET_SECONDS, 0
 
     def report(done: int, total: int) -> None:
-        nonlocal due
+        nonlocal due, width
         now = time.monotonic()
         if now >= due:
             due = now + (_TERMINAL_SECONDS if on_terminal else _LOG_SECONDS)
             line = f"{label}: {done:,} of {total:,} ({now - started:.0f} s)"
-            # On a terminal the cursor returns to the start, so that any message overwrites this.
-            print(line, end="\x1b[K\r" if on_terminal else "\n", file=sys.stderr, flush=True)
+            if on_terminal:
+                width = max(width, len(line))
+                _overwrite(line.ljust(width))
+            else:
+                print(line, file=sys.stderr, flush=True)
 
     try:
         yield report
     finally:
-        if on_terminal:
-            print("\x1b[K", end="", file=sys.stderr, flush=True)
+        if width:
+            _overwrite(" " * width)
+
+
+def _overwrite(line: str) -> None:
+    """Leave the cursor at the start, without escape codes, which some Windows consoles print."""
+    print(line, end="\r", file=sys.stderr, flush=True)

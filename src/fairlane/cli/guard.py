@@ -7,11 +7,12 @@ from typing import Any
 
 from fairlane.errors import InputError
 from fairlane.output import check_output
+from fairlane.readers.files.wildcards import matches
 
 
 def guard_outputs(given: Mapping[str, Any], written: Iterable[Any]) -> None:
     """Check each output, or list of them, against every value that might name an input."""
-    inputs = list(_paths(given))
+    inputs = [(name, file) for name, path in _paths(given) for file in matches(path)]
     outputs = [path for value in written for _, path in _paths({"": value})]
     for position, output in enumerate(outputs):
         check_output(output)

@@ -15,6 +15,7 @@ from fairlane.readers.assembly.spikes import screened
 from fairlane.readers.assembly.timeline import Timeline
 from fairlane.readers.assembly.unknown_nodes import refusal, report_dropped, unknown_among
 from fairlane.readers.files.unpacking import sources_in, split_sheet
+from fairlane.readers.files.wildcards import expand_wildcards
 from fairlane.readers.formats.content import Pair, Topology, Traffic
 from fairlane.readers.formats.in_memory import NetworkLike, is_path
 from fairlane.readers.formats.purposes import fit_as_history
@@ -38,6 +39,8 @@ def read_history(
 ) -> History:
     """Return the traffic over time in `sources`: files, folders, archives or DataFrames.
 
+    A name may have the wildcards * and ?.
+
     With a `network`, a node that it lacks is an error, unless `keep_unknown` or `drop_unknown` is
     set. The other keywords match the command's options, such as `column`, `merge`, `unit`,
     `timezone`, `duplicates`, `drop_spikes`, `drop_outages`, `drop_intervals` and `strict`.
@@ -48,7 +51,7 @@ def read_history(
     [[2000.0]]
     """
     given: Any = sources
-    paths = [given] if is_path(given) or is_frame(given) else list(given)
+    paths = expand_wildcards([given] if is_path(given) or is_frame(given) else given)
     if not paths:
         raise InputError("a history needs at least one file. Name one.")
     network = None if network is None else read_network(network)

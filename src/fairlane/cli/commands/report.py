@@ -8,6 +8,7 @@ from fairlane.cli.declaring import options
 from fairlane.cli.given import Given
 from fairlane.modelling.settings import Setting
 from fairlane.output import check_output
+from fairlane.readers.files.wildcards import expand_wildcards
 
 
 @options(output=Setting("output", "FILE", "The page to write (.html). Required."))
@@ -16,7 +17,11 @@ def run(
     plan_file: Annotated[Path, Argument(metavar="PLAN", help="A saved plan.")],
     against: Annotated[
         list[Path] | None,
-        Option(metavar="PLAN...", help="Other plans, to compare with class by class."),
+        Option(
+            metavar="PLAN...",
+            help="Other plans, to compare with class by class.",
+            callback=lambda plans: expand_wildcards(plans or ()),
+        ),
     ] = None,
     sweep: Annotated[
         Path | None, Option(metavar="FILE", help="Add the table that `sweep` wrote.")

@@ -13,7 +13,7 @@ from fairlane.model.history import History
 from fairlane.readers.account.wording import located, shown, warn
 from fairlane.readers.assembly.clocks import find_zone, microseconds, regular_times
 from fairlane.readers.files import limits
-from fairlane.readers.files.unpacking import natural_order
+from fairlane.readers.files.wildcards import natural_order
 from fairlane.readers.formats.content import Pair, Traffic
 from fairlane.readers.formats.long_rows import occurrences
 from fairlane.readers.options import ReadOptions

@@ -14,6 +14,7 @@ from fairlane.output import PathLike
 from fairlane.readers.account.wording import parsed_by_library
 from fairlane.readers.files import limits
 from fairlane.readers.files.source import Source
+from fairlane.readers.files.wildcards import natural_order
 
 _COMPRESSORS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
 _TAR_MARK = slice(257, 262)
@@ -44,12 +45,6 @@ def split_sheet(path: PathLike) -> tuple[PathLike, str | None]:
             if os.path.isfile(text[: mark.start()]):  # noqa: PTH113 (it never raises)
                 return text[: mark.start()], text[mark.end() :]
     return path, None
-
-
-def natural_order(name: str) -> list[Any]:
-    """Return a sort key under which tm2 comes before tm10."""
-    parts = re.split("([0-9]{1,18})", name)
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 class _Metered(io.RawIOBase):
@@ -182,6 +177,8 @@ def _is_content(name: str) -> bool:
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:
+    if re.search("[*?]", path.name) and not os.path.lexists(path):
+        return InputError(f"{path}: only a history can be named by wildcards. Name one file.")
     if not isinstance(error, FileNotFoundError):
         reason = getattr(error, "strerror", error)
         return InputError(f"{path}: cannot be read ({reason}). Check the path and its permissions.")

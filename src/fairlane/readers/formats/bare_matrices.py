@@ -9,7 +9,7 @@ from fairlane.errors import InputError
 from fairlane.model.arrays import Floats
 from fairlane.readers.files import limits
 from fairlane.readers.files.decoding import Text
-from fairlane.readers.files.unpacking import natural_order
+from fairlane.readers.files.wildcards import natural_order
 from fairlane.readers.formats.content import Traffic, number
 from fairlane.readers.formats.node_order import NodeOrder
 from fairlane.readers.tables.times import time_in_name
