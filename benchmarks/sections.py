@@ -1,4 +1,4 @@
-"""The tables of docs/performance.md. Each section measures what it needs and prints Markdown."""
+"""The tables of docs/internals/performance.md. Each section measures, and prints Markdown."""
 
 from itertools import product
 

@@ -2,7 +2,7 @@
 
 Usage: python examples/abilene_sensitivity.py LINKS TRACE...
 
-Prints the sensitivity table of docs/reproduction.md. Each row changes one choice.
+Prints the sensitivity table of docs/internals/reproduction.md. Each row changes one choice.
 """
 
 import sys

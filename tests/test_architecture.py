@@ -1,4 +1,4 @@
-"""The rules of docs/architecture.md, and the public surface of docs/api.md."""
+"""The rules of docs/architecture.md, and the public surface of docs/reference/python.md."""
 
 import ast
 import re
@@ -61,7 +61,7 @@ def test_the_verifier_shares_no_code_with_the_solvers(part):
 
 @pytest.mark.parametrize("name", fairlane.__all__)
 def test_every_public_name_loads_and_is_documented(name):
-    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
+    page = (Path(__file__).parents[1] / "docs" / "reference" / "python.md").read_text("utf-8")
 
     assert getattr(fairlane, name).__doc__
     assert re.search(rf"`{name}\b", page)

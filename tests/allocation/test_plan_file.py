@@ -128,7 +128,7 @@ def test_rules_on_paths_need_format_2(rules, options):
 
 
 def test_the_documented_example_is_a_plan(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "plan-format.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/plan-format.md").read_text("utf-8")
     example = json.loads(page.split("```")[1].removeprefix("json")) | {"note": "ours"}
     (tmp_path / "plan.json").write_text(json.dumps(example), "utf-8-sig")
     assert verify(tmp_path / "plan.json").optimal

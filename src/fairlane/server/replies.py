@@ -1,4 +1,4 @@
-"""The reply to each request of the JSON interface. docs/what-if.md describes them."""
+"""The reply to each request of the interface that docs/reference/json-interface.md describes."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Do the levels' prices prove the plan fair? `Level` states the proof; docs/proof.md argues it.
+"""Do the levels' prices prove the plan fair? See `Level`, and docs/internals/proof.md.
 
 What a cut's payers leave of its budget is its *waste*. Divided by a flow's toll, that is the most
 that the flow could gain at nobody's cost. No choice of prices can make this look smaller than it

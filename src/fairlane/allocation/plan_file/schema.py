@@ -1,4 +1,4 @@
-"""The records of plan.json. docs/plan-format.md describes them for users.
+"""The records of plan.json. docs/reference/plan-format.md describes them for users.
 
 Plans outlive versions: a change that an older reader would misread needs a new format.
 """

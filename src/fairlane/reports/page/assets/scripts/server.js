@@ -1,4 +1,4 @@
-// Calls to the JSON interface that docs/what-if.md describes.
+// Calls to the JSON interface that docs/reference/json-interface.md describes.
 
 const token = new URLSearchParams(location.search).get("token");
 const GONE = "The server does not answer. Start fairlane serve again, and open its new address.";
