@@ -148,3 +148,32 @@ def test_a_bundle_is_one_link_in_tunnels_bottlenecks_growth_and_upgrades():
     assert "A>B (ae0)" in plan.summary()
     assert fairlane.explain(plan, "A>B", add=5).upgrades[0].gain == pytest.approx(5)
     assert fairlane.growth(network, {("A", "B"): 40}, paths=1).intact == pytest.approx(0.5)
+
+
+def test_growth_says_that_its_factor_comes_on_top_of_the_scenarios():
+    result = fairlane.growth({("A", "B"): 12}, {("A", "B"): 4}, growth=2)
+
+    assert result.intact == 1.5
+    assert result.statements()[1] == (
+        "Every factor here is on top of that x2. On the traffic as given, this is x3."
+    )
+
+
+def test_the_first_line_says_that_traffic_is_estimated():
+    flows = fairlane.Flows(["A"], ["B"], demand=[10], estimated=True)
+    first, second = fairlane.solve({("A", "B"): 10}, flows).statements()
+
+    assert first == "For estimated traffic: All 10 Mbit/s fits"
+    assert "the demand may be higher" in second
+
+
+@pytest.mark.parametrize("top", [1, 2, 3, 5])
+def test_every_list_has_as_many_rows_as_were_asked_for(top):
+    flows = [Flow("H", f"N{at}", demand=99, priority=min(at, 1)) for at in range(6)]
+    plan = fairlane.solve({("H", f"N{at}"): 10 + at for at in range(6)}, flows, by="target")
+    lists = [block for block in plan.blocks(top) if getattr(block, "title", "")]
+
+    assert [len(block) for block in lists] == [top] * 3
+    assert lists[1].columns["Flow"] == [f"H>N{at}" for at in range(top)]
+    assert "short flows" in plan.summary(top) and "_" not in plan.summary(top)
+    assert "short_flows" in plan.columns("by")

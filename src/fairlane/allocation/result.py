@@ -16,6 +16,10 @@ from fairlane.results.table import RateUnit, Table
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_HIDDEN_DEMAND = (
+    "An estimate counts only what got through. Where links were full, the demand may be higher."
+)
+
 
 class Alternative(NamedTuple):
     """What another method makes of the same problem: a `plan`, or the reason for none."""
@@ -48,13 +52,20 @@ class Allocation(Plan, Result):
     """The column of the flows that the table "by" totals."""
     edits: str = ""
     """In words, how its scenario changed the tables that were given."""
+    scenario: str = ""
+    """The name of the model's scenario that was solved, if any."""
 
     @property
     def rate_unit(self) -> RateUnit:
         return RateUnit.of(self.network)
 
     def statements(self) -> list[str]:
-        return [self.outcome.headline()]
+        terms = [f"in scenario {self.scenario}"] * bool(self.scenario)
+        terms += ["for estimated traffic"] * self.flows.estimated
+        first = self.outcome.headline()
+        if terms:
+            first = f"{', '.join(terms)}: {first}"
+        return [first[0].upper() + first[1:], *[_HIDDEN_DEMAND] * self.flows.estimated]
 
     def _gist(self) -> str:
         return f"{self.outcome.headline()} ({self.claim})"

@@ -1,5 +1,7 @@
 """A plan in a few lines for people: the answer, who is short, and why."""
 
+from collections import Counter
+
 import numpy as np
 
 from fairlane.allocation.outcome import (
@@ -33,7 +35,6 @@ METHOD_NAMES = {
     "ummf": "Shortest path, fair by utility",
     "wmmf": "Shortest path, fair by weight",
     "ecmp": "Equal-cost shortest paths (ECMP)",
-    "kept-splits": "The tunnels' own splits",
 }
 
 
@@ -164,14 +165,16 @@ def _rounding_losses(plan: Plan) -> list[str]:
 
 
 def worst_flows(plan: Plan, top: int | None) -> Table:
-    """List the worst-off flows of each class that has any that want more."""
+    """List the worst-off flows of each class that has any that want more. Classes take turns."""
     classes = [one for one in plan.outcome.classes if one.short or one.unlimited][:top]
     wanting = sum(one.short + one.unlimited for one in plan.outcome.classes)
-    each = None if top is None or wanting <= top else max(top // max(len(classes), 2), 1)
+    queues = [wanting_worst_first(plan, one)[:top] for one in classes]
+    turns = sorted((place, at) for at, queue in enumerate(queues) for place in range(len(queue)))
+    taken = Counter(at for _, at in turns[:top])
     rows = [
         (plan.flows.ids[f], one.label, plan.rates[f], plan.demands[f], _standing(plan, f, one))
-        for one in classes
-        for f in wanting_worst_first(plan, one)[:each]
+        for at, one in enumerate(classes)
+        for f in queues[at][: taken[at]]
     ]
     title = "Short flows" if wanting == plan.outcome.short else "Flows that want more"
     if len(rows) < wanting:
@@ -210,7 +213,7 @@ def bottlenecks(plan: Plan, top: int | None) -> Table:
             counted(len(level.flows), "flow"),
             format_limit(plan, level),
         )
-        for level in levels[: top and (top + 1) // 2]
+        for level in levels[:top]
     ]
     title = "Bottlenecks"
     if len(rows) < len(levels):

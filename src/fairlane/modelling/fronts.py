@@ -6,10 +6,11 @@ from inspect import signature
 from typing import Any, ParamSpec, TypeVar
 
 from fairlane.errors import InputError, suggestion
+from fairlane.model.option_names import option
 from fairlane.model.options import Options
 from fairlane.modelling.model import READ_ONCE, Model
 from fairlane.modelling.model_file import is_model_file
-from fairlane.modelling.settings import OUTPUTS, SCENARIO, SETTINGS
+from fairlane.modelling.settings import OUTPUTS, SCENARIO, SETTINGS, SURVIVAL
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -39,6 +40,10 @@ def takes_model(*further: Iterable[str], **reading: Any) -> Callable[[Front], Fr
         def call(*arguments: Any, **keywords: Any) -> Any:
             given = dict(shape.bind(*arguments, **keywords).arguments)
             extra = given.pop("options", {})
+            for name in (extra.keys() - allowed) & SURVIVAL.keys():
+                if extra.pop(name) not in (None, (), []):
+                    advice = f"Give {option('fail')}" if "fail" in settings else "Leave it out"
+                    raise InputError(f"{option(name)} is for solve. {advice} here.")
             for name in extra.keys() - allowed:
                 if name == "method" and "methods" in settings:
                     raise InputError(f"a study compares methods. Write methods={extra[name]!r}.")

@@ -23,7 +23,7 @@ SCALE_TITLES = {
 
 def method_name(method: str) -> str:
     """Name a method in words. A table may hold one that is not ours."""
-    return METHOD_NAMES.get(method, str(method))
+    return (METHOD_NAMES | {KEPT_SPLITS: "The tunnels' own splits"}).get(method, str(method))
 
 
 def plan_name(plan: Allocation) -> str:

@@ -78,6 +78,12 @@ class Table:
 
         return DataFrame(self.columns)
 
+    def label(self, heading: str) -> str:
+        """Return a heading for people. One of text may be the user's own, and stays as it is."""
+        if self.units.get(heading, "text") == "text":
+            return heading
+        return heading.replace("_", " ").replace("utilization", "utilisation")
+
     def text(self, rate_unit: RateUnit) -> TextTable:
         """Return the cells as people read them."""
         units = [self.units.get(heading, "text") for heading in self.columns]
@@ -86,7 +92,7 @@ class Table:
             for row in zip(*self.columns.values(), strict=True)
         ]
         numbers = [at for at, unit in enumerate(units) if unit != "text"]
-        return TextTable(list(self.columns), rows, numbers)
+        return TextTable(list(map(self.label, self.columns)), rows, numbers)
 
 
 def columns_of(rows: Sequence[Any], names: Iterable[str]) -> Columns:

@@ -82,7 +82,8 @@ class _Writer:
                 _write(sheet, row, 0, block.title, self._bold)
                 row += bool(block.title)
                 for column, heading in enumerate(block.columns):
-                    _write(sheet, row, column, self._label(block, heading), self._heading)
+                    label = block.label(heading) + self._unit(block, heading)
+                    _write(sheet, row, column, label, self._heading)
                     for at, cell in enumerate(self._cells(block, heading, slice(None)), row + 1):
                         _write(sheet, at, column, cell, self._style(block, heading))
                 row += 1 + len(block)
@@ -98,7 +99,7 @@ class _Writer:
         number = start // _MOST_ROWS + 1
         sheet = self._book.add_worksheet(table.title + f" {number}" * (number > 1))
         for column, (heading, cells) in enumerate(table.columns.items()):
-            label = self._label(table, heading)
+            label = heading + self._unit(table, heading)
             texts = [len(cell) + 2 for cell in cells[:200] if isinstance(cell, str)]
             width = min(max(len(label) + 4, 10, *texts), 60)
             sheet.set_column(column, column, width, self._style(table, heading))
@@ -121,9 +122,9 @@ class _Writer:
             file.write(rows_xml(columns, styles, first - start + 2))
         file.write(empty[cut:])
 
-    def _label(self, table: Table, heading: str) -> str:
+    def _unit(self, table: Table, heading: str) -> str:
         unit = {"rate": self._rate_unit.name, "ms": "ms"}.get(table.units.get(heading, ""))
-        return f"{heading} ({unit})" if unit else heading
+        return f" ({unit})" if unit else ""
 
     def _style(self, table: Table, heading: str) -> Any:
         return self._styles.get(table.units.get(heading, ""))

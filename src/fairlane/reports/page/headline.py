@@ -64,7 +64,7 @@ def plan_headline(
     own = f"This plan: {plan.outcome.headline()}" if others else ""
     return Headline(
         plan.network.name or "Bandwidth allocation",
-        plan.outcome.headline(),
+        plan.headline(),
         [*plan.statements()[1:], *_acceptance(plan)],
         list(_notices(plan, verdict, plans)),
         [(own, plan.outcome), *others],

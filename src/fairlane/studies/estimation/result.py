@@ -41,6 +41,10 @@ _FAULTS = {
 }
 
 
+def _rounded_up(share: float) -> str:
+    return f"{max(np.ceil(share * 1000), 1) / 1000:.1%}"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Result):
     """Traffic that explains some counters. `history` has a matrix for each of their intervals."""
@@ -100,11 +104,12 @@ class Estimate(Result):
         lines = [
             f"Estimated, not measured: {self.rate_unit.show(self.flows.demand.sum())}{mean} in "
             f"{counted(len(self.flows), 'flow')}.",
-            f"They miss {counted(len(self._counters), 'counter')} by {self.misfit:.1%} in all.",
+            f"On ECMP they match {counted(len(self._counters), 'counter')} to within "
+            f"{_rounded_up(self.misfit)} in all.",
         ]
         rest = self._misfit(~np.isnan(self._measured) & (self._faults == Fault.NONE))
         if rest < self.misfit - 0.001:
-            lines.append(f"Without the readings that cannot be right, they miss by {rest:.1%}.")
+            lines.append(f"Without the readings that cannot be right, within {_rounded_up(rest)}.")
         lines.append(
             "A close fit proves little, since many matrices give the same counters. A flow may be "
             "off by more than its own size, and a pair that sends nothing still gets traffic."

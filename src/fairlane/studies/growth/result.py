@@ -89,7 +89,12 @@ class Growth(Result):
         return f"{_factor(self.intact)} intact" + f", {_factor(self.worst)} at worst" * has_failures
 
     def statements(self) -> list[str]:
-        return self.backdrop.sentences(line for one in self.methods for line in self._answer(one))
+        first, *others = (line for one in self.methods for line in self._answer(one))
+        if (given := self.backdrop.growth) != 1:
+            others.insert(0, f"Every factor here is on top of that x{given:g}.")
+            if 0 < self.intact < math.inf:
+                others[0] += f" On the traffic as given, this is {_factor(self.intact * given)}."
+        return self.backdrop.sentences([first, *others])
 
     def _blocks(self, top: int | None) -> Iterator[Block]:
         others, label = [r for r in self.rows if r.scenario != INTACT.name], self.backdrop.label

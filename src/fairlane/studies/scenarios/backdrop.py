@@ -20,6 +20,8 @@ class Backdrop(NamedTuple):
     rate_unit: RateUnit = RateUnit()
     notes: tuple[str, ...] = ()
     estimated: bool = False
+    growth: float = 1.0
+    """The base scenario's factor on the traffic."""
 
     @classmethod
     def of(
@@ -30,7 +32,7 @@ class Backdrop(NamedTuple):
             labels[INTACT.name] = NO_FURTHER_FAILURE
         notes = tuple(origin_notes(model.flows.marks))
         base, unit = model.base.describe(model.network), RateUnit.of(model.network)
-        return cls(labels, base, unit, notes, model.flows.estimated)
+        return cls(labels, base, unit, notes, model.flows.estimated, model.base.growth)
 
     def marked(self, columns: Columns) -> Columns:
         """A CSV file has no summary, so a last column says if the traffic is estimated."""
