@@ -170,7 +170,7 @@ def edited(document, place, value):
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        (["format"], 4, "format 4.*Upgrade"),
+        (["format"], 5, "format 5.*Upgrade"),
         (["claim"], "perfect", r"\$\.claim"),
         (["options", "headroom"], 2, "options: headroom"),
         (["options", "headrom"], 0, "Did you mean 'headroom'"),
@@ -210,7 +210,7 @@ def test_a_malformed_plan_names_the_place(allocation, place, value, message):
         (b'{"format": 1, "x": NaN}', "not a whole JSON plan"),
         (b"[]", "Expected `object`"),
         (b"{}", "missing required field `format`"),
-        (b'{"flows": 7, "format": 4}', "format 4"),
+        (b'{"flows": 7, "format": 5}', "format 5"),
         (b'{"schedule_format": 1}', "a schedule, not a plan"),
         (b'{"flows": ' + b"[" * 100_000, "nested"),
     ],

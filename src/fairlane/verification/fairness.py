@@ -5,8 +5,9 @@ that the flow could gain at nobody's cost. No choice of prices can make this loo
 is, and rounding enters it as one known term.
 """
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate
 from fairlane.verification.findings import ROUNDING, TOLERANCE, report
+from fairlane.verification.recoveries import plan_after
 from fairlane.verification.standing import (
     LEAST_JUMP,
     Standing,
@@ -25,6 +27,7 @@ from fairlane.verification.standing import (
     standing,
     stranded,
 )
+from fairlane.verification.tenants import TenantStanding
 from fairlane.verification.tolls import Tolls
 
 # What waste may win for a flow, as a part of its rate. A gain ten times that is worth telling.
@@ -58,30 +61,30 @@ class FairnessChecker:
 
     def __init__(self, allocation: Allocation, tolls: Tolls) -> None:
         self._allocation, self._tolls = allocation, tolls
-        self._flows, self._capacity = allocation.flows, allocation.problem.capacity
-        self._routing = allocation.solution.routing
-        self._is_used = self._routing.shares > 0
-        rates, ceiling = allocation.rates, allocation.problem.ceiling
-        self._is_below_ceiling = _lack_more_than_rounding(allocation, ceiling)
-        self._standing = standing(allocation)
-        # An idle flow is measured against the smallest rate that the plan cares to give.
-        self._scale = np.maximum(rates, rates[rates > 0].min() if rates.any() else 0)
-        self._notable_gains = np.zeros(len(rates))
-
-    @cached_property
-    def _spare_standing(self) -> Standing:
-        return spare_standing(self._allocation)
+        self._notable_gains = np.zeros(len(allocation.flows))
 
     def failures(self) -> Iterator[str]:
-        allocation = self._allocation
+        allocation, flows = self._allocation, self._allocation.flows
+        by_failure: dict[str, list[tuple[int, Level]]] = defaultdict(list)
         for number, level in enumerate(allocation.levels, 1):
-            for failure in self._level_failures(level):
-                yield f"level {number}: {failure}"
+            by_failure[level.failure].append((number, level))
+        standings = _Standings(allocation)
+        for failure, levels in by_failure.items():
+            plan = plan_after(allocation, failure) if failure else allocation
+            if plan is None:
+                yield f"level {levels[0][0]}: {failure} is not among the failures to survive."
+                continue
+            tolls = Tolls(plan) if failure else self._tolls
+            checker = _LevelChecker(plan, tolls, standings, self._notable_gains)
+            for number, level in levels:
+                place = f"level {number}" + f", after the failure {failure}" * bool(failure)
+                faults = chain(self._unprotected(level), checker.failures(level))
+                yield from (f"{place}: {fault}" for fault in faults)
         if allocation.claim != "partial":
             yield from report(
                 ~settled_flows(allocation),
                 lambda flow: (
-                    f"{self._flow(flow)} wants more than its rate of "
+                    f"flow {flows.ids[flow]!r} wants more than its rate of "
                     f"{allocation.rates[flow]:.12g}, and no level proves that it cannot have it"
                 ),
             )
@@ -95,7 +98,51 @@ class FairnessChecker:
                 f"{format_rate(self._notable_gains.max())} more."
             )
 
-    def _level_failures(self, level: Level) -> Iterator[str]:
+    def _unprotected(self, level: Level) -> Iterator[str]:
+        ids = self._allocation.flows.ids
+        return report(
+            ~self._allocation.problem.is_protected[level.flows] & bool(level.failure),
+            lambda at: f"flow {ids[level.flows[at]]!r} is not protected, so no failure limits it",
+        )
+
+
+class _Standings:
+    """Where flows stand by their whole rates, which a failure does not change."""
+
+    def __init__(self, allocation: Allocation) -> None:
+        self._own = {False: standing(allocation), True: spare_standing(allocation)}
+        self._tenants = (tenants := allocation.problem.tenants) and {
+            spare: TenantStanding(allocation, tenants, own, spare)
+            for spare, own in self._own.items()
+        }
+        self._priority = allocation.flows.priority
+
+    def on(self, level: Level, payers: Ints) -> tuple[Standing, Iterable[str]]:
+        """Return the standing on a level, and what is unfair within its tenants."""
+        if not self._tenants:
+            return self._own[level.spare], ()
+        tenants = self._tenants[level.spare]
+        flows = level.flows, payers[self._priority[payers] == level.priority]
+        return tenants.on_level(*flows), tenants.inner_failures(*flows)
+
+
+class _LevelChecker:
+    """Checks levels on one network: the intact one, or what a failure leaves."""
+
+    def __init__(
+        self, allocation: Allocation, tolls: Tolls, standings: _Standings, notable_gains: Floats
+    ) -> None:
+        self._allocation, self._tolls, self._standings = allocation, tolls, standings
+        self._flows, self._capacity = allocation.flows, allocation.problem.capacity
+        self._routing = allocation.solution.routing
+        self._is_used = self._routing.shares > 0
+        rates, ceiling = allocation.rates, allocation.problem.ceiling
+        self._is_below_ceiling = _lack_more_than_rounding(allocation, ceiling)
+        # An idle flow is measured against the smallest rate that the plan cares to give.
+        self._scale = np.maximum(rates, rates[rates > 0].min() if rates.any() else 0)
+        self._notable_gains = notable_gains
+
+    def failures(self, level: Level) -> Iterator[str]:
         is_sound = (level.prices >= 0) & (level.prices < np.inf)
         if not is_sound.all():
             yield from report(
@@ -110,12 +157,13 @@ class FairnessChecker:
         tolls = self._tolls_of(prices, level.flows, owners)
         pays = (tolls > 0) & (tolls < np.inf)
         payers = np.flatnonzero(pays)
-        yield from self._member_failures(level)
+        stands, within_tenants = self._standings.on(level, payers)
+        yield from self._member_failures(level, stands)
         yield from report(
             ~pays[level.flows],
             lambda at: f"{self._flow(level.flows[at])} is not held back by the priced links",
         )
-        rates, kept = self._allocation.rates[payers], self._kept(level, payers)
+        rates, kept = self._allocation.rates[payers], self._kept(level, stands, payers)
         must_yield = rates > kept * (1 + TOLERANCE)
         if slack := list(self._slack_failures(level.arcs, self._harmless_slack(level))):
             yield from slack
@@ -124,7 +172,8 @@ class FairnessChecker:
             paid = np.sum(tolls[payers] * np.where(must_yield, rates, np.minimum(rates, kept)))
             detours = self._routing.rates[crossing] * (path_prices[crossing] - tolls[owners])
             yield from self._waste_failures(level, prices, tolls, paid, (owners, detours))
-        yield from report(must_yield, lambda at: self._why_it_should_yield(level, payers[at]))
+        yield from report(must_yield, lambda at: self._why_to_yield(level, stands, payers[at]))
+        yield from within_tenants
 
     def _prices(self, level: Level) -> Floats:
         """Return a price for every arc, scaled without rounding so that no sum overflows."""
@@ -162,7 +211,7 @@ class FairnessChecker:
             ),
         )
 
-    def _member_failures(self, level: Level) -> Iterator[str]:
+    def _member_failures(self, level: Level, standing: Standing) -> Iterator[str]:
         members = level.flows
         yield from report(
             self._flows.priority[members] != level.priority,
@@ -173,7 +222,7 @@ class FairnessChecker:
                 self._is_below_ceiling[members],
                 lambda at: f"{self._flow(members[at])} is short of more than spare capacity",
             )
-        stands = self._standing_on(level).with_more[members]
+        stands = standing.with_more[members]
         yield from report(
             ~(stands >= level.value * (1 - TOLERANCE)),
             lambda at: (
@@ -220,9 +269,9 @@ class FairnessChecker:
             "large flows on the priced links have slightly more than is due, which might make room."
         )
 
-    def _kept(self, level: Level, payers: Ints) -> Floats:
+    def _kept(self, level: Level, standing: Standing, payers: Ints) -> Floats:
         """Return the rate that each payer need not give up for the level's flows."""
-        priority, stands = self._flows.priority[payers], self._standing_on(level).with_less[payers]
+        priority, stands = self._flows.priority[payers], standing.with_less[payers]
         is_better_off = ~(stands <= level.value * (1 + TOLERANCE))
         is_behind = (priority > level.priority) | ((priority == level.priority) & is_better_off)
         ceiling = self._allocation.problem.ceiling[payers]
@@ -230,7 +279,7 @@ class FairnessChecker:
             return np.where(is_behind, ceiling, np.inf)
         return np.where(is_behind, self._flows.minimum[payers], ceiling)
 
-    def _why_it_should_yield(self, level: Level, flow: int) -> str:
+    def _why_to_yield(self, level: Level, standing: Standing, flow: int) -> str:
         allocation, priority = self._allocation, self._flows.priority[flow]
         has_spare = allocation.rates[flow] > allocation.problem.ceiling[flow] * (1 + TOLERANCE)
         if has_spare and not level.spare:
@@ -240,12 +289,10 @@ class FairnessChecker:
         elif stranded(allocation)[flow] and not level.spare:
             reason = "holds rate that buys it no utility"
         else:
-            stands = self._standing_on(level).with_less[flow]
-            reason = f"stands at {stands:.9g}, above the level of {level.value:.9g}"
+            reason = (
+                f"stands at {standing.with_less[flow]:.9g}, above the level of {level.value:.9g}"
+            )
         return f"{self._flow(flow)} should give way: it uses the priced links and {reason}"
-
-    def _standing_on(self, level: Level) -> Standing:
-        return self._spare_standing if level.spare else self._standing
 
     def _flow(self, flow: int) -> str:
         return f"flow {self._flows.ids[flow]!r}"

@@ -70,7 +70,16 @@ def _rate_failures(allocation: Allocation) -> Iterator[str]:
 
 def _path_failures(allocation: Allocation) -> Iterator[str]:
     problem, routing = allocation.problem, allocation.solution.routing
-    paths, hop_limit = routing.paths, problem.options.max_hops
+    faults = path_faults(problem, routing.paths)
+    faults["has a negative or NaN rate"] = ~(routing.rates >= 0)
+    if (rules := binding_rules(problem)) is not None:
+        faults |= rule_breaks(rules, routing.paths)
+    return path_reports(problem, routing.paths, faults)
+
+
+def path_faults(problem: Problem, paths: Paths) -> dict[str, Bools]:
+    """Return which paths have each fault that no failure changes, under what to say of them."""
+    hop_limit = problem.options.max_hops
     is_broken, has_loop = np.zeros((2, len(paths)), dtype=bool)
     for first in range(0, len(paths), _PATHS_AT_ONCE):
         batch = slice(first, first + _PATHS_AT_ONCE)
@@ -78,7 +87,6 @@ def _path_failures(allocation: Allocation) -> Iterator[str]:
     faults = {
         "does not lead from its source to its target": is_broken,
         "visits a node twice": has_loop,
-        "has a negative or NaN rate": ~(routing.rates >= 0),
     }
     if problem.network.no_transit:
         faults["passes through a node without transit"] = passes_closed_node(problem, paths)
@@ -88,9 +96,10 @@ def _path_failures(allocation: Allocation) -> Iterator[str]:
         used, listed = route_numbers(problem, paths, problem.allowed)
         is_allowed = np.isin(used, listed) | ~problem.is_listed[paths.flow]
         faults["is not among its allowed paths"] = ~is_allowed
-    if (rules := binding_rules(problem)) is not None:
-        faults |= rule_breaks(rules, paths)
+    return faults
 
+
+def path_reports(problem: Problem, paths: Paths, faults: dict[str, Bools]) -> Iterator[str]:
     def name(path: int) -> str:
         nodes, _ = problem.network.describe(paths[path])
         return f"path {'>'.join(nodes)} of flow {problem.flows.ids[paths.flow[path]]!r}"

@@ -8,7 +8,7 @@ from fairlane.allocation.plan_file.schema import StoredPlan
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.steering import steered_flows
 from fairlane.errors import counted
-from fairlane.model.arrays import Ints
+from fairlane.model.arrays import Floats, Ints
 from fairlane.model.rules import limits_latency
 from fairlane.model.solution import Steering
 from fairlane.verification.findings import TOLERANCE, report
@@ -26,6 +26,8 @@ def misstatements(allocation: Allocation) -> Iterator[str]:
         yield from _repeats(allocation, limited, "in the levels")
     yield from _rounding_misstatements(allocation)
     yield from _steering_misstatements(allocation)
+    if solution.survival is not None:
+        yield from _impossible(allocation, solution.survival.unprotected_rates, "unprotected")
     if allocation.problem.options.fair == "share":
         yield from report(
             ~allocation.flows.utilities.present,
@@ -54,6 +56,8 @@ def caveats(allocation: Allocation) -> Iterator[str]:
             "The loss from router limits was NOT proved: "
             "the plan has no proof of its figures from before rounding."
         )
+    if solution.survival is not None:
+        yield "The cost of the promise was NOT proved: the unprotected rates have no proof."
     if problem.options.routing == "balanced":
         yield "That the routing has the least peak utilisation was NOT proved."
     if solution.steering is not None:
@@ -93,7 +97,7 @@ def _repeats(allocation: Allocation, flows: Ints, where: str) -> Iterator[str]:
 
 
 def _rounding_misstatements(allocation: Allocation) -> Iterator[str]:
-    solution, flows = allocation.solution, allocation.flows
+    solution = allocation.solution
     rates, total = solution.exact_rates, solution.exact_total_rate
     if not allocation.problem.options.has_router_limits:
         if rates is not None or total is not None or solution.exact_min_utility is not None:
@@ -101,14 +105,19 @@ def _rounding_misstatements(allocation: Allocation) -> Iterator[str]:
         return
     if rates is None:
         return
-    lowest = np.where(allocation.connected, flows.minimum, 0) * (1 - TOLERANCE)
-    highest = np.where(allocation.connected, highest_rates(allocation.problem), 0) * (1 + TOLERANCE)
-    yield from report(
-        ~((lowest <= rates) & (rates <= highest)),
-        lambda flow: f"flow {flows.ids[flow]!r} cannot have had {rates[flow]:.12g} before rounding",
-    )
+    yield from _impossible(allocation, rates, "before rounding")
     if total is not None and not abs(total - rates.sum()) <= TOLERANCE * total:
         yield f"the rates before rounding add up to {rates.sum():.12g}, not to {total:.12g}."
+
+
+def _impossible(allocation: Allocation, rates: Floats, when: str) -> Iterator[str]:
+    flows = allocation.flows
+    lowest = np.where(allocation.connected, flows.minimum, 0) * (1 - TOLERANCE)
+    highest = np.where(allocation.connected, highest_rates(allocation.problem), 0) * (1 + TOLERANCE)
+    return report(
+        ~((lowest <= rates) & (rates <= highest)),
+        lambda flow: f"flow {flows.ids[flow]!r} cannot have had {rates[flow]:.12g} {when}",
+    )
 
 
 def _stored_misstatements(allocation: StoredPlan) -> Iterator[str]:

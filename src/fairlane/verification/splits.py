@@ -7,7 +7,7 @@ import numpy as np
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Bools, Ints
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Paths
+from fairlane.model.routing import Paths, Routing
 from fairlane.verification.findings import TOLERANCE, report
 from fairlane.verification.tolls import barred_paths
 
@@ -36,7 +36,7 @@ def kept_split_failures(allocation: Allocation) -> Iterator[str]:
         yield "the plan claims to keep the splits of its tunnels, but it lists none."
         return
     yield from report(
-        _strays(allocation, problem.allowed),
+        strays(problem, allocation.solution.routing, problem.allowed),
         lambda flow: f"flow {ids[flow]!r} is not split by the shares of its tunnels that are up",
     )
     yield from report(
@@ -45,9 +45,9 @@ def kept_split_failures(allocation: Allocation) -> Iterator[str]:
     )
 
 
-def _strays(allocation: Allocation, given: Paths) -> Bools:
-    problem, routing, count = allocation.problem, allocation.solution.routing, len(allocation.flows)
-    is_up = ~barred_paths(problem, given)
+def strays(problem: Problem, routing: Routing, given: Paths) -> Bools:
+    """Return which flows are not split by the shares of their `given` tunnels that are up."""
+    count, is_up = len(problem.flows), ~barred_paths(problem, given)
     weights = is_up * (1.0 if given.share is None else given.share)
     weights = np.where(np.bincount(given.flow, weights)[given.flow] > 0, weights, is_up)
     totals = np.bincount(given.flow, weights)[given.flow]
@@ -59,7 +59,7 @@ def _strays(allocation: Allocation, given: Paths) -> Bools:
     owner[used], owner[listed] = routing.paths.flow, given.flow
     is_off = ~(np.abs(sent - due) <= TOLERANCE * due)
     if routing.paths.share is None:  # Then the plan does not say how an idle flow would split.
-        is_off &= allocation.rates[owner] > 0
+        is_off &= np.bincount(routing.paths.flow, routing.rates, count)[owner] > 0
     is_off |= (np.bincount(used, minlength=size) > 0) != (due > 0)
     return (np.bincount(owner[is_off], minlength=count) > 0) & problem.is_listed
 

@@ -34,6 +34,10 @@ class PathPricer:
         priced = np.flatnonzero(prices)
         return self._crossings[:, priced] @ prices[priced]
 
+    def loads(self, rates: Floats) -> Floats:
+        """Return what the paths put on each arc at these rates."""
+        return self._crossings.T @ rates
+
 
 class Tolls:
     """Call it with arc prices and flow positions. A toll is infinite where there is no path."""

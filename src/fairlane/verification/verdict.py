@@ -12,6 +12,7 @@ from fairlane.output import PathLike
 from fairlane.verification.fairness import FairnessChecker, settled_flows
 from fairlane.verification.feasibility import feasibility_failures, rule_breakers
 from fairlane.verification.figures import caveats, misstatements
+from fairlane.verification.recoveries import survival_failures, survival_proved
 from fairlane.verification.shortest_lists import list_failures
 from fairlane.verification.standing import is_weighted
 from fairlane.verification.steps import StepChecker
@@ -86,6 +87,8 @@ def _verdict(allocation: Allocation) -> Verdict:
         f"capacity{'' if broken else ' and limit'}.",
         *broken,
     )
+    if failures := list(survival_failures(allocation)):
+        return Verdict((*failures, *misstated), False, feasible)
     steps, fairness = StepChecker(allocation, tolls), FairnessChecker(allocation, tolls)
     failures = [*steps.failures(), *(fairness.failures() if allocation.claim != "feasible" else ())]
     if allocation.claim in ("optimal", "partial"):
@@ -98,13 +101,19 @@ def _verdict(allocation: Allocation) -> Verdict:
         return Verdict((*failures, *misstated), False, feasible)
     is_optimal = allocation.claim == "optimal" and not steps.may_admit_more
     fair = _fairness_proved(allocation, ", given which steps are admitted" * steps.has_choice)
-    proved = (*feasible, fair, *steps.proved(), *fairness.caveats(), *caveats(allocation))
+    proved = (*feasible, *survival_proved(allocation), fair, *steps.proved())
+    proved += (*fairness.caveats(), *caveats(allocation))
     return Verdict((), is_optimal, proved)
 
 
 def _fairness_proved(allocation: Allocation, given: str) -> str:
     count = len(allocation.levels)
     prices = f"by the prices of {counted(count, 'level')}"
+    fair = "fair"
+    if tenants := allocation.problem.tenants:
+        fair += f" between tenants (by {tenants.heading}) and within each,"
+    if allocation.problem.options.survive:
+        fair += " among the rates that survive,"
     if allocation.claim == "feasible":
         return "Fairness was NOT proved: this plan claims none."
     if allocation.claim == "fixed-routes":
@@ -112,7 +121,7 @@ def _fairness_proved(allocation: Allocation, given: str) -> str:
         is_kept = allocation.problem.options.keep_splits
         routes = "given tunnels and shares" if is_kept else "plan's own paths and splits"
         return (
-            f"Max-min fair{scale} on the {routes}{given}, {prices}. "
+            f"Max-min {fair}{scale} on the {routes}{given}, {prices}. "
             "Other routes may do better: optimality was NOT proved."
         )
     if allocation.claim == "partial":
@@ -127,7 +136,7 @@ def _fairness_proved(allocation: Allocation, given: str) -> str:
         if count
         else f"as every {'admitted' if given else 'reachable'} flow has all it wants"
     )
-    return f"Optimal{given}: max-min fair over {_routings(allocation)}, {reason}."
+    return f"Optimal{given}: max-min {fair} over {_routings(allocation)}, {reason}."
 
 
 def _routings(allocation: Allocation) -> str:

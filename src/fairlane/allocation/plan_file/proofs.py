@@ -31,7 +31,7 @@ class ProofWriter:
 
     def level(self, level: Level) -> LevelRecord:
         prices, flows = self._prices(level), self.flows(level.flows)
-        return LevelRecord(level.value, level.priority, level.spare, prices, flows)
+        return LevelRecord(level.value, level.priority, level.spare, prices, flows, level.failure)
 
     def admission(self, one: Admission) -> AdmissionRecord:
         named = (refusal for refusal in one.refusals if len(refusal.flows))
@@ -64,7 +64,7 @@ class ProofReader:
     """Undoes `ProofWriter`."""
 
     def __init__(self, problem: Problem, routes: RouteReader) -> None:
-        self._flows, self._routes = problem.flows, routes
+        self._network, self._flows, self._routes = problem.network, problem.flows, routes
 
     @cached_property
     def _index(self) -> dict[str, int]:
@@ -75,7 +75,9 @@ class ProofReader:
 
     def level(self, record: LevelRecord) -> Level:
         flows, prices = self.flows(record.flows), self._prices(record.prices)
-        return Level(record.value, record.priority, flows, *prices, record.spare)
+        if record.failure:
+            self._network.links_of(record.failure)  # refuses an unknown name
+        return Level(record.value, record.priority, flows, *prices, record.spare, record.failure)
 
     def admission(self, record: AdmissionRecord) -> Admission:
         refusals = [Refusal(self.flows(r.flows), *self._prices(r.prices)) for r in record.refusals]

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
+from functools import partial
 from operator import attrgetter
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ import msgspec
 import numpy as np
 
 from fairlane.allocation.plan_file.proofs import ProofReader
+from fairlane.allocation.plan_file.recoveries import paths_of, recovery_of
 from fairlane.allocation.plan_file.routes import RouteReader
 from fairlane.allocation.plan_file.schema import (
     FLOWS_AT_ONCE,
@@ -22,6 +24,7 @@ from fairlane.allocation.plan_file.schema import (
     PlanRecord,
     StoredPlan,
     Supplement,
+    SurvivalRecord,
     Version,
 )
 from fairlane.allocation.plan_file.supplement import with_details
@@ -35,6 +38,7 @@ from fairlane.model.problem import Problem
 from fairlane.model.routers import checked_router_ids, checked_sids
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Solution, Steering
+from fairlane.model.survival import Survival
 
 _REMEDY = "Mend it, or write the plan again with `fairlane solve ... -o plan.json`."
 _FLOW_COLUMNS = [name for name in FlowRecord.__struct_fields__ if not name.endswith("paths")]
@@ -93,7 +97,7 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
         columns = _flow_columns(_flow_batches(plan.flows, network), used, allowed)
         flows = _flows(columns, plan)
         problem = Problem(network, flows, options, _tunnels(allowed, columns["share"]))
-        _ = problem.endpoints, problem.rules  # these refuse unknown names
+        _ = problem.endpoints, problem.rules, problem.tenants  # these refuse unknown names
     if more.exact_rates is not None and len(more.exact_rates) != len(flows):
         raise InputError(f"supplement.exact_rates must have one rate for each flow. {_REMEDY}")
     proofs = ProofReader(problem, used)
@@ -118,9 +122,25 @@ def _stored_plan(plan: PlanRecord) -> StoredPlan:
         rejected,
         admissions,
         None if more.steering is None else Steering(*msgspec.structs.astuple(more.steering)),
+        _survival(problem, plan.survival) if options.survive else None,
     )
     stated = np.array(columns["utility"], dtype=float)
     return StoredPlan(problem, solution, stated, np.array(columns["sampled"], dtype=bool))
+
+
+def _survival(problem: Problem, text: msgspec.Raw) -> Survival:
+    with _at("options"):
+        _ = problem.failures
+    try:
+        record = msgspec.json.decode(text, type=SurvivalRecord)
+    except msgspec.ValidationError as error:
+        raise InputError(f"survival: {error}. {_REMEDY}") from None
+    if len(record.unprotected_rates) != len(problem.flows):
+        raise InputError(f"survival.unprotected_rates must have one rate for each flow. {_REMEDY}")
+    with _at("survival.standby"):
+        standby = paths_of(problem, record.standby)
+    recoveries = _each("survival.recoveries", partial(recovery_of, problem), record.recoveries)
+    return Survival(standby, recoveries, np.array(record.unprotected_rates, dtype=float))
 
 
 def _tunnels(allowed: RouteReader, shares: list[float | None]) -> Paths | None:

@@ -13,10 +13,11 @@ from fairlane.model.arrays import Bools, Floats
 from fairlane.model.options import Fairness, RoutingGoal
 from fairlane.model.solution import Claim
 
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 """A plan is written in the lowest that can hold it.
 
-2 adds rules on paths. 3 adds nodes without transit, bundles and kept splits.
+2 adds rules on paths. 3 adds nodes without transit, bundles and kept splits. 4 adds tenants
+and failures to survive.
 """
 # Flows are converted this many at a time, as the names along all paths would not fit in memory.
 FLOWS_AT_ONCE = 512
@@ -24,6 +25,8 @@ FLOWS_AT_ONCE = 512
 Id = Annotated[str, Meta(min_length=1)]
 Amount = Annotated[float, Meta(ge=0)]
 Priority = Annotated[int, Meta(ge=0, lt=2**31)]
+Position = Annotated[int, Meta(ge=0, lt=2**31)]
+Positions = Annotated[list[Position], Meta(min_length=1)]
 
 
 class Record(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
@@ -99,6 +102,25 @@ class LevelRecord(Record):
     spare: bool
     prices: list[PriceRecord]
     flows: Annotated[list[str], Meta(min_length=1)]
+    failure: str = ""
+
+
+class SplitRecord(Record):
+    flows: Positions
+    paths: Annotated[list[Positions], Meta(min_length=1)]
+    shares: list[Amount] = []
+
+
+class RecoveryRecord(Record):
+    failure: Id
+    cut_off: list[Position]
+    splits: list[SplitRecord]
+
+
+class SurvivalRecord(Record):
+    unprotected_rates: list[Amount]
+    standby: list[SplitRecord]
+    recoveries: list[RecoveryRecord]
 
 
 class RefusalRecord(Record):
@@ -184,6 +206,8 @@ class PlanRecord(Version):
     exact_min_utility: float | None = None
     exact_total_rate: float | None = None
     supplement: Supplement = field(default_factory=Supplement)
+    survival: Raw = Raw(b"null")
+    """Read only under the option `survive`. Otherwise it is a user's own note."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

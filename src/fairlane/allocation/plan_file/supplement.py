@@ -18,6 +18,7 @@ from fairlane.allocation.plan_file.schema import (
 )
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, suggestion
+from fairlane.model.labels import cell_text
 from fairlane.model.links import Link, Module
 
 
@@ -25,6 +26,7 @@ def supplement_of(allocation: Allocation) -> Supplement:
     network, flows, options = allocation.network, allocation.flows, allocation.problem.options
     exact_rates, steering = allocation.solution.exact_rates, allocation.solution.steering
     details = map(_details, network.links)
+    cell = _cell if options.fair_by is None else _cell_of_same_text
     return Supplement(
         fair=None if options.fair == "rate" else options.fair,
         routing=None if options.routing == "shortest" else options.routing,
@@ -33,7 +35,7 @@ def supplement_of(allocation: Allocation) -> Supplement:
         risk_groups={name: list(members) for name, members in network.risk_groups.items()},
         priority_names={int(key): str(name) for key, name in flows.priority_names.items()},
         period=flows.period,
-        columns={heading: list(map(_cell, cells)) for heading, cells in flows.extra.items()},
+        columns={heading: list(map(cell, cells)) for heading, cells in flows.extra.items()},
         exact_rates=None if exact_rates is None else exact_rates.tolist(),
         steering=None if steering is None else SteeringRecord(**asdict(steering)),
     )
@@ -51,6 +53,12 @@ def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return None if math.isnan(value) else float(value) if math.isfinite(value) else str(value)
     return value if value is None or type(value) in (bool, int) else str(value)
+
+
+def _cell_of_same_text(value: Any) -> Any:
+    """Tenants and their weights are read from cells' text, so that must not change."""
+    kept, text = _cell(value), cell_text(value)
+    return kept if cell_text(kept) == text else text
 
 
 def with_details(links: Iterable[Link], details: list[LinkDetails]) -> list[Link]:

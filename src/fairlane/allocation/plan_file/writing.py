@@ -10,6 +10,7 @@ import msgspec
 import numpy as np
 
 from fairlane.allocation.plan_file.proofs import ProofWriter
+from fairlane.allocation.plan_file.recoveries import recovery_record, splits_of
 from fairlane.allocation.plan_file.schema import (
     FLOWS_AT_ONCE,
     FlowRecord,
@@ -26,6 +27,7 @@ from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.options import Options
 from fairlane.model.routing import Paths
+from fairlane.model.survival import Survival
 from fairlane.model.utility.families import Custom
 from fairlane.model.utility.notation import format_utility
 
@@ -49,12 +51,16 @@ def plan_text(allocation: Allocation) -> Iterator[bytes]:
     yield from _array(b'"links"', [_links(allocation)], b"\n},")
     yield from _array(b'"flows"', _flow_batches(allocation), b",")
     yield from _supplement(allocation, proofs)
+    if solution.survival is not None:
+        yield from _survival(solution.survival)
     yield _fields({"unreachable": proofs.flows(solution.unreachable)})
     yield from _array(b'"levels"', ([proofs.level(level)] for level in solution.levels), b"\n}")
 
 
 def _format(allocation: Allocation) -> int:
     options, network = allocation.problem.options, allocation.network
+    if options.fair_by is not None or options.survive:
+        return 4
     if options.keep_splits or network.no_transit or network.bundles or _names_pairs(allocation):
         return 3
     if options.routing == "igp":
@@ -102,6 +108,13 @@ def _supplement(allocation: Allocation, proofs: ProofWriter) -> Iterator[bytes]:
         yield b'"supplement": {\n' + b",\n".join(parts) + b"\n},\n"
 
 
+def _survival(survival: Survival) -> Iterator[bytes]:
+    yield b'"survival": {\n' + _fields({"unprotected_rates": survival.unprotected_rates.tolist()})
+    yield from _array(b'"standby"', [splits_of(survival.standby)], b",")
+    recoveries = ([recovery_record(one)] for one in survival.recoveries)
+    yield from _array(b'"recoveries"', recoveries, b"\n},")
+
+
 def _idle_shares(allocation: Allocation) -> list[float] | None:
     """The rates of a flow's paths give its shares, unless they are all 0."""
     paths = allocation.solution.routing.paths
@@ -131,7 +144,8 @@ def _options(allocation: Allocation, version: int) -> dict[str, Any]:
     plain = msgspec.json.decode(_ENCODER.encode(asdict(allocation.problem.options)))
     options = asdict(msgspec.convert(plain, Options, strict=False))
     del options["fair"], options["routing"]  # these are in the supplement
-    del options["fair_by"], options["survive"], options["protect"]
+    if version < 4:
+        del options["fair_by"], options["survive"], options["protect"]
     if version < 3:
         del options["keep_splits"]
     if version < 2:
@@ -228,10 +242,20 @@ def _flows(allocation: Allocation, rows: slice, paths: list[list[Any]]) -> list[
         if weight != 1:
             record.weight = weight
         if function:
-            record.utility_function = format_utility(function, exact_at=rate)
             record.sampled = function.family is Custom
+            heights = _stops_in_tenant(allocation, row) if record.sampled else []
+            record.utility_function = format_utility(function, rate, heights)
         records.append(record)
     return records
+
+
+def _stops_in_tenant(allocation: Allocation, flow: int) -> list[float]:
+    """The proof asks what a flow had when each other flow of its tenant stopped."""
+    if (tenants := allocation.problem.tenants) is None:
+        return []
+    stops = allocation.utilities[tenants.of_flow == tenants.of_flow[flow]]
+    stops = stops[stops < allocation.utilities[flow]]
+    return np.unique(stops.round(12)).tolist()
 
 
 class _Speller:

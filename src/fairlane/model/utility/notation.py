@@ -125,10 +125,11 @@ def _number(text: str) -> float:
     return number
 
 
-def format_utility(utility: Utility, exact_at: float = 0.0) -> str:
+def format_utility(utility: Utility, exact_at: float = 0.0, heights: Sequence[float] = ()) -> str:
     """Return text that parses back to `utility`.
 
-    A Python function has no text, so it is sampled into points, one of them at rate `exact_at`.
+    A Python function has no text, so it is sampled into points, one of them at rate `exact_at`,
+    and one where it reaches each of `heights`.
     """
     family, parameters = utility.family, utility.parameters
     if family is families.Power:
@@ -143,15 +144,18 @@ def format_utility(utility: Utility, exact_at: float = 0.0) -> str:
     if family is families.Empirical:
         return f"empirical({','.join(map(str, parameters.tolist()))})"
     if family is families.Custom:
-        parameters = _sampled(utility, exact_at)
+        parameters = _sampled(utility, exact_at, heights)
     return f"points({', '.join(f'{rate}:{height}' for rate, height in parameters.tolist())})"
 
 
-def _sampled(utility: Utility, exact_at: float) -> Floats:
+def _sampled(utility: Utility, exact_at: float, heights: Sequence[float]) -> Floats:
     """Return corners along a function that keep its flat stretches, and any jump at `exact_at`."""
     flats = flats_of([(np.zeros(1, np.int64), utility.family([utility.parameters]))])
     near = np.minimum([np.nextafter(exact_at, 0), exact_at], utility.full)
-    rates = np.unique([*np.linspace(0, utility.full, 129), *near, *flats.start, *flats.end])
+    reached = families.least_rates(utility, np.array(heights), np.full(len(heights), utility.full))
+    rates = np.unique(
+        [*np.linspace(0, utility.full, 129), *near, *reached, *flats.start, *flats.end]
+    )
     corners = np.column_stack((rates, np.maximum.accumulate(utility(rates))))
     feet = np.column_stack((flats.end, flats.height))
     return np.insert(corners, np.searchsorted(rates, flats.end), feet, axis=0)
