@@ -12,6 +12,7 @@ from fairlane.solvers.levels.cut_pool import CutPool, Guesses
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.levels.filling import Filling, Step, proofs
 from fairlane.solvers.levels.stages import Stage, stages
+from fairlane.solvers.levels.tenant_filling import filling_for
 
 # With cuts for every level at hand, all levels are first tried at once.
 _GROWTH_AT_ONCE = 1e6
@@ -64,7 +65,7 @@ class Ascent:
         """Return the fairest rates that the oracle accepts."""
         rates = minimums.copy()
         for stage in stages(self._problem, self._reachable, rates):
-            filling = Filling(self._without_blocked_flows(stage))
+            filling = filling_for(self._without_blocked_flows(stage))
             self._fill(filling, guesses, at_once)
             rates[:] = filling.rates
         return rates

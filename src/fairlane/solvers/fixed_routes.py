@@ -11,9 +11,10 @@ from fairlane.model.solution import Level, Solution
 from fairlane.solvers.crossing_kernels import add_loads, list_crossings
 from fairlane.solvers.levels.cut_pool import CutPool
 from fairlane.solvers.levels.cuts import Cut, Inequality
-from fairlane.solvers.levels.filling import Filling, Step, proofs
+from fairlane.solvers.levels.filling import Step, proofs
 from fairlane.solvers.levels.guarantees import unmet_guarantees
 from fairlane.solvers.levels.stages import stages
+from fairlane.solvers.levels.tenant_filling import filling_for
 
 _OVERLOAD = 5e-10
 
@@ -35,15 +36,14 @@ def fill_fixed_routes(
     levels: list[Level] = []
     full: list[Cut] = []
     for stage in stages(problem, reachable, rates):
-        filling = Filling(stage)
+        filling = filling_for(stage)
         # A tiny flow would fit in the rounding error of a huge link that earlier classes fill.
         for cut in full:
             payers = links.inequality(cut).payers
             if len(blocked := payers[filling.rising[payers]]):
                 filling.freeze(Step(cut, 0.0, blocked, rates[blocked], 0.0))
-        top = stage.needs.top
-        cuts = links.filled_by(np.where(filling.rising, stage.needs.at(top), filling.rates))
-        # Freezing flows only raises the levels of other links, so from 0 no step is ever undone.
+        cuts = links.filled_by(np.where(filling.rising, stage.needs.ceiling, filling.rates))
+        top = filling.top_of(np.flatnonzero(filling.rising))
         CutPool(filling, links.inequality, dict.fromkeys(cuts, 0.0)).move_horizon(top)
         rates[:], full = filling.rates, list(dict.fromkeys(full + filling.cuts))
         levels += proofs(stage, filling.steps)

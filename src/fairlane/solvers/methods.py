@@ -39,6 +39,7 @@ def run_method(problem: Problem, exact: ExactSolver, progress: Progress | None) 
 
 def _run(problem: Problem, exact: ExactSolver, progress: Progress | None) -> Solution:
     options = problem.options
+    _refuse_steps(problem)
     if options.has_fixed_routes:
         if options.routing == "balanced":
             raise InputError(
@@ -130,6 +131,17 @@ def _finish(problem: Problem, solution: Solution, previous: Routing | None) -> S
 
 def _has_steps(problem: Problem) -> bool:
     return problem.options.method != "wmmf" and len(problem.flows.utilities.flats.flow) > 0
+
+
+def _refuse_steps(problem: Problem) -> None:
+    asked = [name for name in ("fair_by", "survive") if getattr(problem.options, name)]
+    if asked and _has_steps(problem):
+        flows = problem.flows
+        ids = listing(flows.ids[flow] for flow in np.unique(flows.utilities.flats.flow))
+        raise InputError(
+            f"{option(asked[0])} cannot choose among hard steps, and the utilities of {ids} have "
+            "some. Give those flows a minimum, or a utility that rises all the way."
+        )
 
 
 def _round_keeping_steps(problem: Problem, exact: Solution, previous: Routing | None) -> Solution:

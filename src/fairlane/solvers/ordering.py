@@ -101,7 +101,10 @@ class Sorted:
         if paths is not None:
             traits.append(np.bincount(paths.flow, _tags(paths, self._arc_tags), count).round(9))
         numbers = np.column_stack(traits).tolist()
-        keys = list(zip(flows.sources, flows.targets, numbers, flows.avoid, flows.ids, strict=True))
+        tenants = given.tenants
+        owners = [tenants.names[at] for at in tenants.of_flow] if tenants else [""] * count
+        ends = flows.sources, flows.targets
+        keys = list(zip(*ends, numbers, flows.avoid, owners, flows.ids, strict=True))
         return np.array(sorted(range(count), key=keys.__getitem__))
 
     def _rules(self, given: PathRules) -> PathRules:

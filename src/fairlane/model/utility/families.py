@@ -26,7 +26,7 @@ class Family(ABC):
         """Return each utility at its rate, which lies between 0 and `full`."""
 
     @abstractmethod
-    def need(self, level: float) -> Floats:
+    def need(self, level: Floats | float) -> Floats:
         """Return the least rates whose utilities reach `level`, which lies between 0 and 1."""
 
     @abstractmethod
@@ -79,10 +79,9 @@ class Power(_ClosedForm):
         share = np.divide(rates, self.full, out=np.ones_like(rates), where=self.full > 0)
         return share**self.exponent
 
-    def need(self, level: float) -> Floats:
-        if level <= 0:
-            return np.zeros_like(self.full)
-        return self.full * np.exp(np.log(level) / self.exponent)
+    def need(self, level: Floats | float) -> Floats:
+        with np.errstate(divide="ignore"):
+            return self.full * np.exp(np.log(level) / self.exponent)
 
 
 class Log(_ClosedForm):
@@ -92,7 +91,7 @@ class Log(_ClosedForm):
     def value(self, rates: Floats) -> Floats:
         return np.log1p(self.curvature * (rates / self.full)) / np.log1p(self.curvature)
 
-    def need(self, level: float) -> Floats:
+    def need(self, level: Floats | float) -> Floats:
         return self.full * np.expm1(level * np.log1p(self.curvature)) / self.curvature
 
 
@@ -115,13 +114,13 @@ class Sigmoid(_ClosedForm):
         bottom = self._logistic(0.0)
         return (self._logistic(rates) - bottom) / (self._logistic(self.full) - bottom)
 
-    def need(self, level: float) -> Floats:
+    def need(self, level: Floats | float) -> Floats:
         bottom = self._logistic(0.0)
         height = bottom + level * (self._logistic(self.full) - bottom)
         with np.errstate(divide="ignore"):
             odds = np.log(height) - np.log1p(-height)
         rates = self.midpoint + odds * self.full / self.steepness
-        return np.clip(rates, 0, self.full if level > 0 else 0)
+        return np.clip(rates, 0, self.full * (level > 0))
 
 
 class Polynomial(Family):
@@ -141,7 +140,7 @@ class Polynomial(Family):
             total = total * rates + coefficient
         return total
 
-    def need(self, level: float) -> Floats:
+    def need(self, level: Floats | float) -> Floats:
         return least_rates(self.value, level, self.full)
 
     def parameters(self, member: int) -> tuple[float, ...]:
@@ -167,7 +166,7 @@ class Custom(Family):
         pairs = zip(self.functions, rates.tolist(), strict=True)
         return np.array([function(rate) for function, rate in pairs], dtype=float)
 
-    def need(self, level: float) -> Floats:
+    def need(self, level: Floats | float) -> Floats:
         return least_rates(self.value, level, self.full)
 
     def parameters(self, member: int) -> tuple[float, Callable[[float], float]]:
@@ -225,7 +224,7 @@ class Points(_Polyline):
         self._lay_out([corners[:, 0] for corners in parameters])
         self.heights = np.concatenate([corners[:, 1] for corners in parameters])
 
-    def need(self, level: float) -> Floats:
+    def need(self, level: Floats | float) -> Floats:
         corner = self._last_corner(self.heights, level, np.less)
         return self._along(corner, self.heights, self.rates, level)
 
@@ -245,7 +244,7 @@ class Empirical(_Polyline):
         self._lay_out([np.concatenate(([0.0], samples)) for samples in parameters])
         self.heights = np.concatenate([np.linspace(0, 1, len(row) + 1) for row in parameters])
 
-    def need(self, level: float) -> Floats:
+    def need(self, level: Floats | float) -> Floats:
         # Corners are evenly spaced in height, so none has to be searched for.
         position = level * (self.last - self.first)
         whole = position.astype(np.int64)

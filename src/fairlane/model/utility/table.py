@@ -107,7 +107,18 @@ class Utilities:
         """Return the least rates that give utility `level`, or the full rates if none does."""
         if level >= 1:
             return self.full
-        return self._combine([family.need(level) for _, family in self.groups], np.nan)
+        return self._combine([family.need(max(level, 0)) for _, family in self.groups], np.nan)
+
+    def need_each(self, levels: Floats) -> Floats:
+        """Do as `need`, with a level from 0 to 1 for each flow."""
+        parts = [family.need(levels[rows]) for rows, family in self.groups]
+        return np.where(levels < 1, self._combine(parts, np.nan), self.full)
+
+    @property
+    def slopes(self) -> Floats | None:
+        """The rate that each unit of utility takes, if all the utilities are linear."""
+        is_linear = all(isinstance(f, Power) and (f.exponent == 1).all() for _, f in self.groups)
+        return self.full if is_linear else None
 
     def with_linear(self, rows: Ints, full: Floats) -> "Utilities":
         """Return the column with linear utilities at ascending `rows`, which have none."""

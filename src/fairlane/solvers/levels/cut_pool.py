@@ -70,7 +70,7 @@ class CutPool:
         filling, ticket = self._filling, count()
         heap = sorted((level, next(ticket), cut) for cut, level in cuts.items())
         known: dict[Cut, Step] = {}
-        lowest, has_undone = filling.horizon, False
+        lowest, has_raised_rates = filling.horizon, False
         while heap:
             guess, _, cut = heapq.heappop(heap)
             remainder = self._remainder(cut)
@@ -87,11 +87,12 @@ class CutPool:
                 for undone in filling.undo(kept):
                     known[undone.cut] = undone
                     heapq.heappush(heap, (undone.level, next(ticket), undone.cut))
-                step, has_undone = filling.step_for(remainder), True
+                step, has_raised_rates = filling.step_for(remainder), True
             elif heap and step.level > heap[0][0]:
                 known[cut] = step
                 heapq.heappush(heap, (step.level, next(ticket), cut))
                 continue
             filling.freeze(step)
             lowest = min(lowest, step.level)
-        return lowest, has_undone
+            has_raised_rates |= filling.is_coupled
+        return lowest, has_raised_rates

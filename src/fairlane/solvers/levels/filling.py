@@ -8,7 +8,7 @@ import numpy as np
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.solution import Level
 from fairlane.solvers.levels.cuts import ROUNDING, Cut, Inequality
-from fairlane.solvers.levels.roots import level_that_fills
+from fairlane.solvers.levels.roots import Payers, level_that_fills
 from fairlane.solvers.levels.stages import Stage
 from fairlane.solvers.levels.toll_kernels import paid, paid_until
 
@@ -55,6 +55,9 @@ class Remainder(NamedTuple):
 class Filling:
     """One stage's progress. In `rates`, flows that still rise stand at the `horizon`, a level."""
 
+    is_coupled = False
+    """Whether freezing some flows can raise others."""
+
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
         self.rising = stage.members.copy()
@@ -93,14 +96,21 @@ class Filling:
         # An estimate will do, unless the aim is the very top.
         stride = 1 + len(wanting) // _SAMPLE if factor < _GROWTH_TO_THE_TOP else 1
         wanting = wanting[::stride]
-        needs = self.stage.needs.take(wanting)
+        needs = self._needs_of(wanting)
         present = self.rates[wanting].sum()
         total = factor * (present or from_rest / stride)
         if not self.steps:
             total = max(total, present + _LEAST_GROWTH * self.rates.sum() / stride)
-        bounds = self.horizon, needs.top
+        bounds = self.horizon, self.top_of(wanting)
         level, _ = level_that_fills(needs, np.ones(len(wanting)), total, bounds, 0.02 * total)
         return max(level, math.nextafter(self.horizon, math.inf))
+
+    def _needs_of(self, flows: Ints) -> Payers:
+        return self.stage.needs.take(flows)
+
+    def top_of(self, flows: Ints) -> float:
+        """Return a level at which these flows have all they want."""
+        return self.stage.needs.take(flows).top
 
     def move_horizon(self, level: float) -> None:
         self.horizon, self._at_horizon = level, self.stage.needs.at(level)
@@ -139,7 +149,7 @@ class Filling:
         ):
             return earlier
         level, rates = level_that_fills(
-            self.stage.needs.take(flows),
+            self._needs_of(flows),
             tolls,
             room,
             (self.level, self.horizon),
@@ -159,7 +169,7 @@ class Filling:
         step = high - 1  # a tie with the last step is the most common case
         while low < high:
             frozen, later, later_tolls = self._paid_until(step, payers, tolls)
-            _, rest = self.stage.needs.take(later).paid_at(self.steps[step].level, later_tolls)
+            _, rest = self._needs_of(later).paid_at(self.steps[step].level, later_tolls)
             if frozen + rest > room:
                 high = step
             else:

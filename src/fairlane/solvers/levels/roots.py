@@ -5,13 +5,21 @@ floats and both are wanted. Importing them would also take longer than most solv
 """
 
 import math
+from itertools import count
+from typing import Protocol
 
 import numpy as np
 
-from fairlane.model.arrays import Floats
+from fairlane.model.arrays import Floats, Ints
 from fairlane.solvers.levels.stages import Needs
 
 _HIGHEST_LEVEL = 1e200
+_FALSE_POSITIONS = 30
+
+
+class Payers(Protocol):
+    def paid_at(self, level: float, tolls: Floats) -> tuple[Floats, float]:
+        """Return their rates at a level, and the sum of rate x toll."""
 
 
 def weighted_sum(weights: Floats, values: Floats) -> float:
@@ -20,7 +28,7 @@ def weighted_sum(weights: Floats, values: Floats) -> float:
 
 
 def level_that_fills(
-    needs: Needs,
+    needs: Payers,
     tolls: Floats,
     room: float,
     bounds: tuple[float, float],
@@ -64,6 +72,44 @@ def level_that_fills(
         else:
             high, high_rates, over = level, rates, excess
     return low, low_rates + under / (under - over) * (high_rates - low_rates)
+
+
+def rates_that_fill(needs: Needs, group: Ints, rooms: Floats) -> Floats:
+    """Return the rates at which each group's flows have one utility, and add up to its room.
+
+    It is regula falsi on all groups at once. An end that stays counts for less each time, so the
+    search closes in from both sides, down to neighbouring floats.
+    """
+
+    def excess(levels: Floats) -> Floats:
+        return np.bincount(group, needs.at_each(levels[group]), len(rooms)) - rooms
+
+    low, high = np.zeros(len(rooms)), np.ones(len(rooms))
+    under, over = excess(low), excess(high)
+    low[over <= 0], high[under >= 0] = 1.0, 0.0
+    pull_low, pull_high, went_up = -under, over.copy(), np.zeros(len(rooms), bool)
+    for attempt in count():
+        is_open = (np.nextafter(low, high) < high) & (under < 0) & (over > 0)
+        if not is_open.any():
+            break
+        with np.errstate(invalid="ignore", divide="ignore"):
+            level = low + (high - low) * (pull_low / (pull_low + pull_high))
+        if attempt >= _FALSE_POSITIONS:  # floats order like their bit patterns
+            level = ((low.view(np.int64) + high.view(np.int64)) // 2).view(np.float64)
+        level = np.clip(level, np.nextafter(low, high), np.nextafter(high, low))
+        found = excess(np.where(is_open, level, 0.0))
+        up, down = is_open & (found < 0), is_open & (found >= 0)
+        pull_high[up & went_up] /= 2
+        pull_low[down & ~went_up] /= 2
+        low[up], under[up], pull_low[up] = level[up], found[up], -found[up]
+        high[down], over[down], pull_high[down] = level[down], found[down], found[down]
+        went_up = up
+    share = np.divide(
+        under, under - over, out=np.zeros(len(rooms)), where=(under < 0) & (over >= 0)
+    )
+    below, above = needs.at_each(low[group]), needs.at_each(high[group])
+    is_above = (over == 0) | (under >= 0)
+    return np.where(is_above[group], above, below + share[group] * (above - below))
 
 
 def _secant(older: tuple[float, float], newer: tuple[float, float]) -> float:

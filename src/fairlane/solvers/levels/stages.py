@@ -8,6 +8,7 @@ import numpy as np
 
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.problem import Problem
+from fairlane.model.tenants import Tenants
 from fairlane.model.utility.table import Utilities
 from fairlane.solvers.levels.toll_kernels import paid_within
 
@@ -26,6 +27,11 @@ class Needs:
             return self.floor
         rates = self.scale.need(level) if isinstance(self.scale, Utilities) else self.scale * level
         return np.minimum(np.maximum(rates, self.floor), self.ceiling)
+
+    def at_each(self, levels: Floats) -> Floats:
+        """Do as `at`, with a level of utility for each flow."""
+        assert isinstance(self.scale, Utilities)
+        return np.minimum(np.maximum(self.scale.need_each(levels), self.floor), self.ceiling)
 
     def paid_at(self, level: float, tolls: Floats) -> tuple[Floats, float]:
         """Return the rates `at` a level, and the sum of rate x toll."""
@@ -57,20 +63,25 @@ class Stage(NamedTuple):
     members: Bools
     needs: Needs
     """Covers every flow, but is meaningful for members only."""
+    everyone: Bools
+    """The members, and those that were settled before the stage began."""
+    tenants: Tenants | None
 
 
 def stages(problem: Problem, reachable: Bools, rates: Floats) -> Iterator[Stage]:
     """Yield the stages in order. The caller keeps `rates` up to date as it fills each one."""
-    flows, ceiling = problem.flows, problem.ceiling
+    flows, ceiling, tenants = problem.flows, problem.ceiling, problem.tenants
     present = flows.utilities.present
     priorities = np.unique(flows.priority).tolist() if flows.priority.any() else [0]
     for priority in priorities:
         members = reachable & (flows.priority == priority)
         by_utility = present[members].any() and problem.options.method != "wmmf"
         scale = flows.utilities if by_utility else flows.weight
-        yield Stage(priority, False, members, Needs(scale, rates.copy(), ceiling))
+        yield Stage(priority, False, members, Needs(scale, rates.copy(), ceiling), members, tenants)
     for priority in priorities if problem.options.spare else ():
         members = reachable & (flows.priority == priority) & present & (ceiling > 0)
         members &= (rates >= ceiling) & (flows.demand > ceiling)
         scale = np.where(members, ceiling, 1.0)
-        yield Stage(priority, True, members, Needs(scale, rates.copy(), flows.demand))
+        yield Stage(
+            priority, True, members, Needs(scale, rates.copy(), flows.demand), members, tenants
+        )
