@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from fairlane.allocation import groups, tables
 from fairlane.allocation.plan import Plan
+from fairlane.allocation.promise import Promise, protection
 from fairlane.allocation.steering import steered_table, steering_advice
 from fairlane.allocation.summary import bottlenecks, facts, worst_flows
+from fairlane.allocation.tenants import tenant_summary, tenant_table
 from fairlane.errors import counted
 from fairlane.results.result import Block, Facts, Result, Tables
 from fairlane.results.table import RateUnit, Table
@@ -62,19 +64,33 @@ class Allocation(Plan, Result):
     def statements(self) -> list[str]:
         terms = [f"in scenario {self.scenario}"] * bool(self.scenario)
         terms += ["for estimated traffic"] * self.flows.estimated
-        first = self.outcome.headline()
+        first, others = self.outcome.headline(), [_HIDDEN_DEMAND] * self.flows.estimated
+        if promise := self._promise:
+            terms.append(protection(self))
+            first += promise.proviso()
+            others += promise.statements()
         if terms:
             first = f"{', '.join(terms)}: {first}"
-        return [first[0].upper() + first[1:], *[_HIDDEN_DEMAND] * self.flows.estimated]
+        return [first[0].upper() + first[1:], *others]
+
+    @cached_property
+    def _promise(self) -> Promise | None:
+        return self.solution.survival and Promise(self, self.solution.survival)
 
     def _gist(self) -> str:
-        return f"{self.outcome.headline()} ({self.claim})"
+        return f"{self.outcome.headline()} ({self.claim}{', protected' * bool(self._promise)})"
 
     def _blocks(self, top: int | None) -> Iterator[Block]:
         yield self.outcome.figures()
+        if self._promise:
+            yield self._promise.cost_summary()
+        if tenants := self.problem.tenants:
+            yield tenant_summary(self, tenants, top)
         if self.by is not None:
             yield self.totals().head(top)
         yield from (worst_flows(self, top), bottlenecks(self, top))
+        if self._promise:
+            yield from self._promise.cut_off_summaries(top)
         if self.problem.options.routing == "igp":
             yield steered_table(self, top)
         yield Facts([("Edited", self.edits)] * bool(self.edits) + facts(self))
@@ -89,6 +105,10 @@ class Allocation(Plan, Result):
         own = {name: partial(make, self) for name, make in tables.TABLES.items()}
         if self.problem.options.routing == "igp":
             own["steered"] = partial(steered_table, self)
+        if tenants := self.problem.tenants:
+            own["tenants"] = partial(tenant_table, self, tenants)
+        if promise := self._promise:
+            own |= {"promise": promise.cost_table, "excused": promise.excused_table}
         others = {other.name: other.plan for other in self.alternatives if other.plan}
         if others:
             own["comparison"] = partial(tables.comparison, self, others)

@@ -12,7 +12,9 @@ from fairlane.allocation.outcome import (
     standings,
 )
 from fairlane.allocation.plan import Plan
+from fairlane.allocation.promise import failure_label
 from fairlane.allocation.steering import steering_facts
+from fairlane.allocation.tenants import format_tenant_level, tenant_facts
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Ints
 from fairlane.model.network import Network
@@ -40,6 +42,8 @@ METHOD_NAMES = {
 
 def format_level(plan: Plan, level: Level) -> str:
     """Say where a level's flows stopped, on the scale that they were filled on."""
+    if tenants := plan.problem.tenants:
+        return format_tenant_level(plan, tenants, level)
     if level.spare:
         return f"{level.value:.4g} x the full rate"
     flows, members = plan.flows, level.flows
@@ -99,6 +103,8 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
         ("Utility", _ACCEPTANCE * bool(flows.period)),
         ("Demand", _meaning_of_demand(plan)),
         ("Method", f"{method}{rounded}: {CLAIMS[plan.claim]}{given}"),
+        *tenant_facts(plan),
+        ("Failures", _failures(plan)),
         ("Latency limits", "NOT honoured, as no link has a latency" * ignores_latency),
         (
             "No path",
@@ -110,6 +116,14 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
         *(("Router limits", loss) for loss in _rounding_losses(plan)),
     ]
     return [(label, text) for label, text in rows if text]
+
+
+def _failures(plan: Plan) -> str:
+    if (survival := plan.solution.survival) is None:
+        return ""
+    count, options = len(survival.recoveries), plan.problem.options
+    how = "on the fixed routes that are left" if options.has_fixed_routes else "with rerouting"
+    return f"{count:,} checked, one at a time, {how}; paths and loads are those before any"
 
 
 def _down(network: Network) -> list[str]:
@@ -219,4 +233,12 @@ def bottlenecks(plan: Plan, top: int | None) -> Table:
     if len(rows) < len(levels):
         title += f" (the first {len(rows)} of {len(levels):,})"
     units = {"Full links": "text", "Class": "text", "They limit": "count"}
-    return Table.of(title, units | {"Each to": "text"}, rows)
+    table = Table.of(title, units | {"At" if plan.problem.tenants else "Each to": "text"}, rows)
+    if not any(level.failure for level in levels):
+        return table
+    causes = [
+        failure_label(plan.network, level.failure) if level.failure else "nothing"
+        for level in levels[:top]
+    ]
+    columns = {"After the loss of": causes, "Links then full": table.columns.pop("Full links")}
+    return Table(title, columns | table.columns, table.units)

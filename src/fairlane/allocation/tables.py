@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fairlane.allocation.plan import Plan
+from fairlane.allocation.promise import Promise
 from fairlane.allocation.summary import format_limit
 from fairlane.allocation.weights import whole_weights
 from fairlane.model.arrays import Floats, Ints
@@ -23,8 +24,8 @@ _UNITS = LOAD_UNITS | units_of(
 )
 
 
-def flow_columns(plan: Plan) -> Columns:
-    flows = plan.flows
+def flow_columns(plan: Plan, last: Columns | None = None) -> Columns:
+    flows, last = plan.flows, last or {}
     columns = {
         "id": flows.ids,
         "source": flows.sources,
@@ -41,10 +42,11 @@ def flow_columns(plan: Plan) -> Columns:
     if names and names["priority_name"] in flows.extra.values():
         names = {}
     for heading, cells in (flows.extra | names).items():
-        while heading in columns:
+        while heading in columns or heading in last:
             heading += "_given"
         columns[heading] = cells
-    return columns | origin_column(flows.estimated and "basis" not in flows.extra, len(flows))
+    mark = origin_column(flows.estimated and "basis" not in flows.extra, len(flows))
+    return columns | mark | last
 
 
 def statuses(plan: Plan) -> np.ndarray:
@@ -82,14 +84,19 @@ def path_columns(plan: Plan) -> Columns:
 def link_columns(plan: Plan) -> Columns:
     capacity, loads = plan.network.capacity, plan.loads
     is_bottleneck = np.zeros(len(loads), dtype=bool)
+    full_after: list[dict[str, None]] = [{} for _ in loads]
     for level in plan.levels:
-        is_bottleneck[level.arcs] = True
+        is_bottleneck[level.arcs] |= not level.failure
+        for arc in level.arcs if level.failure else ():
+            full_after[arc][level.failure] = None
+    last = {"bottleneck_after": list(map(";".join, full_after))} if plan.solution.survival else {}
     return _arc_columns(plan, np.arange(len(loads))) | {
         "capacity": capacity,
         "load": loads,
         "utilization": utilization(loads, capacity),
         "bottleneck": is_bottleneck,
         **named_loads(loads, plan.offered_loads, capacity),
+        **last,
     }
 
 
@@ -117,7 +124,7 @@ def level_columns(plan: Plan) -> Columns:
         "flows": [len(level.flows) for level in levels],
         "bottlenecks": [tuple(map(name, level.arcs)) for level in levels],
         "each_to": [format_limit(plan, level) for level in levels],
-    }
+    } | ({"failure": [level.failure for level in levels]} if plan.solution.survival else {})
 
 
 def comparison(plan: Plan, others: Mapping[str, Plan]) -> Table:
@@ -153,13 +160,19 @@ def _arc_columns(plan: Plan, arcs: Ints) -> Columns:
 
 def _flows(plan: Plan) -> Table:
     own = {"rate", "utility", "demand", "shortfall", "latency"}  # The user's columns have no unit.
-    units = _units(plan)
-    return Table("Flows", flow_columns(plan), {name: units[name] for name in own})
+    units, last = {name: unit for name, unit in _units(plan).items() if name in own}, {}
+    if survival := plan.solution.survival:
+        last = Promise(plan, survival).flow_columns()
+        units |= units_of(rate="unprotected_rate promised_rate")
+    return Table("Flows", flow_columns(plan, last), units)
 
 
 def _units(plan: Plan) -> dict[str, Unit]:
     """Without utilities a flow stands at its rate, which must be in the same unit as the others."""
-    return _UNITS | ({} if plan.flows.utilities.present.any() else units_of(rate="utility level"))
+    units = _UNITS | ({} if plan.flows.utilities.present.any() else units_of(rate="utility level"))
+    if plan.problem.tenants:
+        units["level"] = "rate" if plan.problem.options.fair == "rate" else "number"
+    return units
 
 
 TABLES: dict[str, Callable[[Plan], Table]] = {

@@ -1,11 +1,12 @@
 """Lets a public function take a `Model`, or the parts of one."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from functools import wraps
 from inspect import signature
 from typing import Any, ParamSpec, TypeVar
 
-from fairlane.errors import InputError, suggestion
+from fairlane.errors import InputError, InputWarning, suggestion
 from fairlane.model.option_names import option
 from fairlane.model.options import Options
 from fairlane.modelling.model import READ_ONCE, Model
@@ -52,9 +53,18 @@ def takes_model(*further: Iterable[str], **reading: Any) -> Callable[[Front], Fr
             named = {settings[key]: given.pop(key) for key in given.keys() & settings}
             options = {name: _kept(value) for name, value in (extra | named).items()}
             model = _model(given.pop("network"), given.pop("flows", None), options, reading)
-            if "survive" in settings and named.get("protect") is not None:
+            if "survive" in {*settings, *allowed} and options.get("protect") is not None:
                 # A model's own `protect` may be meant for `expand`, but a keyword is meant here.
                 Options(survive=model.options.get("survive", ()), protect=0)
+            if model.options.get("survive") and {"survive", "fail"}.isdisjoint(
+                {*settings, *allowed}
+            ):
+                # A study that has failures of its own says this in its summary.
+                warnings.warn(
+                    f"these rates are not protected: only solve uses the model's {option('survive')}.",
+                    InputWarning,
+                    stacklevel=2,
+                )
             own = {key: model.options[n] for key, n in settings.items() if n in model.options}
             return function(model, **given, **own, **extra)
 

@@ -67,6 +67,7 @@ class ReadOptions:
     unbuilt: bool = False
     flags: bool = False
     fair: str = "rate"
+    fair_by: str | None = None
     keep_splits: bool | None = None
 
     def __post_init__(self) -> None:

@@ -24,7 +24,9 @@ def _first_holding(groups: list[Ints], count: int) -> Ints:
 
 
 def first_bottleneck_of_arcs(allocation: Allocation) -> Ints:
-    return _first_holding([level.arcs for level in bottlenecks(allocation)], len(allocation.loads))
+    """Count only those that are full as the plan is drawn, before any failure."""
+    full = [level.arcs[:0] if level.failure else level.arcs for level in bottlenecks(allocation)]
+    return _first_holding(full, len(allocation.loads))
 
 
 def first_bottleneck_of_flows(allocation: Allocation) -> Ints:

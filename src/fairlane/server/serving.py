@@ -15,6 +15,7 @@ from fairlane.model.solution import Progress
 from fairlane.modelling.fronts import as_model, takes_model
 from fairlane.modelling.methods import SOLVER_OPTIONS
 from fairlane.modelling.model import ModelLike
+from fairlane.modelling.settings import SURVIVAL
 from fairlane.readers.objects import FlowsLike
 from fairlane.server.app import Application
 from fairlane.server.replies import Replies
@@ -60,7 +61,7 @@ class Server:
         self._thread.join()
 
 
-@takes_model(SOLVER_OPTIONS, ["method", "by"])
+@takes_model(SOLVER_OPTIONS, SURVIVAL, ["method", "by"])
 def serve(
     network: ModelLike,
     flows: "FlowsLike | None" = None,

@@ -49,7 +49,8 @@ class Session:
         """The start is the model without its chosen scenario, which becomes the `opening`."""
         self.model = model.replace(scenario=None)
         self.method = checked_methods(self.model.options.get("method", "exact"))[0]
-        self.by = self.model.options.get("by") or _likely_group(self.model.flows)
+        named = self.model.options.get("by") or self.model.options.get("fair_by")
+        self.by = named or _likely_group(self.model.flows)
         if self.by is not None:
             Groups.of(self.model.flows, self.by)
         self.saved = {name: self._table_of(one) for name, one in model.scenarios.items()}
@@ -128,6 +129,8 @@ class Session:
         self, table: Table, model: Model, solver: Solver, error: GuaranteeError
     ) -> Answer:
         """Answer as a sweep's row does, since such a failure is the one that most needs a look."""
+        if model.options.get("survive"):  # The share that fits is known for one network only.
+            raise error
         network, flows = model.posed
         trial = SweepTrial(solver.copy(), network, flows, _method(model), False, None)
         if (share := trial.run(INTACT).row.minimums_share) is None:

@@ -1,7 +1,7 @@
 """Could an unused column change the answer? Its heading and its cells both give hints."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -44,6 +44,7 @@ class ColumnJudge:
 
     `gaps` are then the rows without it, or None for all. `harmless` bare names do not matter
     here, and `used` headings were read beside those with a role.
+    `settled` columns are carried along without a doubt, each with any role that it has.
     `candidates` collects the headings of the columns that could play the lacking role.
     """
 
@@ -53,6 +54,7 @@ class ColumnJudge:
     harmless: Collection[str] = ()
     used: Collection[str] = ()
     repeats_pairs: Callable[[], bool] = bool
+    settled: Mapping[int, str] = field(default_factory=dict)
     candidates: list[str] = field(default_factory=list)
 
     def doubt(self, position: int) -> str:
@@ -237,7 +239,10 @@ def review_columns(
         elif is_chosen(heading, IGNORED):
             account.unused(kind, heading)
         elif heading and carry:
-            account.carried(kind, heading, judge.doubt(column))
+            if role := judge.settled.get(column):
+                account.used(kind, heading, role)
+            else:
+                account.carried(kind, heading, "" if role == "" else judge.doubt(column))
             carried.append(column)
         elif heading:
             account.unused(kind, heading, judge.doubt(column))

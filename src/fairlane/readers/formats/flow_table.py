@@ -15,6 +15,12 @@ from fairlane.readers.files.patterns import pattern
 from fairlane.readers.formats.link_extras import one_way_share
 from fairlane.readers.formats.priorities import read_priorities
 from fairlane.readers.formats.purposes import review_others
+from fairlane.readers.formats.tenant_columns import (
+    TENANT,
+    review_tenants,
+    tenant_columns,
+    tenant_weights,
+)
 from fairlane.readers.tables.cells import Held
 from fairlane.readers.tables.headings import is_chosen, parse_heading
 from fairlane.readers.tables.statuses import UP, state_of
@@ -77,6 +83,7 @@ def read_flow_rows(table: Table, needs_demand: bool = True) -> FlowRows:
     review_others(table)
     with located(cells.place):
         flows = Flows(sources, targets, fair=table.options.fair, **table.marks, **columns)
+        review_tenants(table, flows)
     return FlowRows(flows, cells.place, has_weight, shown_unit(table, "demand", units["demand"]))
 
 
@@ -134,7 +141,7 @@ def _without_wants(table: Table) -> list[int]:
     return list(rows)
 
 
-def _own_columns(table: Table, needs_demand: bool) -> dict[str, list[str]]:
+def _own_columns(table: Table, needs_demand: bool) -> dict[str, list[Any]]:
     """Return the columns that mean nothing here, which results carry along."""
     roles, cells = table.roles, table.cells
     is_timed = "time" in roles or "date" in roles
@@ -149,10 +156,15 @@ def _own_columns(table: Table, needs_demand: bool) -> dict[str, list[str]]:
     gaps = _without_wants(table) if needs_demand and len(roles) < len(table.header) else []
     judge = ColumnJudge(table, "demand" if gaps else None, repeats_pairs=repeats)
     judge.gaps = gaps if len(gaps) < len(cells) else None
-    own: dict[str, list[str]] = {}
+    judge.settled = tenant_columns(table)
+    own: dict[str, list[Any]] = {}
     for column in review_columns(table, judge, carry=True):
         heading = str(table.header[column])
-        own[f"{heading} ({column + 1})" if heading in own else heading] = cells.texts(column)
+        role = judge.settled.get(column, TENANT)
+        values = (
+            cells.texts(column) if role == TENANT else tenant_weights(table, column, bool(role))
+        )
+        own[f"{heading} ({column + 1})" if heading in own else heading] = values
     return own
 
 

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 
 from fairlane.allocation.plan_file.storage import as_plan
+from fairlane.allocation.promise import failure_label
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Floats, Ints
 from fairlane.reports import palette
@@ -86,8 +87,10 @@ def _draw_flow(ax: Axes, lanes: Lanes, allocation: Allocation, row: int) -> Ints
     used = np.flatnonzero(shares)
     _lines(ax, lanes.points, palette.FAINT, lanes.scale, zorder=0)
     if (stop := first_bottleneck_of_flows(allocation)[row]) >= 0:
-        cut = bottlenecks(allocation)[stop].arcs
-        _halo(ax, lanes.points[cut], 4 + 4 * lanes.scale, "the full links that stop it")
+        level, label = bottlenecks(allocation)[stop], "the full links that stop it"
+        if level.failure:
+            label = plain(f"full after the loss of {failure_label(network, level.failure)}")
+        _halo(ax, lanes.points[level.arcs], 4 + 4 * lanes.scale, label)
     _lines(ax, lanes.points[used], palette.BLUE, 1 + 3 * shares[used], label="its paths")
     _arrows(ax, lanes.points[used], MIDDLE + 3, palette.BLUE, 9)
     forks = np.bincount(network.tail[used], minlength=len(network.nodes)) > 1

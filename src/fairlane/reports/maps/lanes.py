@@ -72,7 +72,9 @@ class Lanes:
     @property
     def marked(self) -> Ints:
         """The arcs to mark until a bottleneck is chosen: the first one's, on a crowded map."""
-        return np.flatnonzero(self.bottleneck == 0 if self.is_crowded else self.bottleneck >= 0)
+        marked = np.flatnonzero(self.bottleneck >= 0)
+        ranks = self.bottleneck[marked]
+        return marked[ranks == ranks.min()] if self.is_crowded and len(marked) else marked
 
 
 def lanes_of(allocation: Allocation, positions: Floats) -> Lanes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from copy import copy
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from fairlane.allocation.result import Allocation
@@ -25,6 +26,7 @@ from fairlane.verification.verdict import verify
 MOST_ROWS = 1000
 # The page has its own, richer form of the summary's tables that are titled so.
 _OWN_TABLES = ("Short flows", "Flows that want more", "Bottlenecks")
+_SWEPT_AFRESH = "A sweep shares each failure out afresh. Its figures are not this plan's promise."
 
 
 class Part(NamedTuple):
@@ -61,6 +63,8 @@ def plan_content(
     elif isinstance(subject, Sweep):
         headline = sweep_headline(subject, headline)
         blocks = [*subject.remarks(MOST_ROWS), *blocks]
+    if sweep is not None and plan.solution.survival:
+        headline = replace(headline, notices=[*headline.notices, _SWEPT_AFRESH])
     data = network_data(plan, layout, start) | flow_data(plan, start, most_flows)
     data |= {
         "unit": unit._asdict(),
@@ -70,6 +74,7 @@ def plan_content(
         "study": None if study is None else study_data(study),
         "expansion": before and expansion_data(before, layout),
         "live": None,
+        "survives": plan.solution.survival is not None,
     }
     return {
         **{name: getattr(headline, name) for name in ("name", "answer", "statements")},

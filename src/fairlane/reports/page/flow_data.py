@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fairlane.allocation.promise import Promise
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import flow_columns
 from fairlane.model.arrays import Ints, offsets, ranges
@@ -78,9 +79,16 @@ def _figures(plan: Allocation, rows: Ints) -> Data:
         "level": first_bottleneck_of_flows(plan)[rows],
         "exactRate": None if exact_rates is None else rounded(exact_rates[rows]),
         "rules": None if plan.problem.rules is None else _rules(plan, rows),
+        "promise": _promises(plan, rows),
         "breaksRules": plan.breaks_rules[rows],
         "own": _own_columns(plan, table, rows),
     }
+
+
+def _promises(plan: Allocation, rows: Ints) -> list[str] | None:
+    if (survival := plan.solution.survival) is None:
+        return None
+    return texts(map(" ".join, Promise(plan, survival).flow_notes(rows)))
 
 
 def _own_columns(plan: Allocation, table: Data, rows: Ints) -> list[Data]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairlane.allocation.outcome import Outcome
+from fairlane.allocation.promise import differing_terms
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted, listing
 from fairlane.model.units import format_share
@@ -136,6 +137,7 @@ def _alternatives(
         yield f"Without router limits: {plan.exact_outcome.headline()}", plan.exact_outcome
     for label, other in list(plans.items())[1:]:
         caveats = ["partial"] * (other.claim == "partial")
+        caveats += differing_terms(other, plan)
         if breaking := int(other.breaks_rules.sum()):
             caveats.append(f"breaks the rules of {counted(breaking, 'flow')}")
         caveat = f" ({'; '.join(caveats)})" if caveats else ""
@@ -194,4 +196,9 @@ def _proof(plan: Allocation, verdict: Verdict) -> Proof:
     elif not (plan.limited.any() or plan.outcome.short):
         working = " between working nodes" * bool(plan.outcome.excused)
         meaning = f"Every flow{working} gets all that it asks for, within every capacity."
+    elif plan.claim == "optimal":
+        if plan.problem.tenants:
+            meaning = meaning.replace("no better off", "that stopped at no higher a tenant total")
+        if plan.solution.survival:
+            meaning = meaning.replace("a flow more", "a flow more, and keep the promise,")
     return Proof(title, tone, meaning, _ARGUMENT.sub("", " ".join(verdict.proved)))

@@ -2,9 +2,13 @@
 
 from collections import Counter
 
+import numpy as np
+
+from fairlane.allocation.promise import failure_label
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import format_limit
 from fairlane.errors import listing
+from fairlane.model.network import Network
 from fairlane.model.solution import Level
 from fairlane.output import printable
 from fairlane.reports import palette
@@ -92,4 +96,14 @@ def _level(plan: Allocation, level: Level, lanes: lane.Lanes) -> Data:
         "flows": len(level.flows),
         "arcs": level.arcs,
         "links": printable(listing(link_labels(plan.network, newest_first), _LINKS_NAMED)),
+        "failure": _failure(plan.network, level.failure) if level.failure else None,
+    }
+
+
+def _failure(network: Network, name: str) -> Data:
+    dead = network.with_down(name).failed_nodes - network.failed_nodes
+    return {
+        "label": printable(failure_label(network, name)),
+        "arcs": np.flatnonzero(np.isin(network.arc_link, network.links_down_with(name))),
+        "nodes": sorted(map(network.node, dead)),
     }

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from fairlane.allocation.changes import describe_change, first_difference, worst_off
+from fairlane.allocation.promise import differing_terms
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted
 from fairlane.model.origin import origin_notes
@@ -91,7 +92,13 @@ class Difference(Result):
 
     def statements(self) -> list[str]:
         same = "No change: the plans have the same rates, paths and links."
-        return [same if self._is_nothing else self._verdict()]
+        lines = [same if self._is_nothing else self._verdict()]
+        if terms := differing_terms(self.new, self.old):
+            old, new = (" and ".join(t) for t in (differing_terms(self.old, self.new), terms))
+            if not self._is_nothing:
+                lines[0] = f"Flow by flow, with no failure: {lines[0]}"
+            lines.append(f"They answer different questions. Old: {old}. New: {new}.")
+        return lines
 
     def _blocks(self, top: int | None) -> Iterator[Block]:
         yield [

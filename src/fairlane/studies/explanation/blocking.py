@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fairlane.allocation.plan import Plan
 from fairlane.allocation.result import Allocation
 from fairlane.model.arrays import Bools, Ints
 from fairlane.model.solution import Level
@@ -12,7 +13,7 @@ def level_of(plan: Allocation, flow: int) -> Level | None:
     return next((at for at in plan.levels[::-1] if len(at.arcs) and flow in at.flows), None)
 
 
-def own_arcs(plan: Allocation, flow: int) -> Ints:
+def own_arcs(plan: Plan, flow: int) -> Ints:
     paths = plan.solution.routing.paths
     return np.unique([arc for path in paths.of_flow(flow) for arc in paths[path]]).astype(np.int64)
 
@@ -24,7 +25,8 @@ def blocking_arcs(plan: Allocation, flow: int | None) -> Ints:
     level = None if flow is None else level_of(plan, flow)
     if level is None:
         return np.zeros(0, dtype=np.int64)
-    earlier = [arc for other in plan.levels[: plan.levels.index(level)] for arc in other.arcs]
+    before = plan.levels[: plan.levels.index(level)]
+    earlier = [arc for other in before if other.failure == level.failure for arc in other.arcs]
     return level.arcs[np.lexsort((-level.prices, np.isin(level.arcs, earlier)))]
 
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from fairlane.allocation.changes import format_gain
 from fairlane.allocation.outcome import fairness_scale, format_standing
+from fairlane.allocation.plan import Plan
 from fairlane.allocation.plan_file.storage import as_plan
+from fairlane.allocation.promise import failure_label, plan_after
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import HOP_SEPARATOR
 from fairlane.errors import counted, listing
@@ -21,7 +23,7 @@ from fairlane.model.units import format_rate, format_share
 from fairlane.output import PathLike
 from fairlane.results.result import Block, Result, Tables
 from fairlane.results.table import RateUnit, Table, units_of
-from fairlane.studies.explanation.blocking import blocking_arcs, own_arcs
+from fairlane.studies.explanation.blocking import blocking_arcs, level_of, own_arcs
 from fairlane.studies.explanation.reasons import reasons
 from fairlane.studies.explanation.rules import rule_costs
 from fairlane.studies.explanation.trials import (
@@ -36,7 +38,10 @@ _NEARLY_FULL = 0.999
 
 
 class Bottleneck(NamedTuple):
-    """One direction of a full link, and the Mbit/s of each flow on it, largest first."""
+    """One direction of a full link, and the Mbit/s of each flow on it, largest first.
+
+    If a failure limits the flow, these are the figures after that failure.
+    """
 
     name: str
     link: str
@@ -83,8 +88,10 @@ class Explanation(Result):
 
     def _blocks(self, top: int | None) -> Iterator[Block]:
         yield self._paths().head(top)
+        failure = _failure(self.plan, self.plan.flows.index(self.flow))
+        after = failure and f", after the loss of {failure_label(self.plan.network, failure)}"
         yield Table.of(
-            "Bottlenecks",
+            f"Bottlenecks{after}",
             {"link": "text", "load": "rate", "this flow": "rate", "shared with": "text"},
             map(self._bottleneck_cells, self.bottlenecks),
             top,
@@ -100,7 +107,8 @@ class Explanation(Result):
         if network.has_latency:
             columns["latency"] = [network.latency[routing.paths[path]].sum() for path in own]
         columns["hops"] = [HOP_SEPARATOR.join(network.describe(routing.paths[p])[0]) for p in own]
-        return Table("Paths", columns, units_of(rate="rate", ms="latency"))
+        title = "Paths" + ", before any failure" * bool(self.plan.solution.survival)
+        return Table(title, columns, units_of(rate="rate", ms="latency"))
 
     def _worth(self) -> Table:
         scale = fairness_scale(self.plan.flows, self.plan.flows.index(self.flow))
@@ -155,30 +163,37 @@ def explain(
     plan, add = as_plan(plan), checked_addition(add, top)
     position = plan.flows.index(flow)
     flow = plan.flows.ids[position]
-    arcs = _bottleneck_arcs(plan, position)
+    # Links that are full after a failure need not be full, or carry these flows, before it.
+    scene = plan_after(plan, _failure(plan, position))
+    arcs = _bottleneck_arcs(plan, position, scene)
     upgrades: list[Upgrade] = []
-    notes = reasons(plan, position, arcs)
+    notes = reasons(plan, position, arcs, scene)
     if top and (len(arcs) or (plan.claim == "feasible" and plan.limited[position])):
         trials = UpgradeTrials(plan, add)
         if plan.limited[position]:
             notes[:0] = rule_costs(plan, trials.baseline, position)
-        tried = _bottleneck_arcs(trials.baseline, position) if plan.claim == "feasible" else arcs
+        exact = trials.baseline
+        tried = _bottleneck_arcs(exact, position, exact) if plan.claim == "feasible" else arcs
         links = list(dict.fromkeys(plan.network.arc_link[tried].tolist()))
         goal = Goal(lambda after: float(after.rates[position]), lambda _: position)
         upgrades = [trial.upgrade for trial in trials.run(goal, links[:top], progress)]
         notes += trial_notes(plan, upgrades, add, position)
-    return Explanation(plan, flow, notes, [_bottleneck(plan, arc) for arc in arcs], add, upgrades)
+    return Explanation(plan, flow, notes, [_bottleneck(scene, arc) for arc in arcs], add, upgrades)
 
 
-def _bottleneck_arcs(plan: Allocation, flow: int) -> Ints:
+def _failure(plan: Allocation, flow: int) -> str:
+    return level.failure if (level := level_of(plan, flow)) else ""
+
+
+def _bottleneck_arcs(plan: Allocation, flow: int, scene: Plan) -> Ints:
     """Return the arcs of the flow's level, its own first; without one, its own that are full."""
-    own, arcs = own_arcs(plan, flow), blocking_arcs(plan, flow)
+    own, arcs = own_arcs(scene, flow), blocking_arcs(plan, flow)
     if not len(arcs) and plan.limited[flow] and flow not in plan.solution.rejected:
         return own[plan.loads[own] >= _NEARLY_FULL * plan.problem.capacity[own]]
     return arcs[np.argsort(~np.isin(arcs, own), kind="stable")]
 
 
-def _bottleneck(plan: Allocation, arc: int) -> Bottleneck:
+def _bottleneck(plan: Plan, arc: int) -> Bottleneck:
     network, routing = plan.network, plan.solution.routing
     paths = np.searchsorted(routing.paths.start, np.flatnonzero(routing.paths.arcs == arc), "right")
     rates = np.bincount(routing.paths.flow[paths - 1], routing.rates[paths - 1])

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from fairlane.allocation.plan import Plan
+from fairlane.allocation.promise import Promise, failure_label
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import format_level
-from fairlane.errors import counted
-from fairlane.model.arrays import Ints
+from fairlane.allocation.tenants import tenant_name
+from fairlane.errors import counted, listing
+from fairlane.model.arrays import Floats, Ints
 from fairlane.model.solution import Level
 from fairlane.model.units import format_rate
 from fairlane.solvers.search.reasons import why_unreachable
@@ -13,10 +16,14 @@ from fairlane.studies.explanation.blocking import level_of, step_of
 from fairlane.studies.explanation.rules import path_limits
 
 _NOISE = 1e-9
+_NAMED = 3
 
 
-def reasons(plan: Allocation, flow: int, bottlenecks: Ints) -> list[str]:
-    """Return the main reason, and then the policies that bear on it."""
+def reasons(plan: Allocation, flow: int, bottlenecks: Ints, scene: Plan) -> list[str]:
+    """Return the main reason, and then the policies that bear on it.
+
+    `scene` has the routing in which the bottlenecks are full.
+    """
     if not plan.connected[flow]:
         [why] = why_unreachable(plan.problem, np.array([flow]))
         return [f"It is unreachable: {why}.", *path_limits(plan, flow)]
@@ -25,11 +32,14 @@ def reasons(plan: Allocation, flow: int, bottlenecks: Ints) -> list[str]:
         is_demand = plan.flows.demand[flow] <= plan.problem.ceiling[flow]
         what = "its whole demand" if is_demand else "all that it needs for full utility"
         spare = ["Its share of the spare capacity ends at the bottlenecks below."] if level else []
-        return [f"It is satisfied: it has {what}.", *spare, *path_limits(plan, flow)]
-    headroom = plan.problem.options.headroom
+        others = *spare, *_promise(plan, flow), *path_limits(plan, flow)
+        return [f"It is satisfied: it has {what}.", *others]
+    headroom, carried = plan.problem.options.headroom, _others_across(scene, flow, bottlenecks)
     return [
         *_main_reason(plan, flow, level),
-        *_protected_traffic(plan, flow, bottlenecks),
+        *(_rival_tenants(plan, flow, carried) if level else ()),
+        *_protected_traffic(scene, flow, carried),
+        *_promise(plan, flow),
         *_fixed_routes(plan),
         *path_limits(plan, flow),
         *([f"A headroom of {headroom * 100:g}% is kept free on every link."] if headroom else []),
@@ -55,18 +65,29 @@ def _at_level(plan: Allocation, flow: int, level: Level) -> list[str]:
     company = f" with {counted(len(level.flows) - 1, 'other flow')}" * (len(level.flows) > 1)
     paths = "Its paths cross" if plan.claim == "fixed-routes" else "Every path open to it crosses"
     standing = plan.rates[flow] / flows.weight[flow] if by_weight else plan.utilities[flow]
-    is_above = standing > level.value * (1 + _NOISE)
+    # A level between tenants is a tenant's total, which no flow's standing compares with.
+    is_above = not plan.problem.tenants and standing > level.value * (1 + _NOISE)
+    is_held = 0 < plan.rates[flow] <= flows.minimum[flow] * (1 + _NOISE)
     stop = f"It stopped rising{company} at {format_level(plan, level)}."
-    if is_above and 0 < plan.rates[flow] <= flows.minimum[flow] * (1 + _NOISE):
+    if is_above and is_held:
         stop = (
             f"Its fair level is {format_level(plan, level)}. "
             "Its guaranteed minimum already puts it above that."
         )
     elif is_above and plan.rates[flow] == 0:
         stop += " It stands above that without any bandwidth."
+    elif is_held and plan.problem.tenants:
+        stop += " It has only its guaranteed minimum."
+    cause = []
+    if level.failure:
+        loss = f"the loss of {failure_label(plan.network, level.failure)}"
+        cause = [f"It is limited to {format_rate(plan.rates[flow])} by {loss}."]
+        paths = f"After that loss, {paths.lower()}"
+    peer = "stopped at no higher a tenant total" if plan.problem.tenants else "is no better off"
     return [
+        *cause,
         stop,
-        f"{paths} a full link. More for it would take from a flow that is no better off"
+        f"{paths} a full link. More for it would take from a flow that {peer}"
         + (", or more urgent" if flows.priority.min() < flows.priority[flow] else "")
         + (", or at its minimum." if flows.minimum.any() else "."),
     ]
@@ -81,12 +102,62 @@ def _unproved(plan: Allocation) -> str:
     )
 
 
-def _protected_traffic(plan: Allocation, flow: int, bottlenecks: Ints) -> list[str]:
+def _others_across(plan: Plan, flow: int, bottlenecks: Ints) -> Floats:
+    """Return the Mbit/s that each other flow sends across the bottlenecks."""
     flows, routing = plan.flows, plan.solution.routing
     is_bottleneck = np.isin(np.arange(len(plan.loads)), bottlenecks)
     crossing = routing.paths.lengths(is_bottleneck.astype(float)) > 0
     carried = np.bincount(routing.paths.flow, routing.rates * crossing, len(flows))
     carried[flow] = 0
+    return carried
+
+
+def _rival_tenants(plan: Allocation, flow: int, carried: Floats) -> list[str]:
+    """Say whose flows of its class it would have to take from. One at its minimum cannot give."""
+    if (tenants := plan.problem.tenants) is None:
+        return []
+    flows, own = plan.flows, tenants.of_flow[flow]
+    could_give = plan.rates > flows.minimum * (1 + _NOISE)
+    could_give &= (flows.priority == flows.priority[flow]) & (carried > _NOISE * plan.rates)
+    sent = np.bincount(tenants.of_flow, carried * could_give)
+    rivals = [one for one in np.argsort(-sent, kind="stable") if sent[one] and one != own]
+    names = listing((tenant_name(plan, tenants, one) for one in rivals[:_NAMED]), _NAMED)
+    names += f" and {len(rivals) - _NAMED:,} more" * (len(rivals) > _NAMED)
+    theirs = f"{format_rate(sent[rivals].sum())} across the bottlenecks ({names})"
+    if rivals and sent[own]:
+        verdict = (
+            f"Both hold it back: other tenants send {theirs}, and its own tenant's other flows "
+            f"{format_rate(sent[own])}."
+        )
+    elif rivals:
+        verdict = f"Other tenants hold it back, not its own: they send {theirs}."
+    elif sent[own]:
+        verdict = (
+            "Its own tenant holds it back, not the others: the tenant's other flows send "
+            f"{format_rate(sent[own])} across the bottlenecks."
+        )
+    else:
+        verdict = (
+            "Neither its own tenant nor another holds it back: none in its class can give way."
+        )
+    if not tenants.names[own]:
+        return [f"It has no {tenants.heading}, so it is a tenant by itself.", verdict]
+    total, count = plan.rates[tenants.of_flow == own].sum(), int((tenants.of_flow == own).sum())
+    where = " in this class" * (len(plan.outcome.classes) > 1)
+    return [
+        f"Its tenant, {tenants.names[own]}, gets {format_rate(total)} in all for "
+        f"{counted(count, 'flow')}{where}.",
+        verdict,
+    ]
+
+
+def _promise(plan: Allocation, flow: int) -> list[str]:
+    survival = plan.solution.survival
+    return next(Promise(plan, survival).flow_notes(np.array([flow]))) if survival else []
+
+
+def _protected_traffic(plan: Plan, flow: int, carried: Floats) -> list[str]:
+    flows = plan.flows
     label = plan.outcome.of(flows.priority[flow]).label
     is_urgent = flows.priority < flows.priority[flow]
     is_guaranteed = ~is_urgent & (plan.rates <= flows.minimum * (1 + _NOISE))

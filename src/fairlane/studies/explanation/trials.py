@@ -78,8 +78,10 @@ class UpgradeTrials:
         self._plan, self._add = plan, add
         self._solver = None
         self.baseline = plan
-        if plan.claim != "fixed-routes":
-            self._solver = exact_solver(plan, plan.flows)
+        if plan.claim != "fixed-routes" or plan.solution.survival:
+            # Failures change even fixed routes, so the plan's own paths are not enough.
+            own = {"method": plan.problem.options.method} if plan.claim == "fixed-routes" else {}
+            self._solver = exact_solver(plan, plan.flows, **own)
             self.baseline = solve_quietly(self._solver, plan.network)
 
     def run(self, goal: Goal, links: list[int], progress: Progress | None = None) -> list[Trial]:
@@ -167,6 +169,8 @@ def trial_notes(plan: Allocation, upgrades: list[Upgrade], add: float, flow: int
     notes = []
     if plan.claim == "fixed-routes":
         notes.append("Upgrades are measured on the plan's own paths and splits.")
+    if plan.solution.survival:
+        notes.append("Upgrades are measured with the same promise, under every failure.")
     if plan.claim == "feasible":
         notes.append("Upgrades are measured on the exact optimum, which this plan approximates.")
     size = _size_to_suggest(plan.network, upgrades, add)

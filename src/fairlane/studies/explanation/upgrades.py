@@ -8,6 +8,7 @@ import numpy as np
 from fairlane.allocation.changes import format_gain, worst_off
 from fairlane.allocation.outcome import Outcome, Scale, fairness_scale, format_standing
 from fairlane.allocation.plan_file.storage import as_plan
+from fairlane.allocation.promise import failure_label
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Bools
@@ -19,7 +20,7 @@ from fairlane.model.units import format_rate
 from fairlane.output import PathLike
 from fairlane.results.result import Block, Result, Tables
 from fairlane.results.table import RateUnit, Table, units_of
-from fairlane.studies.explanation.blocking import blocking_links, hopeless
+from fairlane.studies.explanation.blocking import blocking_links, hopeless, level_of
 from fairlane.studies.explanation.trials import (
     Goal,
     Trial,
@@ -136,6 +137,14 @@ def rank_upgrades(
     in_class = [trial.upgrade for trial in tried]
     scale = fairness_scale(plan.flows, lowest)
     notes = [_lowest_flow(base, lowest, scale), *_best(plan, in_class, scale), *_beyond_help(plan)]
+    if (level := level_of(base, lowest)) and level.failure:
+        notes.insert(
+            1, f"It is limited by the loss of {failure_label(plan.network, level.failure)}."
+        )
+    if tenants := plan.problem.tenants:
+        notes.append(
+            f"The plan is fair by {tenants.heading}, so a low flow's tenant may be well off."
+        )
     if len(links) > top:
         untried = listing(map(plan.network.link_name, links[top:]))
         notes.append(f"Also in the bottleneck, but not tried (raise {option('top')}): {untried}.")

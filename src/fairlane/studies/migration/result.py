@@ -62,8 +62,13 @@ class Migration(Result):
 
     def statements(self) -> list[str]:
         moves = self._found.moves
+        is_promised = self.steps and any(
+            p.solution.survival for p in (moves.old_plan, moves.new_plan)
+        )
         return [
             *self._outcome(),
+            *["The steps are safe while nothing fails. No promise to survive is checked for them."]
+            * bool(is_promised),
             *origin_notes(moves.old_plan.flows.marks, "The old plan's traffic"),
             *origin_notes(moves.new_plan.flows.marks, "The new plan's traffic"),
         ]

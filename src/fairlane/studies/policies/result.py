@@ -129,6 +129,11 @@ class Export(Result):
                 f"The plan relies on rate limits for {counted(len(self.limits), 'flow')}, which no "
                 "policy enforces. They are in the table 'limits'."
             )
+        if self.plan.solution.survival:
+            yield (
+                "This is the routing before any failure. The plan's promise needs rerouting after "
+                "one, and rate limits, which this export does not set up."
+            )
         yield from self._replayed()
         network = self.plan.network
         if len(down := np.unique(network.arc_link[network.capacity == 0])):

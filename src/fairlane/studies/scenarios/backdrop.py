@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from fairlane.model.network import Network
+from fairlane.model.option_names import option
 from fairlane.model.origin import origin_notes
 from fairlane.modelling.model import Model
 from fairlane.modelling.scenario import INTACT, Scenario
@@ -22,6 +23,8 @@ class Backdrop(NamedTuple):
     estimated: bool = False
     growth: float = 1.0
     """The base scenario's factor on the traffic."""
+    cautions: tuple[str, ...] = ()
+    """What belongs with the answer itself."""
 
     @classmethod
     def of(
@@ -32,7 +35,12 @@ class Backdrop(NamedTuple):
             labels[INTACT.name] = NO_FURTHER_FAILURE
         notes = tuple(origin_notes(model.flows.marks))
         base, unit = model.base.describe(model.network), RateUnit.of(model.network)
-        return cls(labels, base, unit, notes, model.flows.estimated, model.base.growth)
+        unused = (
+            f"The model's {option('survive')} is for solve. No rate here is held back for a "
+            f"failure, and the failures are those of {option('fail')}."
+        )
+        cautions = (unused,) * bool(model.options.get("survive"))
+        return cls(labels, base, unit, notes, model.flows.estimated, model.base.growth, cautions)
 
     def marked(self, columns: Columns) -> Columns:
         """A CSV file has no summary, so a last column says if the traffic is estimated."""
@@ -46,4 +54,4 @@ class Backdrop(NamedTuple):
         """Give each line its capital, and make the first hold when it is quoted alone."""
         first, *others = lines
         first = f"with {self.base}: {first}" if self.base else first
-        return [line[0].upper() + line[1:] for line in (first, *others)]
+        return [line[0].upper() + line[1:] for line in (first, *others, *self.cautions)]

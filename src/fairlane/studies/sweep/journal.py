@@ -108,6 +108,7 @@ def _parts(problem: Problem) -> Iterator[Any]:
     yield from (flows.demand, flows.weight, flows.priority, flows.minimum)
     yield from (flows.max_latency, flows.max_hops, flows.avoid, flows.priority_names)
     yield from (network.risk_groups, sorted(network.no_transit), sorted(network.failed_nodes))
+    yield from problem.tenants or ()
     for utility in flows.utilities:
         yield utility and utility.family.__name__
         yield utility and _numbers(utility)

@@ -11,6 +11,7 @@ from fairlane.allocation.outcome import FRACTIONS
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import LOAD_UNITS
 from fairlane.errors import FairlaneWarning, InputError, counted
+from fairlane.model.option_names import option
 from fairlane.modelling.identity import network_digest
 from fairlane.modelling.methods import KEPT_SPLITS, keywords_by_method
 from fairlane.modelling.model import Model
@@ -60,7 +61,12 @@ class Sweep(Result):
         return self.backdrop.rate_unit
 
     def statements(self) -> list[str]:
-        return Summary(self.rows, self.backdrop).statements()
+        lines = Summary(self.rows, self.backdrop).statements()
+        if column := self.model and self.model.options.get("fair_by"):
+            lines.append(f"Each scenario is fair by {column}, but they are ranked by their flows.")
+            if self._by_group is None:
+                lines[-1] += f" For each tenant's worst, add {option('by', column)}."
+        return lines
 
     def _gist(self) -> str:
         count = len({row.scenario for row in self.rows}) - 1

@@ -12,7 +12,8 @@ export function showFlowPanel(flow, onPoint) {
   byId("flow").hidden = flow === null;
   if (flow === null) return;
   byId("flow-title").textContent = flowName(flow);
-  byId("flow-limit").textContent = sentences(allotment(flow), limit(flow), rules(flow));
+  const words = [allotment(flow), limit(flow), flows.promise?.[flow], rules(flow)];
+  byId("flow-limit").textContent = sentences(...words);
   byId("flow-paths").replaceChildren(...pathsOf(flow).map((path) => pathItem(path, onPoint)));
   byId("flow-curve").hidden = classOf(flow).scale !== "utility";
   if (!byId("flow-curve").hidden) drawCurve(flow);
@@ -59,9 +60,12 @@ function limit(flow) {
   const others = level.flows > 1 ? `, with ${counted(level.flows - 1, "other flow")}` : "";
   const which = cut.length > 1 ? "one of these full links" : "this full link";
   const routes = proved === "fixed-routes" ? "Its fixed route" : "Every path it may take";
+  const crossing = `crosses ${which}: ${arcNames(cut)}.`;
   return sentences(
     `Bottleneck ${flows.level[flow] + 1} stops it${others}.`,
-    `${routes} crosses ${which}: ${arcNames(cut)}.`,
+    level.failure
+      ? `After the loss of ${level.failure.label}, ${routes.toLowerCase()} ${crossing}`
+      : `${routes} ${crossing}`,
   );
 }
 

@@ -81,11 +81,14 @@ export function flowTable() {
 export function bottleneckTable() {
   const of = (key) => (row) => levels[row][key];
   const number = (row) => row + 1;
+  const lossOf = (row) => levels[row].failure?.label;
+  const hasFailures = levels.some((level) => level.failure);
   return {
     size: levels.length,
     columns: [
       numberColumn("#", number, count),
-      textColumn("Full links", of("links"), "name"),
+      hasFailures && textColumn("After the loss of", (row) => lossOf(row) ?? "nothing"),
+      textColumn(hasFailures ? "Links then full" : "Full links", of("links"), "name"),
       levels.some((level) => hasClasses || level.class === "spare") &&
         textColumn("Class", of("class")),
       numberColumn("Flows stopped", of("flows"), count),
@@ -98,6 +101,7 @@ export function bottleneckTable() {
       ["class", of("class")],
       ["flows", of("flows")],
       ["level", of("value")],
+      ...(hasFailures ? [["failure", (row) => lossOf(row) ?? ""]] : []),
     ],
   };
 }
@@ -132,7 +136,8 @@ export function linkTable() {
       arcs.change?.some(Boolean) && numberColumn("Against start", at(arcs.change), signedRate),
       numberColumn("Capacity", capacityOf, (_, arc) => capacityText(arc)),
       hasAny(arcs.latency) && numberColumn("Latency", at(arcs.latency), milliseconds),
-      levels.length && numberColumn("Bottleneck", bottleneck, (number) => `#${number}`),
+      arcs.level.some((level) => level >= 0) &&
+        numberColumn("Bottleneck", bottleneck, (number) => `#${number}`),
     ],
     fields: [
       ["link", at(arcs.link)],

@@ -11,7 +11,7 @@ import { cutOf, flowName, flowsOver, pathsOf } from "flows";
 import { briefRate, counted, listing, percent, rate, sentences } from "format";
 import { arcFacts, arcNames, endsOf, everyArc, isUp, offeredOf, utilisationOf } from "links";
 import { arrows, backdrop, endMarks, halo, lines, loaded, loads } from "map_layers";
-import { nodeDots, painted, whole } from "map_layers";
+import { failed, nodeDots, painted, whole } from "map_layers";
 
 const MOST_FLOWS_NAMED = 3;
 const LEAST_CHANGE = 0.01; // of a link's capacity
@@ -118,15 +118,32 @@ function spotlight(someArcs, colour) {
 
 export function bottleneckView(row) {
   const level = levels[row];
+  const { failure } = level;
   const which = classes.length > 1 && level.class !== "spare" ? ` of class ${level.class}` : "";
   return {
     title: `Bottleneck ${row + 1}`,
     caption: sentences(
       `It stops ${counted(level.flows, "flow")}${which} at ${level.value}.`,
-      `Full: ${arcNames(level.arcs)}.`,
+      `Full${failure ? ` after the loss of ${failure.label}` : ""}: ${arcNames(level.arcs)}.`,
     ),
-    keys: ["bottleneck"],
-    ...spotlight(level.arcs, style.orange),
+    keys: ["bottleneck", failure && "failed"],
+    ...(failure ? afterFailure(level.arcs, failure) : spotlight(level.arcs, style.orange)),
+  };
+}
+
+/** The plan's loads are those before the failure, so the arcs that it fills show none. */
+function afterFailure(cut, failure) {
+  const subject = [...failure.nodes, ...endsOf([...cut, ...failure.arcs])];
+  return {
+    subject,
+    failure,
+    draw: (scale) => [
+      ...backdrop(scale),
+      ...halo(cut, style.orange, Math.max(scale, 1)),
+      ...painted(cut, style.faint, Math.max(scale, 1)),
+      ...nodeDots(scale, subject),
+      ...failed(failure),
+    ],
   };
 }
 
