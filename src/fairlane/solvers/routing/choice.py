@@ -17,8 +17,6 @@ from fairlane.solvers.routing.choosing.program import TreeProgram
 from fairlane.solvers.routing.choosing.start import Start
 from fairlane.solvers.routing.program import OutOfTime, PathProgram
 
-_ORDERS_TRIED = 3
-
 
 def final_routing(
     program: PathProgram, tight: list[Cut], progress: Progress | None = None
@@ -65,10 +63,8 @@ def rerouted(
         pursue(program)
         return program.settled()
 
-    # Easing diverges only in rare orders of the blocks, and the careful way is many times slower.
-    for seed in range(_ORDERS_TRIED):
-        with suppress(SolveError):
-            return routing_of(chosen(start._replace(seed=seed)), start)
+    with suppress(SolveError):
+        return routing_of(chosen(start), start)
     return routing_of(chosen(start._replace(is_careful=True)), start)
 
 

@@ -14,20 +14,22 @@ from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats
 from fairlane.solvers.routing.choosing.program import Goal, TreeProgram
 
-# The simplex method goes it alone if fewer edges than this are misplaced, for this many steps.
-_FEW_MISPLACED, _STEPS_ALONE = 1500, 3000
+# The simplex method goes it alone if fewer edges than this are misplaced: for this many steps, and
+# one more for every few open edges.
+_FEW_MISPLACED, _STEPS_ALONE, _EDGES_A_STEP = 1500, 3000, 40
 # These only steer the search, and count in typical detours: the price of a full overload, the first
 # debt of a tight cut, the least gain of a move, and how far prices may first stray from the debts.
-_STEEPNESS, _TIGHT_CUT_DEBT, _LEAST_GAIN, _FIRST_WIDTH = 10.0, 8.0, 0.01, 30.0
+_STEEPNESS, _TIGHT_CUT_DEBT, _LEAST_GAIN, _FIRST_WIDTH = 25.0, 8.0, 0.025, 0.5
 # A move may overshoot by this much of a price, if that leaves one split fewer.
-_GRAIN = 0.01
+_GRAIN = 0.03
 # One in this many passes looks for new routes, and for splits to undo.
 _THOROUGH = 4
 # A step's cost grows with the square of the priced arcs, and a pass's with the open edges.
 _FEWEST_PASSES, _MOST_PASSES, _PASSES_FOR_PRICED_ARCS = 5, 200, 75
-_WIDER, _MOST_WIDENINGS = 10.0, 6
+_WIDER, _MOST_WIDENINGS = 10.0, 9
+# Debts swing from pass to pass, so their running mean is the better guess at the prices.
+_MEMORY = 0.7
 _OVERLOAD = 1e-10
-_DIVERGED = 1e20
 
 
 def minimise(program: TreeProgram, goal: Goal, settles_ties: bool = False) -> None:
@@ -38,13 +40,16 @@ def minimise(program: TreeProgram, goal: Goal, settles_ties: bool = False) -> No
     else:
         scale, misplaced = _survey(program)
         is_near = settles_ties or misplaced < _FEW_MISPLACED
-        if not (is_near and program.solve(_STEPS_ALONE)):
+        if not (is_near and program.solve(_STEPS_ALONE + len(program.blocks.open) / _EDGES_A_STEP)):
             _mend(program, _ease(program, scale), _FIRST_WIDTH * scale)
     program.hold()
 
 
 def _survey(program: TreeProgram) -> tuple[float, int]:
-    """Return what a detour typically costs, and how many would gain if no arc had a limit."""
+    """Return what a detour typically costs, and how many would gain if no arc had a limit.
+
+    The median would not do: half the detours may pass an access link, whose metric is huge.
+    """
     blocks = program.blocks
     program.prices[:] = 0
     program.add_routes(1e-8)
@@ -52,7 +57,8 @@ def _survey(program: TreeProgram) -> tuple[float, int]:
     is_misplaced = (reduced < -1e-8) | ((reduced > 1e-8) & (blocks.edges.amount > 0)[blocks.open])
     sample = np.abs(reduced[:: 1 + len(reduced) // 50_000])
     sample = sample[sample > 1e-8]
-    return float(np.median(sample)) if len(sample) else 1.0, int(np.count_nonzero(is_misplaced))
+    scale = float(np.quantile(sample, 0.25)) if len(sample) else 1.0
+    return scale, int(np.count_nonzero(is_misplaced))
 
 
 def _ease(program: TreeProgram, scale: float) -> Floats:
@@ -61,7 +67,7 @@ def _ease(program: TreeProgram, scale: float) -> Floats:
     program.simplex.release_all()
     slack[:] = limits - program.blocks.loads()
     slope = _STEEPNESS * scale / np.where(limits > 0, limits, 1)
-    debt = _TIGHT_CUT_DEBT * scale * program.start.tolls
+    mean = debt = _TIGHT_CUT_DEBT * scale * program.start.tolls
     floor = np.where(program.is_locked, -np.inf, 0)
     for done in range(_MOST_PASSES):
         is_thorough = done % _THOROUGH == 0
@@ -69,12 +75,11 @@ def _ease(program: TreeProgram, scale: float) -> Floats:
         if is_thorough:
             program.add_routes(least)
         debt = np.maximum(debt - slope * slack, floor)
-        if not np.abs(debt).max() < _DIVERGED * scale:
-            raise SolveError("the search for shorter paths diverged.")
+        mean = _MEMORY * mean + (1 - _MEMORY) * debt
         worthwhile = np.count_nonzero(debt) / math.sqrt(len(program.blocks.open))
         if done > _FEWEST_PASSES + _PASSES_FOR_PRICED_ARCS * worthwhile:
             break
-    return debt
+    return mean
 
 
 def _mend(program: TreeProgram, prices: Floats, width: float) -> None:

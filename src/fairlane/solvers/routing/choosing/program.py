@@ -23,8 +23,8 @@ from fairlane.solvers.search.pathfinder import pathfinder_for
 # Steps after which the inverse is worked out afresh: on the way, and before an optimum is believed.
 _STALE, _STALE_AT_THE_END = 2000, 200
 # After a sweep with this few or this many steps a block, the next asks for less or more merit.
-_HARDLY_ANY_STEPS, _FAR_LOWER = 0.06, 0.01
-_FEW_STEPS, _LOWER, _MANY_STEPS, _HIGHER = 0.3, 0.2, 1.2, 1.5
+_HARDLY_ANY_STEPS, _FAR_LOWER = 0.15, 0.01
+_FEW_STEPS, _LOWER, _MANY_STEPS, _HIGHER = 0.6, 0.1, 2.5, 1.5
 # Loops mend the prices, so they are looked at again after this many blocks.
 _BLOCKS_BETWEEN_LOOPS = 30
 
@@ -55,7 +55,7 @@ class TreeProgram:
             blocks.loops.start,
             blocks.longest,
         )
-        self._random = np.random.default_rng(start.seed)
+        self._random = np.random.default_rng(0)
         self._typical = start.rates.sum() / np.count_nonzero(start.rates)
         self._offers: dict[int, Offers] = {}
         if len(routed := np.flatnonzero((start.rates > 0) & ~blocks.is_free)):

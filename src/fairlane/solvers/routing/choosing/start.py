@@ -30,8 +30,6 @@ class Start(NamedTuple):
     """Hears before each sweep that all flows are settled, and so may stop the choice."""
     is_careful: bool = False
     """Whether to keep every flow apart and the routing always fitting, for the least rounding."""
-    seed: int = 0
-    """Decides the order of the blocks in each sweep."""
 
     @classmethod
     def of(

@@ -318,14 +318,15 @@ class Simplex:
         """Give each point its cost from the root, and keep parents first in `order`."""
         parent, via, mark, potential = self.parent, self.via, self.mark, self.potential
         first, last, mask = self.first_point[block], self.first_point[block + 1], self.mask
-        pays = self.pays[block]
+        cost, price, order, next_order = self.cost, self.price, self.order, self.next_order
+        pays, copied, first_edge = self.pays[block], self.copied, block * self.arc_count
         point: Int
         depth: Int
         count: Int = 0
         self.stamp += 1
         stamp = self.stamp
         for index in range(first, last):
-            point, depth = self.order[index], 0
+            point, depth = order[index], 0
             if mark[point & mask] == stamp:
                 continue
             while parent[point] >= 0 and mark[parent[point] & mask] != stamp:
@@ -333,31 +334,43 @@ class Simplex:
             while True:
                 total: float = 0.0
                 if parent[point] >= 0:
-                    weight = self._weight(self.use[self._like(block, via[point] >> 1)], pays)
+                    edge: Int = via[point] >> 1
+                    if edge < copied:
+                        weight = pays * cost[edge - first_edge] + price[edge - first_edge]
+                    else:
+                        weight = self._weight(self.use[edge], pays)
                     total = potential[parent[point] & mask] + _sign(via[point]) * weight
                 potential[point & mask], mark[point & mask] = total, stamp
-                self.next_order[count], count = point, count + 1
+                next_order[count], count = point, count + 1
                 if not depth:
                     break
                 depth -= 1
                 point = self.trail[depth]
         for index in range(count):
-            self.order[first + index] = self.next_order[index]
+            order[first + index] = next_order[index]
 
     @cython.cfunc
     @cython.nogil
     def _list_candidates(self, block: Int, least: float, with_loose: Bool) -> Int:
         """List the ways that gain over `least`, and perhaps all loose ones. Count them."""
         open_edges, candidates, amount = self.open_edges, self.candidates, self.amount
+        # Half the time goes here, and C would fetch each attribute again after every store.
+        tail, head, cost, price = self.tail, self.head, self.cost, self.price
+        potential, mask, shift = self.potential, self.mask, self.first_point[block]
+        pays, copied, first_edge = self.pays[block], self.copied, block * self.arc_count
         listed: Int = 0
         count: Int = 0
-        pays = self.pays[block]
         self._find_potentials(block)
         for index in range(self.first_open[block], self.first_open[block + 1]):
             edge = open_edges[index]
-            if edge >= self.copied and self.via[self.head[edge]] == 2 * edge:
+            if edge < copied:
+                arc = edge - first_edge
+                reduced = pays * cost[arc] + price[arc] + potential[(tail[arc] + shift) & mask]
+                reduced -= potential[(head[arc] + shift) & mask]
+            elif self.via[head[edge]] == 2 * edge:
                 continue
-            reduced = self._reduced(block, edge, pays)
+            else:
+                reduced = self._reduced(block, edge, pays)
             # Without branches, which no processor could predict here.
             gains: Int = reduced < -least
             candidates[listed] = 2 * edge + 1 - gains
@@ -433,7 +446,8 @@ class Simplex:
         room: float = INF
         for index in range(self.cycle_size[self.spare]):
             room = min(room, self._room_on(self._way(self.spare, index)))
-        return room
+        # Rounding may leave an amount past its bound. A step below 0 would double that each time.
+        return max(room, 0.0)
 
     @cython.cfunc
     @cython.nogil
@@ -502,7 +516,7 @@ class Simplex:
             else:
                 high, at_high = step, total
             step = low + (high - low) * at_low / (at_low - at_high) if at_low < 0 else low
-        return step
+        return min(step, room)
 
     @cython.cfunc
     @cython.nogil
