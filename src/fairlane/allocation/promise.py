@@ -1,19 +1,16 @@
 """What a plan that survives failures promises, what that costs, and whom it leaves out."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from fairlane.allocation.changes import worst_off
-from fairlane.allocation.outcome import outcome_of
+from fairlane.allocation.outcome import excused_flows, outcome_of
 from fairlane.allocation.plan import Plan
 from fairlane.errors import counted, listing
-from fairlane.model.arrays import Floats, Ints
+from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.network import Network
 from fairlane.model.options import Options
-from fairlane.model.pooling import spread
-from fairlane.model.routing import Routing
 from fairlane.model.survival import Survival
 from fairlane.model.units import format_rate
 from fairlane.results.table import Columns, Table, units_of
@@ -56,19 +53,6 @@ def differing_terms(plan: Plan, other: Plan) -> list[str]:
     return [ours for ours, theirs in zip(terms(plan), terms(other), strict=True) if ours != theirs]
 
 
-def plan_after(plan: Plan, failure: str) -> Plan:
-    """Return the promised rates, routed on what a failure leaves. Without one, the plan itself."""
-    if not failure or (survival := plan.solution.survival) is None:
-        return plan
-    recovery = next(one for one in survival.recoveries if one.failure == failure)
-    problem, paths = plan.problem.after(failure), survival.paths(recovery)
-    rates = plan.problem.promised(plan.rates)
-    rates[recovery.cut_off] = 0.0
-    amounts = Routing(paths, np.zeros(len(paths))).shares * rates[paths.flow]
-    routing = Routing(*spread(problem.network, paths, amounts))
-    return Plan(problem, replace(plan.solution, rates=rates, routing=routing, survival=None))
-
-
 class Promise:
     """The words and tables of a plan's `survival`."""
 
@@ -79,10 +63,9 @@ class Promise:
         self._of_nodes: dict[str, Ints] = {}
         for one in survival.recoveries:
             lost = one.cut_off[plan.connected[one.cut_off]]
-            is_own = np.zeros(len(lost), bool)
-            if len(lost):
-                dead = map(plan.network.node, plan.network.with_down(one.failure).failed_nodes)
-                is_own = np.isin(np.array(plan.problem.endpoints)[:, lost], [*dead]).any(axis=0)
+            if not len(lost):
+                continue
+            is_own = excused_flows(plan.problem.after(one.failure))[lost]
             for kept, flows in ((self._cut_off, lost[~is_own]), (self._of_nodes, lost[is_own])):
                 if len(flows):
                     kept[one.failure] = flows
@@ -109,7 +92,7 @@ class Promise:
             yield f"After a failure, later classes are promised nothing{but}."
 
     @property
-    def _gets_less(self) -> np.ndarray:
+    def _gets_less(self) -> Bools:
         return self._plan.rates < self._unprotected * (1 - _ROUNDING)
 
     def _costs(self) -> Columns:

@@ -1,6 +1,6 @@
 """The result of a solve."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -75,7 +75,8 @@ class Allocation(Plan, Result):
 
     @cached_property
     def _promise(self) -> Promise | None:
-        return self.solution.survival and Promise(self, self.solution.survival)
+        survival = self.solution.survival
+        return Promise(self, survival) if survival else None
 
     def _gist(self) -> str:
         return f"{self.outcome.headline()} ({self.claim}{', protected' * bool(self._promise)})"
@@ -102,6 +103,7 @@ class Allocation(Plan, Result):
                 yield tip
 
     def _tables(self) -> Tables:
+        own: dict[str, Callable[[], Table]]
         own = {name: partial(make, self) for name, make in tables.TABLES.items()}
         if self.problem.options.routing == "igp":
             own["steered"] = partial(steered_table, self)

@@ -75,7 +75,7 @@ def _columns(plan: Plan, tenants: Tenants, top: int | None = None) -> Columns:
     lacking = np.divide(totals["shortfall"], demand, out=demand * np.nan, where=demand > 0)
     is_content = ~is_unlimited & (totals["short_flows"] == 0)
     standing = (totals["carried"] / tenants.pace).astype(np.float32)
-    rows = np.lexsort((tenants.names, standing, tenants.priority, is_content))[:top]
+    rows = np.lexsort((np.array(tenants.names), standing, tenants.priority, is_content))[:top]
     first_flow = np.unique(tenants.of_flow, return_index=True)[1]
     return {
         "tenant": [tenants.names[row] for row in rows],

@@ -61,7 +61,7 @@ def takes_model(*further: Iterable[str], **reading: Any) -> Callable[[Front], Fr
             ):
                 # A study that has failures of its own says this in its summary.
                 warnings.warn(
-                    f"these rates are not protected: only solve uses the model's {option('survive')}.",
+                    f"these rates are not protected: the model's {option('survive')} is for solve.",
                     InputWarning,
                     stacklevel=2,
                 )

@@ -46,4 +46,4 @@ def run(given: Given) -> None:
     own = {} if shows_paths else for_rates_only(given.among(*ROUTER_LIMITS, "routing"))
     with progress("flows settled") as report:
         plan = solve(model, progress=report, **own)
-    given.present(plan, link_loads="links", **({"excused": "excused"} if survives else {}))
+    given.present(plan, 10, (), link_loads="links", **{"excused": "excused"} if survives else {})

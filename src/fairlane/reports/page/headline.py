@@ -198,7 +198,7 @@ def _proof(plan: Allocation, verdict: Verdict) -> Proof:
         meaning = f"Every flow{working} gets all that it asks for, within every capacity."
     elif plan.claim == "optimal":
         if plan.problem.tenants:
-            meaning = meaning.replace("no better off", "that stopped at no higher a tenant total")
+            meaning = meaning.replace("no better off", "stopped at no higher a tenant total")
         if plan.solution.survival:
             meaning = meaning.replace("a flow more", "a flow more, and keep the promise,")
     return Proof(title, tone, meaning, _ARGUMENT.sub("", " ".join(verdict.proved)))

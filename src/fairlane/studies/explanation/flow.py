@@ -11,7 +11,7 @@ from fairlane.allocation.changes import format_gain
 from fairlane.allocation.outcome import fairness_scale, format_standing
 from fairlane.allocation.plan import Plan
 from fairlane.allocation.plan_file.storage import as_plan
-from fairlane.allocation.promise import failure_label, plan_after
+from fairlane.allocation.promise import failure_label
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import HOP_SEPARATOR
 from fairlane.errors import counted, listing
@@ -33,6 +33,7 @@ from fairlane.studies.explanation.trials import (
     checked_addition,
     trial_notes,
 )
+from fairlane.verification.recoveries import plan_after
 
 _NEARLY_FULL = 0.999
 
@@ -164,7 +165,7 @@ def explain(
     position = plan.flows.index(flow)
     flow = plan.flows.ids[position]
     # Links that are full after a failure need not be full, or carry these flows, before it.
-    scene = plan_after(plan, _failure(plan, position))
+    scene = plan_after(plan, _failure(plan, position)) or plan
     arcs = _bottleneck_arcs(plan, position, scene)
     upgrades: list[Upgrade] = []
     notes = reasons(plan, position, arcs, scene)

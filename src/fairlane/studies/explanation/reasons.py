@@ -83,7 +83,7 @@ def _at_level(plan: Allocation, flow: int, level: Level) -> list[str]:
         loss = f"the loss of {failure_label(plan.network, level.failure)}"
         cause = [f"It is limited to {format_rate(plan.rates[flow])} by {loss}."]
         paths = f"After that loss, {paths.lower()}"
-    peer = "stopped at no higher a tenant total" if plan.problem.tenants else "is no better off"
+    peer = "is stopped at no higher a tenant total" if plan.problem.tenants else "is no better off"
     return [
         *cause,
         stop,
@@ -109,7 +109,7 @@ def _others_across(plan: Plan, flow: int, bottlenecks: Ints) -> Floats:
     crossing = routing.paths.lengths(is_bottleneck.astype(float)) > 0
     carried = np.bincount(routing.paths.flow, routing.rates * crossing, len(flows))
     carried[flow] = 0
-    return carried
+    return carried.astype(float)
 
 
 def _rival_tenants(plan: Allocation, flow: int, carried: Floats) -> list[str]:
