@@ -5,6 +5,7 @@ from .allocation.outcome import Outcome as Outcome
 from .allocation.plan_file.storage import load_plan as load_plan
 from .allocation.plan_file.storage import save_plan as save_plan
 from .allocation.result import Allocation as Allocation
+from .csv_output import csv_for_excel as csv_for_excel
 from .errors import FairlaneError as FairlaneError
 from .errors import FairlaneWarning as FairlaneWarning
 from .errors import GuaranteeError as GuaranteeError

@@ -3,6 +3,8 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from fairlane.output import PathLike, atomic_path, escape_cell
@@ -10,11 +12,36 @@ from fairlane.output import PathLike, atomic_path, escape_cell
 _RISKY_START = re.compile(r"\x00['=+\-@\t]")
 _QUOTED = ',"\r\n'
 _BLOCK_ROWS = 50_000
+_START = ContextVar("csv_start", default="")
+
+
+@contextmanager
+def csv_for_excel() -> Iterator[None]:
+    """Start each CSV file written within with a byte-order mark, so that Excel reads it as UTF-8.
+
+    Without the mark, Excel garbles names like Zürich. fairlane reads its files either way.
+
+    >>> with csv_for_excel():
+    ...     write_links({("Zürich", "Bern"): "10G"}, "links.csv")
+    >>> open("links.csv", "rb").read(5)
+    b'\\xef\\xbb\\xbfid'
+    """
+    token = _START.set("\ufeff")
+    try:
+        yield
+    finally:
+        _START.reset(token)
+
+
+def csv_start() -> str:
+    """Return what comes before a table's first line."""
+    return _START.get()
 
 
 def write_csv(path: PathLike, columns: Mapping[str, Iterable[Any]]) -> None:
     """Write columns (or a DataFrame) at full precision, with NaN and None as empty cells."""
     with atomic_path(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        file.write(csv_start())
         file.writelines(_csv_blocks(columns))
 
 

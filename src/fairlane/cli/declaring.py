@@ -1,6 +1,7 @@
 """Turns the options of `modelling/settings.py` into a command's parameters and its help."""
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from typing import Annotated, Any
@@ -9,6 +10,7 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 from fairlane.cli.given import Given
+from fairlane.csv_output import csv_for_excel
 from fairlane.modelling import settings
 from fairlane.modelling.settings import SETTINGS, Setting
 
@@ -68,6 +70,8 @@ def options(*names: str | Iterable[str], **own: str | Setting) -> Callable[[Comm
         for name, one in own.items()
     }
     declared |= {name: SETTINGS[name] for name in flat if name not in (*arguments, *own)}
+    if "output" in declared and ".csv" in declared["output"].meaning:
+        declared["csv_for_excel"] = SETTINGS["csv_for_excel"]
 
     def decorate(run: Command) -> Command:
         plain = {name: p for name, p in signature(run).parameters.items() if name != "given"}
@@ -75,7 +79,9 @@ def options(*names: str | Iterable[str], **own: str | Setting) -> Callable[[Comm
         @wraps(run)
         def command(**values: Any) -> None:
             others = {name: values.pop(name) for name in plain}
-            run(given=Given(declared, values, others), **others)
+            given = Given(declared, values, others)
+            with csv_for_excel() if given.get("csv_for_excel") else nullcontext():
+                run(given=given, **others)
 
         parameters = [
             *(_parameter(name, *_ARGUMENTS[name]) for name in arguments),

@@ -11,7 +11,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from fairlane.csv_output import csv_text
+from fairlane.csv_output import csv_start, csv_text
 from fairlane.model.flows import Flows
 from fairlane.model.history import History, checked_history
 from fairlane.model.network import Network
@@ -68,6 +68,7 @@ def write_text(pieces: Iterable[str], path: PathLike) -> None:
         if Path(path).suffix.lower() == ".gz":
             # Without a name or a time inside, the same table always gives the same bytes.
             file = stack.enter_context(gzip.GzipFile("", "wb", 1, file, mtime=0))
+        file.write(csv_start().encode())
         for piece in pieces:
             file.write(piece.encode(errors="replace"))
 

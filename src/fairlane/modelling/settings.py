@@ -184,6 +184,7 @@ OUTPUTS = {
         "outputs", "FILE", "Write a page (.html), a workbook (.xlsx) or a table (.csv). Repeatable."
     ),
     "table": _text("NAME", "The table that -o writes as CSV, named as in the workbook."),
+    "csv_for_excel": _flag("Start CSV with a byte-order mark, so that Excel reads its accents."),
     "top": Setting("count", "N", "Show this many rows of each list."),
     "link_loads": Setting("output", "FILE", "Write each link's load as CSV."),
     "new_links": Setting("output", "FILE", "Write the changed links table, as CSV."),

@@ -2,6 +2,7 @@ from fairlane.cli.any_files import Files, Kind, Names, named_by
 from fairlane.cli.console import note, show
 from fairlane.cli.declaring import options
 from fairlane.cli.given import Given
+from fairlane.csv_output import csv_start
 from fairlane.modelling.settings import ALL_READING, Setting
 from fairlane.output import check_output
 
@@ -25,8 +26,8 @@ def run(given: Given, files: Files, kind: Kind = None, names: Names = None) -> N
     text, contents = plain_table(identify(files, kind, network, reading), reading)
     given.sources.check_names(network)
     if output is None:
-        for piece in text:
-            show(piece.removesuffix("\n"))
+        for number, piece in enumerate(text):
+            show(csv_start() * (number == 0) + piece.removesuffix("\n"))
     else:
         write_text(text, output)
         note(f"wrote {output}: {contents}")

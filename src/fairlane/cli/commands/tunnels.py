@@ -6,12 +6,12 @@ from typer import Argument
 from fairlane.cli.console import note, show
 from fairlane.cli.declaring import options
 from fairlane.cli.given import Given
-from fairlane.csv_output import csv_text, write_csv
+from fairlane.csv_output import csv_start, csv_text, write_csv
 from fairlane.modelling.settings import Setting
 from fairlane.output import check_output
 
 
-@options(output=Setting("output", "FILE", "Write here, not to stdout."))
+@options(output=Setting("output", "FILE", "Write here (.csv), not to stdout."))
 def run(
     plan: Annotated[Path, Argument(metavar="PLAN", help="A plan written by `fairlane solve`.")],
     given: Given,
@@ -33,4 +33,4 @@ def run(
         write_csv(output, columns)
         note(f"wrote {output}")
     else:
-        show(csv_text(columns).removesuffix("\n"))
+        show(csv_start() + csv_text(columns).removesuffix("\n"))
