@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fairlane.cli.console import note, show
 from fairlane.cli.guard import guard_outputs
 from fairlane.errors import FairlaneWarning, InputError
+from fairlane.model.option_names import option
 from fairlane.modelling.settings import OUTPUTS, Setting
 from fairlane.output import check_output
 
@@ -17,7 +18,13 @@ if TYPE_CHECKING:
     from fairlane.results.result import Result
 
 _WORDING: dict[str, Any] = {"notes": note, "flags": True}
-_TABLE_NEEDS = {"by": "by", "comparison": "compare"}
+_TABLE_NEEDS = {
+    "by": "by",
+    "comparison": "compare",
+    "tenants": "fair_by",
+    "promise": "survive",
+    "excused": "survive",
+}
 
 
 class Given:
@@ -63,7 +70,7 @@ class Given:
     def require(self, name: str) -> Any:
         if name not in self._values:
             metavar = self._declared[name].metavar
-            raise InputError(f"--{name.replace('_', '-')} is missing. Give it, with {metavar}.")
+            raise InputError(f"{option(name)} is missing. Give it, with {metavar}.")
         return self._values[name]
 
     @cached_property
@@ -107,8 +114,8 @@ class Given:
         if table := self.get("table"):
             if table not in self._tables:
                 raise InputError(f"there is no table {table!r}. Use {' or '.join(self._tables)}.")
-            if table in _TABLE_NEEDS and not self.get(_TABLE_NEEDS[table]):
-                raise InputError(f"the table {table!r} needs --{_TABLE_NEEDS[table]}. Add that.")
+            if (needed := _TABLE_NEEDS.get(table)) and not self.get(needed):
+                raise InputError(f"the table {table!r} needs {option(needed)}. Add that.")
         return list(self.get("output", ()))
 
     def present(
