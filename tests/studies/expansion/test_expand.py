@@ -221,3 +221,16 @@ def test_an_interrupt_during_the_integer_program_is_not_swallowed(monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         expand(RING, [Flow("A", "B", demand=24)], fail="links")
+
+
+def test_flows_of_one_pair_add_up_and_are_excused_each_by_itself():
+    network = Network([*RING.links, link("CD", 10)])
+    flows = Flows(list("DADA"), list("ABAB"), demand=[4, 8, 3, 8], priority=[1, 0, 0, 1])
+
+    result = expand(network, flows, fail="links", protect=0)
+
+    assert bought(result) == {}
+    assert [(one.name, rows.tolist()) for one, rows in result.excused_flows()] == [
+        ("link:C-D", [2])
+    ]
+    assert bought(expand(network, flows, fail="links")) == {"A-B": 1, "B-C": 1, "C-A": 1}

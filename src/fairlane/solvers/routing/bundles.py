@@ -68,7 +68,8 @@ class Bundles:
             self.bundle_of[is_lost] = -1
             # A detour may be empty, if its path was offered twice and has become the key path.
             is_cut = np.diff(offsets(is_down[self.detours.arcs])[self.detours.start]) > 0
-            self._regroup(np.arange(self.count), ~is_cut, rates)
+            # Other links will now be full, and idle detours would only slow every step.
+            self._regroup(np.arange(self.count), ~is_cut & (self.idle_rounds == 0), rates)
 
     def swap_with_key(self, detours: Ints, keys: KeyPaths, arc_count: int) -> None:
         """Make these detours, at most one a bundle, the key paths, and the unused keys detours."""

@@ -11,6 +11,7 @@ from fairlane.errors import InputError, listing
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
+from fairlane.model.options import Options
 from fairlane.model.problem import Problem
 from fairlane.model.units import parse_share
 from fairlane.modelling.scenario import Scenario
@@ -31,8 +32,9 @@ class Case(NamedTuple):
     """The scenario with every candidate built. It allows each path that some purchase allows."""
     pathfinder: Pathfinder
     rates: Floats
+    """Those of the problem's flows, each of which may stand for several that were given."""
     excused: Ints
-    """The flows that the scenario cuts off whatever is bought. Their rates are 0."""
+    """The given flows that the scenario cuts off whatever is bought. They add no rate."""
 
 
 class Cases:
@@ -77,6 +79,7 @@ class Cases:
         if self.is_fixed:  # Such routes take no notice of the flows' rules.
             plain = plain.replace(max_latency=np.inf, max_hops=np.inf, avoid=None)
             limits = limits | {"max_stretch": None}
+        plain, self._stand_in = _merged(plain, network, limits)
         self._strict = self._loose = Solver(market.network, plain, **limits)
         unshifting = limits | {"paths": None, "max_stretch": None}
         self.shifts = bool(market.is_candidate.any()) and any(
@@ -124,8 +127,12 @@ class Cases:
         rates = self.protected if index else self.flows.demand
         if (growth := self._whole[index].growth) != 1:
             rates = np.maximum(rates * growth, self.flows.minimum)
-        excused = np.flatnonzero(~has_path & (rates > 0))
-        return Case(problem, pathfinder, rates * has_path if len(excused) else rates, excused)
+        excused = np.flatnonzero(~has_path[self._stand_in] & (rates > 0))
+        return Case(problem, pathfinder, self.summed(rates) * has_path, excused)
+
+    def summed(self, rates: Floats) -> Floats:
+        """Turn the rates of the given flows into those of a case's flows."""
+        return np.bincount(self._stand_in, rates).astype(float)
 
     def _network(self, index: int, counts: Floats) -> Network:
         return self.market.with_capacity(self.left(index, counts) * self._whole[index].scale)
@@ -143,9 +150,11 @@ class Cases:
         stranded = self[0].excused
         if len(stranded) and self._whole[0].failed:  # then only the whole network can tell
             whole = self._loose.pose(self.market.expanded(np.ones(len(self.market))))
-            stranded = stranded[np.isinf(pathfinder_for(whole).tolls(0 * whole.capacity))[stranded]]
+            tolls = pathfinder_for(whole).tolls(0 * whole.capacity)
+            stranded = stranded[np.isinf(tolls[self._stand_in[stranded]])]
         if len(stranded):
-            reason = why_unreachable(self.after(0, np.ones(len(self.market))), stranded[:1])[0]
+            built = self.after(0, np.ones(len(self.market)))
+            reason = why_unreachable(built, self._stand_in[stranded[:1]])[0]
             ids = [self.flows.ids[flow] for flow in stranded]
             links, remedy = "With every link built,", "Add a candidate link, loosen the rule"
             if self.is_fixed:
@@ -186,7 +195,17 @@ class Cases:
 
 
 def has_fixed_routes(limits: Mapping[str, Any]) -> bool:
-    return bool(limits.get("keep_splits")) or limits.get("method", "exact") != "exact"
+    asked = {name: limits[name] for name in ("method", "keep_splits") if limits.get(name)}
+    return Options(**asked).has_fixed_routes
+
+
+def _merged(flows: Flows, network: Network, limits: Mapping[str, Any]) -> tuple[Flows, Ints]:
+    """Return one flow for all that may take the same paths, and which stands in for each."""
+    if flows.has_rules or limits.get("tunnels") is not None:
+        return flows, np.arange(len(flows))
+    sources, targets = flows.endpoints(network)
+    _, first, pair = np.unique(sources * len(network.nodes) + targets, True, True)
+    return flows.take(first), pair
 
 
 def surviving(counts: Floats, lost_offer: int) -> Floats:

@@ -30,7 +30,11 @@ class Program:
         """No purchase needs more than `most` modules of each offer."""
         self._market, self._most = market, most
         self._unit = market.prices[market.prices > 0].min(initial=market.prices.max()) or 1.0
-        self._solver = highs.new_highs(mip_feasibility_tolerance=_TOLERANCE, mip_abs_gap=0.0)
+        self._solver = highs.new_highs(
+            mip_feasibility_tolerance=_TOLERANCE,
+            mip_abs_gap=0.0,
+            mip_heuristic_run_feasibility_jump=False,  # rounding up is feasible, and costs nothing
+        )
         self._offers = np.arange(len(market), dtype=np.int32)
         highs.check(self._solver.addVars(len(market), np.zeros(len(market)), most))
         costs = market.prices / self._unit

@@ -64,11 +64,19 @@ class Search:
             counts = self._choose(program_gap)
             if counts is not None and not self._is_within(gap) and not self._repair(counts):
                 program_gap = gap if program_gap < 1e-3 else max(gap, program_gap / 4)
-        while self._seconds_left() > 0:
-            if np.array_equal(trimmed := self.evidence.trimmed(self._best), self._best):
-                break
-            self._repair(trimmed)
+            # Fewer modules leave most scenarios routed, where the next choice would leave none.
+            self._trim(gap)
+        self._trim(1.0)
         return self._best
+
+    def _trim(self, gap: float) -> None:
+        """Drop modules that nothing known asks for, while that would come within `gap`."""
+        while self._best is not None and self._seconds_left() > 0:
+            trimmed = self.evidence.trimmed(self._best)
+            is_far = (1 - gap) * float(trimmed @ self._market.prices) > self.lower_bound
+            if is_far or np.array_equal(trimmed, self._best):
+                return
+            self._repair(trimmed)
 
     def check(self, counts: Floats) -> dict[int, Ints]:
         """Route every scenario afresh, and return the flows that each excuses."""
