@@ -35,7 +35,7 @@ from fairlane.output import PathLike
 from fairlane.readers.objects import FlowsLike, NetworkLike, as_flows, as_network
 from fairlane.solvers.compiled.advice import warn_if_slow
 from fairlane.solvers.exact import ExactSolver
-from fairlane.solvers.methods import finish, run_method
+from fairlane.solvers.methods import finish, run_method, run_surviving
 from fairlane.solvers.ordering import with_rules
 from fairlane.workers.executors import check_workers
 
@@ -233,8 +233,11 @@ class Solver:
         old_routing = None if previous is None else _old_routing(previous, problem)
         warn_of_unused_rules(problem)
         whole = pooled(problem)
-        first = whole if previous is None else _before_least_churn(whole)
-        solution = run_method(first, self._exact, progress)
+        if problem.options.survive:
+            solution = run_surviving(problem, self._exact, progress, self._workers)
+        else:
+            first = whole if previous is None else _before_least_churn(whole)
+            solution = run_method(first, self._exact, progress)
         check_bounded(whole, solution)
         by_policy = None
         if problem.options.routing == "igp" and isinstance(previous, Allocation):

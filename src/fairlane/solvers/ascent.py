@@ -1,7 +1,7 @@
 """The loop of the exact method: water-fill against known cuts, and ask an oracle for more."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from fairlane.errors import SolveError
@@ -9,7 +9,7 @@ from fairlane.model.arrays import Bools, Floats
 from fairlane.model.problem import Problem
 from fairlane.model.solution import Level
 from fairlane.solvers.levels.cut_pool import CutPool, Guesses
-from fairlane.solvers.levels.cuts import Cut, Separator
+from fairlane.solvers.levels.cuts import Cut, Inequality, Separator
 from fairlane.solvers.levels.filling import Filling, Step, proofs
 from fairlane.solvers.levels.stages import Stage, stages
 from fairlane.solvers.levels.tenant_filling import filling_for
@@ -54,8 +54,11 @@ class Ascent:
         separator: Separator,
         oracle: Oracle,
         watch: Watch,
+        known: Mapping[Cut, Inequality] | None = None,
     ) -> None:
+        """`known` holds the cuts of failures, which the oracle need not know of."""
         self._problem, self._reachable, self._separator = problem, reachable, separator
+        self._known = known or {}
         self._oracle, self._watch = oracle, watch
         self.levels: list[Level] = []
         self.is_frozen = ~reachable
@@ -63,25 +66,28 @@ class Ascent:
 
     def run(self, minimums: Floats, guesses: Guesses, at_once: bool) -> Floats:
         """Return the fairest rates that the oracle accepts."""
-        rates = minimums.copy()
+        rates, guesses = minimums.copy(), dict.fromkeys(self._known, 0.0) | dict(guesses)
         for stage in stages(self._problem, self._reachable, rates):
             filling = filling_for(self._without_blocked_flows(stage))
             self._fill(filling, guesses, at_once)
             rates[:] = filling.rates
         return rates
 
+    def _inequality(self, cut: Cut) -> Inequality:
+        return self._known[cut] if cut.failure else self._separator.inequality(cut)
+
     def _without_blocked_flows(self, stage: Stage) -> Stage:
         """Settle the members that pay in an earlier stage's cut, since that has no room left."""
         members = stage.members.copy()
         for cut in self.cuts:
-            payers = self._separator.inequality(cut).payers
+            payers = self._inequality(cut).payers
             blocked = payers[members[payers]]
             members[blocked], self.is_frozen[blocked] = False, True
             self.levels += proofs(stage, [Step(cut, 0.0, blocked, stage.needs.floor[blocked], 0.0)])
         return stage._replace(members=members)
 
     def _fill(self, filling: Filling, guesses: Guesses, at_once: bool) -> None:
-        pool, oracle = CutPool(filling, self._separator.inequality, guesses), self._oracle
+        pool, oracle = CutPool(filling, self._inequality, guesses), self._oracle
         if at_once and len(filling.wanting):
             self._advance(filling, pool, _GROWTH_AT_ONCE, _ATTEMPTS_FAR)
         growth = oracle.growth

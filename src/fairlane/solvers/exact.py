@@ -4,7 +4,7 @@ import math
 from copy import deepcopy
 from functools import partial
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from fairlane.solvers.partial import Checkpoint, finish_on_known_paths, seconds_
 from fairlane.solvers.routing.choice import final_routing
 from fairlane.solvers.routing.program import OutOfTime
 from fairlane.solvers.routing.router import Router
+
+if TYPE_CHECKING:
+    from fairlane.solvers.survival.failures import Failures
 
 # How much more traffic each horizon asks for. Far beyond the next bottleneck, overload is
 # everywhere and the LP works hard for weak cuts. Too close, and there are many horizons, which is
@@ -46,7 +49,9 @@ class ExactSolver:
         # The separator is a large cache, and of no use to copies, which go on to other capacities.
         return vars(self) | {"_separator": None}
 
-    def solve(self, problem: Problem, progress: Progress | None = None) -> Solution:
+    def solve(
+        self, problem: Problem, progress: Progress | None = None, failures: "Failures | None" = None
+    ) -> Solution:
         limit = problem.options.time_limit
         deadline = math.inf if limit is None else monotonic() + limit
         # A solve that raises or is interrupted may leave the router half updated, so it is lent.
@@ -58,7 +63,7 @@ class ExactSolver:
         if self._separator is None or not self._separator.suits(problem):
             self._separator = Separator(problem, router.pathfinder)
         run = _Run(problem, router, self._separator, deadline, progress)
-        solution, self._cuts = run.solve(self._cuts, is_cold)
+        solution, self._cuts = run.solve(self._cuts, is_cold, failures)
         self._router = router
         return solution
 
@@ -79,7 +84,7 @@ class _Run:
         self._minimums = np.where(router.reachable, problem.flows.minimum, 0.0)
         self.growth = _GROWTH if len(problem.capacity) > _FEW_ARCS else _GROWTH_IF_SMALL
 
-    def solve(self, guesses: Guesses, is_cold: bool) -> tuple[Solution, Guesses]:
+    def solve(self, guesses: Guesses, is_cold: bool, failures: "Failures | None") -> tuple[Solution, Guesses]:
         """Return the solution, and its tight cuts as guesses for the next solve."""
         problem, router, separator = self._problem, self._router, self._separator
         self._route_minimums()
@@ -97,15 +102,32 @@ class _Run:
         except OutOfTime:
             return finish_on_known_paths(problem, self._checkpoint), ascent.cuts
 
+        if failures is not None:
+            rates, ascent = self._survive(failures, rates, ascent)
+
         router.program.deadline = self._deadline
-        routing = final_routing(router.program, list(ascent.cuts), self._progress)
+        tight = {cut: level for cut, level in ascent.cuts.items() if not cut.failure}
+        routing = final_routing(router.program, list(tight), self._progress)
         levels = tuple(narrowed(ascent.levels, rates, separator))
         unreachable = np.flatnonzero(~router.reachable)
-        return Solution(rates, routing, levels, "optimal", unreachable), ascent.cuts
+        return Solution(rates, routing, levels, "optimal", unreachable), tight
+
+    def _survive(self, failures: "Failures", rates: Floats, ascent: Ascent) -> tuple[Floats, Ascent]:
+        """Go up again with the cuts of each failure that the rates do not fit, until they all do."""
+        router, cuts = self._router, dict(ascent.cuts)
+        failures.start(rates, router.routing(with_idle_flows=True))
+        while failures.object_to(rates, list(ascent.cuts)):
+            ascent = Ascent(
+                self._problem, router.reachable, self._separator, self, self._watch, failures.known
+            )
+            rates = ascent.run(self._minimums, cuts, at_once=True)
+            cuts |= ascent.cuts
+        return rates, ascent
 
     def objections(self, filling: Filling) -> list[Cut]:
         """Route the filling's rates, or return cuts that they violate."""
-        cuts = self._router.route(filling.rates, partial(self._violations, filling), filling.cuts)
+        tight = [cut for cut in filling.cuts if not cut.failure]
+        cuts = self._router.route(filling.rates, partial(self._violations, filling, tight), tight)
         if self._separator.has_all_paths and any(len(cut.arcs) > _MANY_ARCS for cut in cuts):
             self.growth = _GROWTH_IF_TANGLED
         return cuts
@@ -118,12 +140,12 @@ class _Run:
     def utilization(self) -> float:
         return self._router.utilization
 
-    def _violations(self, filling: Filling, prices: Floats) -> dict[Cut, float]:
+    def _violations(self, filling: Filling, tight: list[Cut], prices: Floats) -> dict[Cut, float]:
         separator, rates = self._separator, filling.rates
-        if separator.has_all_paths and filling.steps and len(prices) > _FEW_ARCS:
+        if separator.has_all_paths and tight and len(prices) > _FEW_ARCS:
             # The LP's prices include cuts that are known to be tight, and those hide the new one.
             # Taking them out leaves their rounding in it, which a small network need not risk.
-            rest = without_parts(Cut.of(prices), filling.cuts, rates, separator)
+            rest = without_parts(Cut.of(prices), tight, rates, separator)
             prices = rest.on_arcs(len(prices))
         return separator.violations(rates, filling.stage.needs.floor, prices)
 

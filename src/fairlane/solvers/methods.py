@@ -4,14 +4,17 @@ The methods know only utilities that rise strictly, so `admission/` decides any 
 """
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fairlane.errors import FairlaneWarning, GuaranteeError, InputError, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.option_names import option
+from fairlane.model.pooling import pooled
 from fairlane.model.problem import Problem
 from fairlane.model.routing import Paths, Routing
 from fairlane.model.solution import Progress, Solution
@@ -19,6 +22,9 @@ from fairlane.solvers.exact import ExactSolver
 from fairlane.solvers.fixed_routes import fill_fixed_routes
 from fairlane.solvers.ordering import Sorted, with_rules
 from fairlane.solvers.shortest_routes import fixed_splits
+
+if TYPE_CHECKING:
+    from fairlane.solvers.survival.failures import Failures
 
 # Sorting more flows would use up much of a time limit, and the clock decides their rates anyway.
 _MOST_SORTED_IN_TIME = 20_000
@@ -37,7 +43,22 @@ def run_method(problem: Problem, exact: ExactSolver, progress: Progress | None) 
     return order.back.solution(_run(order.problem, exact, progress))
 
 
-def _run(problem: Problem, exact: ExactSolver, progress: Progress | None) -> Solution:
+def run_surviving(
+    given: Problem, exact: ExactSolver, progress: Progress | None, workers: Mapping[str, Any]
+) -> Solution:
+    """Run the method on the pooled problem, with the cuts of its failures. Members fail alone."""
+    from fairlane.solvers.survival.failures import Failures
+
+    with Failures(given, workers, progress) as failures:
+        return failures.completed(_run(pooled(given), exact, None, failures))
+
+
+def _run(
+    problem: Problem,
+    exact: ExactSolver,
+    progress: Progress | None,
+    failures: "Failures | None" = None,
+) -> Solution:
     options = problem.options
     _refuse_steps(problem)
     if options.has_fixed_routes:
@@ -51,12 +72,14 @@ def _run(problem: Problem, exact: ExactSolver, progress: Progress | None) -> Sol
                 f"{options.method} has no choice of routes, so it cannot steer flows. "
                 f"Drop {option('routing', 'igp')}, or use the exact method."
             )
+        if failures is not None:
+            return fill_fixed_routes(problem, *fixed_splits(problem), failures=failures)
         return fill_routes(problem, *fixed_splits(problem))
     if options.routing == "igp":  # Any routing will do, since `finish` chooses another.
         options = replace(options, routing="shortest", shorten=False)
         problem = with_rules(replace(problem, options=options), problem.rules)
     if options.method == "exact":
-        method = partial(exact.solve, progress=progress)
+        method = partial(exact.solve, progress=progress, failures=failures)
     else:
         from fairlane.solvers.epsilon import solve_epsilon
 

@@ -26,6 +26,8 @@ class Cut:
 
     arcs: Ints = field(compare=False)
     prices: Floats = field(compare=False)
+    failure: str = ""
+    """The failure after which the arcs have these prices, if any."""
     _key: bytes = field(init=False, repr=False)
 
     def __post_init__(self) -> None:

@@ -209,7 +209,6 @@ def proofs(stage: Stage, steps: list[Step]) -> list[Level]:
     for cut, level, flows, rates, _ in steps:
         limited = flows[rates < stage.needs.ceiling[flows]]
         if len(limited):
-            levels.append(
-                Level(float(level), stage.priority, limited, cut.arcs, cut.prices, stage.spare)
-            )
+            proof = limited, cut.arcs, cut.prices, stage.spare, cut.failure
+            levels.append(Level(float(level), stage.priority, *proof))
     return levels

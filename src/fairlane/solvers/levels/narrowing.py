@@ -47,6 +47,9 @@ def narrowed(levels: list[Level], rates: Floats, separator: Separator) -> Iterat
     """Yield each level with as few of its links as were found to prove it."""
     earlier: dict[Cut, None] = {}
     for level in levels:
+        if level.failure:
+            yield level
+            continue
         cut = Cut(level.arcs, level.prices)
         if len(cut.arcs) > 1 and not separator.is_one_border(cut):
             cut = _narrowed(cut, list(earlier), level, rates, separator)

@@ -1,0 +1,36 @@
+"""The cuts of fixed routes: one for each link."""
+
+import numpy as np
+
+from fairlane.model.arrays import Floats, offsets
+from fairlane.model.routing import Paths
+from fairlane.solvers.crossing_kernels import add_loads, list_crossings
+from fairlane.solvers.levels.cuts import Cut, Inequality
+
+
+class LinkInequalities:
+    """Each arc's capacity as an inequality, in which a flow pays the share of it that crosses."""
+
+    def __init__(self, paths: Paths, shares: Floats, capacity: Floats) -> None:
+        self._capacity = capacity
+        self._first = offsets(np.bincount(paths.arcs, minlength=len(capacity)))[:-1]
+        self._end = self._first.copy()
+        self._flows, self._tolls = np.empty(len(paths.arcs), np.int64), np.empty(len(paths.arcs))
+        owner, start = (np.ascontiguousarray(one, np.int64) for one in (paths.flow, paths.start))
+        arcs, shares = (
+            np.ascontiguousarray(paths.arcs, np.int32),
+            np.ascontiguousarray(shares, float),
+        )
+        list_crossings(owner, start, arcs, shares, self._end, self._flows, self._tolls)
+
+    def filled_by(self, rates: Floats) -> list[Cut]:
+        """Return the links that these rates would fill. No other can stop lower ones."""
+        loads = np.zeros(len(self._capacity))
+        add_loads(self._first, self._end, self._flows, self._tolls, rates, loads)
+        full = np.flatnonzero((loads > 0) & (loads >= self._capacity))
+        return [Cut(np.array([arc]), np.ones(1)) for arc in full.tolist()]
+
+    def inequality(self, cut: Cut) -> Inequality:
+        (arc,) = cut.arcs
+        own = slice(self._first[arc], self._end[arc])
+        return Inequality(cut, self._flows[own], self._tolls[own], self._capacity[arc])

@@ -1,0 +1,1 @@
+"""Rates that survive: each failure either routes them, or gives cuts that bind them."""
