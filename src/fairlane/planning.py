@@ -6,6 +6,8 @@ from copy import copy, deepcopy
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from fairlane.allocation.groups import Groups
 from fairlane.allocation.matching import read_previous, routing_for
 from fairlane.allocation.result import Allocation, Alternative
@@ -140,7 +142,8 @@ def solve(
         previous = read_previous(previous, model.network, model.flows, **model.sources.shared)
     plan = Solver(*model.posed, **keywords).solve(previous=previous, progress=progress)
     alternatives = (other for rival in rivals for other in _alternatives(model, keywords, rival))
-    return replace(plan, alternatives=tuple(alternatives), by=by, edits=model.base.describe_edits())
+    name, edits = model.chosen.name * ("scenario" in model.options), model.base.describe_edits()
+    return replace(plan, alternatives=tuple(alternatives), by=by, edits=edits, scenario=name)
 
 
 def _solver_keywords(model: Model) -> dict[str, Any]:
@@ -234,6 +237,8 @@ class Solver:
         warn_of_unused_rules(problem)
         whole = pooled(problem)
         if problem.options.survive:
+            if np.isinf(network.capacity).any():  # A failure's cuts could hide an unbounded flow.
+                check_bounded(whole, run_method(whole, self._exact, None))
             solution = run_surviving(problem, self._exact, progress, self._workers)
         else:
             first = whole if previous is None else _before_least_churn(whole)

@@ -61,19 +61,22 @@ def spread_solution(network: Network, solution: Solution) -> Solution:
     if not network.bundles:
         return solution
 
-    def priced(proof: _Priced) -> _Priced:
+    def priced(proof: _Priced, network: Network = network) -> _Priced:
+        # A price on a link that is down is kept, since it says what the link would be worth.
+        is_down = network.bundles.total(network.capacity) == 0
         prices = np.zeros(len(network.tail))
         prices[proof.arcs] = proof.prices
         prices = prices[network.bundles.lead]
         arcs = np.flatnonzero((prices != 0) & ((network.capacity > 0) | is_down))
         return replace(proof, arcs=arcs, prices=prices[arcs])
 
-    # A price on a link that is down is kept, since it says what the link would be worth.
-    is_down = network.bundles.total(network.capacity) == 0
     return replace(
         solution,
         routing=Routing(*spread(network, solution.routing.paths, solution.routing.rates)),
-        levels=tuple(map(priced, solution.levels)),
+        levels=tuple(
+            priced(level, network.with_down(level.failure) if level.failure else network)
+            for level in solution.levels
+        ),
         admissions=tuple(
             replace(priced(admission), refusals=tuple(map(priced, admission.refusals)))
             for admission in solution.admissions

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairlane.errors import InputError, RowError
+from fairlane.errors import RowError
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.flows import Flows
 from fairlane.model.labels import Labels, cell_text, heading_among, labels_of
@@ -105,10 +105,11 @@ def _agreed(stated: Floats, of_flow: Ints, flows: Flows, labels: Labels) -> Floa
             np.flatnonzero((of_flow == torn[0]) & (stated == end[torn[0]]))[0]
             for end in (low, high)
         )
-        raise InputError(
+        raise RowError(
             f"{labels.heading} {labels.names[labels.of_flow[one]]!r} has two weights in one class: "
             f"{stated[one]:g} at flow {flows.ids[one]!r}, and {stated[other]:g} at flow "
-            f"{flows.ids[other]!r}. Give it one in {_weights_heading(flows, labels.heading)}."
+            f"{flows.ids[other]!r}. Give it one in {_weights_heading(flows, labels.heading)}.",
+            int(max(one, other)),
         )
     return low
 

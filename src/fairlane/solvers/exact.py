@@ -84,7 +84,9 @@ class _Run:
         self._minimums = np.where(router.reachable, problem.flows.minimum, 0.0)
         self.growth = _GROWTH if len(problem.capacity) > _FEW_ARCS else _GROWTH_IF_SMALL
 
-    def solve(self, guesses: Guesses, is_cold: bool, failures: "Failures | None") -> tuple[Solution, Guesses]:
+    def solve(
+        self, guesses: Guesses, is_cold: bool, failures: "Failures | None"
+    ) -> tuple[Solution, Guesses]:
         """Return the solution, and its tight cuts as guesses for the next solve."""
         problem, router, separator = self._problem, self._router, self._separator
         self._route_minimums()
@@ -112,11 +114,13 @@ class _Run:
         unreachable = np.flatnonzero(~router.reachable)
         return Solution(rates, routing, levels, "optimal", unreachable), tight
 
-    def _survive(self, failures: "Failures", rates: Floats, ascent: Ascent) -> tuple[Floats, Ascent]:
-        """Go up again with the cuts of each failure that the rates do not fit, until they all do."""
+    def _survive(
+        self, failures: "Failures", rates: Floats, ascent: Ascent
+    ) -> tuple[Floats, Ascent]:
+        """Go up again with the failures' cuts, until the rates fit after each failure."""
         router, cuts = self._router, dict(ascent.cuts)
         failures.start(rates, router.routing(with_idle_flows=True))
-        while failures.object_to(rates, list(ascent.cuts)):
+        while failures.object_to(rates):
             ascent = Ascent(
                 self._problem, router.reachable, self._separator, self, self._watch, failures.known
             )

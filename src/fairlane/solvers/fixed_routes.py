@@ -40,7 +40,7 @@ def fill_fixed_routes(
     rates, levels = _fill(problem, reachable, least, links, {})
     if failures is not None:
         failures.start(rates, Routing(paths, shares))
-        while failures.object_to(rates, []):
+        while failures.object_to(rates):
             rates, levels = _fill(problem, reachable, least, links, failures.known)
     routing, unreachable = Routing(paths, shares * rates[paths.flow]), np.flatnonzero(~reachable)
     return Solution(rates, routing, tuple(levels), "fixed-routes", unreachable)

@@ -112,6 +112,9 @@ def finish(
 
     `policy_rates` is what each flow sent by a policy in the previous plan.
     """
+    if any(level.failure for level in solution.levels):  # Their links need not be full now.
+        intact = replace(solution, levels=tuple(one for one in solution.levels if not one.failure))
+        return replace(finish(problem, intact, previous, policy_rates), levels=solution.levels)
     if problem.options.routing == "igp":
         from fairlane.solvers.steering.igp import steer
 

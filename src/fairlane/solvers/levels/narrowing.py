@@ -4,7 +4,7 @@ Adding a tight cut to another changes nothing in how far that is violated, so th
 include many. They would make the cut slow to work with, and name links that do not limit its flows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -43,11 +43,13 @@ def without_parts(cut: Cut, parts: list[Cut], rates: Floats, separator: Separato
     return Cut.of(prices)
 
 
-def narrowed(levels: list[Level], rates: Floats, separator: Separator) -> Iterator[Level]:
-    """Yield each level with as few of its links as were found to prove it."""
+def narrowed(
+    levels: Iterable[Level], rates: Floats, separator: Separator, failure: str = ""
+) -> Iterator[Level]:
+    """Yield the levels, and those of `failure` with as few links as were found to prove them."""
     earlier: dict[Cut, None] = {}
     for level in levels:
-        if level.failure:
+        if level.failure != failure:
             yield level
             continue
         cut = Cut(level.arcs, level.prices)

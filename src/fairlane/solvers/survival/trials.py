@@ -10,7 +10,7 @@ import numpy as np
 from fairlane.model.arrays import Bools, Floats, Ints, ranges
 from fairlane.model.pooling import pooled
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Paths, Routing
+from fairlane.model.routing import Paths
 from fairlane.model.survival import Recovery
 from fairlane.solvers.levels.cuts import Cut, Inequality, Separator
 from fairlane.solvers.levels.links import LinkInequalities
@@ -23,7 +23,8 @@ class Task(NamedTuple):
     promised: Floats
     last: Recovery | None
     """Where the last trial of this failure ended."""
-    tight: list[Cut]
+    known: list[Cut]
+    """The rates obey these cuts, whatever rounding makes of them here."""
 
 
 class Finding(NamedTuple):
@@ -51,19 +52,19 @@ class Trials:
         paths, shares = fixed_splits(failed)
         links = LinkInequalities(paths, shares, failed.capacity)
         full = map(links.inequality, links.filled_by(task.promised))
-        violated = [link for link in full if link.is_violated_by(task.promised)]
+        new = (link for link in full if link.cut not in task.known)
+        violated = [link for link in new if link.is_violated_by(task.promised)]
         return violated, replace(paths, share=shares)
 
     def _rerouted(self, failed: Problem, task: Task) -> tuple[list[Inequality], Paths]:
         router = deepcopy(self._router)
         if not router.suits(failed):
-            router = Router(failed)
+            router = _router_for(failed)
         if task.last is not None:
             router.adopt([main_paths(task.last.paths)])
         router.use(failed)
         rates, separator = task.promised * router.reachable, Separator(failed, router.pathfinder)
-        cuts = router.route(rates, partial(separator.violations, rates, 0 * rates), task.tight)
-        if cuts:
+        if cuts := router.route(rates, partial(_violations, separator, rates, task.known), []):
             paths = router.program.keys.paths(np.flatnonzero(router.reachable))
             return list(map(separator.inequality, cuts)), replace(paths, share=np.ones(len(paths)))
         routing = router.routing(with_idle_flows=True)
@@ -71,8 +72,7 @@ class Trials:
 
     @cached_property
     def _router(self) -> Router:
-        router = Router(intact := pooled(self._problem))
-        router.use(intact)
+        router = _router_for(pooled(self._problem))
         router.adopt([self._standby])
         return router
 
@@ -80,8 +80,8 @@ class Trials:
         """Return which flows have standby paths, but other paths or shares here."""
         standby, moved = self._standby, counts != self._counts
         ours, theirs = (np.flatnonzero(~moved[one.flow]) for one in (paths, standby))
-        hops = paths.hops[ours]
-        differs = (hops != standby.hops[theirs]) | (paths.share[ours] != standby.share[theirs])
+        hops, shares, usual = paths.hops[ours], shares_of(paths), shares_of(standby)
+        differs = (hops != standby.hops[theirs]) | (shares[ours] != usual[theirs])
         moved[paths.flow[ours[differs]]] = True
         ours, theirs, hops = ours[~differs], theirs[~differs], hops[~differs]
         arcs = paths.arcs[ranges(paths.start[ours], hops)]
@@ -90,8 +90,29 @@ class Trials:
         return moved & (self._counts > 0)
 
 
+def _router_for(problem: Problem) -> Router:
+    router = Router(problem)
+    router.use(problem)
+    return router
+
+
+def _violations(
+    separator: Separator, rates: Floats, known: list[Cut], prices: Floats
+) -> dict[Cut, float]:
+    def new(excesses: dict[Cut, float]) -> dict[Cut, float]:
+        return {cut: excess for cut, excess in excesses.items() if cut not in known}
+
+    borders = new(separator.violated_borders(rates, 0 * rates, prices))
+    return borders or new(separator.excesses([Cut.of(prices)], rates, 0 * rates))
+
+
 def main_paths(paths: Paths) -> Paths:
     """Give each flow only the path with its largest share."""
-    order = np.lexsort((-paths.share, paths.flow))
+    order = np.lexsort((-shares_of(paths), paths.flow))
     main = paths.take(order[np.diff(paths.flow[order], prepend=-1) > 0])
     return replace(main, share=np.ones(len(main)))
+
+
+def shares_of(paths: Paths) -> Floats:
+    assert paths.share is not None
+    return paths.share
