@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 from benchmarks.instances import make_instance
+from fairlane import solve
 from fairlane.errors import InputError, SolveError
 from fairlane.studies.scenarios.listing import list_scenarios
 from fairlane.studies.sweep.study import sweep
@@ -105,6 +106,18 @@ def cluster(tmp_path):
 
 def test_processes_give_exactly_the_same_rows(run_sweep):
     assert run_sweep(jobs=2) == run_sweep()
+
+
+def test_workers_give_exactly_the_same_rates_that_survive(cluster):
+    local, start_worker = cluster
+    start_worker()
+    local.wait_for_workers(1, timeout=120)
+    network, flows = make_instance("sndlib/abilene")
+    here, *elsewhere = (
+        solve(network, flows, survive="links,nodes", **where).rates.tolist()
+        for where in ({}, {"jobs": 2}, {"scheduler": local.scheduler_address})
+    )
+    assert elsewhere == [here, here]
 
 
 def test_a_cluster_gives_exactly_the_same_rows_though_a_worker_is_killed(run_sweep, cluster):
