@@ -96,7 +96,7 @@ def test_weights_take_the_tables_decimal_mark(run, heading, is_told_when_reading
     assert fairlane.solve(model, fair_by="customer").rates[:3] == pytest.approx([30, 30, 30])
 
 
-@pytest.mark.parametrize("weight", ["0", "-1", "heavy", "inf", "#N/A"])
+@pytest.mark.parametrize("weight", ["0", "-1", "heavy", "inf", "#N/A", "2"])
 def test_a_bad_weight_is_refused_with_its_line(run, weight):
     flows = WEIGHTED.replace("a2,A,B,50,Acme,", f"a2,A,B,50,Acme,{weight}")
     code, _, err = run(flows, "solve", *BY)
@@ -105,7 +105,7 @@ def test_a_bad_weight_is_refused_with_its_line(run, weight):
     assert run(flows, "solve").code == 0
 
 
-@pytest.mark.parametrize(("name", "doubt"), [("ACME", "different tenants"), ("n/a", "one tenant")])
+@pytest.mark.parametrize(("name", "doubt"), [("ACME.", "different tenants"), ("n/a", "one tenant")])
 def test_a_name_that_may_be_a_slip_is_doubted(run, name, doubt):
     assert doubt in run(FLOWS + f"x,A,B,5,{name},\n", "solve", *BY).err
 
@@ -140,7 +140,7 @@ def test_the_live_page_keeps_tenants_and_saves_them(run, cli):
 
     assert answer.plan.rates[2] == pytest.approx(40)
     assert answer.plan.rates[[0, 1, 5]] == pytest.approx([50 / 3] * 3)
-    assert cli(*command.split()[1:], "-o", "more.json").code == 0
+    assert cli(*command.split()[1:], "-o", "more.json").out.startswith("In scenario more: 100 of")
     assert fairlane.load_plan("more.json").rates == pytest.approx(answer.plan.rates)
 
 

@@ -334,3 +334,17 @@ def test_purchases_are_on_the_map_with_their_reasons(visit, purchase):
     page.click("#clear")
     page.click("#overviews :text('Before')")
     assert "candidate, not built" in page.inner_text("#map-panel")
+
+
+def test_a_link_that_a_failure_fills_is_not_drawn_as_full_before_it(visit):
+    network = Network([("A", "B", 100), ("A", "C", 40), ("C", "B", 60)])
+    page = visit(solve(network, {("A", "B"): 70}, survive="links"))
+
+    assert lines_in(page, palette.ORANGE) == 0
+    assert column(page, "bottlenecks", "After the loss of") == ["link A-B"]
+    page.click("#bottlenecks tbody tr")
+    assert "Full after the loss of link A-B: A → C." in page.inner_text("#map-caption")
+    assert lines_in(page, palette.ORANGE) == 1
+    page.click("#flows tbody tr")
+    assert "After the loss of link A-B, every path" in page.inner_text("#flow-limit")
+    assert "If no failure counted, it would get 70 Mbit/s." in page.inner_text("#flow-limit")

@@ -73,7 +73,7 @@ class Promise:
     def proviso(self) -> str:
         """Return what the headline must add to hold when it is quoted alone."""
         if flows := len(np.unique(_all_of(self._cut_off))):
-            return f"; a failure can still cut off {flows:,} of the flows"
+            return f"; failures can still cut off {counted(flows, 'flow')} with a promise"
         return "; a failed node's own traffic is lost" * bool(self._of_nodes)
 
     def statements(self) -> Iterator[str]:
@@ -89,7 +89,8 @@ class Promise:
             yield "The promise costs nothing: no flow would get more without it."
         if not plan.problem.is_protected.all():
             but = " but their minimums" * bool(plan.flows.minimum[~plan.problem.is_protected].any())
-            yield f"After a failure, later classes are promised nothing{but}."
+            promised = format_rate(plan.problem.promised(plan.rates).sum())
+            yield f"Only {promised} is protected: later classes are promised nothing{but}."
 
     @property
     def _gets_less(self) -> Bools:
@@ -135,8 +136,9 @@ class Promise:
 
     def cut_off_summaries(self, top: int | None) -> Iterator[Table]:
         plan = self._plan
+        scope = "" if plan.problem.is_protected.all() else ". Only flows with a promise are listed"
         for title, lost in (
-            ("Flows that a failure cuts off. They get nothing until it is mended", self._cut_off),
+            ("Flows that a failure cuts off, and leaves with nothing", self._cut_off),
             ("A failed node's own traffic, which no network could carry", self._of_nodes),
         ):
             rows = (
@@ -149,7 +151,7 @@ class Promise:
                 for failure, flows in sorted(lost.items(), key=lambda x: -plan.rates[x[1]].sum())
             )
             units = {"Loss of": "text", "Flows": "count", "They lose": "rate", "Largest": "text"}
-            yield Table.of(title, units, rows, top)
+            yield Table.of(title + scope, units, rows, top)
 
     def excused_table(self) -> Table:
         """Return a row for each failure and flow that it cuts off, as a purchase has."""

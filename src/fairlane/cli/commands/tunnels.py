@@ -28,7 +28,11 @@ def run(
     from fairlane.allocation.tables import path_columns
 
     check_output(output := given.get("output"), ".csv")
-    columns = path_columns(load_plan(plan))
+    columns = path_columns(allocation := load_plan(plan))
+    if allocation.solution.survival:
+        note(
+            "This is the routing before any failure. These tunnels alone may not keep the promise."
+        )
     if output:
         write_csv(output, columns)
         note(f"wrote {output}")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from typing import Any
+from unicodedata import normalize
 
 from fairlane.errors import InputError, listing
 from fairlane.model.flows import Flows
@@ -53,10 +54,10 @@ def review_tenants(table: Table, flows: Flows) -> None:
         return
     tenants = tenants_of(flows, column, is_by_share=False)
     names = list(filter(None, dict.fromkeys(tenants.names)))
-    uses = Counter(name.casefold() for name in names)
-    if twins := [name for name in names if uses[name.casefold()] > 1]:
+    uses = Counter(map(_letters, names))
+    if twins := [name for name in names if uses[_letters(name)] > 1]:
         warn(
-            f"{table.name}: {listing(map(shown, sorted(twins, key=str.casefold)))} count as "
+            f"{table.name}: {listing(map(shown, sorted(twins, key=_letters)))} count as "
             "different tenants. Spell each tenant one way."
         )
     for name in filter(is_placeholder, names):
@@ -64,3 +65,7 @@ def review_tenants(table: Table, flows: Flows) -> None:
             f"{table.name}: the flows whose {tenants.heading} is {shown(name)} count as one "
             "tenant. Empty those cells to make each its own."
         )
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, normalize("NFKC", name).casefold())) or name

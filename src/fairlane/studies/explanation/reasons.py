@@ -78,19 +78,17 @@ def _at_level(plan: Allocation, flow: int, level: Level) -> list[str]:
         stop += " It stands above that without any bandwidth."
     elif is_held and plan.problem.tenants:
         stop += " It has only its guaranteed minimum."
-    cause = []
-    if level.failure:
-        loss = f"the loss of {failure_label(plan.network, level.failure)}"
-        cause = [f"It is limited to {format_rate(plan.rates[flow])} by {loss}."]
-        paths = f"After that loss, {paths.lower()}"
     peer = "is stopped at no higher a tenant total" if plan.problem.tenants else "is no better off"
-    return [
-        *cause,
-        stop,
-        f"{paths} a full link. More for it would take from a flow that {peer}"
+    proof = (
+        f"a full link. More for it would take from a flow that {peer}"
         + (", or more urgent" if flows.priority.min() < flows.priority[flow] else "")
-        + (", or at its minimum." if flows.minimum.any() else "."),
-    ]
+        + (", or at its minimum." if flows.minimum.any() else ".")
+    )
+    if not level.failure:
+        return [stop, f"{paths} {proof}"]
+    loss = f"the loss of {failure_label(plan.network, level.failure)}"
+    cause = f"It is limited to {format_rate(plan.rates[flow])} by {loss}."
+    return [cause, f"After that loss, {paths.lower()} {proof}", stop]
 
 
 def _unproved(plan: Allocation) -> str:
@@ -126,8 +124,8 @@ def _rival_tenants(plan: Allocation, flow: int, carried: Floats) -> list[str]:
     theirs = f"{format_rate(sent[rivals].sum())} across the bottlenecks ({names})"
     if rivals and sent[own]:
         verdict = (
-            f"Both hold it back: other tenants send {theirs}, and its own tenant's other flows "
-            f"{format_rate(sent[own])}."
+            f"Other tenants and its own hold it back: they send {theirs}, and its own tenant's "
+            f"other flows {format_rate(sent[own])}."
         )
     elif rivals:
         verdict = f"Other tenants hold it back, not its own: they send {theirs}."

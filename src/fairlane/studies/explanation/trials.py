@@ -167,10 +167,10 @@ def trial_notes(plan: Allocation, upgrades: list[Upgrade], add: float, flow: int
     if not upgrades:
         return []
     notes = []
-    if plan.claim == "fixed-routes":
-        notes.append("Upgrades are measured on the plan's own paths and splits.")
     if plan.solution.survival:
-        notes.append("Upgrades are measured with the same promise, under every failure.")
+        notes.append("Upgrades are measured by the same method, and under the same promise.")
+    elif plan.claim == "fixed-routes":
+        notes.append("Upgrades are measured on the plan's own paths and splits.")
     if plan.claim == "feasible":
         notes.append("Upgrades are measured on the exact optimum, which this plan approximates.")
     size = _size_to_suggest(plan.network, upgrades, add)

@@ -132,7 +132,7 @@ class Export(Result):
         if self.plan.solution.survival:
             yield (
                 "This is the routing before any failure. The plan's promise needs rerouting after "
-                "one, and rate limits, which this export does not set up."
+                "one, which this export does not set up."
             )
         yield from self._replayed()
         network = self.plan.network
