@@ -19,7 +19,7 @@ class Unroutable(Exception):
 
 def reference_rates(problem):
     """Return the max-min fair rates, or raise `Unroutable` if the minimums do not fit."""
-    program, flows = _Program(problem), problem.flows
+    program, flows = Program(problem), problem.flows
     reachable = program.can_gain(np.zeros(len(flows)), np.ones(len(flows), dtype=bool))
     rates, ceiling = np.where(reachable, flows.minimum, 0.0), flows.ceiling
     classes = [flows.priority == priority for priority in np.unique(flows.priority)]
@@ -38,7 +38,7 @@ def reference_rates(problem):
 
 def least_weighted_length(problem, rates):
     """Return the least sum of load x link weight over all allowed routings of `rates`."""
-    program = _Program(problem)
+    program = Program(problem)
     cost = problem.network.weight @ program.usage
     # Rates may overfill a link by a rounding error.
     return program.minimise(cost, rates * (1 - 1e-9)).fun * program.unit
@@ -105,11 +105,11 @@ def _fill(program, rates, rising, highest, need, top):
         def rates_at(level, rates=rates, rising=rising):
             return np.where(rising, np.clip(need(level), rates, highest), rates)
 
-        rates = _highest_routable(program, rates_at, top)
+        rates = highest_routable(program, rates_at, top)
     return rates
 
 
-def _highest_routable(program, rates_at, top):
+def highest_routable(program, rates_at, top):
     start = rates_at(0.0)
     fits, overshoots = [0.0], []
 
@@ -129,8 +129,10 @@ def _highest_routable(program, rates_at, top):
     return low + min(program.reach(low, high), 1) * (high - low)
 
 
-class _Program:
-    """Routings x >= 0 with `delivery @ x == spread @ rates` and `usage @ x <= capacity`."""
+class Program:
+    """Routings x >= 0 with `delivery @ x == spread @ rates + owed` and `usage @ x <= capacity`."""
+
+    owed = 0.0
 
     def __init__(self, problem):
         self.capacity = problem.capacity
@@ -150,7 +152,7 @@ class _Program:
             A_ub=sparse.hstack([self.usage, sparse.coo_array((len(self.capacity), steps))]),
             b_ub=self.capacity / self.unit,
             A_eq=sparse.hstack([self.delivery, sparse.coo_array(-self.spread @ directions)]),
-            b_eq=self.spread @ rates / self.unit,
+            b_eq=(self.spread @ rates + self.owed) / self.unit,
             bounds=[(0, None)] * routes + [(0, most)] * steps,
             options=_TOLERANCES | {"presolve": False},
         )

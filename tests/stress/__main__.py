@@ -9,7 +9,7 @@ import traceback
 from pathlib import Path
 
 from tests.stress.checks import check
-from tests.stress.instances import FEATURES, LATER_FEATURES
+from tests.stress.instances import FEATURES, GIVEN_FEATURES, LATER_FEATURES
 
 _MOST_SECONDS = 30
 
@@ -27,7 +27,7 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.stress", description=__doc__)
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0, help="the first instance's seed")
-    features = [*FEATURES, *LATER_FEATURES]
+    features = [*FEATURES, *LATER_FEATURES, *GIVEN_FEATURES]
     for name in ("given", "without"):
         parser.add_argument(f"--{name}", nargs="+", default=[], choices=features, metavar="FEATURE")
     parser.add_argument("--traceback", action="store_true", help="stop at the first failure")

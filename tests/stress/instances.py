@@ -40,7 +40,12 @@ FEATURES = {
 }
 # These are drawn apart, so that a seed without them keeps its problem.
 LATER_FEATURES = {"flats": 0.2, "clock": 0.1, "shuffled": 0.2, "tiny": 0.15, "as built": 0.15}
+# These come only when they are asked for.
+GIVEN_FEATURES = ("tenants", "survival")
 _EXCLUDES = {
+    "tenants": {"steps", "flats", "tiny", "epsilon"},
+    "survival": {"steps", "flats", "tiny", "epsilon", "k paths", "router limits"}
+    | {"time limit", "clock"},
     "fixed routes": {"epsilon", "previous", "balanced", "max hops", "time limit", "clock"},
     "epsilon": {"time limit", "clock"},
     "tunnels": {"k paths"},
@@ -82,6 +87,12 @@ def instance(seed, given=(), without=()):
     if "as built" in features:
         network = _as_built(later, network)
     keywords = _keywords(random, features, network, flows)
+    if "tenants" in features:
+        flows.extra["tenant"] = later.choices(["a", "a", "b", "c", "d", ""], k=len(flows))
+        keywords["fair_by"] = "tenant"
+    if "survival" in features:
+        keywords["survive"] = later.choice(["links", "links", "nodes", "links,nodes,groups"])
+        keywords["protect"] = later.choice([None, int(flows.priority.min())])
     if features & {"minimums", "flats"}:
         flows = _with_minimums(random, features, network, flows, keywords, corners)
     earlier = _disturbed(random, network, flows)
@@ -238,7 +249,7 @@ def tunnels_for(random, network, flows):
 
 def _with_minimums(random, features, network, flows, keywords, corners):
     """Guarantee parts of rates that can be routed, so that the exact method must meet them."""
-    unrelated = {"method", "max_tunnels", "split_quantum", "time_limit", "routing"}
+    unrelated = {"method", "max_tunnels", "split_quantum", "time_limit", "routing", "protect"}
     kept = {name: value for name, value in keywords.items() if name not in unrelated}
     rates = solve(network, flows.replace(utilities=None, priority=0), shorten=False, **kept).rates
     if "flats" not in features:

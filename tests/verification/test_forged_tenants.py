@@ -117,6 +117,7 @@ FORGED = {
         ),
         "should give way",
     ),
+    "a hard step": (on_wire("x", [{"utility": "step(10)"}], [10]), "has a hard step"),
     "leximin on the totals": (
         forked([0, 100, 30], level(30, [0, 2], {0: 1}), level(100, [1], {1: 1})),
         "'A>B' stands at",

@@ -61,6 +61,15 @@ class StepChecker:
 
     def failures(self) -> Iterator[str]:
         allocation, ids = self._allocation, self._flows.ids
+        options = allocation.problem.options
+        if (options.fair_by or options.survive) and not is_weighted(allocation):
+            yield from report(
+                np.bincount(self._flows.utilities.flats.flow) > 0,
+                lambda flow: (
+                    f"flow {ids[flow]!r} has a hard step, "
+                    "for which there is no proof with tenants or failures to survive"
+                ),
+            )
         can_be_rejected = allocation.limited | (allocation.connected & self._is_short_of_utility())
         can_be_rejected &= self._flows.utilities.present & (not is_weighted(allocation))
         yield from report(
