@@ -8,7 +8,7 @@ from operator import getitem
 import numpy as np
 import pytest
 
-from fairlane import InputError, verify
+from fairlane import InputError, Network, solve, verify
 from fairlane.allocation.plan_file.recoveries import paths_of, splits_of
 from fairlane.allocation.plan_file.storage import plan_document, plan_from_document
 from fairlane.model.routing import Paths
@@ -62,6 +62,15 @@ def test_a_function_is_sampled_where_its_tenants_other_flows_stop():
     plan = tenants.forked([8, 100, 22], *stops, utilities=utilities)
 
     assert verify(plan).optimal
+    assert verify(again(plan)).optimal
+
+
+def test_directed_links_still_fail_in_the_same_pairs():
+    network = Network([(*ends, size) for ends in ("AB", "BA") for size in (10, 6)], duplex=False)
+    network = network.with_capacity({"B>A": 6, "B>A#2": 10})
+    plan = solve(network, [("A", "B"), ("B", "A")], survive="links")
+
+    assert again(plan).network.spans() == network.spans() == [(0, 2), (1, 3)]
     assert verify(again(plan)).optimal
 
 

@@ -49,6 +49,8 @@ def survival_proved(allocation: Allocation) -> Iterator[str]:
     how = "on the plan's fixed routes for it" if options.has_fixed_routes else "once rerouted"
     count = counted(len(survival.recoveries), "failure")
     yield f"Survives: {what} fit after any one of {count} ({', '.join(options.survive)}), {how}."
+    if options.has_fixed_routes and allocation.problem.rules is not None:
+        yield "Whether those routes keep to the flows' rules was NOT checked."
     if cutting := [one.cut_off for one in survival.recoveries if len(one.cut_off)]:
         flows = counted(len(np.unique(np.concatenate(cutting))), "flow")
         yield f"Excused: {flows}, left without a path by {counted(len(cutting), 'failure')}."

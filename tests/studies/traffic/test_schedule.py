@@ -32,6 +32,15 @@ def shifts():
     return History(times, (("A", "B"), ("A", "C")), rates)
 
 
+def test_a_saved_schedule_keeps_its_tenants(shifts, tmp_path):
+    save_schedule(make_schedule(FORK.scaled(0.5), shifts, 2, fair_by="target"), tmp_path / "s.json")
+
+    for _, plan in load_schedule(tmp_path / "s.json").windows:
+        assert plan.problem.tenants.names == ["B", "C"]
+        assert plan.rates == pytest.approx([2.5, 2.5])
+        assert verify(plan).optimal
+
+
 def test_a_schedule_follows_traffic_that_one_plan_cannot(shifts):
     schedule = make_schedule(FORK, shifts, "6-18,18-6")
     assert [plan.rates.tolist() for _, plan in schedule.windows] == [

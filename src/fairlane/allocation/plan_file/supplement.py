@@ -4,6 +4,7 @@ Format 1 refuses unknown fields everywhere but at the top level, so later additi
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
@@ -20,12 +21,13 @@ from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError, suggestion
 from fairlane.model.labels import cell_text
 from fairlane.model.links import Link, Module
+from fairlane.model.network import Network
 
 
 def supplement_of(allocation: Allocation) -> Supplement:
     network, flows, options = allocation.network, allocation.flows, allocation.problem.options
     exact_rates, steering = allocation.solution.exact_rates, allocation.solution.steering
-    details = map(_details, network.links)
+    details = map(_details, _with_pairs_named(network) if options.survive else network.links)
     cell = _cell if options.fair_by is None else _cell_of_same_text
     return Supplement(
         fair=None if options.fair == "rate" else options.fair,
@@ -39,6 +41,19 @@ def supplement_of(allocation: Allocation) -> Supplement:
         exact_rates=None if exact_rates is None else exact_rates.tolist(),
         steering=None if steering is None else SteeringRecord(**asdict(steering)),
     )
+
+
+def _with_pairs_named(network: Network) -> list[Link]:
+    """Give directed links that fail together a circuit, or a reader might pair them otherwise."""
+    links = list(network.links)
+    parallel = Counter(frozenset((link.source, link.target)) for link in links)
+    for span in network.spans():
+        first = links[span[0]]
+        is_ambiguous = len(span) > 1 and parallel[frozenset((first.source, first.target))] > 2
+        if is_ambiguous and not any(links[position].circuit for position in span):
+            for position in span:
+                links[position] = replace(links[position], circuit=first.id)
+    return links
 
 
 def _details(link: Link) -> LinkDetails:
