@@ -212,6 +212,9 @@ def test_new_pickles_name_one_fixed_function():
     made = runpy.run_path(str(HERE / "make_pickles.py"))["values"]("now")
     made["model"] = fairlane.Model(TRIANGLE, DEMANDS, scenarios={"works": {"down": "A-B"}})
     made["steps"] = solve(TRIANGLE, [Flow("A", "C", "step(10)"), Flow("B", "C", "step(10)")])
+    made["promise"] = solve(TRIANGLE, DEMANDS, fair_by="source", survive="links")
+    made["steered"] = solve(TRIANGLE, DEMANDS, routing="igp")
+    made["loaded"] = fairlane.load_plan(HERE / "plan-4.json")
 
     for name, value in made.items():
         assert names_in(pickle.dumps(value)) == {"fairlane.pickles.restore"}, name
@@ -244,6 +247,15 @@ def test_later_studies_and_a_model_outlive_their_files(tmp_path):
     assert set().union(*map(names_in, pickles)) == {"fairlane.pickles.restore"}
     assert solve(pickle.loads(pickles[0])).rates == approx([6.75, 6.75])
     assert [pickle.loads(one).summary() for one in pickles[1:]] == [r.summary() for r in results]
+
+
+def test_a_promise_and_its_solver_survive_a_pickle():
+    solver = Solver(TRIANGLE, DEMANDS, fair_by="source", survive="links")
+    plan = again(solver.solve())
+
+    assert plan.rates == approx([2.5, 2.5])
+    assert fairlane.verify(plan).optimal
+    assert again(solver).solve(TRIANGLE.scaled(2)).rates == approx([5, 5])
 
 
 def test_every_result_has_a_kind():

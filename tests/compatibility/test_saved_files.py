@@ -67,3 +67,20 @@ def test_a_format_3_plan_opens_verifies_and_loses_nothing(tmp_path):
     assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(
         (HERE / "plan-3.json").read_bytes()
     )
+
+
+def test_a_format_4_plan_opens_verifies_and_loses_nothing(tmp_path):
+    plan = fairlane.load_plan(HERE / "plan-4.json")
+    fairlane.save_plan(plan, tmp_path / "again.json")
+    recoveries = plan.solution.survival.recoveries
+
+    assert plan.rates == pytest.approx([3, 3, 3, 1, 4])
+    assert plan.problem.tenants.weight.tolist() == [2, 1, 1, 1]
+    assert [level.failure for level in plan.levels] == ["group:duct", ""]
+    assert {r.failure: r.cut_off.tolist() for r in recoveries if len(r.cut_off)} == {
+        "link:B-D": [3, 4]
+    }
+    assert fairlane.verify(plan).optimal
+    assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(
+        (HERE / "plan-4.json").read_bytes()
+    )

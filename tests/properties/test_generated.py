@@ -3,7 +3,7 @@
 import pytest
 
 from tests.stress.checks import check
-from tests.stress.instances import FEATURES, LATER_FEATURES
+from tests.stress.instances import FEATURES, GIVEN_FEATURES, LATER_FEATURES
 
 
 @pytest.mark.parametrize(("seed", "feature"), list(enumerate(FEATURES | LATER_FEATURES)))
@@ -11,6 +11,11 @@ def test_each_feature_is_proved_on_a_large_network_with_wide_ranges(seed, featur
     guaranteed = {"minimums", "flats"}
     without = {"fixed routes", "router limits"} if feature in guaranteed else guaranteed
     assert check(seed, given=["large", "wide", feature], without=without)
+
+
+@pytest.mark.parametrize("given", [["tenants"], ["survival"], GIVEN_FEATURES], ids=" and ".join)
+def test_tenants_and_survival_are_proved_with_wide_ranges(given):
+    assert sum(check(seed, given=["wide", *given], without=["large"]) for seed in range(2))
 
 
 @pytest.mark.parametrize("seed", range(100, 160, 10))

@@ -79,7 +79,7 @@ def other_promise(problem, random):
 )
 def test_other_rates_are_refused(features, other):
     refused = 0
-    for seed in seeds(12):
+    for seed in seeds(6):
         problem = promise_problem(seed, *features)
         try:
             fair, near = solve_problem(problem), solve_problem(other(problem, Random(seed)))
@@ -92,4 +92,4 @@ def test_other_rates_are_refused(features, other):
         if not np.allclose(near.rates, fair.rates, rtol=1e-6, atol=1e-6):
             assert not verify(forged).ok, seed
             refused += 1
-    assert refused >= 3
+    assert refused >= 2

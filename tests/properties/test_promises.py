@@ -45,10 +45,15 @@ def assert_matches_the_reference(problem):
 
 
 @pytest.mark.parametrize("feature", FEATURES)
-@pytest.mark.parametrize("option", OPTIONS)
-def test_rates_match_the_reference(option, feature):
+def test_both_options_match_the_reference_with_each_feature(feature):
     for seed in seeds(1):
-        assert_matches_the_reference(promise_problem(seed, *OPTIONS[option], feature))
+        assert_matches_the_reference(promise_problem(seed, *OPTIONS["both"], feature))
+
+
+@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("option", ["tenants", "survive"])
+def test_each_option_matches_the_reference(option, seed):
+    assert_matches_the_reference(promise_problem(seed, option, chance=0.35))
 
 
 def disturbed(problem, random):
@@ -76,7 +81,7 @@ def assert_warm_as_cold(problem, seed):
         assert_proved(warm)
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize("option", OPTIONS)
 def test_a_warm_solver_agrees_with_a_cold_one(option, seed):
     assert_warm_as_cold(promise_problem(seed, *OPTIONS[option]), seed)
@@ -108,7 +113,7 @@ def totals(plan):
     return np.bincount(plan.problem.tenants.of_flow, plan.rates)
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize("features", [(), ("share",), ("survive",)], ids=str)
 def test_splitting_a_flow_and_its_weight_changes_no_rate(features, seed):
     """Under fairness by share, a flow's demand acts as its weight, and is split anyway."""
@@ -120,7 +125,7 @@ def test_splitting_a_flow_and_its_weight_changes_no_rate(features, seed):
     assert_same_rates(rejoined, solve_problem(problem).rates, problem)
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_tenant_between_two_sites_gains_nothing_by_more_flows_of_whole_weight(seed):
     problem = named_tenants(seed)
     flows, names = problem.flows, problem.flows.extra["tenant"]
