@@ -56,8 +56,9 @@ def other_tenants(problem, random):
 
 def other_promise(problem, random):
     flows, links = problem.flows, problem.network.links
-    link, weight = random.choice(links), flows.weight * random.choices([1, 1.001], k=len(flows))
-    sized = problem.network.with_capacity({link.id: link.capacity * random.choice([0.999, 1.001])})
+    weight = flows.weight * random.choices([1, 1.001], k=len(flows))
+    factor = random.choice([0.999, 1.001])
+    sized = problem.network.with_capacity({k.id: k.capacity * factor for k in links[1:]})
     protect = 0 if problem.options.protect is None else None
     return random.choice(
         [
