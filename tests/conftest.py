@@ -1,3 +1,4 @@
+import gc
 import signal
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,9 @@ settings.load_profile("seeded")
 
 # A shell's background job ignores Ctrl-C, and so would the processes that tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# By default, looking for cycles takes about a twentieth of the tests' time.
+gc.set_threshold(100_000)
 
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
