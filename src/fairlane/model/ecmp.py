@@ -43,10 +43,14 @@ def next_hops(problem: Problem) -> Floats:
     to_go = dijkstra(csr_array((lengths[arcs], backwards), shape=(size, size)), indices=ends)
     shares = np.zeros((len(nodes), len(tail)))
     for row, distance in zip(shares, to_go, strict=True):
-        here, there = distance[tail], distance[head]
-        arcs = np.flatnonzero(is_up & (there < here) & (there + lengths <= here * (1 + _TIE)))
+        arcs = np.flatnonzero(is_up & is_next_hop(distance[tail], distance[head], lengths))
         row[arcs] = 1 / np.bincount(tail[arcs])[tail[arcs]]
     return shares
+
+
+def is_next_hop(here: Floats, there: Floats, lengths: Floats) -> Bools:
+    """Say which arcs start a shortest path, given the distances to go from both their ends."""
+    return (there < here) & (there + lengths <= here * (1 + _TIE))
 
 
 def positive_weights(problem: Problem) -> Floats:

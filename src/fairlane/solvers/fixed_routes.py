@@ -66,8 +66,7 @@ def _fill(
             payers = inequality(cut).payers
             if len(blocked := payers[filling.rising[payers]]):
                 filling.freeze(Step(cut, 0.0, blocked, rates[blocked], 0.0))
-        cuts = links.filled_by(np.where(filling.rising, stage.needs.ceiling, filling.rates))
-        pool = CutPool(filling, inequality, dict.fromkeys([*cuts, *known], 0.0))
+        pool = CutPool(filling, inequality, links.guesses(filling) | dict.fromkeys(known, 0.0))
         pool.move_horizon(filling.top_of(np.flatnonzero(filling.rising)))
         rates[:], full = filling.rates, list(dict.fromkeys(full + filling.cuts))
         levels += proofs(stage, filling.steps)

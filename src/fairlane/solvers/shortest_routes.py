@@ -4,7 +4,7 @@ import numpy as np
 
 from fairlane.errors import InputError
 from fairlane.model.arrays import Floats, Ints, offsets
-from fairlane.model.ecmp import positive_weights
+from fairlane.model.ecmp import is_next_hop, positive_weights
 from fairlane.model.option_names import option
 from fairlane.model.pooling import pooled, spread
 from fairlane.model.problem import Problem
@@ -16,7 +16,6 @@ from fairlane.solvers.search.listed import usable_paths
 from fairlane.solvers.search.pathfinder import pathfinder_for, without_flow_rules
 
 _MOST_HOPS = 200_000_000
-_TIE = 1e-12
 
 
 def fixed_splits(problem: Problem) -> tuple[Paths, Floats]:
@@ -93,8 +92,8 @@ def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:
         (ids[network.arc_link], network.latency, -network.capacity, names[network.head], tail)
     )
     arcs = arcs[is_up[arcs]]
-    here, there = to_go[:, tail[arcs]], to_go[:, head[arcs]]
-    tables, slots = np.nonzero((there < here) & (there + lengths[arcs] <= here * (1 + _TIE)))
+    is_next = is_next_hop(to_go[:, tail[arcs]], to_go[:, head[arcs]], lengths[arcs])
+    tables, slots = np.nonzero(is_next)
     first = offsets(np.bincount(tables * node_count + tail[arcs[slots]], minlength=to_go.size))
     walk = (
         first,

@@ -4,8 +4,9 @@ import numpy as np
 
 from fairlane.model.arrays import Floats, offsets
 from fairlane.model.routing import Paths
-from fairlane.solvers.crossing_kernels import add_loads, list_crossings
+from fairlane.solvers.crossing_kernels import add_loads, estimate_levels, list_crossings
 from fairlane.solvers.levels.cuts import Cut, Inequality
+from fairlane.solvers.levels.filling import Filling
 
 
 class LinkInequalities:
@@ -29,6 +30,18 @@ class LinkInequalities:
         add_loads(self._first, self._end, self._flows, self._tolls, rates, loads)
         full = np.flatnonzero((loads > 0) & (loads >= self._capacity))
         return [Cut(np.array([arc]), np.ones(1)) for arc in full.tolist()]
+
+    def guesses(self, filling: Filling) -> dict[Cut, float]:
+        """Return the links that could fill in a new stage, and at about which levels they will."""
+        needs, levels = filling.stage.needs, np.full(len(self._capacity), np.inf)
+        cuts = self.filled_by(np.where(filling.rising, needs.ceiling, filling.rates))
+        arcs = [cut.arcs[0] for cut in cuts]
+        levels[arcs] = 0
+        if isinstance(needs.scale, np.ndarray) and not filling.is_coupled:
+            crossings = self._first, self._end, self._flows, self._tolls
+            wants = needs.scale.copy(), filling.rates.copy(), needs.ceiling.copy()
+            estimate_levels(crossings, self._capacity, wants, filling.rising.copy(), levels)
+        return dict(zip(cuts, levels[arcs].tolist(), strict=True))
 
     def inequality(self, cut: Cut) -> Inequality:
         (arc,) = cut.arcs
