@@ -113,7 +113,7 @@ def test_edits_are_listed_saved_and_undone(visit, server, model_file):
     headline = submit(page, "#editor", capacity="9")
     submit(page, "#saving", name="big")
     page.wait_for_selector("#saved :text('--scenario big')")
-    assert fairlane.solve(model_file, scenario="big").headline() == headline
+    assert fairlane.solve(model_file, scenario="big").headline() == f"In scenario big: {headline}"
     assert len(changes(page)) == 8
     submit(page, "#saving", name="big")
     page.wait_for_selector("[value=replace]")

@@ -53,7 +53,7 @@ def test_a_saved_what_if_gives_the_same_answer_in_solve(server, model_file, cli,
     _, saved = ask(server, "save", scenario=scenario, name="x")
 
     assert len(answer["changes"]) == len(keys)
-    assert cli(*saved["command"].split()[1:]).out.startswith(answer["headline"])
+    assert cli(*saved["command"].split()[1:]).out.startswith(f"In scenario x: {answer['headline']}")
     again = fairlane.solve(model_file, scenario="x").outcome.to_dict()["classes"]
     assert answer["classes"] == [pytest.approx(one) for one in again]
     assert model_file.read_text().startswith('network = "links.csv" # ours')
