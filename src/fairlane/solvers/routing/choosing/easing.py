@@ -19,16 +19,17 @@ from fairlane.solvers.routing.choosing.program import Goal, TreeProgram
 _FEW_MISPLACED, _STEPS_ALONE, _EDGES_A_STEP = 1500, 3000, 40
 # These only steer the search, and count in typical detours: the price of a full overload, the first
 # debt of a tight cut, the least gain of a move, and how far prices may first stray from the debts.
-_STEEPNESS, _TIGHT_CUT_DEBT, _LEAST_GAIN, _FIRST_WIDTH = 25.0, 8.0, 0.025, 0.5
+_STEEPNESS, _TIGHT_CUT_DEBT, _LEAST_GAIN, _FIRST_WIDTH = 17.0, 16.0, 0.02, 8.0
 # A move may overshoot by this much of a price, if that leaves one split fewer.
-_GRAIN = 0.03
+_GRAIN = 0.02
 # One in this many passes looks for new routes, and for splits to undo.
 _THOROUGH = 4
 # A step's cost grows with the square of the priced arcs, and a pass's with the open edges.
 _FEWEST_PASSES, _MOST_PASSES, _PASSES_FOR_PRICED_ARCS = 5, 200, 75
-_WIDER, _MOST_WIDENINGS = 10.0, 9
+_WIDER, _MOST_WIDENINGS = 10.0, 7
 # Debts swing from pass to pass, so their running mean is the better guess at the prices.
-_MEMORY = 0.7
+# Passes end early once it moves by less than this much of a detour, on average.
+_MEMORY, _SETTLED = 0.7, 0.003
 _OVERLOAD = 1e-10
 
 
@@ -75,9 +76,11 @@ def _ease(program: TreeProgram, scale: float) -> Floats:
         if is_thorough:
             program.add_routes(least)
         debt = np.maximum(debt - slope * slack, floor)
-        mean = _MEMORY * mean + (1 - _MEMORY) * debt
-        worthwhile = np.count_nonzero(debt) / math.sqrt(len(program.blocks.open))
-        if done > _FEWEST_PASSES + _PASSES_FOR_PRICED_ARCS * worthwhile:
+        drift, priced = (debt - mean) * (1 - _MEMORY * (done > 2)), np.count_nonzero(debt)
+        mean = mean + drift
+        worthwhile = _PASSES_FOR_PRICED_ARCS * priced / math.sqrt(len(program.blocks.open))
+        is_settled = np.abs(drift).sum() < _SETTLED * scale * priced
+        if done >= _FEWEST_PASSES + worthwhile * (not is_settled):
             break
     return mean
 
