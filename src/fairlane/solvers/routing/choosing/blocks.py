@@ -5,7 +5,7 @@ that must be told apart has a point of its own, a *sink*, and *routes*: edges fr
 sink that stand for whole paths. Flows under path rules have only routes. So do those of a source
 with too few flows to be worth a copy.
 
-An edge's *use* says which arcs it loads, by how much, and how much it may carry.
+An edge's *use* says which arcs it loads, and how much it may carry.
 """
 
 from typing import Any, NamedTuple
@@ -33,11 +33,10 @@ class Edges(NamedTuple):
 
 
 class Uses(NamedTuple):
-    """Use u puts `shares[start[u]:start[u + 1]]` of its amount on those `arcs`."""
+    """Use u puts its amount on `arcs[start[u]:start[u + 1]]`. A loop `over` takes it off."""
 
     start: Ints
     arcs: Ints
-    shares: Floats
     upper: Floats
 
 
@@ -64,7 +63,6 @@ class Blocks:
         self.uses = Uses(
             np.append(np.arange(self.first_route), 3 * arc_count),
             np.tile(np.arange(arc_count, dtype=np.int32), 3),
-            np.repeat([1.0, -1.0, 1.0], arc_count),
             np.append(np.repeat([np.inf, 0.0, 0.0], arc_count), np.inf),
         )
         self.route_flow: Ints = np.zeros(0, np.int64)
@@ -83,7 +81,7 @@ class Blocks:
         if np.count_nonzero(counts) * len(graph.tail) > _FREE_EDGES:
             is_free &= _EDGES_A_FLOW * counts[pair] >= len(graph.tail)
         keys, block = _numbered(pair + len(counts) * ~is_free)
-        self._copies = copies = int(np.count_nonzero(keys < len(counts)))
+        copies = int(np.count_nonzero(keys < len(counts)))
         self.rank, sources = np.zeros((2, len(keys)), np.int64)
         self.rank[block], sources[block] = ranks, graph.sources[flows]
         self.block = np.zeros(len(self.rates), np.int32)
@@ -154,7 +152,6 @@ class Blocks:
         self.uses = Uses(
             np.append(uses.start, uses.start[-1] + paths.start[1:]),
             np.append(uses.arcs, paths.arcs.astype(np.int32, copy=False)),
-            np.append(uses.shares, np.ones(len(paths.arcs))),
             np.append(uses.upper, np.full(count, np.inf) if upper is None else upper),
         )
         self.route_flow = np.append(self.route_flow, paths.flow)
@@ -181,16 +178,15 @@ class Blocks:
     def route_lengths(self, lengths: Floats, skipped: int) -> Floats:
         """Return the length of each route after the first few."""
         start = self.uses.start[self.first_route + skipped :]
-        weighted = lengths[self.uses.arcs[start[0] :]] * self.uses.shares[start[0] :]
-        return np.add.reduceat(weighted, start[:-1] - start[0])
+        return np.add.reduceat(lengths[self.uses.arcs[start[0] :]], start[:-1] - start[0])
 
     def loads(self) -> Floats:
         """Return the traffic on each arc."""
-        start, arcs, shares, upper = self.uses
+        start, arcs, upper = self.uses
         amounts = np.zeros(len(upper))
         np.add.at(amounts, self.edges.use, self.edges.amount)
         amounts[self.over] = amounts[self.under] = 0
-        return np.bincount(arcs, shares * amounts.repeat(np.diff(start))).astype(float)
+        return np.bincount(arcs, amounts.repeat(np.diff(start))).astype(float)
 
     def routes(self) -> Routing:
         """Return the routes that carry traffic. They are not sorted by flow."""

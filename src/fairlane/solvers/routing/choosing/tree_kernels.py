@@ -51,7 +51,6 @@ class Simplex:
     amount: MutFloats
     start: Ints
     arcs: Int32s
-    shares: Floats
     upper: Floats
     first_open: Ints
     open_edges: Int32s
@@ -116,7 +115,7 @@ class Simplex:
     def take_edges(self, edges: tuple, uses: tuple, first_open: Ints, open_edges: Int32s) -> None:
         """Work on these arrays from now on. Edges keep their numbers."""
         self.tail, self.head, self.use, self.amount = edges
-        self.start, self.arcs, self.shares, self.upper = uses
+        self.start, self.arcs, self.upper = uses
         self.first_open, self.open_edges = first_open, open_edges
         self.change = np.zeros(len(self.tail))
         self.candidates = np.empty(np.diff(first_open).max() + 1, np.int64)
@@ -163,7 +162,7 @@ class Simplex:
         for block in range(len(self.pays)):
             self._find_potentials(block)
             for index in range(self.first_open[block], self.first_open[block + 1]):
-                reduced[index] = self._reduced(block, self.open_edges[index], self.pays[block])
+                reduced[index] = self._reduced(self.open_edges[index], self.pays[block])
         return np.asarray(reduced)
 
     def potentials(self) -> np.ndarray:
@@ -280,30 +279,26 @@ class Simplex:
     @cython.cfunc
     @cython.inline
     @cython.nogil
-    def _like(self, block: Int, edge: Int) -> Int:
-        """Return a copied edge's twin in the first copy, which stays in the processor's cache."""
-        return edge - block * self.arc_count if edge < self.copied else edge
+    def _share(self, use: Int) -> float:
+        return -1.0 if self.arc_count <= use < 2 * self.arc_count else 1.0
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     def _weight(self, use: Int, pays: float) -> float:
-        total: float = pays * self.cost[use]
         if use < self.arc_count:
-            return total + self.price[use]
+            return pays * self.cost[use] + self.price[use]
+        total: float = 0.0
         for at in range(self.start[use], self.start[use + 1]):
-            total += self.shares[at] * self.price[self.arcs[at]]
-        return total
+            total += self.price[self.arcs[at]]
+        return pays * self.cost[use] + self._share(use) * total
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
-    def _reduced(self, block: Int, edge: Int, pays: float) -> float:
-        like: Int = self._like(block, edge)
-        shift: Int = self.first_point[block] if edge < self.copied else 0
-        begin: Int = (self.tail[like] + shift) & self.mask
-        end: Int = (self.head[like] + shift) & self.mask
-        return self._weight(self.use[like], pays) + self.potential[begin] - self.potential[end]
+    def _reduced(self, edge: Int, pays: float) -> float:
+        begin, end = self.tail[edge] & self.mask, self.head[edge] & self.mask
+        return self._weight(self.use[edge], pays) + self.potential[begin] - self.potential[end]
 
     @cython.cfunc
     @cython.inline
@@ -363,14 +358,14 @@ class Simplex:
         self._find_potentials(block)
         for index in range(self.first_open[block], self.first_open[block + 1]):
             edge = open_edges[index]
-            if edge < copied:
+            if edge < copied:  # the first copy's ends stay in the processor's cache
                 arc = edge - first_edge
                 reduced = pays * cost[arc] + price[arc] + potential[(tail[arc] + shift) & mask]
                 reduced -= potential[(head[arc] + shift) & mask]
             elif self.via[head[edge]] == 2 * edge:
                 continue
             else:
-                reduced = self._reduced(block, edge, pays)
+                reduced = self._reduced(edge, pays)
             # Without branches, which no processor could predict here.
             gains: Int = reduced < -least
             candidates[listed] = 2 * edge + 1 - gains
@@ -379,24 +374,13 @@ class Simplex:
             way = candidates[index]
             candidates[count] = way
             if way & 1 and with_loose:
-                count += (
-                    self._is_loose(block, way >> 1) or self._reduced(block, way >> 1, pays) > least
-                )
+                edge = way >> 1
+                is_outside: Bool = self.via[head[edge]] != way - 1 and self.via[tail[edge]] != way
+                is_loose: Bool = is_outside and self._room_on(way - 1) > 0
+                count += is_loose or self._reduced(edge, pays) > least
             else:
                 count += self._room_on(way) > 0
         return count
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    def _is_loose(self, block: Int, edge: Int) -> Bool:
-        like: Int = self._like(block, edge)
-        shift: Int = self.first_point[block] if edge < self.copied else 0
-        return (
-            self.via[self.head[like] + shift] != 2 * edge
-            and self.via[self.tail[like] + shift] != 2 * edge + 1
-            and self._room_on(2 * edge) > 0
-        )
 
     @cython.cfunc
     @cython.nogil
@@ -436,8 +420,7 @@ class Simplex:
         total: float = 0.0
         for index in range(self.cycle_size[self.spare]):
             way = self._way(self.spare, index)
-            use = self.use[self._like(block, way >> 1)]
-            total += _sign(way) * self._weight(use, self.pays[block])
+            total += _sign(way) * self._weight(self.use[way >> 1], self.pays[block])
         return total
 
     @cython.cfunc
@@ -554,7 +537,7 @@ class Simplex:
             for at in range(self.start[self.use[way >> 1]], self.start[self.use[way >> 1] + 1]):
                 row = self.row_of[self.arcs[at]]
                 if row >= 0:
-                    share = _sign(way) * self.shares[at]
+                    share = _sign(way) * self._share(self.use[way >> 1])
                     for place in range(size):
                         column[place] += share * inverse[row, place]
 
@@ -574,7 +557,7 @@ class Simplex:
             self.load[use] += amount
         else:
             for at in range(self.start[use], self.start[use + 1]):
-                self.load[self.arcs[at]] += amount * self.shares[at]
+                self.load[self.arcs[at]] += amount * self._share(use)
 
     @cython.cfunc
     @cython.nogil
@@ -668,7 +651,7 @@ class Simplex:
                 way = self._way(place, index)
                 for at in range(self.start[self.use[way >> 1]], self.start[self.use[way >> 1] + 1]):
                     if self.arcs[at] == arc:
-                        total -= _sign(way) * self.shares[at]
+                        total -= _sign(way) * self._share(self.use[way >> 1])
             self.listed[count], self.signs[count], self.inverse[size, place] = place, total, 0.0
             count += total != 0
         self._combine(size, count)
