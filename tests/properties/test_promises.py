@@ -139,6 +139,13 @@ def test_a_tenant_between_two_sites_gains_nothing_by_more_flows_of_whole_weight(
     assert_same_rates(totals(after), totals(solve_problem(problem)), problem)
 
 
+def test_what_small_flows_leave_goes_to_their_own_tenant():
+    network = Network([("E", "H", 900), ("H", "V", 900)])
+    flows = Flows("EEEEE", "HHHHV", demand=[50, 50, 500, 500, 800], extra={"tenant": "hhhhv"})
+
+    assert solve(network, flows, fair_by="tenant").rates == pytest.approx([50, 50, 175, 175, 450])
+
+
 def test_whole_weights_shift_a_tenants_mix_towards_the_flow_that_is_split():
     network = Network([("A", "B", 30), ("A", "C", 100)])
     flows = Flows("AAA", "BCB", extra={"tenant": "xxy"})
