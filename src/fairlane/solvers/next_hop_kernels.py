@@ -21,7 +21,7 @@ def walk_next_hops(
     arcs: MutInt32s,
     shares: MutFloats,
 ) -> tuple[int, int]:
-    """Follow each flow's next hops depth first. Count the paths, and store them if given room."""
+    """Follow each flow's next hops depth first. Count the paths, and store those that fit."""
     slot: MutInts = np.empty(node_count, np.int64)
     end: MutInts = np.empty(node_count, np.int64)
     share: MutFloats = np.empty(node_count)
@@ -40,7 +40,7 @@ def walk_next_hops(
                     end[depth] = end[depth] if split else slot[depth] + 1
                     share[depth] = carried / (end[depth] - slot[depth])
                 else:
-                    if len(owner):
+                    if path < len(owner) and hop + depth < len(arcs):
                         owner[path], start[path + 1], shares[path] = flow, hop + depth + 1, carried
                         _copy_hops(next_hops, slot, depth + 1, arcs, hop)
                     path, hop = path + 1, hop + depth + 1

@@ -95,27 +95,23 @@ def _follow_next_hops(problem: Problem, split: bool) -> tuple[Paths, Floats]:
     is_next = is_next_hop(to_go[:, tail[arcs]], to_go[:, head[arcs]], lengths[arcs])
     tables, slots = np.nonzero(is_next)
     first = offsets(np.bincount(tables * node_count + tail[arcs[slots]], minlength=to_go.size))
-    walk = (
-        first,
-        arcs[slots],
-        head.astype(np.int64),
-        table * node_count,
-        sources,
-        targets,
-        node_count,
-        split,
-    )
+    forwarding = first, arcs[slots], head.astype(np.int64), table * node_count
+    walk = *forwarding, sources, targets, node_count, split, _MOST_HOPS
 
-    # The first walk only counts, so that a flood of equal paths is refused before it is stored.
-    path_count, hop_count = walk_next_hops(*walk, _MOST_HOPS, *_room(0, 0))
+    # Room that is never written to costs nothing. A flood of equal paths is only counted.
+    room = _room(3 * len(sources), 40 * len(sources))
+    path_count, hop_count = walk_next_hops(*walk, *room)
     if hop_count > _MOST_HOPS:
         raise InputError(
             f"the shortest paths have over {_MOST_HOPS:,} hops in all. "
             f"Give the links distinct weights, or limit each flow's paths with {option('paths')}."
         )
-    flow, start, hops, shares = _room(path_count, hop_count)
-    walk_next_hops(*walk, _MOST_HOPS, flow, start, hops, shares)
-    return Paths(flow, start, hops), shares
+    if path_count > len(room[0]) or hop_count > len(room[2]):
+        room = _room(path_count, hop_count)
+        walk_next_hops(*walk, *room)
+    for column, size in zip(room, (path_count, path_count + 1, hop_count, path_count), strict=True):
+        column.resize(size, refcheck=False)
+    return Paths(*room[:3]), room[3]
 
 
 def _room(paths: int, hops: int) -> tuple[Ints, Ints, Ints, Floats]:

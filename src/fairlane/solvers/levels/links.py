@@ -1,5 +1,7 @@
 """The cuts of fixed routes: one for each link."""
 
+from functools import cache
+
 import numpy as np
 
 from fairlane.model.arrays import Floats, offsets
@@ -29,7 +31,7 @@ class LinkInequalities:
         loads = np.zeros(len(self._capacity))
         add_loads(self._first, self._end, self._flows, self._tolls, rates, loads)
         full = np.flatnonzero((loads > 0) & (loads >= self._capacity))
-        return [Cut(np.array([arc]), np.ones(1)) for arc in full.tolist()]
+        return list(map(_cut_of, full.tolist()))
 
     def guesses(self, filling: Filling) -> dict[Cut, float]:
         """Return the links that could fill in a new stage, and at about which levels they will."""
@@ -44,6 +46,11 @@ class LinkInequalities:
         return dict(zip(cuts, levels[arcs].tolist(), strict=True))
 
     def inequality(self, cut: Cut) -> Inequality:
-        (arc,) = cut.arcs
+        arc = cut.arcs.item()
         own = slice(self._first[arc], self._end[arc])
         return Inequality(cut, self._flows[own], self._tolls[own], self._capacity[arc])
+
+
+@cache
+def _cut_of(arc: int) -> Cut:
+    return Cut(np.array([arc]), np.ones(1))

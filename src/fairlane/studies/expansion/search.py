@@ -18,7 +18,7 @@ from fairlane.studies.expansion.requirements import Requirement, hopeless
 from fairlane.studies.expansion.trials import Finding, Kind, Trial
 
 # Split modules are given up once a round raises the bound by less than this factor.
-_LEAST_RISE = 1.01
+_LEAST_RISE = 1.1
 # While routing still finds cuts, the MILP is not worth solving more closely than this.
 _EARLY_GAP = 0.01
 # Under a time limit, so many rounds of trials are set aside for the final check, and for trimming.
