@@ -15,7 +15,7 @@ from fairlane.model.arrays import Floats
 from fairlane.solvers.routing.choosing.program import Goal, TreeProgram
 
 # The simplex method goes it alone if fewer edges than this are misplaced: for this many steps, and
-# one more for every few open edges.
+# to settle ties, one more for every few open edges.
 _FEW_MISPLACED, _STEPS_ALONE, _EDGES_A_STEP = 1500, 3000, 40
 # These only steer the search, and count in typical detours: the price of a full overload, the first
 # debt of a tight cut, the least gain of a move, and how far prices may first stray from the debts.
@@ -41,7 +41,8 @@ def minimise(program: TreeProgram, goal: Goal, settles_ties: bool = False) -> No
     else:
         scale, misplaced = _survey(program)
         is_near = settles_ties or misplaced < _FEW_MISPLACED
-        if not (is_near and program.solve(_STEPS_ALONE + len(program.blocks.open) / _EDGES_A_STEP)):
+        most_steps = _STEPS_ALONE + settles_ties * len(program.blocks.open) / _EDGES_A_STEP
+        if not (is_near and program.solve(most_steps)):
             _mend(program, _ease(program, scale), _FIRST_WIDTH * scale)
     program.hold()
 
