@@ -9,12 +9,11 @@ from fairlane.allocation.outcome import excused_flows
 from fairlane.model.arrays import Floats
 from fairlane.model.options import Options
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Paths, Routing
 from fairlane.modelling.scenario import Scenario
 from fairlane.solvers.metrics.terrain import Case, Terrain
 from fairlane.solvers.search.pathfinder import without_flow_rules
-from fairlane.solvers.shortest_routes import fixed_splits
 from fairlane.studies.growth.factor import FactorFinder
+from fairlane.studies.scenarios.offered import Offered
 
 
 class Reading(NamedTuple):
@@ -36,22 +35,19 @@ class Meter:
     def run(self, scenario: Scenario) -> Reading:
         return self.route(scenario)[0]
 
-    def route(self, scenario: Scenario) -> tuple[Reading, Problem, Paths]:
+    def route(self, scenario: Scenario) -> tuple[Reading, Offered]:
         problem = replace(self.problem, network=scenario.apply(self.problem.network))
         capacity, demands = problem.network.capacity, self.demands * scenario.growth
-        paths, shares = fixed_splits(problem)
-        loads = Routing(paths, shares * demands[paths.flow]).loads(len(capacity))
-        use = np.divide(loads, capacity, out=np.zeros(len(loads)), where=capacity > 0)
-        is_lost = np.bincount(paths.flow, minlength=len(demands)) == 0
-        is_excused = excused_flows(problem)
+        offered, is_excused = Offered.of(problem, demands), excused_flows(problem)
+        use = np.divide(offered.loads, capacity, out=np.zeros(len(capacity)), where=capacity > 0)
         reading = Reading(
             float(use.max()),
             problem.network.arc_name(int(use.argmax())) if use.any() else "",
-            len(np.unique(paths.flow[problem.rules.breaks(paths)])) if problem.rules else 0,
-            float(demands[is_lost & ~is_excused].sum()),
+            len(offered.rule_breakers),
+            float(demands[~offered.reachable & ~is_excused].sum()),
             float(demands[is_excused].sum()),
         )
-        return reading, problem, paths
+        return reading, offered
 
 
 class Start(NamedTuple):
@@ -72,7 +68,7 @@ class Starter:
         return replace(self, finder=self.finder.copy())
 
     def run(self, scenario: Scenario) -> Start:
-        today, problem, paths = self.meter.route(scenario)
+        today, (problem, paths, _) = self.meter.route(scenario)
         # Where ECMP breaks the rules, an optimum that keeps them would be no lower bound.
         free = without_flow_rules(problem) if today.rule_breaking_flows else problem
         free = replace(free, options=Options(max_stretch=free.options.max_stretch))
