@@ -29,10 +29,10 @@ def keywords_by_method(
     """
     options, by_method = model.options_among(names), {}
     if options.pop("keep_splits", False):
-        by_method[KEPT_SPLITS] = options | {"keep_splits": True}
+        by_method[KEPT_SPLITS] = options | _keywords(KEPT_SPLITS)
         if "method" not in model.options:
             return by_method
-    by_method |= {method: options | {"method": method} for method in checked_methods(methods)}
+    by_method |= {method: options | _keywords(method) for method in checked_methods(methods)}
     fixed = [own for name, own in by_method.items() if has_fixed_routes(name)]
     if len(fixed) < len(by_method):  # then `routing` is meant for the others
         for own in fixed:
@@ -40,5 +40,9 @@ def keywords_by_method(
     return by_method
 
 
-def has_fixed_routes(method: Any) -> bool:
-    return method == KEPT_SPLITS or Options(method=method).has_fixed_routes
+def has_fixed_routes(method: str) -> bool:
+    return Options(**_keywords(method)).has_fixed_routes
+
+
+def _keywords(method: str) -> dict[str, Any]:
+    return {"keep_splits": True} if method == KEPT_SPLITS else {"method": method}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
-from fairlane.model.origin import origin_notes
+from fairlane.model.origin import origin_column, origin_notes
 from fairlane.modelling.model import Model
 from fairlane.modelling.scenario import INTACT, Scenario
 from fairlane.results.table import Columns, RateUnit
@@ -43,9 +43,7 @@ class Backdrop(NamedTuple):
         return cls(labels, base, unit, notes, model.flows.estimated, model.base.growth, cautions)
 
     def marked(self, columns: Columns) -> Columns:
-        """A CSV file has no summary, so a last column says if the traffic is estimated."""
-        rows = max(map(len, columns.values()))
-        return columns | ({"estimated": [True] * rows} if self.estimated else {})
+        return columns | origin_column(self.estimated, max(map(len, columns.values())))
 
     def label(self, scenario: str) -> str:
         return self.labels.get(scenario, scenario)
