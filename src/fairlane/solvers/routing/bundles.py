@@ -62,14 +62,14 @@ class Bundles:
             self._take_census(rates)
         return self._totals
 
-    def drop(self, is_down: Bools, is_lost: Bools, rates: Floats) -> None:
+    def drop(self, is_down: Bools, is_lost: Bools, rates: Floats, drops_idle: bool) -> None:
         """Drop the detours that touch an arc that is down, and the flows whose path is lost."""
         if self.count and (is_down.any() or is_lost.any()):
             self.bundle_of[is_lost] = -1
             # A detour may be empty, if its path was offered twice and has become the key path.
             is_cut = np.diff(offsets(is_down[self.detours.arcs])[self.detours.start]) > 0
-            # Other links will now be full, and idle detours would only slow every step.
-            self._regroup(np.arange(self.count), ~is_cut & (self.idle_rounds == 0), rates)
+            is_stale = drops_idle & (self.idle_rounds > 0)
+            self._regroup(np.arange(self.count), ~is_cut & ~is_stale, rates)
 
     def swap_with_key(self, detours: Ints, keys: KeyPaths, arc_count: int) -> None:
         """Make these detours, at most one a bundle, the key paths, and the unused keys detours."""

@@ -66,13 +66,15 @@ class PathProgram:
 
     def use(self, problem: Problem) -> None:
         """Take on new capacities, and find paths for the flows that have none that works."""
+        # The idle detours of one failure are of no use in another, and would slow every step.
+        is_mended = bool(problem.capacity[self.problem.capacity == 0].any())
         self.problem, self.pathfinder = problem, pathfinder_for(problem)
         self.deadline = math.inf
         self.limit(problem.capacity)
         is_down = problem.capacity == 0
         hops = self.keys.costs(np.where(is_down, np.inf, 1.0))
         self.reachable = (hops > 0) & (hops < np.inf)
-        self.bundles.drop(is_down, ~self.reachable, self.rates)
+        self.bundles.drop(is_down, ~self.reachable, self.rates, is_mended)
         if not self.reachable.all():
             forest = self.pathfinder.search(self.congestion())
             has_path = forest.cost[forest.leaf] < np.inf

@@ -22,7 +22,7 @@ class Borders:
         size, self._tail, self._head, *ends = cases[0].problem.graph
         self._exists = cases[0].problem.capacity > 0
         self._sent = np.zeros((size, size))
-        np.add.at(self._sent, tuple(ends), cases.summed(cases.protected))
+        np.add.at(self._sent, tuple(ends), cases.merged_rates)
         self._usable = np.array([cases.usable(index) for index in range(len(cases))])
         self._explored: set[bytes] = set()
         self._sides: dict[bytes, Bools] = {}

@@ -80,6 +80,8 @@ class Cases:
             plain = plain.replace(max_latency=np.inf, max_hops=np.inf, avoid=None)
             limits = limits | {"max_stretch": None}
         plain, self._stand_in = _merged(plain, network, limits)
+        self.merged_rates = self._summed(protected)
+        """The protected rates, by the cases' flows. Most cases share this array."""
         self._strict = self._loose = Solver(market.network, plain, **limits)
         unshifting = limits | {"paths": None, "max_stretch": None}
         self.shifts = bool(market.is_candidate.any()) and any(
@@ -128,10 +130,10 @@ class Cases:
         if (growth := self._whole[index].growth) != 1:
             rates = np.maximum(rates * growth, self.flows.minimum)
         excused = np.flatnonzero(~has_path[self._stand_in] & (rates > 0))
-        return Case(problem, pathfinder, self.summed(rates) * has_path, excused)
+        rates = self.merged_rates if rates is self.protected else self._summed(rates)
+        return Case(problem, pathfinder, rates * has_path if len(excused) else rates, excused)
 
-    def summed(self, rates: Floats) -> Floats:
-        """Turn the rates of the given flows into those of a case's flows."""
+    def _summed(self, rates: Floats) -> Floats:
         return np.bincount(self._stand_in, rates).astype(float)
 
     def _network(self, index: int, counts: Floats) -> Network:
