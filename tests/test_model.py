@@ -219,3 +219,23 @@ def test_a_schedule_starts_from_the_models_scenario(model, cli):
     assert fairlane.make_schedule(Model.load(model)).windows[0].plan.rates == pytest.approx(
         now.rates
     )
+
+
+@pytest.fixture
+def history(model):
+    path = model.with_name("history.csv")
+    path.write_text("timestamp,A>B\n2020-01-01 00:00,5\n2020-01-01 01:00,6\n")
+    return path
+
+
+def test_a_schedule_refuses_the_routing_that_solve_refuses(model, history, cli):
+    clash = "--method", "ecmp", "--routing", "balanced"
+    assert "cannot balance" in cli("solve", model, *clash).err
+    assert "cannot balance" in cli("schedule", model, "--history", history, *clash).err
+
+
+def test_a_bad_scenario_is_blamed_on_its_file_by_every_study(model, history, cli):
+    model.write_text(model.read_text().replace('["c1"]', '["c9"]'))
+    assert "model.toml: scenario 'works'" in cli("schedule", model, "--history", history).err
+    with pytest.raises(InputError, match=r"model\.toml: scenario 'works'"):
+        fairlane.estimate(model, history)

@@ -32,26 +32,22 @@ class Given:
         self, declared: Mapping[str, Setting], values: dict[str, Any], others: dict[str, Any]
     ) -> None:
         """`values` are those of the `declared` options and the model. `others` may name files."""
-        self._source, self._declared = values.pop("network", None), declared
+        source, self._declared = values.pop("network", None), declared
         self._flags = {k: v for k, v in values.items() if v not in (None, []) and v is not False}
         for name in [name for name in self._flags if name.startswith("no_")]:
             self._flags[name.removeprefix("no_")] = not self._flags.pop(name)
-        in_file = {"network": self._source}
-        if self._source and self._source.lower().endswith(".toml"):
-            from fairlane.modelling.model_file import read_model_file
-
-            in_file = read_model_file(self._source)
+        self._path, self._in_file = _opened(source)
+        self._values = self._in_file | self._flags
         self._tables = declared["table"].metavar.split("|") if "table" in declared else []
-        if in_file.get("table") not in self._tables:  # One file serves every command.
-            in_file.pop("table", None)
-        self._values = in_file | self._flags
+        if self.get("table") not in self._tables and not self.is_flag("table"):
+            self._values.pop("table", None)  # One file serves every command.
         if self.get("strict"):  # For the warnings that come after reading, too.
             warnings.simplefilter("error", FairlaneWarning)
         written = [name for name, one in declared.items() if one.kind.startswith("output")]
         inputs = {name: v for name, v in self._values.items() if name not in OUTPUTS} | others
         if "totals" in declared:  # An estimate writes the model's traffic, and reads none.
             inputs |= {"flows": None, "history": None}
-        guard_outputs(inputs | {"model": self._source}, map(self.get, written))
+        guard_outputs(inputs | {"model": source}, map(self.get, written))
         for name in written:
             if declared[name].kind == "output" and name != "output":
                 check_output(self.get(name), ".csv")
@@ -86,7 +82,7 @@ class Given:
 
         # A module makes candidates of planned links, which only a purchase should see.
         unused = {} if "module" in self._declared else {"module": None}
-        model = Model.load(self._source, **self._flags | _WORDING | unused | reading)
+        model = Model.of(self._in_file, self._flags | _WORDING | unused | reading, self._path)
         for path in self.get("output", ()):
             if path.lower().endswith(".xlsx"):
                 from fairlane.results.workbook import check_rows
@@ -102,10 +98,11 @@ class Given:
 
         files, network = self.require("history"), self.sources.network(self.get("network"), **own)
         history = choose(self.sources.history(files, network))
-        kept = self.among(*self._declared.keys() - READ_ONCE, "scenarios")
-        model = Model(network, history=history, **kept)
+        kept = self.among(*self._declared.keys() - READ_ONCE, "scenarios", "survive")
+        flags = self.among(*filter(self.is_flag, kept))
+        model = Model.of(kept | {"network": network, "history": history}, flags, self._path)
         model.sources = self.sources
-        return model.replace(**self.among(*filter(self.is_flag, ("growth", "method"))))
+        return model
 
     def outputs(self, *suffixes: str) -> list[str]:
         """Check `-o` and `--table` before any work. Every result has a page, workbook and table."""
@@ -131,3 +128,13 @@ class Given:
                     write_result(result, path, table)
                 note(f"wrote {path}")
         show(result.summary(self.get("top", top) if "top" in self._declared else top))
+
+
+def _opened(source: str | None) -> tuple[str | None, dict[str, Any]]:
+    """Return the model file, if the source is one, and its values."""
+    if source is not None:
+        from fairlane.modelling.model_file import is_model_file, read_model_file
+
+        if is_model_file(source):
+            return source, read_model_file(source)
+    return None, {"network": source}

@@ -85,15 +85,21 @@ class Model:
         """
         if not is_model_file(path):
             return cls(path, flows, **options)
-        values = read_model_file(path)
-        scenarios = values.pop("scenarios")
-        values |= options | ({"flows": flows} if flows else {})
+        return cls.of(read_model_file(path), options | ({"flows": flows} if flows else {}), path)
+
+    @classmethod
+    def of(
+        cls, in_file: Mapping[str, Any], options: Mapping[str, Any], path: PathLike | None
+    ) -> "Model":
+        """Lay `options` over the values that were read from the model file `path`, if any."""
+        values = {**in_file, **options}
+        scenarios = {**in_file.get("scenarios", {}), **(values.pop("scenarios", None) or {})}
         model = cls(**values)
         model.path = path
         try:
             model.scenarios = {name: model._scenario(name, one) for name, one in scenarios.items()}
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(f"{path}: {error}" if path else str(error)) from None
         return model.replace(**{name: options[name] for name in _OVERRIDING if options.get(name)})
 
     def __repr__(self) -> str:

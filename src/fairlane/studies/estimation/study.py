@@ -82,14 +82,16 @@ def _model(source: Any, given: dict[str, Any]) -> Model:
         model.sources = copy(source.sources)
         model.sources.shared = source.sources.shared | own
         return model
-    values = (read_model_file(source) if is_model_file(source) else {"network": source}) | given
+    path = source if is_model_file(source) else None
+    values = (read_model_file(path) if path else {"network": source}) | given
     sources = Sources({name: values[name] for name in _KEYWORDS if name in values})
     own = {name: values[name] for name in _OF_MODEL if name in values}
     own["scenarios"] = {
         name: {key: v for key, v in table.items() if key.replace("-", "_") not in _TRAFFIC_EDITS}
         for name, table in values.get("scenarios", {}).items()
     }
-    model = Model(sources.network(values["network"]), Flows([], []), **own)
+    own |= {"network": sources.network(values["network"]), "flows": Flows([], [])}
+    model = Model.of(own, {}, path)
     model.sources = sources
     return model
 
