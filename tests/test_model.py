@@ -239,3 +239,13 @@ def test_a_bad_scenario_is_blamed_on_its_file_by_every_study(model, history, cli
     assert "model.toml: scenario 'works'" in cli("schedule", model, "--history", history).err
     with pytest.raises(InputError, match=r"model\.toml: scenario 'works'"):
         fairlane.estimate(model, history)
+
+
+def test_a_model_that_has_been_solved_can_still_keep_its_splits(model):
+    tunnels = model.with_name("tunnels.csv")
+    tunnels.write_text("flow,hops,share\nA>B,A > B,0.25\nA>B,A > C > B,0.75\n")
+    links = {("A", "B"): 30, ("A", "C"): 30, ("C", "B"): 30}
+    used = Model(links, {("A", "B"): 100}, tunnels=tunnels)
+    assert fairlane.solve(used).total_rate == pytest.approx(60)
+    assert used.tunnels is not None
+    assert fairlane.solve(used, keep_splits=True).total_rate == pytest.approx(40)

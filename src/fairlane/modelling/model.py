@@ -26,6 +26,12 @@ READ_ONCE = {*_READING, "history", "unbuilt", "notes", "flags"}
 """The options that say how to read, which a model cannot change afterwards."""
 _KNOWN = {*SETTINGS, *READ_ONCE, "shorten"}
 _OVERRIDING = ("growth", "method", "routing")
+_READ_AGAIN = {
+    "network": {"scenario"},
+    "flows": {"scenario"},
+    "tunnels": {"scenario", "tunnels", "keep_splits"},
+}
+"""The cached parts that a copy keeps, unless one of these options changes."""
 
 
 class Model:
@@ -117,10 +123,8 @@ class Model:
             twin._options = _fit_for_method(twin._options)
         twin.arguments = {k: v for k, v in self.arguments.items() if k not in options}
         twin.arguments |= _written(given)
-        stale = ["options", "base", "posed", "chosen", *["tunnels"] * ("tunnels" in options)]
-        if "scenario" in options:
-            stale += ["network", "flows", *["tunnels"] * ("tunnels" in self._options)]
-        for name in stale:
+        costly = (name for name, causes in _READ_AGAIN.items() if causes & options.keys())
+        for name in ("options", "base", "posed", "chosen", *costly):
             vars(twin).pop(name, None)
         twin.scenarios = {k: _overridden(one, given) for k, one in self.scenarios.items()}
         return twin
