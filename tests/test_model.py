@@ -249,3 +249,15 @@ def test_a_model_that_has_been_solved_can_still_keep_its_splits(model):
     assert fairlane.solve(used).total_rate == pytest.approx(60)
     assert used.tunnels is not None
     assert fairlane.solve(used, keep_splits=True).total_rate == pytest.approx(40)
+
+
+@pytest.mark.parametrize(
+    ("own", "keyword", "factor"), [({}, None, 2), ({"growth": 3}, None, 3), ({"growth": 3}, 4, 4)]
+)
+def test_a_scenario_grows_alike_as_a_table_and_as_an_object(model, own, keyword, factor):
+    add(model, "growth = 2")
+    one = Scenario("x", **own)
+    named = Model.load(model, scenarios={"table": own, "object": one})
+    for source, scenario in ((named, "table"), (named, "object"), (named, one), (model, one)):
+        plan = fairlane.solve(source, scenario=scenario, growth=keyword)
+        assert plan.flows.demand.sum() == pytest.approx(190_000 * factor)

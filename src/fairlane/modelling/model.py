@@ -25,7 +25,7 @@ _READING = {*ALL_READING, *PERIOD}
 READ_ONCE = {*_READING, "history", "unbuilt", "notes", "flags"}
 """The options that say how to read, which a model cannot change afterwards."""
 _KNOWN = {*SETTINGS, *READ_ONCE, "shorten"}
-_OVERRIDING = ("growth", "method", "routing")
+_OVERRIDING = ("growth", "method", "routing", "scenario")
 _READ_AGAIN = {
     "network": {"scenario"},
     "flows": {"scenario"},
@@ -79,6 +79,8 @@ class Model:
         self.scenarios = {
             name: self._scenario(name, one) for name, one in (scenarios or {}).items()
         }
+        if isinstance(own := options.get("scenario"), Scenario):
+            self._options["scenario"] = _overridden(own, options)
 
     @classmethod
     def load(cls, path: PathLike, flows: PathLike | None = None, **options: Any) -> "Model":
@@ -127,6 +129,9 @@ class Model:
         for name in ("options", "base", "posed", "chosen", *costly):
             vars(twin).pop(name, None)
         twin.scenarios = {k: _overridden(one, given) for k, one in self.scenarios.items()}
+        if isinstance(own := twin._options.get("scenario"), Scenario):
+            own = self._scenario(own.name, own) if "scenario" in given else own
+            twin._options["scenario"] = _overridden(own, given)
         return twin
 
     def under(self, name: str, table: Mapping[str, Any]) -> "Model":
@@ -181,7 +186,7 @@ class Model:
         name = self._options.get("scenario", INTACT)
         if isinstance(name, Scenario):
             name.check_names(self._network)
-            return name if name is INTACT else _overridden(name, self._options)
+            return name
         if name not in self.scenarios:
             hint = suggestion(name, self.scenarios) or f" Add [scenarios.{name}] to a model file."
             raise InputError(f"the model has no scenario {name!r}.{hint}")
@@ -193,10 +198,11 @@ class Model:
         return self.base.apply(self.network), self.base.traffic(self.flows)
 
     def _scenario(self, name: str, given: Scenario | Mapping[str, Any]) -> Scenario:
+        """One without a growth of its own has the model's."""
+        values = {"growth": self._options.get("growth", 1.0)}
         if isinstance(given, Scenario):
             given.check_names(self._network)
-            return given
-        values = {"growth": self._options.get("growth", 1.0)}
+            return replace(given, **values) if given.growth == 1 else given
         values |= {key.replace("-", "_"): value for key, value in given.items()}
         try:
             scenario = Scenario.of(name, self._network, **values)
