@@ -204,3 +204,22 @@ def test_flags_go_into_the_scenario_or_the_command(folder):
 def test_a_model_of_objects_cannot_be_saved():
     with pytest.raises(InputError, match="Load the model from files"):
         ModelFile(Model(Network(LINKS))).save("x", {})
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"links": ["A-B"]}, "links: a scenario takes only down"),
+        ({"dwn": "A-B"}, "dwn: a scenario takes only down"),
+        ({"capacity": "10G"}, "capacity: '10G' will not do"),
+        ({"demand": 5}, "demand: 5 will not do"),
+    ],
+)
+def test_a_scenario_in_python_is_held_to_the_form_of_a_model_file(table, message):
+    with pytest.raises(InputError, match=message):
+        Model(Network(LINKS), {("A", "B"): 8}, scenarios={"x": table})
+
+
+def test_one_new_row_needs_no_list():
+    (row,) = EDITS["add-links"]
+    assert Scenario("x", add_links=row) == Scenario("x", add_links=[row])

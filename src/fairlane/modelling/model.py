@@ -14,7 +14,7 @@ from fairlane.model.network import Network
 from fairlane.model.option_names import option
 from fairlane.model.options import Options
 from fairlane.modelling.edits import EditError
-from fairlane.modelling.model_file import is_model_file, read_model_file
+from fairlane.modelling.model_file import by_scenario_keys, is_model_file, read_model_file
 from fairlane.modelling.scenario import INTACT, Scenario
 from fairlane.modelling.settings import ALL_READING, OUTPUTS, PERIOD, SETTINGS, split_commas
 from fairlane.modelling.sources import Sources
@@ -203,9 +203,8 @@ class Model:
         if isinstance(given, Scenario):
             given.check_names(self._network)
             return replace(given, **values) if given.growth == 1 else given
-        values |= {key.replace("-", "_"): value for key, value in given.items()}
         try:
-            scenario = Scenario.of(name, self._network, **values)
+            scenario = Scenario.of(name, self._network, **values | by_scenario_keys(given))
             if scenario.demand or scenario.add_flows:
                 scenario.edited_flows(self._flows, self._network)
         except EditError as error:

@@ -14,7 +14,7 @@ from warnings import catch_warnings
 from fairlane.errors import InputError, InputWarning, suggestion
 from fairlane.model.options import Options
 from fairlane.model.units import parse_share
-from fairlane.modelling.edits import at_field
+from fairlane.modelling.edits import EditError, at_field
 from fairlane.modelling.scenario import Scenario
 from fairlane.modelling.settings import SETTINGS, Kind, split_commas
 from fairlane.output import PathLike
@@ -67,12 +67,18 @@ def read_model_file(path: PathLike) -> dict[str, Any]:
 
 def checked_scenario(table: Mapping[str, Any]) -> dict[str, Any]:
     """Check the form of a scenario that comes from elsewhere, as if it stood in a model file."""
-    values = {}
-    for key, value in table.items():
-        with at_field(name := key.replace("-", "_")):
-            if name not in _SCENARIO_KINDS:
-                raise InputError(f"a scenario takes only {_keys(_SCENARIO_KINDS)}.")
+    values = by_scenario_keys(table)
+    for name, value in values.items():
+        with at_field(name):
             values[name] = _converted(value, _SCENARIO_KINDS[name], Path())
+    return values
+
+
+def by_scenario_keys(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Return it with "_" for "-", and refuse a key that no model file's scenario has."""
+    values = {key.replace("-", "_"): value for key, value in table.items()}
+    if strays := [name for name in values if name not in _SCENARIO_KINDS]:
+        raise EditError(f"a scenario takes only {_keys(_SCENARIO_KINDS)}.", (strays[0],))
     return values
 
 

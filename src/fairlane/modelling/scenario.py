@@ -64,8 +64,9 @@ class Scenario:
                 clean[name] = factor = parse_share(getattr(self, name), what)
                 if not 0 < factor < math.inf:
                     raise InputError(f"{what} is {factor:g}. Give a number above 0, like 1.3.")
-        clean |= {name: _pairs(getattr(self, name)) for name in _VALUES}
-        clean |= {name: tuple(map(_pairs, getattr(self, name))) for name in _ROWS}
+        for name in _EDITS:
+            with at_field(name):
+                clean[name] = (_rows if name in _ROWS else _pairs)(getattr(self, name))
         vars(self).update(clean)
         if self.method:
             with at_field("method"):
@@ -218,7 +219,14 @@ class Scenario:
 
 def _pairs(given: Any) -> Pairs:
     items = given.items() if isinstance(given, Mapping) else given
-    return tuple((str(name), value) for name, value in items)
+    try:
+        return tuple((str(name), value) for name, value in items)
+    except (TypeError, ValueError):
+        raise InputError(f"{given!r} will not do. Give a dict, like {{'A-B': '100G'}}.") from None
+
+
+def _rows(given: Any) -> tuple[Pairs, ...]:
+    return tuple(map(_pairs, [given] if isinstance(given, Mapping) else given))
 
 
 def as_names(given: Any) -> tuple[str, ...]:
