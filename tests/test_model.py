@@ -261,3 +261,9 @@ def test_a_scenario_grows_alike_as_a_table_and_as_an_object(model, own, keyword,
     for source, scenario in ((named, "table"), (named, "object"), (named, one), (model, one)):
         plan = fairlane.solve(source, scenario=scenario, growth=keyword)
         assert plan.flows.demand.sum() == pytest.approx(190_000 * factor)
+
+
+def test_a_file_s_name_may_start_with_a_tilde(model):
+    model.with_name("links.csv").rename(model.with_name("~links.csv"))
+    model.write_text(model.read_text().replace("links.csv", "~links.csv"))
+    assert len(Model.load(model).network.links) == 4

@@ -155,8 +155,10 @@ def _converted(value: Any, kind: _Shape, folder: Path) -> Any:
         return value
     if kind != "text" and not str(value).strip():
         raise InputError("the name is empty. Give one, or remove the line.")
-    is_path = kind != "text" and not str(value).startswith("topohub:")
-    return str(folder / Path(str(value)).expanduser()) if is_path else str(value)
+    if kind == "text" or str(value).startswith("topohub:"):
+        return str(value)
+    # Path.expanduser would raise for a file whose name merely starts with a tilde.
+    return str(folder / os.path.expanduser(str(value)))  # noqa: PTH111
 
 
 def _keys(kinds: Mapping[str, _Shape]) -> str:
