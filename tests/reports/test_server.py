@@ -218,3 +218,9 @@ def test_the_command_prints_its_address_and_stops_on_ctrl_c(model_file):
         process.send_signal(signal.SIGINT)
         _, errors = process.communicate(timeout=30)
     assert first.startswith(b"Open http://127.0.0.1:") and b"Traceback" not in errors
+
+
+@pytest.mark.parametrize("port", [-1, 2**16, 80.5, "80"])
+def test_a_port_must_be_one(model_file, port):
+    with pytest.raises(fairlane.InputError, match="whole number from 0 to 65535"):
+        serve(model_file, port=port, browser=False, wait=False)

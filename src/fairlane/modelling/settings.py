@@ -3,8 +3,12 @@
 A name is the long option with "_" for "-". Defaults belong to the functions that use the option.
 """
 
-from typing import Literal, NamedTuple
+import math
+from numbers import Real
+from typing import Any, Literal, NamedTuple
 
+from fairlane.errors import InputError
+from fairlane.model.option_names import option
 from fairlane.model.options import METHODS
 
 Kind = Literal["flag", "text", "texts", "count", "number", "file", "files", "output", "outputs"]
@@ -205,3 +209,12 @@ def split_commas(values: object) -> list[str]:
     """Take a list given as one, by commas, or both."""
     texts = values if isinstance(values, list | tuple) else [] if values is None else [values]
     return [part.strip() for text in texts for part in str(text).split(",")]
+
+
+def checked_count(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    """Return an option's value, which must be a whole number within these bounds."""
+    is_whole = isinstance(value, Real) and value % 1 == 0
+    if not (is_whole and least <= value <= most):
+        span = f", {least} or more" if most == math.inf else f" from {least} to {most}"
+        raise InputError(f"{option(name)} is {value!r}. Give a whole number{span}.")
+    return int(value)

@@ -15,7 +15,7 @@ from fairlane.model.solution import Progress
 from fairlane.modelling.fronts import as_model, takes_model
 from fairlane.modelling.methods import SOLVER_OPTIONS
 from fairlane.modelling.model import ModelLike
-from fairlane.modelling.settings import SURVIVAL
+from fairlane.modelling.settings import SURVIVAL, checked_count
 from fairlane.readers.objects import FlowsLike
 from fairlane.server.app import Application
 from fairlane.server.replies import Replies
@@ -82,7 +82,7 @@ def serve(
     ...     server.url
     'http://127.0.0.1:.../?token=...'
     """
-    listener = _listen(port)
+    listener = _listen(checked_count("port", port, 0, 2**16 - 1))
     try:
         server = Server(Session(as_model(network), progress), listener)
     except BaseException:
@@ -98,8 +98,6 @@ def serve(
 
 
 def _listen(port: int) -> socket.socket:
-    if not 0 <= port < 2**16:
-        raise InputError(f"there is no port {port}. Give one from 1 to 65535, or leave it out.")
     try:
         listener = socket.create_server((_HOST, port))
     except OSError as error:

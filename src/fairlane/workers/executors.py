@@ -3,11 +3,11 @@
 import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
-from numbers import Real
 from typing import Any, TypeVar
 
 from fairlane.errors import InputError
 from fairlane.model.option_names import option
+from fairlane.modelling.settings import checked_count
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -15,8 +15,7 @@ Result = TypeVar("Result")
 
 def check_workers(jobs: int = 1, scheduler: str | None = None) -> None:
     """Refuse a choice of workers now, rather than after the work that comes before the tasks."""
-    if not (isinstance(jobs, Real) and jobs >= 1 and jobs % 1 == 0):
-        raise InputError(f"{option('jobs')} is {jobs!r}. Give a whole number, 1 or more.")
+    checked_count("jobs", jobs, 1)
     if scheduler is not None and jobs > 1:
         raise InputError(
             f"{option('jobs')} starts local processes and {option('scheduler')} uses a cluster. "

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from numbers import Integral
 
 import numpy as np
 
 from fairlane.allocation.plan_file.storage import as_plan
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError
-from fairlane.model.option_names import option
 from fairlane.model.options import Options
+from fairlane.modelling.settings import checked_count
 from fairlane.output import PathLike
 from fairlane.studies.migration.check import TOLERANCE, Change, Replay
 from fairlane.studies.migration.moves import Moves, Stages
@@ -40,12 +39,8 @@ def migrate(
     >>> migrate(solve(network, flows), solve(network.with_down("A-B"), flows))
     <Migration: 1 step, nothing throttled>
     """
-    if max_steps is not None and not (
-        isinstance(max_steps, Integral) and 1 <= max_steps <= _MOST_STEPS
-    ):
-        raise InputError(
-            f"{option('max_steps')} is {max_steps!r}. Give a whole number from 1 to {_MOST_STEPS}."
-        )
+    if max_steps is not None:
+        max_steps = checked_count("max_steps", max_steps, 1, _MOST_STEPS)
     share = Options(headroom=headroom).headroom  # type: ignore[arg-type]
     before, after = as_plan(old), as_plan(new)
     for name, plan in (("old", before), ("new", after)):

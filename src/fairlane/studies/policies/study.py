@@ -1,7 +1,6 @@
 """`export`: encode a plan as policies, refuse what the routers cannot do, and replay the rest."""
 
 from collections.abc import Mapping, Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from fairlane.errors import InputError, SolveError, listing
 from fairlane.model.arrays import Floats
 from fairlane.model.ecmp import NOISE
 from fairlane.model.option_names import option
+from fairlane.modelling.settings import checked_count
 from fairlane.output import PathLike
 from fairlane.studies.policies.encoding import policies_of
 from fairlane.studies.policies.identifiers import LABELS, Identifiers
@@ -50,10 +50,10 @@ def export(
     """
     if format != "csv" and format not in VENDORS:
         raise InputError(f"there is no format {format!r}. Use csv, {', '.join(VENDORS)}.")
-    _check("srgb", srgb, LABELS)
-    _check("first_color", first_color, range(1, 2**31))
+    srgb = checked_count("srgb", srgb, LABELS[0], LABELS[-1])
+    first_color = checked_count("first_color", first_color, 1, 2**31 - 1)
     if max_segments is not None:
-        _check("max_segments", max_segments, range(1, 256))
+        max_segments = checked_count("max_segments", max_segments, 1, 255)
     plan, vendor = as_plan(plan), VENDORS.get(format)
     known = Identifiers.of(plan.network, nodes, adjacencies, srgb)
     policies = policies_of(plan, first_color)
@@ -69,13 +69,6 @@ def export(
     loads = replay(plan.network, plan.flows, plan.rates, policies)
     _compare(plan, policies, loads)
     return Export(plan, tuple(policies), loads, vendor, known)
-
-
-def _check(name: str, value: object, allowed: range) -> None:
-    if not isinstance(value, Integral) or int(value) not in allowed:
-        raise InputError(
-            f"{option(name)} is {value!r}. Give a whole number from {allowed[0]} to {allowed[-1]}."
-        )
 
 
 def _too_deep(

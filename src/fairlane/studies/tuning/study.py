@@ -21,7 +21,7 @@ from fairlane.model.solution import Progress
 from fairlane.modelling.fronts import as_model, takes_model
 from fairlane.modelling.model import Model, ModelLike
 from fairlane.modelling.scenario import Scenario
-from fairlane.modelling.settings import WORKERS
+from fairlane.modelling.settings import WORKERS, checked_count
 from fairlane.planning import Solver
 from fairlane.readers.objects import FlowsLike
 from fairlane.solvers.metrics.annealing import Annealing
@@ -139,15 +139,11 @@ def _check(max_changes: Any, max_metric: Any, effort: Any, seed: Any, time_limit
     Options(time_limit=time_limit)
     if not (isinstance(effort, Real) and 0 < float(effort) < math.inf):
         raise InputError(f"{option('effort')} is {effort!r}. Give a number above 0, like 2.")
-    for name, value, least, most in (
-        ("max_changes", max_changes, 0, math.inf),
-        ("max_metric", max_metric, 1, WIDE_IS_IS),
-        ("seed", seed, 0, math.inf),
-    ):
-        is_whole = isinstance(value, Real) and value % 1 == 0
-        if value is not None and not (is_whole and least <= value <= most):
-            span = f"{least} or more" if most == math.inf else f"from {least} to {most:,}"
-            raise InputError(f"{option(name)} is {value!r}. Give a whole number, {span}.")
+    checked_count("seed", seed, 0)
+    if max_changes is not None:
+        checked_count("max_changes", max_changes, 0)
+    if max_metric is not None:
+        checked_count("max_metric", max_metric, 1, WIDE_IS_IS)
 
 
 def _warn_of_unused_options(model: Model) -> None:
