@@ -224,3 +224,12 @@ def test_the_command_prints_its_address_and_stops_on_ctrl_c(model_file):
 def test_a_port_must_be_one(model_file, port):
     with pytest.raises(fairlane.InputError, match="whole number from 0 to 65535"):
         serve(model_file, port=port, browser=False, wait=False)
+
+
+def test_a_report_has_no_sweep_of_the_same_edits_in_another_order(model_file):
+    session = Session(fairlane.Model.load(model_file))
+    narrow = session.answer({"capacity": {"A-B": "9G", "c1": "1G"}})
+    wide = session.answer({"capacity": {"c1": "1G", "A-B": "9G"}})
+    result = session.sweep(narrow, ["links"])
+    assert session.sweep_of(narrow) is result
+    assert session.sweep_of(wide) is None

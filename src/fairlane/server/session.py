@@ -48,7 +48,7 @@ class Session:
     def __init__(self, model: Model, progress: Progress | None = None) -> None:
         """The start is the model without its chosen scenario, which becomes the `opening`."""
         self.model = model.replace(scenario=None)
-        self.method = checked_methods(self.model.options.get("method", "exact"))[0]
+        self.method = _method(self.model)
         named = self.model.options.get("by") or self.model.options.get("fair_by")
         self.by = named or _likely_group(self.model.flows)
         if self.by is not None:
@@ -105,12 +105,12 @@ class Session:
             result = sweep(
                 model, fail=fail, scale=(), link_loads=True, by=self.by, progress=progress, **method
             )
-        self._sweep = answer.table, result
+        self._sweep = _in_order(answer.table), result
         return result
 
     def sweep_of(self, answer: Answer) -> Sweep | None:
         """Return the last sweep, if it was of this scenario."""
-        return self._sweep[1] if self._sweep and self._sweep[0] == answer.table else None
+        return self._sweep[1] if self._sweep and self._sweep[0] == _in_order(answer.table) else None
 
     def _solve(self, table: Table, model: Model, progress: Progress | None) -> Answer:
         """Work on a copy of the first solver for these rows, so that undoing leaves no trace."""
