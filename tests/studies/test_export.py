@@ -310,3 +310,12 @@ def test_the_command(cli, tmp_path, monkeypatch):
     for wrong in (["--format", "frr"], ["--table", "x"], ["-o", "plan.json"]):
         assert cli("export", "plan.json", "-o", "refused", *wrong).code == 2
     assert not (tmp_path / "refused").exists()
+
+
+@pytest.mark.parametrize(
+    ("node", "name"), [("PRN", "_PRN.cfg"), ("aux.r1", "_aux.r1.cfg"), ("CONN", "CONN.cfg")]
+)
+def test_no_file_has_the_name_of_a_windows_device(node, name):
+    network = routers([(node, "B", 10), (node, "C", 10), ("C", "B", 10)])
+    result = export(solve(network, [Flow(node, "B", demand=15)]), format="iosxr")
+    assert result.files("out")[-1].name == name

@@ -4,6 +4,7 @@ Commands hold only numbers, addresses and names that are made of those. Users' n
 comments, percent-encoded, so none can end its line or be taken for a command.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from hashlib import sha256
 from typing import NamedTuple, TypeAlias
@@ -14,6 +15,8 @@ from fairlane.studies.policies.policy import Policy
 
 HEADER = "Segment routing policies by fairlane for"
 _JUNOS_DEFAULT_DEPTH = 5
+# On Windows these name devices, whatever their suffix.
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
 Lists: TypeAlias = Mapping[str, tuple[int, ...]]
 """Labels, by the name of their list."""
@@ -78,7 +81,7 @@ def file_stems(nodes: Sequence[str]) -> dict[str, str]:
     stems: dict[str, str] = {}
     taken = set()
     for node in sorted(nodes):
-        stem = quote(node, safe="", errors="replace")
+        stem = quote(f"_{node}" if _DEVICE.match(node) else node, safe="", errors="replace")
         if stem.lower() in taken or len(stem) > 100 or stem.startswith((".", "-")):
             stem = f"{stem.lstrip('.-')[:100]}+{_digest(node)}"
         stems[node] = stem
