@@ -274,3 +274,13 @@ def test_the_command_writes_every_output(tmp_path, monkeypatch, cli):
     assert row["old_weight"] == "10"
     assert fairlane.solve("new.csv", "flows.csv", method="ecmp").total_rate == pytest.approx(160)
     assert "from 160% to 80%" in (tmp_path / "c.html").read_text("utf-8")
+
+
+def test_links_keep_their_adjacency_sids_when_they_become_directed():
+    links = [("A", "B", 100, 10), ("A", "C", 100, 10), ("C", "B", 100, 10)]
+    network = Network(links, adjacency_sids={"A-C": 24001})
+    tuned = tune(network, [Flow("A", "B", demand=160)], asymmetric=True).network
+    assert not tuned.duplex
+    ((name, label),) = tuned.adjacency_sids.items()
+    link = tuned.links[tuned.link(name)]
+    assert (link.source, link.target, label) == ("A", "C", 24001)

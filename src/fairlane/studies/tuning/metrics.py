@@ -85,4 +85,8 @@ def _directed(network: Network) -> Network:
     links = [link for pair in zip(network.links, back, strict=True) for link in pair]
     kept = "nodes coordinates name risk_groups junctions no_transit router_ids sids failed_nodes"
     kept += " max_segments format unread"
-    return Network(links, duplex=False, **{name: getattr(network, name) for name in kept.split()})
+    both = Network(links, duplex=False, **{name: getattr(network, name) for name in kept.split()})
+    # A link's label is the one at its source, so it goes with the direction that starts there.
+    ids = {old.id: new.id for old, new in zip(network.links, both.links[::2], strict=True)}
+    both.adjacency_sids = {ids[k]: sid for k, sid in network.adjacency_sids.items() if k in ids}
+    return both
