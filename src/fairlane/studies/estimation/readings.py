@@ -15,8 +15,8 @@ from fairlane.model.period import select_period
 from fairlane.readers.account.wording import located, warn
 from fairlane.readers.assembly.unknown_nodes import refusal, report_dropped, unknown_among
 from fairlane.readers.options import ReadOptions
+from fairlane.studies.estimation.counter_tables import Polls, read_loads, read_totals
 from fairlane.studies.estimation.counters import TOTALS, Counter, Interfaces
-from fairlane.studies.estimation.exports import Export, read_loads, read_totals
 
 
 class Readings(NamedTuple):
@@ -30,27 +30,27 @@ class Readings(NamedTuple):
 def read_counters(
     loads: Any, totals: Any, network: Network, options: ReadOptions, period: Mapping[str, Any]
 ) -> Readings:
-    export = read_loads(loads, {*network.nodes, *options.merge.renames}, options)
-    if period and len(export.rates) > 1:
-        export = export._replace(rates=select_period(export.rates, **period))
-    found = list(_counters(export, network, options))
+    polls = read_loads(loads, {*network.nodes, *options.merge.renames}, options)
+    if period and len(polls.rates) > 1:
+        polls = polls._replace(rates=select_period(polls.rates, **period))
+    found = list(_counters(polls, network, options))
     if not any((rates > 0).any() for _, rates in found):
-        raise InputError(f"{export.name}: no link of the network has a load. Check the export.")
-    _refuse_scattered(export)
+        raise InputError(f"{polls.name}: no link of the network has a load. Check the export.")
+    _refuse_scattered(polls)
     if totals is not None:
-        sums = _at_times_of(export, read_totals(totals, options))
+        sums = _at_times_of(polls, read_totals(totals, options))
         found += _counters(sums, network, options)
     counters, columns = zip(*(one for one in found if not np.isnan(one[1]).all()), strict=True)
-    return Readings(list(counters), np.column_stack(columns), export.rates)
+    return Readings(list(counters), np.column_stack(columns), polls.rates)
 
 
 def _counters(
-    export: Export, network: Network, options: ReadOptions
+    polls: Polls, network: Network, options: ReadOptions
 ) -> Iterator[tuple[Counter, Floats]]:
     """Rows that name no more than the same parallel links, or the same node, are added up."""
     lumped = []
-    for counter, columns in _columns(export, network, options).items():
-        rates, arcs = export.rates.rates[:, columns], list(counter.arcs)
+    for counter, columns in _columns(polls, network, options).items():
+        rates, arcs = polls.rates.rates[:, columns], list(counter.arcs)
         counts = np.count_nonzero(~np.isnan(rates), axis=1)
         rows, up = np.bincount(counts, counts > 0).argmax(), (network.capacity[arcs] > 0).sum()
         if rows > 1 and (not arcs or rows in (up, len(arcs))):
@@ -61,24 +61,24 @@ def _counters(
                 lumped.append(counter.name(network))
         else:
             raise InputError(
-                f"{export.places[columns[1]]}: {rows} rows give {counter.name(network)}. Tell them "
+                f"{polls.places[columns[1]]}: {rows} rows give {counter.name(network)}. Tell them "
                 "apart by a time column, or by a link column with the network's ids."
             )
     if lumped:
         warn(
-            f"{export.name}: took one row as the sum over parallel links: {listing(lumped, 3)}. "
+            f"{polls.name}: took one row as the sum over parallel links: {listing(lumped, 3)}. "
             "If it is one link's, give that link's id in a link column."
         )
 
 
-def _columns(export: Export, network: Network, options: ReadOptions) -> dict[Counter, list[int]]:
+def _columns(polls: Polls, network: Network, options: ReadOptions) -> dict[Counter, list[int]]:
     interfaces, merge = Interfaces(network), options.merge
-    names = [name for label in export.labels for name in label[2:] if name]
+    names = [name for label in polls.labels for name in label[2:] if name]
     unknown = unknown_among(names, network, options)
     columns: dict[Counter, list[int]] = defaultdict(list)
     edges, sideless = set(), False
-    for column, (kind, link, *ends) in enumerate(export.labels):
-        place, (device, neighbour) = export.places[column], map(merge, ends)
+    for column, (kind, link, *ends) in enumerate(polls.labels):
+        place, (device, neighbour) = polls.places[column], map(merge, ends)
         if not set(ends).isdisjoint(unknown):
             if not options.drop_unknown:
                 raise refusal(place, unknown, network, options)
@@ -86,38 +86,38 @@ def _columns(export: Export, network: Network, options: ReadOptions) -> dict[Cou
             columns[Counter(kind, network.node(device))].append(column)
         elif not (link or (device and neighbour)):
             edges.add(place)
-        elif np.isnan(export.rates.rates[:, column]).all() or "" != device == neighbour:
+        elif np.isnan(polls.rates.rates[:, column]).all() or "" != device == neighbour:
             continue
         else:
             sideless |= network.duplex and not (device or neighbour)
             with located(place):
                 columns[interfaces.counter(kind, link, device, neighbour)].append(column)
     if unknown:
-        report_dropped(export.name, "the counters", unknown, options)
+        report_dropped(polls.name, "the counters", unknown, options)
     if edges:
-        options.note(f"{export.name}: left out {counted(len(edges), 'row')} that name no link.")
+        options.note(f"{polls.name}: left out {counted(len(edges), 'row')} that name no link.")
     if sideless:
         warn(
-            f"{export.name}: took 'in' and 'out' as counted at each link's source. To be sure, "
+            f"{polls.name}: took 'in' and 'out' as counted at each link's source. To be sure, "
             "add a device column."
         )
-    if export.labels[0].kind in TOTALS and merge.renames.keys() & set(names):
-        warn(f"{export.name}: added up merged nodes' totals. Subtract the traffic between them.")
+    if polls.labels[0].kind in TOTALS and merge.renames.keys() & set(names):
+        warn(f"{polls.name}: added up merged nodes' totals. Subtract the traffic between them.")
     return columns
 
 
-def _refuse_scattered(export: Export) -> None:
+def _refuse_scattered(polls: Polls) -> None:
     """If each poll had an interval to itself, every estimate would rest on a counter or two."""
-    is_read = ~np.isnan(export.rates.rates)
+    is_read = ~np.isnan(polls.rates.rates)
     is_read = is_read[is_read.any(axis=1)][:, is_read.any(axis=0)]
     if np.median(is_read.mean(axis=1)) < 1 / 2:
         raise InputError(
-            f"{export.name}: at most times, under half of the counters have a reading. If they "
+            f"{polls.name}: at most times, under half of the counters have a reading. If they "
             "are polled in turn, group them with --interval 5min, or a longer one."
         )
 
 
-def _at_times_of(loads: Export, totals: Export) -> Export:
+def _at_times_of(loads: Polls, totals: Polls) -> Polls:
     ours, theirs = loads.rates, totals.rates
     if len(ours) == len(theirs) and (len(ours) == 1 or ours.times is theirs.times is None):
         return totals

@@ -60,7 +60,7 @@ class Label(NamedTuple):
     neighbour: str
 
 
-class Export(NamedTuple):
+class Polls(NamedTuple):
     """`rates` has a column for each label. Rows that repeat a label at a time repeat it here."""
 
     name: str
@@ -69,14 +69,14 @@ class Export(NamedTuple):
     rates: History
 
 
-def read_loads(source: Any, nodes: Collection[str], options: ReadOptions) -> Export:
+def read_loads(source: Any, nodes: Collection[str], options: ReadOptions) -> Polls:
     table = Recogniser(options, lambda one: bool(_kinds_of_load(one))).table(source)
     kinds = _kinds_of_load(table)
     if not kinds and table.kind in ("wide", "matrix"):
         traffic = read_traffic(table, nodes)
         table.account.tell(table.name, options.notes)
         labels = [Label("load", "", *pair) for pair in traffic.pairs]
-        return Export(table.name, labels, [table.name] * len(labels), _in_order(traffic, options))
+        return Polls(table.name, labels, [table.name] * len(labels), _in_order(traffic, options))
     if not kinds:
         raise _no_loads(table)
     table.kind = "pairs"  # Now that this is known, a row of totals is left out.
@@ -88,17 +88,17 @@ def read_loads(source: Any, nodes: Collection[str], options: ReadOptions) -> Exp
             "link a row is. Add 'device' and 'neighbour', or 'link', or name them with --column "
             "source=HEADING and --column target=HEADING, or --column id=HEADING."
         )
-    return _export(table, kinds, [table.texts(role) for role in (link, "source", "target")])
+    return _polls(table, kinds, [table.texts(role) for role in (link, "source", "target")])
 
 
-def read_totals(source: Any, options: ReadOptions) -> Export:
+def read_totals(source: Any, options: ReadOptions) -> Polls:
     table = Recogniser(options, lambda one: one.has("sent") + one.has("received")).table(source)
     _recognise(table, "node", _ENDS["source"])
     kinds = [kind for kind in TOTALS if table.has(kind)] or TOTALS
     table.kind = "nodes"
     roles = table.assign(("node", *kinds), ("unit", "time", "date"))
     nodes = table.cells.names(roles["node"], "node")
-    return _export(table, kinds, [[""] * len(nodes), nodes, [""] * len(nodes)])
+    return _polls(table, kinds, [[""] * len(nodes), nodes, [""] * len(nodes)])
 
 
 def _kinds_of_load(table: Table) -> list[str]:
@@ -149,7 +149,7 @@ def _no_loads(table: Table) -> InputError:
     )
 
 
-def _export(table: Table, kinds: Sequence[str], names: list[list[str]]) -> Export:
+def _polls(table: Table, kinds: Sequence[str], names: list[list[str]]) -> Polls:
     cells, options = table.cells, table.options
     units = {table.roles[kind]: table.unit(table.roles[kind]) for kind in kinds}
     if "unit" in table.roles:
@@ -178,7 +178,7 @@ def _export(table: Table, kinds: Sequence[str], names: list[list[str]]) -> Expor
     zones = [t.removeprefix(TIMEZONE_MARK) for t in table.titles if t.startswith(TIMEZONE_MARK)]
     traffic = Traffic(table.name, table.format, MBIT, (), rates.reshape(len(rates), -1), times)
     traffic.timezone = zones[0] if zones else table.timezone
-    return Export(table.name, labels, places, _in_order(traffic, options))
+    return Polls(table.name, labels, places, _in_order(traffic, options))
 
 
 def _times(table: Table, clock: list[int]) -> tuple[Any, Ints]:
