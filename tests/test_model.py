@@ -58,7 +58,8 @@ def test_keywords_and_flags_override_the_file_alike(model, cli, keywords, demand
     flags = [part for name, value in keywords.items() for part in (f"--{name}", value)]
 
     assert (outcome.demand, outcome.carried) == pytest.approx((demand * 1e3, carried * 1e3))
-    assert cli("solve", model, *flags).out.startswith(outcome.headline())
+    place = "In scenario works: " if "scenario" in keywords else ""
+    assert cli("solve", model, *flags).out.startswith(place + outcome.headline())
 
 
 def test_a_flag_can_switch_off_what_the_file_switches_on(model, cli):
@@ -231,7 +232,9 @@ def history(model):
 def test_a_schedule_refuses_the_routing_that_solve_refuses(model, history, cli):
     clash = "--method", "ecmp", "--routing", "balanced"
     assert "cannot balance" in cli("solve", model, *clash).err
-    assert "cannot balance" in cli("schedule", model, "--history", history, *clash).err
+    done = cli("schedule", model, "--history", history, "--windows", 1, *clash)
+    assert "cannot balance" in done.err
+    assert "1 pair\n" in done.err
 
 
 def test_a_bad_scenario_is_blamed_on_its_file_by_every_study(model, history, cli):
@@ -241,25 +244,26 @@ def test_a_bad_scenario_is_blamed_on_its_file_by_every_study(model, history, cli
         fairlane.estimate(model, history)
 
 
-def test_a_model_that_has_been_solved_can_still_keep_its_splits(model):
+def test_a_model_that_has_read_its_tunnels_can_still_keep_its_splits(model):
     tunnels = model.with_name("tunnels.csv")
     tunnels.write_text("flow,hops,share\nA>B,A > B,0.25\nA>B,A > C > B,0.75\n")
     links = {("A", "B"): 30, ("A", "C"): 30, ("C", "B"): 30}
     used = Model(links, {("A", "B"): 100}, tunnels=tunnels)
-    assert fairlane.solve(used).total_rate == pytest.approx(60)
-    assert used.tunnels is not None
+    with pytest.warns(fairlane.InputWarning, match="ignored 'share'"):
+        assert used.tunnels is not None
     assert fairlane.solve(used, keep_splits=True).total_rate == pytest.approx(40)
 
 
 @pytest.mark.parametrize(
-    ("own", "keyword", "factor"), [({}, None, 2), ({"growth": 3}, None, 3), ({"growth": 3}, 4, 4)]
+    ("own", "keywords", "factor"),
+    [({}, {}, 2), ({"growth": 3}, {}, 3), ({"growth": 3}, {"growth": 4}, 4)],
 )
-def test_a_scenario_grows_alike_as_a_table_and_as_an_object(model, own, keyword, factor):
+def test_a_scenario_grows_alike_as_a_table_and_as_an_object(model, own, keywords, factor):
     add(model, "growth = 2")
     one = Scenario("x", **own)
     named = Model.load(model, scenarios={"table": own, "object": one})
     for source, scenario in ((named, "table"), (named, "object"), (named, one), (model, one)):
-        plan = fairlane.solve(source, scenario=scenario, growth=keyword)
+        plan = fairlane.solve(source, scenario=scenario, **keywords)
         assert plan.flows.demand.sum() == pytest.approx(190_000 * factor)
 
 

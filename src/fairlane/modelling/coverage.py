@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fairlane.errors import listing
+from fairlane.errors import counted, listing
 from fairlane.model.history import History, clock_times, describe_span, format_time
 
 
 def describe_selection(whole: History, kept: History, label: str = "history") -> list[str]:
     """Say which intervals of `whole` were kept, and name their gaps and idle or missing data."""
-    headline = f"{label}: {describe_span(kept)}, {len(kept.pairs):,} pairs"
+    headline = f"{label}: {describe_span(kept)}, {counted(len(kept.pairs), 'pair')}"
     if len(kept) < len(whole):
         headline += f"; {len(whole) - len(kept):,} left out"
     details = [*_gaps(whole, kept), *_missing(kept), *_idle(kept)]
