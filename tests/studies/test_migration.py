@@ -324,3 +324,10 @@ def test_the_command_writes_the_steps(tmp_path, monkeypatch, cli):
     page = html.unescape((tmp_path / "steps.html").read_text("utf-8"))
     assert "2 safe steps" in page
     assert "A > C > B" in page
+
+
+def test_more_steps_are_not_offered_where_nothing_is_throttled():
+    result = migrate(*swap(6))
+    assert not result.throttled
+    assert result.steps < 5
+    assert "The least throttling found" not in result.summary()

@@ -97,11 +97,14 @@ class Migration(Result):
             return
         yield self._overview()
         yield self._throttling().head(top)
-        if len(self._found.trade) > 1:
+        trade = sorted(self._found.trade.items())
+        if not self.throttled:  # Then more steps have nothing to offer.
+            trade = [(steps, cuts) for steps, cuts in trade if steps <= self.steps]
+        if len(trade) > 1:
             yield Table.of(
                 "The least throttling found, by the number of steps",
                 {"steps": "count"} | {f"{name} loses": "rate" for name in self._classes},
-                ((steps, *cuts) for steps, cuts in sorted(self._found.trade.items())),
+                ((steps, *cuts) for steps, cuts in trade),
             )
         yield Facts([(label, text) for label, text in self._facts() if text])
         yield self._paths().head(top)
