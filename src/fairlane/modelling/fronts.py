@@ -36,6 +36,7 @@ def takes_model(*further: Iterable[str], **reading: Any) -> Callable[[Front], Fr
             if (name := _SPELLINGS.get(keyword, keyword))
             in (SETTINGS.keys() - OUTPUTS) | {"shorten"}
         }
+        known = {*settings, *allowed}
 
         @wraps(function)
         def call(*arguments: Any, **keywords: Any) -> Any:
@@ -53,18 +54,7 @@ def takes_model(*further: Iterable[str], **reading: Any) -> Callable[[Front], Fr
             named = {settings[key]: given.pop(key) for key in given.keys() & settings}
             options = {name: _kept(value) for name, value in (extra | named).items()}
             model = _model(given.pop("network"), given.pop("flows", None), options, reading)
-            if "survive" in {*settings, *allowed} and options.get("protect") is not None:
-                # A model's own `protect` may be meant for `expand`, but a keyword is meant here.
-                Options(survive=model.options.get("survive", ()), protect=0)
-            if model.options.get("survive") and {"survive", "fail"}.isdisjoint(
-                {*settings, *allowed}
-            ):
-                # A study that has failures of its own says this in its summary.
-                warnings.warn(
-                    f"these rates are not protected: the model's {option('survive')} is for solve.",
-                    InputWarning,
-                    stacklevel=2,
-                )
+            _check_survival(model, options, known)
             own = {key: model.options[n] for key, n in settings.items() if n in model.options}
             return function(model, **given, **own, **extra)
 
@@ -77,6 +67,21 @@ def as_model(network: object) -> Model:
     """Tell the type checker what `takes_model` has made of a function's first argument."""
     assert isinstance(network, Model)
     return network
+
+
+def _check_survival(model: Model, keywords: dict[str, Any], known: set[str]) -> None:
+    """Refuse `protect` without failures, and warn if a function will not keep the promise."""
+    survive = model.options.get("survive", ())
+    if "survive" in known:
+        # A model's own `protect` may be meant for `expand`, but a keyword is meant here.
+        if keywords.get("protect") is not None:
+            Options(survive=survive, protect=0)
+    elif survive and "fail" not in known:  # One with failures of its own says so in its summary.
+        warnings.warn(
+            f"these rates are not protected: the model's {option('survive')} is for solve.",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def _kept(value: Any) -> Any:
