@@ -327,7 +327,6 @@ def test_the_command_writes_the_steps(tmp_path, monkeypatch, cli):
 
 
 def test_more_steps_are_not_offered_where_nothing_is_throttled():
-    result = migrate(*swap(6))
-    assert not result.throttled
-    assert result.steps < 5
+    result = migrate(*swap(7))
+    assert (result.steps, result.throttled) == (3, {})
     assert "The least throttling found" not in result.summary()
