@@ -1,4 +1,5 @@
 import gc
+import os
 import signal
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +20,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 # By default, looking for cycles takes about a twentieth of the tests' time.
 gc.set_threshold(100_000)
 
-SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+SHARED_DATA = Path(os.environ.get("FAIRLANE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 
 @pytest.fixture
@@ -42,7 +43,7 @@ def diamond_flows():
 @pytest.fixture(scope="session")
 def public_data():
     if not SHARED_DATA.is_dir():
-        pytest.skip("the public data sets are not at ../shared/data")
+        pytest.skip("no public data sets: set FAIRLANE_DATA as docs/internals/testing.md says")
     return SHARED_DATA
 
 

@@ -4,11 +4,13 @@ import errno
 import io
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import fairlane
 from fairlane.cli import console
+from fairlane.modelling import model_saving
 from fairlane.readers.files.wildcards import expand_wildcards
 
 
@@ -125,3 +127,21 @@ def test_progress_on_a_console_erases_itself_without_escape_codes(monkeypatch):
         report(1, 2)
 
     assert screen.getvalue() == f"solves: 10 of 10 (0 s)\rsolves: 1 of 2 (0 s)  \r{' ' * 22}\r"
+
+
+@pytest.mark.parametrize(
+    ("name", "quoted"),
+    [
+        ("Zürich-2", "Zürich-2"),
+        ("R&D's plan", '"R&D\'s plan"'),
+        ("a, b\\", '"a, b\\\\"'),
+        ("it's $5", "'it''s $5'"),
+        ("10% or 20%", "'10% or 20%'"),
+    ],
+)
+def test_a_saved_scenarios_command_is_quoted_for_its_shells(monkeypatch, name, quoted):
+    Path("model.toml").write_text('network = "links.csv"')
+    file = model_saving.ModelFile(fairlane.Model.load("model.toml", headroom="10%"))
+    monkeypatch.setattr(model_saving, "sys", SimpleNamespace(platform="win32"))
+
+    assert file.save(name, {}) == f"fairlane solve model.toml --headroom 10% --scenario {quoted}"

@@ -252,6 +252,14 @@ def test_flows_and_links_are_exported_and_a_link_opens_on_the_map(visit, classes
     assert exported(page, "links")[0]["utilization"] == "1"
 
 
+@pytest.mark.parametrize(("city", "start"), [("Zürich", "\ufeffid,"), ("Basel", "id,")])
+def test_an_export_with_accents_has_the_mark_that_excel_needs(visit, city, start):
+    page = visit(solve({(city, "Bern"): 10}))
+    with page.expect_download() as download:
+        page.click("#flows .export")
+    assert download.value.path().read_text("utf-8").startswith(start)
+
+
 def test_numbers_read_as_they_do_in_the_terminal(visit, plan):
     rates = [0, 2e-5, 0.064, 1, 999.96, 1047e3, 42513.7, 3.2e7]
     shares = [0, 1, 0.68, 0.00004, 0.99996, 0.12345]

@@ -1,7 +1,9 @@
 """Saves a scenario in a model file, and leaves the rest of that file as it was written."""
 
 import os
+import re
 import shlex
+import sys
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -64,7 +66,8 @@ class ModelFile:
         with atomic_path(path) as scratch:
             scratch.write_bytes((_BOM * raw.startswith(_BOM.encode()) + text).encode())
         self.path = path
-        return shlex.join(["fairlane", "solve", str(path), *_flags(given), "--scenario", name])
+        words = ["fairlane", "solve", str(path), *_flags(given), "--scenario", name]
+        return " ".join(map(_windows_word if sys.platform == "win32" else shlex.quote, words))
 
     def _free_path(self) -> Path:
         for name in (name for name, value in self._arguments.items() if value is ...):
@@ -145,6 +148,16 @@ def _key(name: str) -> str:
 
 def _is_same(given: Any, held: Any) -> bool:
     return given == held or split_commas(given) == split_commas(held)
+
+
+def _windows_word(word: str) -> str:
+    """Quote for both cmd and PowerShell, or where nothing suits both, for PowerShell."""
+    if re.fullmatch(r"[\w\\/:.=+-]+%?", word):
+        return word
+    if re.search('[$`"\u201c-\u201e]|%.*%', word):
+        return "'" + re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", word) + "'"
+    # Backslashes would escape the closing quote.
+    return '"' + re.sub(r"\\+$", r"\g<0>\g<0>", word) + '"'
 
 
 def _flags(options: Mapping[str, Any]) -> Iterator[str]:

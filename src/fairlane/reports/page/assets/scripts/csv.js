@@ -18,7 +18,9 @@ export function saveCsv(name, fields, rows) {
     ...rows.map((row) => fields.map(([, value]) => value(row))),
   ];
   const lines = table.map((cells) => `${cells.map(cell).join(",")}\r\n`);
-  saveFile(name, new Blob(lines, { type: "text/csv;charset=utf-8" }));
+  // Without a byte-order mark, Excel garbles accents.
+  const mark = lines.some((line) => /[^\0-\x7f]/.test(line)) ? "\ufeff" : "";
+  saveFile(name, new Blob([mark, ...lines], { type: "text/csv;charset=utf-8" }));
 }
 
 export function saveFile(name, blob) {
