@@ -60,6 +60,7 @@ def test_merges_chain_and_may_name_a_node_of_the_traffic_alone(cli):
         ("convert links.csv -o links.csv", "also an input"),
         ("convert links.csv -o plan.json", ".csv"),
         ("convert wide.csv long.csv --as flows", "only be read as a history"),
+        ("inspect links.csv wide.csv", "links.csv holds links. Name one file at a time"),
     ],
 )
 def test_bad_options_exit_with_a_remedy(cli, arguments, message):

@@ -51,6 +51,17 @@ def test_a_schedule_can_be_verified_and_scored(cli):
     assert pd.read_csv("scores.csv")["status"].tolist() == ["scored"] * 12
 
 
+@pytest.mark.parametrize("command", [("schedule",), ("study", "--capacities", "100%")])
+def test_a_worst_served_pair_comes_with_the_tenants_that_lower_it(cli, command):
+    assert "fair by source" in cli(*command, "links.csv", *HISTORY, "--fair-by", "source").out
+    assert "fair by" not in cli(*command, "links.csv", *HISTORY).out
+
+
+def test_top_limits_the_least_accepted_pairs(cli):
+    cli("solve", "links.csv", *HISTORY, "--capacity", 20, "-o", "p.json")
+    assert "(first 2 of" in cli("evaluate", "p.json", *HISTORY, "--top", 2).out
+
+
 def test_a_forgotten_merge_is_pointed_out(cli):
     cli("solve", "links.csv", *HISTORY, "--merge", "D=A", "-o", "plan.json")
     assert "--merge D=NODE" in cli("evaluate", "plan.json", *HISTORY).err

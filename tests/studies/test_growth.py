@@ -132,3 +132,12 @@ def test_flows_without_a_demand_are_named():
 def test_what_it_cannot_honour_is_refused(options):
     with pytest.raises(InputError):
         growth(KITE, FLOWS, **options)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "factor", "change"), [(999.6, "0.9996", "0.04%"), (999.999, "0.999999", "0.0001%")]
+)
+def test_a_factor_just_under_1_agrees_with_its_change(capacity, factor, change):
+    result = growth(Network([("A", "B", capacity)]), [Flow("A", "B", demand=1000)])
+
+    assert f"x{factor}. To fit, all demands must shrink by {change}." in result.summary()

@@ -69,7 +69,15 @@ def identify(
             )
         streams = [chain(found, contents), *(contents_of(path, recogniser) for path in paths[1:])]
         groups = (traffic_in(str(p), s, recogniser) for p, s in zip(paths, streams, strict=True))
-        return Identified(*collect(groups, str(paths[0]), options, network))
+        try:
+            return Identified(*collect(groups, str(paths[0]), options, network))
+        except InputError as error:
+            if kind or len(paths) == 1 or _kind(first) not in ("links", "nodes"):
+                raise
+            raise InputError(
+                f"several files are read as one history, but {paths[0]} holds {_kind(first)}. "
+                "Name one file at a time, or pass --as history."
+            ) from error
 
 
 def _fit(kind: str | None, table: Table) -> int:

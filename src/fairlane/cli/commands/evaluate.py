@@ -10,7 +10,7 @@ from fairlane.modelling.settings import ANY_READING, PERIOD
 
 
 @options(
-    *("history", "reroute", "over_time", PERIOD, ANY_READING),
+    *("history", "reroute", "over_time", "top", PERIOD, ANY_READING),
     output="Write a row a pair (.csv), or all (.json, .xlsx or .html). Repeatable.",
 )
 def run(

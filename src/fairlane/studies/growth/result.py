@@ -163,7 +163,7 @@ def _factor(factor: float) -> str:
     if factor == math.inf:
         return "unlimited"
     if 0.9995 <= factor < 1 - _ROUNDING:
-        return "x0.999"
+        return f"x{factor:.{1 - math.floor(math.log10(1 - factor))}f}".rstrip("0")
     return f"x{factor:,.0f}" if factor >= 999.5 else f"x{factor:.3g}"
 
 

@@ -81,6 +81,7 @@ def compare_methods(
         flow_ids=work.flows.ids,
         _rate_unit=RateUnit.of(steps.apply(model.network, steps.values[-1])),
         _base=model.base.describe(model.network),
+        _fair_by=keywords[None].get("fair_by"),
         **train.marks | test.marks,
     )
 

@@ -30,6 +30,7 @@ from fairlane.planning import Solver
 from fairlane.results.result import Block, Result, Tables
 from fairlane.results.table import RateUnit, Table
 from fairlane.studies.scenarios.backdrop import Backdrop
+from fairlane.studies.traffic.study import tenant_notes
 
 FORMAT = 1
 
@@ -67,7 +68,8 @@ class Schedule(Result):
             f"in {counted(len(self.windows), 'window')}, the worst-served pair's circuit covers "
             f"{lowest:.2%} of its samples."
         )
-        return Backdrop(base=self._base).sentences([answer])
+        notes = tenant_notes(self.windows[0].plan.problem.options.fair_by)
+        return Backdrop(base=self._base).sentences([answer, *notes])
 
     def _blocks(self, top: int | None) -> list[Block]:
         table = Table.of(

@@ -23,6 +23,12 @@ _TITLES = {
 }
 
 
+def tenant_notes(fair_by: str | None) -> list[str]:
+    """Say why the worst-served pair may stand lower than the network could put it."""
+    note = f"The plans are fair by {fair_by} first, so they do not put the worst-served pair first."
+    return [note] if fair_by else []
+
+
 class Trial(NamedTuple):
     """One method at one capacity."""
 
@@ -45,6 +51,7 @@ class Study(Result, Marked):
     _rate_unit: RateUnit = MBIT
     estimated: bool = False
     _base: str = ""
+    _fair_by: str | None = None
 
     @property
     def rate_unit(self) -> RateUnit:
@@ -57,7 +64,7 @@ class Study(Result, Marked):
             f"at capacity {self.capacities.label(value)}, the worst-served pair's circuit covers "
             f"this much of its training samples: {', '.join(lowest)}."
         )
-        return Backdrop(base=self._base).sentences([answer])
+        return Backdrop(base=self._base).sentences([answer, *tenant_notes(self._fair_by)])
 
     def _gist(self) -> str:
         return f"{len(self.capacities.values)} capacities, {', '.join(self.methods)}"
