@@ -16,10 +16,9 @@ from fairlane.errors import SolveError
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.pooling import pooled
 from fairlane.model.problem import Problem
-from fairlane.model.routing import Routing
 from fairlane.solvers.levels.cuts import Cut, Separator
 from fairlane.solvers.routing.router import Router
-from fairlane.solvers.shortest_routes import fixed_splits
+from fairlane.studies.scenarios.offered import Offered
 
 # How much more each trial asks for. Far beyond what fits, the LP works hard for weak cuts.
 _STRIDE = 1.3
@@ -97,12 +96,10 @@ def _bound(separator: Separator, cut: Cut, demands: Floats) -> float:
 
 
 def _on_fixed_routes(problem: Problem, demands: Floats) -> Limit:
-    paths, shares = fixed_splits(problem)
+    offered = Offered.of(problem, demands)
     capacity = problem.network.capacity * (1 - problem.options.headroom)
-    loads = Routing(paths, shares * demands[paths.flow]).loads(len(capacity))
+    loads = offered.loads
     factors = np.divide(capacity, loads, out=np.full(len(loads), np.inf), where=loads > 0)
     factor = float(factors.min())
     arcs = np.flatnonzero(np.isfinite(factors) & (factors <= factor * (1 + _TIE)))
-    reachable = np.bincount(paths.flow, minlength=len(demands)) > 0
-    breakers = np.unique(paths.flow[problem.rules.breaks(paths)]) if problem.rules else _NONE
-    return Limit(factor, arcs, reachable, breakers)
+    return Limit(factor, arcs, offered.reachable, offered.rule_breakers)
