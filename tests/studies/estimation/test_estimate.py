@@ -2,7 +2,6 @@
 
 import warnings
 from itertools import pairwise
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -15,7 +14,6 @@ from fairlane import Flows, InputWarning, Link, Network
 from fairlane.studies.estimation.entropy import Sums
 from fairlane.studies.estimation.study import estimate
 
-ABILENE = Path(__file__).parents[4] / "shared" / "data" / "abilene"
 RING = [(a, b, 1e5, 10 + k) for k, (a, b) in enumerate(["AB", "BC", "CD", "DE", "EF", "FA", "BE"])]
 
 
@@ -173,10 +171,10 @@ def test_intervals_give_a_history_even_where_one_is_idle_or_missing():
     assert result.table_names[0] == "history"
 
 
-@pytest.mark.skipif(not ABILENE.exists(), reason="the Abilene data set is absent")
-def test_abilene_is_within_27_percent():
-    network = fairlane.read_network(ABILENE / "links.csv")
-    history = fairlane.read_history(ABILENE / "abilene-2004.csv.gz").take(slice(0, 2016, 41))
+def test_abilene_is_within_27_percent(public_data):
+    abilene = public_data / "abilene"
+    network = fairlane.read_network(abilene / "links.csv")
+    history = fairlane.read_history(abilene / "abilene-2004.csv.gz").take(slice(0, 2016, 41))
     graph = nx.DiGraph((k.source, k.target, {"weight": k.weight}) for k in network.links)
     loads, totals = [], []
     for pair, rates in zip(history.pairs, history.rates.T, strict=True):
