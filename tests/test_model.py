@@ -271,3 +271,10 @@ def test_a_file_s_name_may_start_with_a_tilde(model):
     model.with_name("links.csv").rename(model.with_name("~links.csv"))
     model.write_text(model.read_text().replace("links.csv", "~links.csv"))
     assert len(Model.load(model).network.links) == 4
+
+
+def test_a_table_of_steered_flows_is_refused_before_anything_is_solved(model, cli, tmp_path):
+    asked = "solve", model, "--table", "steered", "-o", "plan.json", "-o", "steered.csv"
+    assert "needs --routing igp" in cli(*asked, "--routing", "balanced").err
+    assert not (tmp_path / "plan.json").exists()
+    assert cli(*asked, "--routing", "igp").code == 0

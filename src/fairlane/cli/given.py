@@ -19,12 +19,14 @@ if TYPE_CHECKING:
 
 _WORDING: dict[str, Any] = {"notes": note, "flags": True}
 _TABLE_NEEDS = {
-    "by": "by",
-    "comparison": "compare",
-    "tenants": "fair_by",
-    "promise": "survive",
-    "excused": "survive",
+    "by": ("by", None),
+    "comparison": ("compare", None),
+    "tenants": ("fair_by", None),
+    "promise": ("survive", None),
+    "excused": ("survive", None),
+    "steered": ("routing", "igp"),
 }
+"""The option without which a result lacks a table, and its value if only one will do."""
 
 
 class Given:
@@ -111,8 +113,9 @@ class Given:
         if table := self.get("table"):
             if table not in self._tables:
                 raise InputError(f"there is no table {table!r}. Use {' or '.join(self._tables)}.")
-            if (needed := _TABLE_NEEDS.get(table)) and not self.get(needed):
-                raise InputError(f"the table {table!r} needs {option(needed)}. Add that.")
+            name, value = _TABLE_NEEDS.get(table, (None, None))
+            if name and not (self.get(name) == value if value else self.get(name)):
+                raise InputError(f"the table {table!r} needs {option(name, value)}. Add that.")
         return list(self.get("output", ()))
 
     def present(
