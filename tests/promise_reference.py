@@ -58,8 +58,9 @@ def _tenants(given, members, demand):
         rows[flows.extra[column][row] or row].append(row)
     stated, tenants = flows.extra.get(f"{column}_weight", [""] * len(flows)), []
     for name, own in rows.items():
-        is_plain = isinstance(name, int) and not flows.utilities.present[name]
-        weight = float(stated[own[0]] or (flows.weight[name] if is_plain else 1))
+        is_weighted = given.options.method == "wmmf" or not flows.utilities.present[own[0]]
+        lends = isinstance(name, int) and is_weighted
+        weight = float(stated[own[0]] or (flows.weight[name] if lends else 1))
         tenants.append((own, weight * (1 if demand is None else demand[own].sum() or 1)))
     return tenants
 

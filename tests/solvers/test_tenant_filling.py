@@ -52,6 +52,18 @@ def test_a_flow_with_an_empty_cell_is_a_tenant_of_its_own_weight(fair):
         assert solver.solve().rates.tolist() == pytest.approx([60, 20, 10, 10])
 
 
+@pytest.mark.parametrize("fair", ["rate", "share"])
+@pytest.mark.parametrize(("method", "expected"), [("wmmf", [75, 25]), ("exact", [50, 50])])
+def test_a_lone_flows_weight_counts_beside_a_utility_only_under_wmmf(fair, method, expected):
+    flows = on_one_link(["", "x"], weight=[3, 1], utilities=["linear(full=90)"] * 2)
+    assert rates(LINK, flows, method=method, fair=fair) == expected
+
+
+def test_by_share_under_wmmf_a_lone_flows_demand_is_not_its_weight():
+    flows = on_one_link(["", "x"], demand=[150, 50])
+    assert rates(LINK, flows, method="wmmf", fair="share") == [75, 25]
+
+
 def test_by_share_tenants_get_equal_shares_of_their_demand():
     flows = on_one_link("xxy", demand=[30, 120, 50])
     assert rates(LINK, flows, fair="share") == [15, 60, 25]

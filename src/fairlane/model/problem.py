@@ -78,8 +78,10 @@ class Problem:
     @cached_property
     def tenants(self) -> Tenants | None:
         """The tenants of `fair_by`, if that is set."""
-        column, is_by_share = self.options.fair_by, self.options.fair == "share"
-        return None if column is None else tenants_of(self.flows, column, is_by_share)
+        if (column := self.options.fair_by) is None:
+            return None
+        is_by_share, is_wmmf = self.options.fair == "share", self.options.method == "wmmf"
+        return tenants_of(self.flows, column, is_by_share, is_wmmf)
 
     @cached_property
     def failures(self) -> tuple[str, ...]:

@@ -30,7 +30,8 @@ class Tenants(NamedTuple):
     pace: Floats
 
 
-def tenants_of(flows: Flows, column: str, is_by_share: bool) -> Tenants:
+def tenants_of(flows: Flows, column: str, is_by_share: bool, is_wmmf: bool = False) -> Tenants:
+    """A lone flow lends its weight, if that counts: beside a utility it does only under `wmmf`."""
     labels = labels_of(flows, column, _PURPOSE)
     is_alone = _is_alone(labels)
     classes = np.unique(flows.priority, return_inverse=True)[1]
@@ -45,7 +46,9 @@ def tenants_of(flows: Flows, column: str, is_by_share: bool) -> Tenants:
     # A weight that is stated in one class holds in the name's others too, unless they have one.
     weight = _agreed(stated, of_flow, flows, labels)
     weight = np.where(np.isnan(weight), _across_classes(weight, label[first]), weight)
-    own = np.where(is_alone & ~flows.utilities.present, flows.weight, 1.0)
+    is_overwritten = is_by_share & (flows.weight == flows.utilities.full)  # by `by_share`
+    counts = ~flows.utilities.present | (is_wmmf & ~is_overwritten)
+    own = np.where(is_alone & counts, flows.weight, 1.0)
     pace = weight = np.where(np.isnan(weight), own[first], weight)
     if is_by_share:
         least = np.full(classes.max() + 1, np.inf)
