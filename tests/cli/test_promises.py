@@ -1,6 +1,7 @@
 """What a planner sees of rates that survive a failure."""
 
 import csv
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -112,7 +113,8 @@ def test_explain_names_the_failure_and_its_upgrades_come_true(method):
     assert why.bottlenecks == [("A>C", "A-C", pytest.approx(40), {"gold": pytest.approx(40)})]
     assert why.upgrades == [(("A-C",), pytest.approx(40), pytest.approx(truth))]
     assert truth == pytest.approx(60)
-    assert "loss of risk group duct" in fairlane.rank_upgrades(plan).summary()
+    assert "loss of risk group duct" in (ranking := fairlane.rank_upgrades(plan).summary())
+    assert "with class 0 protected against the loss of any one risk group" in ranking
     assert "after the loss of risk group spur" in fairlane.explain(plan, "far").summary()
     assert "it is promised nothing" in fairlane.explain(plan, "bulk", top=0).summary()
 
@@ -165,3 +167,33 @@ def test_the_live_page_keeps_the_promise_in_a_what_if():
 
     assert (session.start.plan.rates[0], answer.plan.rates[0]) == pytest.approx((40, 55))
     assert "is for solve" in session.sweep(answer, ["groups"]).summary()
+
+
+def test_verify_does_not_count_a_failed_nodes_own_flows_as_cut_off():
+    proved = fairlane.verify(fairlane.solve("plain.toml", survive="nodes,groups")).proved
+
+    assert "Excused: 1 flow, left without a path by 1 failure." in proved
+    assert "Excused: a failed node's own traffic." in proved
+
+
+def test_with_something_down_the_promise_is_for_a_further_failure(cli):
+    out = cli("solve", "model.toml", "--down", "A-C").out
+    assert "any one risk group, on top of that of A-C: " in out.splitlines()[0]
+
+
+def test_new_flows_may_leave_no_class_to_protect():
+    solver = fairlane.Solver(Model.load("model.toml"))
+    plan = solver.solve(flows=[fairlane.Flow("A", "B", priority=1)])
+    assert plan.headline().startswith("With no class protected")
+
+
+@pytest.mark.parametrize(("at", "name"), [(0, "duct"), (1, "spur"), (0, "group:spur")])
+def test_a_plan_with_a_misnamed_failure_is_refused_by_verify_and_still_opens(cli, at, name):
+    cli("solve", "model.toml", "-o", "plan.json")
+    document = json.loads(Path("plan.json").read_text())
+    document["survival"]["recoveries"][at]["failure"] = name
+    Path("plan.json").write_text(json.dumps(document))
+
+    assert "has no routing for the failure" in fairlane.verify("plan.json").failures[0]
+    assert "cut off 1 flow" in fairlane.load_plan("plan.json").summary()
+    assert "gold gets 40 Mbit/s" in fairlane.explain("plan.json", "gold", top=0).summary()

@@ -78,10 +78,20 @@ def test_explain_says_whose_flows_hold_one_back(run, method):
     run(FLOWS, "solve", *BY, "--method", method, "-o", "plan.json")
     why = {flow: fairlane.explain("plan.json", flow, add=10) for flow in ("a1", "g1", "g2")}
 
-    assert "Other tenants hold it back, not its own: they send 50 Mbit/s" in why["g1"].summary()
+    assert "Other tenants hold it back: they send 50 Mbit/s" in why["g1"].summary()
+    assert "on any link, had 10 Mbit/s of its total" in why["g1"].summary()
     assert "Its own tenant holds it back, not the others" in why["g2"].summary()
-    assert "(Globex), and its own tenant's other flows 25 Mbit/s" in why["a1"].summary()
+    assert "on any link, had 25 Mbit/s of its total" in why["a1"].summary()
     assert why["g1"].upgrades[0].gain == pytest.approx(5)
+
+
+def test_a_siblings_minimum_holds_a_flow_back_and_a_sole_flow_has_only_rivals(run):
+    flows = "id,source,target,minimum,customer\na1,A,B,60,Acme\na2,A,B,,Acme\ng,A,B,,Globex\n"
+    run(flows, "solve", *BY, "-o", "plan.json")
+
+    assert "had 60 Mbit/s of its total" in fairlane.explain("plan.json", "a2").summary()
+    run(flows.replace(",60,", ",,"), "solve", *BY, "-o", "plan.json")
+    assert "not its own: they send 45 Mbit/s" in fairlane.explain("plan.json", "g").summary()
 
 
 @pytest.mark.parametrize("heading", ["customer_weight", "Customer Weight"])

@@ -185,3 +185,10 @@ def test_bad_requests():
         explain(plan, "a>b")
     with pytest.raises(InputError, match="`add` is 0"):
         rank_upgrades(plan, add="0G")
+
+
+def test_a_ranking_says_when_a_demand_caps_the_gain():
+    plan = solve(Network([("A", "B", 10)]), [Flow("A", "B", demand=6), Flow("A", "B", demand=50)])
+
+    assert "serves 2 more flows in full" in rank_upgrades(plan, add=100).summary()
+    assert "in full" not in rank_upgrades(plan, add=1).summary()

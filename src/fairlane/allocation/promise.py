@@ -10,7 +10,6 @@ from fairlane.allocation.plan import Plan
 from fairlane.errors import counted, listing
 from fairlane.model.arrays import Bools, Floats, Ints
 from fairlane.model.network import Network
-from fairlane.model.options import Options
 from fairlane.model.survival import Survival
 from fairlane.model.units import format_rate
 from fairlane.results.table import Columns, Table, units_of
@@ -24,23 +23,20 @@ def failure_label(network: Network, failure: str) -> str:
     kind, _, name = failure.partition(":")
     if kind == "link":
         name = network.link_name(network.link(name))
-    return f"{_KINDS[kind + 's']} {name}"
-
-
-def any_failure(options: Options) -> str:
-    *others, last = (_KINDS[kind] for kind in options.survive)
-    return f"the loss of any one {', '.join(others)}{' or ' * bool(others)}{last}"
+    return f"{_KINDS[kind + 's']} {name}" if kind + "s" in _KINDS and name else failure
 
 
 def protection(plan: Plan) -> str:
     """Say what is protected against what."""
-    if not plan.problem.options.survive:
+    if not (kinds := [_KINDS[kind] for kind in plan.problem.options.survive]):
         return "not protected against failures"
     last, who = plan.problem.options.protect, ""
     if last is not None and not plan.problem.is_protected.all():
         labels = [one.label for one in plan.outcome.classes if one.priority <= last]
-        who = f"with class{'es up to' * (len(labels) > 1)} {labels[-1]} "
-    return f"{who}protected against {any_failure(plan.problem.options)}"
+        classes = f"class{'es up to' * (len(labels) > 1)} {labels[-1]}" if labels else "no class"
+        who = f"with {classes} "
+    what = " or ".join(filter(None, (", ".join(kinds[:-1]), kinds[-1])))
+    return f"{who}protected against the loss of any one {what}"
 
 
 def differing_terms(plan: Plan, other: Plan) -> list[str]:
@@ -75,6 +71,14 @@ class Promise:
         if flows := len(np.unique(_all_of(self._cut_off))):
             return f"; failures can still cut off {counted(flows, 'flow')} with a promise"
         return "; a failed node's own traffic is lost" * bool(self._of_nodes)
+
+    def excuses(self) -> Iterator[str]:
+        """Say whom a proof of the promise leaves out."""
+        if flows := len(np.unique(_all_of(self._cut_off))):
+            failures = counted(len(self._cut_off), "failure")
+            yield f"Excused: {counted(flows, 'flow')}, left without a path by {failures}."
+        if self._of_nodes:
+            yield "Excused: a failed node's own traffic."
 
     def statements(self) -> Iterator[str]:
         plan = self._plan
@@ -209,6 +213,10 @@ class Promise:
             for flow in flows.tolist():
                 failures[flow].append(failure)
         return failures
+
+
+def promise_of(plan: Plan) -> Promise | None:
+    return Promise(plan, survival) if (survival := plan.solution.survival) else None
 
 
 def _all_of(lost: dict[str, Ints]) -> Ints:

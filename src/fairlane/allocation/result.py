@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from fairlane.allocation import groups, tables
 from fairlane.allocation.plan import Plan
-from fairlane.allocation.promise import Promise, protection
+from fairlane.allocation.promise import Promise, promise_of, protection
 from fairlane.allocation.steering import steered_table, steering_advice
-from fairlane.allocation.summary import bottlenecks, facts, worst_flows
+from fairlane.allocation.summary import bottlenecks, down_names, facts, worst_flows
 from fairlane.allocation.tenants import tenant_summary, tenant_table
-from fairlane.errors import counted
+from fairlane.errors import counted, listing
 from fairlane.results.result import Block, Facts, Result, Tables
 from fairlane.results.table import RateUnit, Table
 
@@ -67,6 +67,8 @@ class Allocation(Plan, Result):
         first, others = self.outcome.headline(), [_HIDDEN_DEMAND] * self.flows.estimated
         if promise := self._promise:
             terms.append(protection(self))
+            if down := listing(down_names(self.network), 3):
+                terms[-1] += f", on top of that of {down}"
             first += promise.proviso()
             others += promise.statements()
         if terms:
@@ -75,8 +77,7 @@ class Allocation(Plan, Result):
 
     @cached_property
     def _promise(self) -> Promise | None:
-        survival = self.solution.survival
-        return Promise(self, survival) if survival else None
+        return promise_of(self)
 
     def _gist(self) -> str:
         return f"{self.outcome.headline()} ({self.claim}{', protected' * bool(self._promise)})"

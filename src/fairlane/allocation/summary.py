@@ -95,7 +95,7 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
             "Network",
             f"{len(network.nodes):,} nodes, {counted(len(network.links), reading + ' link')}",
         ),
-        ("Down", listing(_down(network))),
+        ("Down", listing(down_names(network))),
         ("Growth", f"{flows.growth:g} times the traffic given" * (flows.growth != 1)),
         ("Headroom", f"{format_share(options.headroom)} of each link" * bool(options.headroom)),
         ("Traffic", f"{origin(flows.marks)}, not measured" * bool(flows.marks)),
@@ -126,7 +126,7 @@ def _failures(plan: Plan) -> str:
     return f"{count:,} checked, one at a time, {how}; paths and loads are those before any"
 
 
-def _down(network: Network) -> list[str]:
+def down_names(network: Network) -> list[str]:
     """Name the failed nodes, and the other links that are down. A candidate is not yet built."""
     dead = network.failed_nodes
     return [node for node in network.nodes if node in dead] + [

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fairlane.allocation.plan import Plan
-from fairlane.allocation.promise import Promise
+from fairlane.allocation.promise import promise_of
 from fairlane.allocation.summary import format_limit
 from fairlane.allocation.weights import whole_weights
 from fairlane.model.arrays import Floats, Ints
@@ -161,8 +161,8 @@ def _arc_columns(plan: Plan, arcs: Ints) -> Columns:
 def _flows(plan: Plan) -> Table:
     own = {"rate", "utility", "demand", "shortfall", "latency"}  # The user's columns have no unit.
     units, last = {name: unit for name, unit in _units(plan).items() if name in own}, {}
-    if survival := plan.solution.survival:
-        last = Promise(plan, survival).flow_columns()
+    if promise := promise_of(plan):
+        last = promise.flow_columns()
         units |= units_of(rate="unprotected_rate promised_rate")
     return Table("Flows", flow_columns(plan, last), units)
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairlane.allocation.promise import Promise
 from fairlane.allocation.result import Allocation
 from fairlane.errors import counted
 from fairlane.model.arrays import Bools, Floats, Ints
@@ -51,17 +52,16 @@ def survival_proved(allocation: Allocation) -> Iterator[str]:
     yield f"Survives: {what} fit after any one of {count} ({', '.join(options.survive)}), {how}."
     if options.has_fixed_routes and allocation.problem.rules is not None:
         yield "Whether those routes keep to the flows' rules was NOT checked."
-    if cutting := [one.cut_off for one in survival.recoveries if len(one.cut_off)]:
-        flows = counted(len(np.unique(np.concatenate(cutting))), "flow")
-        yield f"Excused: {flows}, left without a path by {counted(len(cutting), 'failure')}."
+    yield from Promise(allocation, survival).excuses()
 
 
 def plan_after(allocation: Allocation, failure: str) -> Allocation | None:
     """Return the promised rates as a plan on what a failure leaves, if the plan survives it."""
     survival = allocation.solution.survival
-    if survival is None or failure not in allocation.problem.failures:
+    if survival is None:
         return None
-    recovery = next(one for one in survival.recoveries if one.failure == failure)
+    if not (recovery := next((r for r in survival.recoveries if r.failure == failure), None)):
+        return None
     problem, rates = allocation.problem.after(failure), _promised(allocation)
     routing = _routing(survival.paths(recovery), rates, _is_routed(allocation))
     rates[recovery.cut_off] = 0

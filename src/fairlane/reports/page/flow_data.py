@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fairlane.allocation.promise import Promise
+from fairlane.allocation.promise import promise_of
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.tables import flow_columns
 from fairlane.model.arrays import Ints, offsets, ranges
@@ -62,6 +62,7 @@ def flow_data(plan: Allocation, start: Allocation | None = None, most: int | Non
 
 
 def _figures(plan: Allocation, rows: Ints) -> Data:
+    promise = promise_of(plan)
     flows, (sources, targets), table = plan.flows, plan.problem.endpoints, flow_columns(plan)
     numbers = ("rate", "utility", "demand", "shortfall", "latency")
     exact_rates = plan.solution.exact_rates
@@ -79,16 +80,10 @@ def _figures(plan: Allocation, rows: Ints) -> Data:
         "level": first_bottleneck_of_flows(plan)[rows],
         "exactRate": None if exact_rates is None else rounded(exact_rates[rows]),
         "rules": None if plan.problem.rules is None else _rules(plan, rows),
-        "promise": _promises(plan, rows),
+        "promise": promise and texts(map(" ".join, promise.flow_notes(rows))),
         "breaksRules": plan.breaks_rules[rows],
         "own": _own_columns(plan, table, rows),
     }
-
-
-def _promises(plan: Allocation, rows: Ints) -> list[str] | None:
-    if (survival := plan.solution.survival) is None:
-        return None
-    return texts(map(" ".join, Promise(plan, survival).flow_notes(rows)))
 
 
 def _own_columns(plan: Allocation, table: Data, rows: Ints) -> list[Data]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairlane.allocation.plan import Plan
-from fairlane.allocation.promise import Promise, failure_label
+from fairlane.allocation.promise import failure_label, promise_of
 from fairlane.allocation.result import Allocation
 from fairlane.allocation.summary import format_level
 from fairlane.allocation.tenants import tenant_name
@@ -27,19 +27,20 @@ def reasons(plan: Allocation, flow: int, bottlenecks: Ints, scene: Plan) -> list
     if not plan.connected[flow]:
         [why] = why_unreachable(plan.problem, np.array([flow]))
         return [f"It is unreachable: {why}.", *path_limits(plan, flow)]
-    level = level_of(plan, flow)
+    level, promise = level_of(plan, flow), promise_of(plan)
+    promised = next(promise.flow_notes(np.array([flow]))) if promise else []
     if not plan.limited[flow]:
         is_demand = plan.flows.demand[flow] <= plan.problem.ceiling[flow]
         what = "its whole demand" if is_demand else "all that it needs for full utility"
         spare = ["Its share of the spare capacity ends at the bottlenecks below."] if level else []
-        others = *spare, *_promise(plan, flow), *path_limits(plan, flow)
+        others = *spare, *promised, *path_limits(plan, flow)
         return [f"It is satisfied: it has {what}.", *others]
     headroom, carried = plan.problem.options.headroom, _others_across(scene, flow, bottlenecks)
     return [
         *_main_reason(plan, flow, level),
-        *(_rival_tenants(plan, flow, carried) if level else ()),
+        *(_rival_tenants(plan, flow, level, carried) if level else ()),
         *_protected_traffic(scene, flow, carried),
-        *_promise(plan, flow),
+        *promised,
         *_fixed_routes(plan),
         *path_limits(plan, flow),
         *([f"A headroom of {headroom * 100:g}% is kept free on every link."] if headroom else []),
@@ -110,48 +111,44 @@ def _others_across(plan: Plan, flow: int, bottlenecks: Ints) -> Floats:
     return carried.astype(float)
 
 
-def _rival_tenants(plan: Allocation, flow: int, carried: Floats) -> list[str]:
+def _rival_tenants(plan: Allocation, flow: int, level: Level, carried: Floats) -> list[str]:
     """Say whose flows of its class it would have to take from. One at its minimum cannot give."""
     if (tenants := plan.problem.tenants) is None:
         return []
     flows, own = plan.flows, tenants.of_flow[flow]
+    is_own = tenants.of_flow == own
     could_give = plan.rates > flows.minimum * (1 + _NOISE)
     could_give &= (flows.priority == flows.priority[flow]) & (carried > _NOISE * plan.rates)
     sent = np.bincount(tenants.of_flow, carried * could_give)
     rivals = [one for one in np.argsort(-sent, kind="stable") if sent[one] and one != own]
     names = listing((tenant_name(plan, tenants, one) for one in rivals[:_NAMED]), _NAMED)
     names += f" and {len(rivals) - _NAMED:,} more" * (len(rivals) > _NAMED)
-    theirs = f"{format_rate(sent[rivals].sum())} across the bottlenecks ({names})"
-    if rivals and sent[own]:
+    theirs = f"they send {format_rate(sent[rivals].sum())} across the bottlenecks ({names})"
+    # Against other tenants, whatever its own flows had by then counts, wherever they run.
+    total = max(level.value * tenants.pace[own], flows.minimum[is_own & plan.connected].sum())
+    taken = min(total, plan.rates[is_own].sum()) - plan.rates[flow]
+    if rivals and taken > _NOISE * total:
         verdict = (
-            f"Other tenants and its own hold it back: they send {theirs}, and its own tenant's "
-            f"other flows {format_rate(sent[own])}."
+            f"Other tenants hold it back: {theirs}. So does its own: the tenant's other flows, "
+            f"on any link, had {format_rate(taken)} of its total when this one stopped."
         )
     elif rivals:
-        verdict = f"Other tenants hold it back, not its own: they send {theirs}."
+        verdict = f"Other tenants hold it back, not its own: {theirs}."
     elif sent[own]:
         verdict = (
             "Its own tenant holds it back, not the others: the tenant's other flows send "
             f"{format_rate(sent[own])} across the bottlenecks."
         )
     else:
-        verdict = (
-            "Neither its own tenant nor another holds it back: none in its class can give way."
-        )
+        verdict = "No tenant holds it back: no flow of its class can give way."
     if not tenants.names[own]:
         return [f"It has no {tenants.heading}, so it is a tenant by itself.", verdict]
-    total, count = plan.rates[tenants.of_flow == own].sum(), int((tenants.of_flow == own).sum())
     where = " in this class" * (len(plan.outcome.classes) > 1)
     return [
-        f"Its tenant, {tenants.names[own]}, gets {format_rate(total)} in all for "
-        f"{counted(count, 'flow')}{where}.",
         verdict,
+        f"In the end its tenant, {tenants.names[own]}, gets {format_rate(plan.rates[is_own].sum())}"
+        f" for {counted(int(is_own.sum()), 'flow')}{where}.",
     ]
-
-
-def _promise(plan: Allocation, flow: int) -> list[str]:
-    survival = plan.solution.survival
-    return next(Promise(plan, survival).flow_notes(np.array([flow]))) if survival else []
 
 
 def _protected_traffic(plan: Plan, flow: int, carried: Floats) -> list[str]:

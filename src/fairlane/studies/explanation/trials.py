@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fairlane.allocation.outcome import Outcome
+from fairlane.allocation.promise import protection
 from fairlane.allocation.result import Allocation
 from fairlane.errors import FairlaneWarning, InputError
 from fairlane.model.arrays import Floats
@@ -66,6 +67,8 @@ class Trial(NamedTuple):
     upgrade: Upgrade
     outcome: Outcome
     utilities: Floats
+    is_capped: bool
+    """Whether the flow that sets the figure then has all that it wants."""
 
 
 class UpgradeTrials:
@@ -133,7 +136,8 @@ class UpgradeTrials:
             after = solve_quietly(self._solver.copy(), network)
         ids = tuple(link.id for link in links)
         upgrade = Upgrade(ids, goal.figure(self.baseline), goal.figure(after))
-        return Trial(upgrade, after.outcome, after.utilities), after
+        is_capped = not after.limited[goal.focus(after)]
+        return Trial(upgrade, after.outcome, after.utilities, is_capped), after
 
 
 def exact_solver(plan: Allocation, flows: Flows, **changes: Any) -> Solver:
@@ -168,7 +172,7 @@ def trial_notes(plan: Allocation, upgrades: list[Upgrade], add: float, flow: int
         return []
     notes = []
     if plan.solution.survival:
-        notes.append("Upgrades are measured by the same method, and under the same promise.")
+        notes.append(f"Upgrades are measured by the same method, {protection(plan)}.")
     elif plan.claim == "fixed-routes":
         notes.append("Upgrades are measured on the plan's own paths and splits.")
     if plan.claim == "feasible":

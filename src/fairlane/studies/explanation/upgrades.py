@@ -1,6 +1,7 @@
 """Rank links by what more capacity on them does for the most urgent class that wants more."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -136,11 +137,10 @@ def rank_upgrades(
     tried = trials.run(goal, links[:top], progress)
     in_class = [trial.upgrade for trial in tried]
     scale = fairness_scale(plan.flows, lowest)
-    notes = [_lowest_flow(base, lowest, scale), *_best(plan, in_class, scale), *_beyond_help(plan)]
+    notes = [_lowest_flow(base, lowest, scale)]
     if (level := level_of(base, lowest)) and level.failure:
-        notes.insert(
-            1, f"It is limited by the loss of {failure_label(plan.network, level.failure)}."
-        )
+        notes.append(f"It is limited by the loss of {failure_label(plan.network, level.failure)}.")
+    notes += [*_best(base, tried, scale), *_beyond_help(plan)]
     if tenants := plan.problem.tenants:
         notes.append(
             f"The plan is fair by {tenants.heading}, so a low flow's tenant may be well off."
@@ -186,12 +186,12 @@ def _lowest_flow(plan: Allocation, flow: int, scale: Scale) -> str:
     return f"Class {label} is the most urgent that wants more. Of its {lowest}"
 
 
-def _best(plan: Allocation, upgrades: list[Upgrade], scale: Scale) -> list[str]:
-    return [
-        f"Upgrading {best.name(plan.network)} lifts that most: {format_gain(best.gain, scale)}."
-        for best in upgrades[:1]
-        if best.gain > 0
-    ]
+def _best(plan: Allocation, tried: list[Trial], scale: Scale) -> Iterator[str]:
+    if not (tried and (best := tried[0].upgrade).gain > 0):
+        return
+    yield f"Upgrading {best.name(plan.network)} lifts that most: {format_gain(best.gain, scale)}."
+    if tried[0].is_capped and (fewer := plan.outcome.short - tried[0].outcome.short) > 1:
+        yield f"It serves {fewer:,} more flows in full, so the least of their demands caps that."
 
 
 def _beyond_help(plan: Allocation) -> list[str]:
