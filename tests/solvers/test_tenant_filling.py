@@ -39,6 +39,11 @@ def test_tenants_and_their_flows_have_weights_of_their_own():
     assert rates(LINK, flows) == [60, 20, 20]
 
 
+def test_a_tenant_may_have_another_weight_in_each_class():
+    flows = on_one_link("xxy", [2, 3, None], priority=[0, 1, 1], demand=[20, 99, 99])
+    assert rates(LINK, flows) == [20, 60, 20]
+
+
 def test_a_weight_holds_in_all_classes_of_its_tenant():
     flows = on_one_link("xxy", [3, None, None], priority=[0, 1, 1], demand=[20, 99, 99])
     assert rates(LINK, flows) == [20, 60, 20]
@@ -89,6 +94,7 @@ def test_spare_capacity_goes_by_tenant_too():
     [
         (on_one_link("xy"), {"fair_by": "costumer"}, "no column 'costumer'.*customer"),
         (on_one_link("xx", [1, 2]), {}, "'x' has two weights in one class: 1 at .* 2 at"),
+        (on_one_link("xxx", [2, 3, ""], priority=[0, 1, 2]), {}, "and none in one: 2 at .* 3 at"),
         (on_one_link("xy", [1, "gold"]), {}, "customer_weight 'gold'. Give a number"),
         (on_one_link("xy", [1, 0]), {}, "customer_weight '0'. Give a number"),
         (on_one_link("xy", utilities=["step(5)"] * 2), {}, "hard steps"),

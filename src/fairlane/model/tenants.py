@@ -43,9 +43,12 @@ def tenants_of(flows: Flows, column: str, is_by_share: bool, is_wmmf: bool = Fal
         for row, at in zip(first, labels.of_flow[first], strict=True)
     ]
     stated = _stated_weights(flows, labels.heading)
+    weight = _agreed(stated, of_flow, flows, labels, "one class")
     # A weight that is stated in one class holds in the name's others too, unless they have one.
-    weight = _agreed(stated, of_flow, flows, labels)
-    weight = np.where(np.isnan(weight), _across_classes(weight, label[first]), weight)
+    is_lent = np.isin(label, label[first[np.isnan(weight)]])
+    where = "other classes, and none in one"
+    lent = _agreed(np.where(is_lent, stated, np.nan), label, flows, labels, where)
+    weight = np.where(np.isnan(weight), lent[label[first]], weight)
     is_overwritten = is_by_share & (flows.weight == flows.utilities.full)  # by `by_share`
     counts = ~flows.utilities.present | (is_wmmf & ~is_overwritten)
     own = np.where(is_alone & counts, flows.weight, 1.0)
@@ -101,29 +104,19 @@ def _stated_weights(flows: Flows, column: str) -> Floats:
     return weights
 
 
-def _agreed(stated: Floats, of_flow: Ints, flows: Flows, labels: Labels) -> Floats:
-    low, high = _extremes(stated, of_flow)
+def _agreed(stated: Floats, group: Ints, flows: Flows, labels: Labels, where: str) -> Floats:
+    """Return the one weight that each group's flows state, or NaN."""
+    low, high = np.full((2, group.max() + 1), np.nan)
+    np.fmin.at(low, group, stated)
+    np.fmax.at(high, group, stated)
     if len(torn := np.flatnonzero(low < high)):
         one, other = (
-            np.flatnonzero((of_flow == torn[0]) & (stated == end[torn[0]]))[0]
-            for end in (low, high)
+            np.flatnonzero((group == torn[0]) & (stated == end[torn[0]]))[0] for end in (low, high)
         )
         raise RowError(
-            f"{labels.heading} {labels.names[labels.of_flow[one]]!r} has two weights in one class: "
+            f"{labels.heading} {labels.names[labels.of_flow[one]]!r} has two weights in {where}: "
             f"{stated[one]:g} at flow {flows.ids[one]!r}, and {stated[other]:g} at flow "
             f"{flows.ids[other]!r}. Give it one in {_weights_heading(flows, labels.heading)}.",
             int(max(one, other)),
         )
     return low
-
-
-def _across_classes(weight: Floats, label: Ints) -> Floats:
-    low, high = _extremes(weight, label)
-    return np.where(low == high, low, np.nan)[label]
-
-
-def _extremes(values: Floats, group: Ints) -> tuple[Floats, Floats]:
-    low, high = np.full((2, group.max() + 1), np.nan)
-    np.fmin.at(low, group, values)
-    np.fmax.at(high, group, values)
-    return low, high
