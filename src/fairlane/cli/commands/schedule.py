@@ -19,7 +19,7 @@ def run(given: Given) -> None:
     from fairlane.studies.traffic.schedule import make_schedule
 
     given.outputs(".json")
-    model = given.model_of_history(given.sources.in_period).replace(**given.among("survive"))
+    model = given.model_of_history(given.sources.in_period)
     with progress("windows") as report:
         schedule = make_schedule(model, progress=report)
     given.present(schedule)

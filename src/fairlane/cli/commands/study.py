@@ -35,7 +35,7 @@ def run(given: Given) -> None:
     given.outputs()
     # Rates for every link also serve files that state no capacities.
     capacity = given.get("capacity") if steps.relative else str(steps.values[-1])
-    model = given.model_of_history(capacity=capacity).replace(**given.among("survive"))
+    model = given.model_of_history(capacity=capacity)
     assert model.history is not None
     train, test = split_history(model.history, **given.among(*PERIOD, "test_since", "test_until"))
     for part, label in ((train, "training"), (test, "test")):
