@@ -118,3 +118,13 @@ def test_previous_may_be_a_table_of_tunnels(cli, tmp_path, monkeypatch, previous
 
     assert (result.code, result.err) == (0, "wrote l.csv\n")
     assert "A-C,A,C,10.0,5.0,0.5" in (tmp_path / "l.csv").read_text()
+
+
+def test_fixed_routes_pass_over_a_model_files_routing_without_any_output(cli, tmp_path):
+    model = tmp_path / "model.toml"
+    model.write_text(f"network = '{DIAMOND / 'links.csv'}'\nrouting = 'balanced'")
+
+    outcome = cli("solve", model, "--method", "ecmp")
+
+    assert outcome.code == 0, outcome.err
+    assert cli("solve", model, "--method", "ecmp", "--routing", "balanced").code == 2

@@ -43,7 +43,7 @@ def run(given: Given) -> None:
         or given.get("table") in ("links", "tunnels")
         or any(model.network.has_latency or not path.lower().endswith(".csv") for path in outputs)
     )
-    own = {} if shows_paths else for_rates_only(given.among(*ROUTER_LIMITS, "routing"))
+    own = {} if shows_paths else for_rates_only(model.options_among([*ROUTER_LIMITS, "routing"]))
     with progress("failures checked" if survives else "flows settled") as report:
         plan = solve(model, progress=report, **own)
     given.present(plan, 10, (), link_loads="links", **{"excused": "excused"} if survives else {})
