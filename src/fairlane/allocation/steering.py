@@ -78,8 +78,7 @@ def steered_table(plan: Plan, top: int | None = None) -> Table:
 
 def steering_advice(plan: Plan, ecmp: Plan) -> list[str]:
     """Point to the routing "igp" if ECMP alone does not do what the plan does."""
-    options = plan.problem.options
-    if options.routing == "igp" or options.has_fixed_routes or options.has_router_limits:
+    if not plan.problem.options.could_steer:
         return []
     if np.allclose(ecmp.rates, plan.rates, rtol=1e-6, atol=0) and not ecmp.breaks_rules.any():
         return []

@@ -72,6 +72,11 @@ class Options:
     """Under those failures, flows of a later priority than this need only their minimums."""
 
     @property
+    def could_steer(self) -> bool:
+        """Whether the routing "igp" is not chosen, but could be."""
+        return not (self.routing == "igp" or self.has_fixed_routes or self.has_router_limits)
+
+    @property
     def has_fixed_routes(self) -> bool:
         """Whether each flow's paths and shares are settled before its rate."""
         return self.keep_splits or self.method in ("ummf", "wmmf", "ecmp")

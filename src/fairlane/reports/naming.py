@@ -26,9 +26,12 @@ def method_name(method: str) -> str:
     return (METHOD_NAMES | {KEPT_SPLITS: "The tunnels' own splits"}).get(method, str(method))
 
 
+def method_of(plan: Allocation) -> str:
+    return KEPT_SPLITS if plan.problem.options.keep_splits else plan.problem.options.method
+
+
 def plan_name(plan: Allocation) -> str:
-    options = plan.problem.options
-    return method_name(KEPT_SPLITS if options.keep_splits else options.method)
+    return method_name(method_of(plan))
 
 
 def labelled_plans(allocation: Allocation, against: Plans) -> dict[str, Allocation]:

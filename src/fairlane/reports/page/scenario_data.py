@@ -13,10 +13,9 @@ from fairlane.errors import InputError, InputWarning, listing
 from fairlane.model.network import Network
 from fairlane.model.units import format_rate
 from fairlane.modelling.identity import network_digest
-from fairlane.modelling.methods import KEPT_SPLITS
 from fairlane.modelling.scenario import INTACT
 from fairlane.output import printable
-from fairlane.reports.naming import method_name
+from fairlane.reports.naming import method_name, method_of
 from fairlane.reports.page.chart_data import series
 from fairlane.reports.page.packing import Data, rounded, texts
 from fairlane.reports.results import Measure, RankedSweep, SweepSource, ranked_sweep
@@ -74,8 +73,7 @@ def sweep_data(source: SweepSource, plan: Allocation) -> Data:
 
 def _worst_loads(sweep: Sweep, plan: Allocation) -> Data | None:
     """Return each arc's highest utilisation under the plan's method, and the failure behind it."""
-    network, options = plan.network, plan.problem.options
-    method = KEPT_SPLITS if options.keep_splits else options.method
+    network, method = plan.network, method_of(plan)
     rows = {(row.link, row.source): row for row in sweep.link_loads or () if row.method == method}
     if not rows:
         return None
@@ -84,7 +82,7 @@ def _worst_loads(sweep: Sweep, plan: Allocation) -> Data | None:
     return {
         "share": rounded(np.array([row.worst_utilization for row in worst])),
         "cause": texts(sweep.backdrop.label(row.scenario) for row in worst),
-        "isOffered": options.has_fixed_routes,
+        "isOffered": plan.problem.options.has_fixed_routes,
     }
 
 

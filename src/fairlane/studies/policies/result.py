@@ -117,10 +117,7 @@ class Export(Result):
             depth = counted(max(policy.depth for policy in policies), "segment")
             head_ends = counted(len({policy.source for policy in policies}), "head-end")
             yield f"{self._gist()}: {lists} of at most {depth}, on {head_ends}."
-            options = self.plan.problem.options
-            if not (
-                options.routing == "igp" or options.has_fixed_routes or options.has_router_limits
-            ):
+            if self.plan.problem.options.could_steer:
                 yield f"Solving with {option('routing', 'igp')} may need far fewer."
         else:
             yield "No flow needs a policy: ECMP routes them all as planned."
