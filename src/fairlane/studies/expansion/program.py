@@ -114,8 +114,14 @@ class Program:
         kinds = np.full(count, is_whole, np.uint8)
         highs.check(solver.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds))
         solver.run()
+        if solver.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kInterrupt):
+            # A warm start or presolve can fail on badly scaled cuts where a plain run does not.
+            highs.check(solver.clearSolver())
+            highs.set_options(solver, presolve="off")
+            solver.run()
         status = solver.getModelStatus()
-        if status == _STATUS.kInfeasible:
+        # Only a rule that depends on which candidates are built can leave no purchase at all.
+        if status == _STATUS.kInfeasible and self._any_columns:
             raise InputError(
                 "no purchase can carry the traffic on the paths that the rules allow. "
                 f"Offer modules on more links, or raise {option('paths')} or "
