@@ -38,6 +38,8 @@ class Given:
         self._flags = {k: v for k, v in values.items() if v not in (None, []) and v is not False}
         for name in [name for name in self._flags if name.startswith("no_")]:
             self._flags[name.removeprefix("no_")] = not self._flags.pop(name)
+        self.source = source
+        """The model file or the network, as it stands on the command line."""
         self._path, self._in_file = _opened(source)
         self._values = self._in_file | self._flags
         self._tables = declared["table"].metavar.split("|") if "table" in declared else []

@@ -120,6 +120,13 @@ def test_a_scenario_says_what_was_down_and_its_traffic_plays_no_part():
     assert result.suspects == dict.fromkeys(["B>C (c2)", "C>B (c2)"], "the link is down")
 
 
+def test_a_bad_scenario_is_blamed_on_its_model_file(capsys):
+    Path("m.toml").write_text('network = "links.csv"\n[scenarios.cut]\ndown = "c9"')
+
+    assert main(["estimate", "m.toml", "loads.csv"]) == 2
+    assert "error: m.toml: scenario 'cut'" in capsys.readouterr().err
+
+
 def says_estimated(capsys, command):
     capsys.readouterr()
     assert main(command.split()) == 0

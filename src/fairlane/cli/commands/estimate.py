@@ -37,8 +37,8 @@ def run(
 
     given.outputs()
     # A model's period chooses among its history, which may be what is written here.
-    own = given.among(*_OPTIONS, *filter(given.is_flag, PERIOD), "down", "scenarios", "tunnels")
-    network, totals = given.get("network"), given.get("totals")
+    own = given.among(*_OPTIONS, *filter(given.is_flag, PERIOD), "down")
+    network, totals = given.source, given.get("totals")
     with progress("intervals") as report:
         result = estimate(network, loads, totals, progress=report, notes=note, flags=True, **own)
     given.present(result)
