@@ -166,6 +166,27 @@ def test_a_rule_is_blamed_only_if_it_costs_the_flow_something(rules, options, re
     assert reason in explain(solve(DETOUR, [Flow("A", "B", **rules)], **options), "A>B").summary()
 
 
+def test_without_a_rule_a_flow_has_other_shortest_paths():
+    network = Network([("A", "X", 99), ("X", "B", 99), Link("A", "B", 10, weight=5)])
+    plan = solve(network, [Flow("A", "B", demand=50, avoid="X")], paths=1)
+
+    assert 'without "avoid X" it would get 50 Mbit/s' in explain(plan, "A>B").summary()
+
+
+def test_a_minimum_that_fails_without_a_rule_is_no_unlimited_rate():
+    plan = solve(DETOUR, [Flow("A", "B", demand=50, minimum=8, max_hops=1)], survive="links")
+
+    assert "Links limit it, not its rules" in explain(plan, "A>B").summary()
+
+
+def test_a_stretch_is_not_blamed_for_what_a_failure_costs():
+    network, flows = DETOUR.with_capacity({"A-B": 99}), [("A", "C"), ("A", "B")]
+    plan = solve(network, flows, survive="links", max_stretch=2)
+
+    assert plan.rates == pytest.approx(solve(network, flows, survive="links").rates)
+    assert "What its rules cost it was not measured" in explain(plan, "A>C").reasons[0]
+
+
 @few(15)
 @given(problems(None, demands=st.none()))
 def test_the_ranking_agrees_with_cold_solves_of_every_link(problem):
@@ -192,3 +213,15 @@ def test_a_ranking_says_when_a_demand_caps_the_gain():
 
     assert "serves 2 more flows in full" in rank_upgrades(plan, add=100).summary()
     assert "in full" not in rank_upgrades(plan, add=1).summary()
+
+
+@pytest.mark.parametrize("method", ["exact", "epsilon"])
+def test_a_ranking_gives_the_lowest_flows_own_gain_when_another_becomes_the_lowest(method):
+    flows = [Flow("A", "B", demand=100, id="big"), Flow("A", "B", demand=6, id="small")]
+    ranking = rank_upgrades(solve(Network([("A", "B", 10)]), flows, method=method), add=10)
+
+    assert ranking.statements()[2:4] == [
+        "Upgrading A-B helps most: +9 Mbit/s for that flow. It serves 1 more flow in full.",
+        "The lowest is then small, with all that it wants, so the lowest gains only +1 Mbit/s.",
+    ]
+    assert gains(ranking) == {("A-B",): 1}

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fairlane.allocation.result import Allocation
-from fairlane.errors import InputError, counted
+from fairlane.errors import GuaranteeError, InputError, counted
 from fairlane.model.units import format_rate
 from fairlane.studies.explanation.trials import Upgrade, exact_solver, solve_quietly
 
@@ -44,6 +44,8 @@ def rule_costs(plan: Allocation, baseline: Allocation, flow: int) -> list[str]:
     rules = rules_of(plan, flow)
     if not rules or plan.problem.options.has_fixed_routes or plan.claim == "partial":
         return []
+    if plan.problem.options.survive and plan.problem.options.max_stretch:
+        return ["What its rules cost it was not measured: each failure changes a stretch's limit."]
     if plan.claim == "fixed-routes":
         baseline = solve_quietly(exact_solver(plan, plan.flows), plan.network)
 
@@ -72,8 +74,11 @@ def _rate_without(plan: Allocation, flow: int, dropped: tuple[str, ...]) -> floa
     }
     for name in dropped:
         columns[name][flow] = () if name == "avoid" else np.inf
-    solver = exact_solver(plan, flows.replace(**columns), max_hops=None, max_stretch=None)
+    freed = flows.replace(**columns)
+    solver = exact_solver(plan, freed, paths=options.paths, max_hops=None, max_stretch=None)
     try:
         return float(solve_quietly(solver, plan.network).rates[flow])
-    except InputError:  # the only thing that a wider choice of paths can break: it is unbounded
+    except GuaranteeError:  # on other shortest paths, or after a failure that had cut it off
+        return 0.0
+    except InputError:  # the only other thing that a wider choice can break: it is unbounded
         return np.inf

@@ -16,7 +16,7 @@ from fairlane.allocation.outcome import Outcome
 from fairlane.allocation.promise import protection
 from fairlane.allocation.result import Allocation
 from fairlane.errors import FairlaneWarning, InputError
-from fairlane.model.arrays import Floats
+from fairlane.model.arrays import Bools, Floats
 from fairlane.model.flows import Flows
 from fairlane.model.network import Network
 from fairlane.model.option_names import option
@@ -67,8 +67,9 @@ class Trial(NamedTuple):
     upgrade: Upgrade
     outcome: Outcome
     utilities: Floats
-    is_capped: bool
-    """Whether the flow that sets the figure then has all that it wants."""
+    limited: Bools
+    focus: int
+    """The flow that then sets the figure."""
 
 
 class UpgradeTrials:
@@ -136,17 +137,21 @@ class UpgradeTrials:
             after = solve_quietly(self._solver.copy(), network)
         ids = tuple(link.id for link in links)
         upgrade = Upgrade(ids, goal.figure(self.baseline), goal.figure(after))
-        is_capped = not after.limited[goal.focus(after)]
-        return Trial(upgrade, after.outcome, after.utilities, is_capped), after
+        trial = Trial(upgrade, after.outcome, after.utilities, after.limited, goal.focus(after))
+        return trial, after
 
 
 def exact_solver(plan: Allocation, flows: Flows, **changes: Any) -> Solver:
-    """Return a solver for the exact rates of `flows`, under the plan's policy and on its paths."""
+    """Return a solver for the exact rates of `flows`, under the plan's policy and on its paths.
+
+    With `paths` among the changes, each flow's shortest paths are found anew.
+    """
     options = asdict(plan.problem.options) | dict.fromkeys(
         ("paths", "max_tunnels", "split_quantum")
     )
     options |= {"method": "exact", "shorten": False, "routing": "shortest", **changes}
-    return Solver(plan.network, flows, tunnels=plan.problem.allowed, **options)
+    tunnels = None if options["paths"] else plan.problem.allowed
+    return Solver(plan.network, flows, tunnels=tunnels, **options)
 
 
 def solve_quietly(solver: Solver, network: Network) -> Allocation:

@@ -140,7 +140,7 @@ def rank_upgrades(
     notes = [_lowest_flow(base, lowest, scale)]
     if (level := level_of(base, lowest)) and level.failure:
         notes.append(f"It is limited by the loss of {failure_label(plan.network, level.failure)}.")
-    notes += [*_best(base, tried, scale), *_beyond_help(plan)]
+    notes += [*_best(base, tried, lowest, scale), *_beyond_help(plan)]
     if tenants := plan.problem.tenants:
         notes.append(
             f"The plan is fair by {tenants.heading}, so a low flow's tenant may be well off."
@@ -186,12 +186,21 @@ def _lowest_flow(plan: Allocation, flow: int, scale: Scale) -> str:
     return f"Class {label} is the most urgent that wants more. Of its {lowest}"
 
 
-def _best(plan: Allocation, tried: list[Trial], scale: Scale) -> Iterator[str]:
+def _best(plan: Allocation, tried: list[Trial], lowest: int, scale: Scale) -> Iterator[str]:
     if not (tried and (best := tried[0].upgrade).gain > 0):
         return
-    yield f"Upgrading {best.name(plan.network)} lifts that most: {format_gain(best.gain, scale)}."
-    if tried[0].is_capped and (fewer := plan.outcome.short - tried[0].outcome.short) > 1:
-        yield f"It serves {fewer:,} more flows in full, so the least of their demands caps that."
+    trial, upgrading = tried[0], f"Upgrading {best.name(plan.network)}"
+    gain, own = format_gain(best.gain, scale), float(trial.utilities[lowest])
+    own_gain = format_gain(best._replace(after=own).gain, scale)
+    served = int(plan.limited.sum() - trial.limited.sum())
+    in_full = f" It serves {counted(served, 'more flow')} in full." * (served > 0)
+    if own_gain == gain:
+        yield f"{upgrading} lifts that most: {gain}.{in_full}"
+        return
+    yield f"{upgrading} helps most: {own_gain} for that flow.{in_full}"
+    other = plan.flows.ids[trial.focus]
+    other += ", with all that it wants" * (not trial.limited[trial.focus])
+    yield f"The lowest is then {other}, so the lowest gains only {gain}."
 
 
 def _beyond_help(plan: Allocation) -> list[str]:
