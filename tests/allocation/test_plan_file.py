@@ -250,3 +250,10 @@ def test_rejected_steps_need_no_newer_format():
 
     assert document["format"] == 1
     assert plan_from_document(document, "plan").solution.rejected.tolist() == [1]
+
+
+def test_a_model_file_is_not_called_a_broken_plan(tmp_path):
+    path = tmp_path / "model.toml"
+    path.write_text('network = "links.csv"\n')
+    with pytest.raises(InputError, match="this is a model, and a saved plan is needed"):
+        load_plan(path)

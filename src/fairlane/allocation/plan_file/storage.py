@@ -11,6 +11,7 @@ from fairlane.allocation.plan_file.reading import parse_plan
 from fairlane.allocation.plan_file.writing import plan_text
 from fairlane.allocation.result import Allocation
 from fairlane.errors import InputError
+from fairlane.modelling.model_file import is_model_file
 from fairlane.output import PathLike, atomic_path
 
 
@@ -44,6 +45,11 @@ def load_plan(path: PathLike) -> Allocation:
         text = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+    if is_model_file(path) and not text.lstrip(BOM_UTF8).lstrip().startswith(b"{"):
+        raise InputError(
+            f"{path}: this is a model, and a saved plan is needed. "
+            f"Make one with `fairlane solve {path} -o plan.json`."
+        )
     return _parse(memoryview(text)[len(BOM_UTF8) if text.startswith(BOM_UTF8) else 0 :], path)
 
 
