@@ -107,6 +107,13 @@ def test_each_kind_of_limit_is_explained(visit):
         assert expected in page.inner_text("#flow-limit")
 
 
+def test_an_unlimited_link_is_labelled_with_no_utilisation(visit):
+    page = visit(solve(Network([("A", "B", 10), ("B", "C", "inf")]), [("A", "C")]))
+    for link, expected in {"A → B": ["100%"], "B → C": []}.items():
+        page.click(f"#links td button:has-text('{link}')")
+        assert pins(page) == expected
+
+
 @pytest.mark.parametrize(
     ("options", "expected"),
     [({"method": "ecmp"}, "Its fixed route crosses"), ({"method": "epsilon"}, "has no proof")],

@@ -31,7 +31,7 @@ export function capacityText(arc) {
   return arcs.capacity[arc] === null ? "unlimited" : rate(arcs.capacity[arc]);
 }
 
-export function loadText(arc) {
+function loadText(arc) {
   if (!isUp(arc)) return capacityText(arc);
   const carries = `carries ${rate(arcs.load[arc])}`;
   if (arcs.capacity[arc] === null) return `${carries}, with unlimited capacity`;

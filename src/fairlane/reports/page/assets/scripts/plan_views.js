@@ -156,7 +156,7 @@ export function linkView(arc) {
       users.length && `Largest flows: ${listing(users, MOST_FLOWS_NAMED)}.`,
     ),
     keys: [],
-    pins: isUp(arc) ? [loadPin(arc, roughly(utilisationOf(arc)))] : [],
+    pins: utilisationOf(arc) !== null ? [loadPin(arc, roughly(utilisationOf(arc)))] : [],
     ...spotlight([arc], UNPOINTED),
   };
 }
