@@ -131,11 +131,6 @@ def _finish(problem: Problem, solution: Solution, previous: Routing | None) -> S
     if previous is not None:
         from fairlane.solvers.deployment.churn import least_churn
 
-        if options.keep_splits:
-            raise InputError(
-                f"{option('keep_splits')} leaves no choice of routes, so a previous plan cannot "
-                "steer them. Drop one of the two."
-            )
         if options.has_fixed_routes:
             raise InputError(
                 f"{options.method} has no choice of routes, so a previous plan cannot steer it. "
