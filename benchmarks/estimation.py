@@ -14,9 +14,10 @@ from pandas import DataFrame, concat
 from scipy import sparse
 
 import fairlane
+from benchmarks import DATA
 from fairlane.studies.estimation.study import estimate
 
-ABILENE = Path(__file__).parents[2] / "shared" / "data" / "abilene"
+ABILENE = DATA / "abilene"
 WEEK, HOUR = 2016, 12
 CASES = ("exact", "noisy", "faulty", "no totals")
 

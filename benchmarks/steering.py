@@ -11,10 +11,11 @@ import time
 from pathlib import Path
 
 import fairlane
+from benchmarks import DATA
 from benchmarks.operator_network import make_operator
 from fairlane.allocation.steering import steered_flows
 
-_REPETITA = Path(__file__).parents[2] / "shared/data/formats/repetita"
+_REPETITA = DATA / "formats" / "repetita"
 _NAMES = "Abilene Geant2012 Uninett2010 rf1755_real_hard operator/25"
 
 
