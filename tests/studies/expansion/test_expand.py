@@ -1,4 +1,3 @@
-import highspy
 import numpy as np
 import pytest
 
@@ -235,20 +234,3 @@ def test_flows_of_one_pair_add_up_and_are_excused_each_by_itself():
         ("link:C-D", [2])
     ]
     assert bought(expand(network, flows, fail="links")) == {"A-B": 1, "B-C": 1, "C-A": 1}
-
-
-def test_a_warm_start_that_finds_no_purchase_is_tried_again_cold(monkeypatch):
-    class Doubting(highspy.Highs):
-        is_cold = False
-
-        def clearSolver(self):
-            self.is_cold = True
-            return super().clearSolver()
-
-        def getModelStatus(self):
-            wrong = highspy.HighsModelStatus.kInfeasible
-            return super().getModelStatus() if self.is_cold else wrong
-
-    monkeypatch.setattr(highspy, "Highs", Doubting)
-
-    assert expand(RING, [Flow("A", "B", demand=24)], fail="links").price == 16

@@ -206,7 +206,8 @@ def _merged(flows: Flows, network: Network, limits: Mapping[str, Any]) -> tuple[
     if flows.has_rules or limits.get("tunnels") is not None:
         return flows, np.arange(len(flows))
     sources, targets = flows.endpoints(network)
-    _, first, pair = np.unique(sources * len(network.nodes) + targets, True, True)
+    pairs = sources * len(network.nodes) + targets
+    _, first, pair = np.unique(pairs, return_index=True, return_inverse=True)
     return flows.take(first), pair
 
 

@@ -7,14 +7,13 @@ import numpy as np
 
 from fairlane.errors import SolveError
 from fairlane.model.arrays import Floats, Ints
-from fairlane.model.routing import Routing
 from fairlane.model.solution import Progress
 from fairlane.solvers.levels.cuts import Cut
-from fairlane.solvers.shortest_routes import fixed_splits
 from fairlane.studies.expansion.cases import Cases
 from fairlane.studies.expansion.evidence import Evidence
 from fairlane.studies.expansion.program import Program
 from fairlane.studies.expansion.requirements import Requirement, hopeless
+from fairlane.studies.scenarios.offered import Offered
 from fairlane.workers.executors import run_tasks
 
 _FITS = 1 + 1e-9
@@ -52,8 +51,7 @@ def cheapest_for_fixed_routes(
 def _offered(cases: Cases, index: int) -> tuple[Floats, Ints]:
     """Members share by their capacities, whatever is bought, so a bundle's load is its sum."""
     case = cases[index]
-    paths, shares = fixed_splits(case.problem)
-    loads = Routing(paths, shares * case.rates[paths.flow]).loads(len(case.problem.capacity))
+    loads = Offered.of(case.problem, case.rates).loads
     return cases.market.network.bundles.total(loads), case.excused
 
 

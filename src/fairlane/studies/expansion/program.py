@@ -41,10 +41,12 @@ class Program:
         highs.check(self._solver.changeColsCost(len(market), self._offers, costs))
         self._rows: dict[bytes, tuple[int, float]] = {}
         self._any_columns: dict[tuple[int, ...], int] = {}
+        self._refuses_most = False
         self.bound = 0.0
 
     def add(self, requirement: Requirement, refused: Floats | None = None) -> None:
         """Add a row, or raise its twin's limit. `refused` are whole counts that it must exclude."""
+        self._refuses_most |= requirement.lack(self._most) > 0
         columns = requirement.offers
         gains, least = requirement.in_whole_modules()
         if refused is not None:
@@ -79,7 +81,6 @@ class Program:
 
         An answer that `is_owed` is awaited beyond the deadline.
         """
-
         is_abandoned = False
 
         def follow(event: Any) -> None:
@@ -89,6 +90,9 @@ class Program:
             event.interrupt(is_abandoned or (may_stop and monotonic() > deadline))
 
         highs.check(self._solver.setOptionValue("mip_rel_gap", gap))
+        # HiGHS would first complete the last solution with its whole counts fixed, and report the
+        # bound of that narrower program, which may be above the least price.
+        highs.check(self._solver.clearSolver())
         self._solver.cbMipInterrupt.subscribe(follow)
         # HiGHS swallows an exception in its callback, so Ctrl-C must land in another thread.
         with ThreadPoolExecutor(1) as thread:
@@ -110,18 +114,20 @@ class Program:
         return counts
 
     def _run(self, is_whole: bool) -> bool:
-        solver, count = self._solver, self._solver.getNumCol()
+        solver, count, bound = self._solver, self._solver.getNumCol(), self.bound
         kinds = np.full(count, is_whole, np.uint8)
         highs.check(solver.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds))
         solver.run()
         if solver.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kInterrupt):
             # A warm start or presolve can fail on badly scaled cuts where a plain run does not.
+            self.bound = bound  # what the failed run reported proves nothing
             highs.check(solver.clearSolver())
             highs.set_options(solver, presolve="off")
             solver.run()
+            highs.set_options(solver, presolve="choose")
         status = solver.getModelStatus()
-        # Only a rule that depends on which candidates are built can leave no purchase at all.
-        if status == _STATUS.kInfeasible and self._any_columns:
+        # If the largest purchase meets every requirement, then it is HiGHS that has failed.
+        if status == _STATUS.kInfeasible and self._refuses_most:
             raise InputError(
                 "no purchase can carry the traffic on the paths that the rules allow. "
                 f"Offer modules on more links, or raise {option('paths')} or "
