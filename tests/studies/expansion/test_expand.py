@@ -6,6 +6,7 @@ from fairlane.model.flows import Flow, Flows
 from fairlane.model.history import History
 from fairlane.model.links import Link, Module
 from fairlane.model.network import Network
+from fairlane.modelling.scenario import Scenario
 from fairlane.studies.expansion.expand import expand
 from fairlane.studies.expansion.search import Search
 from fairlane.verification.verdict import verify
@@ -234,3 +235,11 @@ def test_flows_of_one_pair_add_up_and_are_excused_each_by_itself():
         ("link:C-D", [2])
     ]
     assert bought(expand(network, flows, fail="links")) == {"A-B": 1, "B-C": 1, "C-A": 1}
+
+
+@pytest.mark.parametrize(("demands", "growth"), [([1, 99], 1), ([1], 100)])
+def test_an_infinite_link_carries_all_flows_of_a_pair_at_any_growth(demands, growth):
+    network = Network([Link("A", "B", np.inf), link("BC", 1)])
+    flows = [Flow("A", "B", demand=demand) for demand in demands]
+
+    assert bought(expand(network, flows, [Scenario("peak", growth=growth)])) == {}

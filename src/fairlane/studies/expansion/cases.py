@@ -80,6 +80,9 @@ class Cases:
             plain = plain.replace(max_latency=np.inf, max_hops=np.inf, avoid=None)
             limits = limits | {"max_stretch": None}
         plain, self._stand_in = _merged(plain, network, limits)
+        # A problem turns an infinite capacity into a number that its demands cannot fill.
+        self._growth = max(one.growth for one in self.scenarios)
+        plain = plain.replace(demand=self._summed(flows.demand) * self._growth)
         self.merged_rates = self._summed(protected)
         """The protected rates, by the cases' flows. Most cases share this array."""
         self._strict = self._loose = Solver(market.network, plain, **limits)
@@ -177,7 +180,7 @@ class Cases:
 
     def most(self) -> Floats:
         """Return more modules of each offer than any purchase needs."""
-        traffic = self.flows.demand.sum() * max(one.growth for one in self.scenarios)
+        traffic = self.flows.demand.sum() * self._growth
         return np.ceil(traffic / min(map(self.usable, range(len(self)))) / self.market.sizes) + 1
 
     def capacity(self, index: int, counts: Floats) -> Floats:
