@@ -83,3 +83,19 @@ def test_the_price_is_that_of_one_program_over_all_scenarios(rules, seed):
     assert np.allclose(result.allocation.rates, flows.demand, rtol=1e-9, atol=0)
     hurried = expand(network, flows, scenarios, protect=protect, time_limit=0, **rules)
     assert hurried.lower_bound - 1e-6 <= expected <= hurried.price + 1e-6
+
+
+def test_the_least_price_is_found_where_rounding_split_modules_misses_it():
+    rng, nodes = random.Random(19), [f"n{at}" for at in range(8)]
+    ends = [*itertools.pairwise([*nodes, nodes[0]]), *zip(nodes[:4], nodes[4:], strict=True)]
+    prices = [rng.randint(3, 9) for _ in ends]
+    network = Network(
+        [
+            Link(*pair, 10, modules=(Module(10, price), Module(40, 2.6 * price)))
+            for pair, price in zip(ends, prices, strict=True)
+        ]
+    )
+    pairs = rng.sample(list(itertools.permutations(nodes, 2)), 6)
+    flows = Flows(*zip(*pairs, strict=True), demand=[rng.randint(5, 40) for _ in pairs])
+
+    assert expand(network, flows).price == pytest.approx(least_price(network, flows, []))
