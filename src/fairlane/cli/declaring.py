@@ -123,6 +123,15 @@ def _parameter(name: str, annotation: Any, default: Any) -> Parameter:
 class GroupedCommand(TyperCommand):
     """Lists its options in sections, with the everyday ones first."""
 
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        # Early Typer with late Click loses the help of arguments.
+        declared = signature(keywords["callback"]).parameters
+        parameter: Any
+        for parameter in self.params:
+            if parameter.help is None and parameter.param_type_name == "argument":
+                parameter.help = declared[parameter.name].annotation.__metadata__[0].help
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[Any]] = {name: [] for name in ("Arguments", "Options", *_SECTIONS)}
         for parameter in sorted(self.get_params(ctx), key=lambda one: one.name != "output"):
